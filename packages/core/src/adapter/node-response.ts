@@ -1,0 +1,62 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
+import type { Socket } from 'node:net'
+import type { HttpRequest } from './http-request.ts'
+import type { RequestScope } from './types.ts'
+
+type NodeRequest = IncomingMessage | Http2ServerRequest
+type NodeResponse = ServerResponse | Http2ServerResponse
+
+/** Tells the scope when a Node response is complete or its client has left, over HTTP/1 or HTTP/2. */
+export function watchNodeResponse(scope: RequestScope, request: NodeRequest, response: NodeResponse): void {
+  const stream = 'stream' in response ? response.stream : undefined
+  // A listener that is added after the client has left never fires.
+  if (stream ? stream.destroyed : (response as ServerResponse).destroyed || request.socket.destroyed) {
+    scope.abort()
+  } else if (stream) {
+    // HTTP/2 emits `finish` after an abort too.
+    response.on('close', () =>
+      stream.aborted || stream.rstCode ? scope.abort() : scope.complete(response.statusCode),
+    )
+  } else {
+    let finished = false
+    response.on('finish', () => {
+      finished = true
+    })
+    response.on('close', () => (finished ? scope.complete(response.statusCode) : scope.abort()))
+    if (!response.socket) watchWhileQueued(scope, request.socket, response as ServerResponse)
+  }
+}
+
+const queues = new WeakMap<Socket, Set<RequestScope>>()
+
+/** A pipelined response that is waiting for its turn gets no `close` when the socket drops. */
+function watchWhileQueued(scope: RequestScope, socket: Socket, response: ServerResponse): void {
+  const queue = queues.get(socket) ?? new Set()
+  if (!queues.has(socket)) {
+    queues.set(socket, queue)
+    socket.once('close', () => {
+      for (const queued of queue) queued.abort()
+    })
+  }
+  queue.add(scope)
+  response.once('socket', () => queue.delete(scope))
+}
+
+/** The `HttpRequest` of a Node request. Pass `url` where the framework has rewritten the request's own. */
+export function describeNodeRequest(request: NodeRequest, url: string = request.url ?? '/'): HttpRequest {
+  let headers: Headers | undefined
+  return {
+    method: request.method ?? 'GET',
+    url,
+    get headers(): Headers {
+      headers ??= new Headers(
+        Object.entries(request.headers).flatMap(([name, value = []]) =>
+          // HTTP/2's pseudo-headers are no valid header names.
+          name.startsWith(':') ? [] : [value].flat().map((each): [string, string] => [name, each]),
+        ),
+      )
+      return headers
+    },
+  }
+}

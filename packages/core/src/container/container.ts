@@ -1,0 +1,179 @@
+import { type Problem, refuse, TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
+import { type Dependency, needOf, type Resolved } from '../keys/dependency.ts'
+import { isKey, keyName } from '../keys/key.ts'
+import { checkTarget } from '../providers/bindings.ts'
+import type { Callable } from '../providers/parameters.ts'
+import { declarationOf } from '../providers/provider.ts'
+import { buildRecipe, isAsync } from '../providers/recipe.ts'
+import { explicitSite, type Site, siteName, siteOf } from '../providers/site.ts'
+import { ambient, ambientScope } from '../scopes/ambient.ts'
+import type { BaseScope } from '../scopes/base-scope.ts'
+import { callWith, imitate, invoke } from '../scopes/invoke.ts'
+import type { Scope } from '../scopes/types.ts'
+import { ContainerLifecycle } from './lifecycle.ts'
+import { override } from './override.ts'
+import type { ChildOptions, Container, ContainerOptions } from './types.ts'
+import { entryRecipe } from './wiring.ts'
+
+type NamedArguments = Readonly<Record<string, unknown>>
+
+/** The ways to use a container. `Container`, in types.ts, documents them. */
+export class WiredContainer extends ContainerLifecycle {
+  /** The routes and functions that were checked against this container, for `describeGraph`. */
+  readonly checked: Map<string, { readonly site: Site; readonly name: string }> = new Map()
+  /** Set for a tool that wants the routes checked, and nothing built. */
+  checkOnly: boolean = false
+
+  /** Keyed by what it looks like, so that a function which is made anew for each job is noted once. */
+  noteChecked(site: Site, name: string): void {
+    const keys = site.parameters().map(({ key }) => (isKey(key) ? keyName(key) : ''))
+    this.checked.set([name, site.at, ...keys].join(), { site, name })
+  }
+
+  get<D extends Dependency>(dependency: D): Resolved<D> {
+    const node = this.byKey.get(dependency)
+    if (node !== undefined && this.building === 0) {
+      return (node.built && !this.root.closed ? node.value : this.root.resolve(node, true)) as Resolved<D>
+    }
+    return this.sharedScope().get(dependency)
+  }
+
+  getAsync<D extends Dependency>(dependency: D): Promise<Resolved<D>> {
+    return this.sharedScope().getAsync(dependency)
+  }
+
+  has(dependency: Dependency): boolean {
+    return this.root.has(dependency)
+  }
+
+  async scope<T>(fn: (scope: Scope) => T): Promise<Awaited<T>> {
+    const scope = this.openScope()
+    let result: Awaited<T>
+    try {
+      result = await scope.run(() => fn(scope))
+    } catch (error) {
+      scope.fail(error)
+      await scope.closeAndWait(false)
+      throw error
+    }
+    // If the scope was closed under `fn`, its work was rolled back, and must not look like a success.
+    const { forcedBy } = scope
+    await scope.close()
+    if (forcedBy) throw forcedBy.error
+    return result
+  }
+
+  inject(depsOrFunction: readonly unknown[] | Callable, fn?: Callable): Callable {
+    const site =
+      typeof depsOrFunction === 'function' ? requireSite(depsOrFunction) : explicitSite(depsOrFunction, fn)
+    this.entryFor(site)
+    this.noteChecked(site, siteName(site))
+    const container = this
+    return imitate(site, function (this: unknown, ...args: unknown[]): unknown {
+      return container.scope((scope) => invoke(scope as BaseScope, site, this, args))
+    })
+  }
+
+  call(fn: Callable, args: NamedArguments = {}): unknown {
+    const declaration = declarationOf(fn)
+    const source =
+      declaration?.kind === 'factory' ? declaration : { target: fn, options: undefined, signature: undefined }
+    const problems: Problem[] = []
+    if (!checkTarget(source.target, 'call or create', problems)) refuse(problems)
+    const options = { ...source.options, args: { ...source.options?.args, ...args } }
+    const recipe = buildRecipe({ target: source.target as Callable, signature: source.signature, options })
+    const entry = this.wiring.link({
+      ...entryRecipe(recipe.name, recipe.ingredients, recipe.at),
+      problems: recipe.problems,
+    })
+    const target = recipe.target as Callable
+    const run = (values: unknown[]): unknown =>
+      recipe.kind === 'class' ? Reflect.construct(target, values) : target(...values)
+    return callWith(this.currentScope(), entry, !isAsync(target), run)
+  }
+
+  create(target: Callable, args?: NamedArguments): unknown {
+    return this.call(target, args)
+  }
+
+  pick(fields: Readonly<Record<string, Dependency>>): object {
+    const wanted = Object.entries(fields)
+    const ingredients = wanted.map(([name, dependency]) => ({ ...needOf(dependency), name }))
+    this.wiring.link(entryRecipe('pick(…)', ingredients))
+    const picked = {}
+    for (const [name, dependency] of wanted) {
+      // Keyed by node, so that a field keeps its transient, yet follows overrides.
+      const values = new WeakMap<object, unknown>()
+      const get = (): unknown => {
+        const node = this.nodeFor(dependency)
+        if (node.scopedBy || node.lifetime === 'singleton') return this.currentScope().get(dependency)
+        if (!values.has(node)) values.set(node, this.get(dependency))
+        return values.get(node)
+      }
+      Object.defineProperty(picked, name, { get, enumerable: true })
+    }
+    return picked
+  }
+
+  child(options: ChildOptions = {}): WiredContainer {
+    return new WiredContainer(options, this)
+  }
+
+  run<T>(fn: () => T): T {
+    return this.root.run(fn)
+  }
+
+  override(key: Dependency, value: unknown, during?: () => unknown): unknown {
+    return override(this, key, value, during)
+  }
+
+  private currentScope(): BaseScope {
+    const scope = ambientScope()
+    return scope?.owner === this ? scope : this.root
+  }
+
+  /** Inside a singleton's factory this is that singleton's scope, which notes what it asks for. */
+  private sharedScope(): BaseScope {
+    const scope = this.currentScope()
+    return scope.shared ? scope : this.root
+  }
+}
+
+function requireSite(fn: Callable): Site {
+  const site = siteOf(fn)
+  if (site) return site
+  if (fn.length === 0) return explicitSite([], fn)
+  throw new WireupError(
+    'TRANSFORM_MISSING',
+    `container.inject found nothing to inject in ${fn.name || 'its function'}.\n  Fix: ${TRANSFORM_FIX}, and mark parameters Injected<…>. Or list the keys: container.inject([…], fn).`,
+  )
+}
+
+/**
+ * Validates the whole graph, and throws one error with every problem in it. It builds nothing.
+ *
+ * @example
+ * const container = createContainer({ injectables: [services], config: { users: { pageSize: 20 } } })
+ */
+export function createContainer(options: ContainerOptions = {}): Container {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw new WireupError(
+      'INVALID_ARGUMENT',
+      'createContainer takes options: createContainer({ injectables: […] }).',
+    )
+  }
+  return new WiredContainer(options) as unknown as Container
+}
+
+/** The implementation behind a `Container`, which another copy of core may have made. */
+export function internals(container: Container, caller: string): WiredContainer {
+  if (typeof (container as unknown as Partial<WiredContainer> | undefined)?.scopeOpened === 'function') {
+    return container as unknown as WiredContainer
+  }
+  throw new WireupError('INVALID_ARGUMENT', `${caller} needs a container, as createContainer(…) returns it.`)
+}
+
+/** Makes a container ambient for the whole process, wherever no scope or `run` is. `undefined` clears it. */
+export function setDefaultContainer(container: Container | undefined): void {
+  ambient.fallback = container && internals(container, 'setDefaultContainer').root
+}

@@ -1,0 +1,105 @@
+import type { Node } from '../graph/node.ts'
+import { type Key, keyName } from '../keys/key.ts'
+import type { Lifetime } from '../providers/options.ts'
+import { isAsync, isGenerator, type Recipe } from '../providers/recipe.ts'
+import { isDisposable } from '../resolvers/resource.ts'
+import { internals } from './container.ts'
+import type { Container } from './types.ts'
+import { siteRecipe } from './wiring.ts'
+
+/** An edge of the graph. */
+export interface DependencyDescription {
+  /** The index of the service in `services`. */
+  readonly service: number
+  readonly parameter?: string
+  readonly lazy: boolean
+  readonly optional: boolean
+}
+
+/** A route, or a function given to `container.inject`. */
+export interface EntryDescription {
+  readonly name: string
+  /** The source position, as `path:line:column`, where the transform recorded one. */
+  readonly at?: string
+  readonly dependencies: readonly DependencyDescription[]
+  /** The config paths and templates that it reads. Never their values. */
+  readonly config: readonly string[]
+}
+
+/** A provider, as it is wired. */
+export interface ServiceDescription extends EntryDescription {
+  readonly kind: 'class' | 'factory' | 'instance' | 'supplied'
+  /** The keys that lead to it. An implied key answers only where no other provider has it. */
+  readonly keys: readonly {
+    readonly key: Key
+    readonly name: string
+    readonly qualifier?: string
+    readonly implied: boolean
+  }[]
+  readonly lifetime: Lifetime
+  /** Whether its own factory is declared async. */
+  readonly async: boolean
+  /** Whether it is known to need closing: a generator, or a class with a dispose method. */
+  readonly resource: boolean
+  readonly closesBeforeResponse: boolean
+}
+
+/** A container's graph, as plain data. */
+export interface GraphDescription {
+  /** A service comes after those that it depends on, except through `Lazy`. */
+  readonly services: readonly ServiceDescription[]
+  readonly entries: readonly EntryDescription[]
+}
+
+const KINDS = { class: 'class', value: 'instance', supplied: 'supplied' } as const
+
+/** Describes a container's graph, and the routes checked against it so far. It builds nothing. */
+export function describeGraph(container: Container): GraphDescription {
+  const { wiring, checked } = internals(container, 'describeGraph')
+  const { graph } = wiring
+  const { matcher } = graph
+  const entries = graph.link(Array.from(checked.values(), ({ site, name }) => siteRecipe(site, name)))
+  graph.link(matcher.listed())
+  // A child's graph holds its parent's singletons, but not yet what lies below them.
+  const nodes = new Set<Node>()
+  const add = (node: Node): void => {
+    if (nodes.has(node)) return
+    for (const input of node.inputs) input.nodes.forEach(add)
+    nodes.add(node)
+  }
+  graph.nodes.forEach(add)
+  const indexes = new Map([...nodes].map(({ recipe }, index) => [recipe, index]))
+
+  const keys = new Map<Recipe, ServiceDescription['keys'][number][]>()
+  for (const { key, qualifier, recipe, implied = false } of [...matcher.registry.bindings.values()].flat()) {
+    const target = matcher.follow(recipe)
+    keys.set(target, [...(keys.get(target) ?? []), { key, name: keyName(key), qualifier, implied }])
+  }
+
+  const describeEntry = ({ recipe, inputs }: Node): EntryDescription => ({
+    name: recipe.name,
+    at: recipe.at,
+    config: recipe.ingredients.flatMap(({ config }) => config ?? []),
+    dependencies: inputs.flatMap(({ ingredient, recipes }) => {
+      const { name: parameter, lazy = false, optional = false } = ingredient
+      const match = lazy ? matcher.match(ingredient, recipe) : { recipes }
+      const services = 'miss' in match ? [] : match.recipes.flatMap((each) => indexes.get(each) ?? [])
+      return services.map((service) => ({ service, parameter, lazy, optional }))
+    }),
+  })
+
+  const describeService = (node: Node): ServiceDescription => {
+    const { kind, target } = node.recipe
+    return {
+      ...describeEntry(node),
+      kind: KINDS[kind as keyof typeof KINDS] ?? 'factory',
+      keys: keys.get(node.recipe) ?? [],
+      lifetime: node.lifetime,
+      async: isAsync(target),
+      resource: isGenerator(target) || (kind === 'class' && isDisposable(target?.prototype)),
+      closesBeforeResponse: node.closesEarly,
+    }
+  }
+
+  return { services: [...nodes].map(describeService), entries: entries.map(describeEntry) }
+}

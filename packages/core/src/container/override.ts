@@ -1,0 +1,63 @@
+import { refuse, WireupError } from '../errors/wireup-error.ts'
+import type { Override as OverrideRecord } from '../graph/node.ts'
+import { missProblem } from '../graph/problems.ts'
+import { needOf } from '../keys/dependency.ts'
+import { type Key, keyName } from '../keys/key.ts'
+import { pathsIn } from '../providers/config.ts'
+import { type Recipe, valueRecipe } from '../providers/recipe.ts'
+import { isPromise } from '../resolvers/pending.ts'
+import type { ContainerLifecycle } from './lifecycle.ts'
+import type { Override } from './types.ts'
+
+/** Puts an override in force, until its handle is restored or `during` has finished. */
+export function override(
+  container: ContainerLifecycle,
+  key: unknown,
+  value: unknown,
+  during?: () => unknown,
+): unknown {
+  const handle = handleFor(container, recordFor(container, key, value))
+  if (!during) return handle
+  let result: unknown
+  try {
+    result = during()
+  } finally {
+    if (!isPromise(result)) handle.restore()
+  }
+  return isPromise(result) ? result.finally(handle.restore) : result
+}
+
+function handleFor(container: ContainerLifecycle, record: OverrideRecord | undefined): Override {
+  let restored: Promise<void> = Promise.resolve()
+  const restore = (): Promise<void> => {
+    if (record) restored = container.removeOverride(record)
+    // The handle often outlives the override, and must not keep the fake.
+    record = undefined
+    return restored
+  }
+  if (record) container.addOverride(record)
+  return { restore, [Symbol.dispose]: restore, [Symbol.asyncDispose]: restore }
+}
+
+function recordFor(container: ContainerLifecycle, dependency: unknown, value: unknown): OverrideRecord {
+  const need = needOf(dependency)
+  const { config: path, qualifier } = need
+  if (need.collection || need.lazy || (path !== undefined && pathsIn(path)[0] !== path)) {
+    throw new WireupError(
+      'INVALID_ARGUMENT',
+      "override takes one key, qualified(key, 'name') or config('a.path').",
+    )
+  }
+  const { matcher } = container.wiring.graph
+  const match = matcher.match({ ...need, optional: false })
+  // A config path that is not set may still be one that an optional parameter reads.
+  if ('miss' in match && match.miss !== 'config') {
+    const asker: Recipe = { kind: 'look-up', name: 'override(…)', ingredients: [need] }
+    refuse([missProblem(match, need, [asker], matcher, true)])
+  }
+  if (path !== undefined) return { path, recipe: valueRecipe(path, value) }
+  const key = need.key as Key
+  const [bound] = matcher.registry.candidates(key, qualifier)
+  const replaced = matcher.registry.outermost(bound as Recipe)
+  return { key, replaced, recipe: valueRecipe(keyName(key, qualifier), value) }
+}

@@ -1,0 +1,79 @@
+import type { Lifetime } from '../providers/options.ts'
+import type { Ingredient, Recipe } from '../providers/recipe.ts'
+import type { Resolver } from '../resolvers/contract.ts'
+
+/** What an ingredient turned out to be. */
+export interface Match {
+  readonly ingredient: Ingredient
+  /** One, or those of a collection. None for config, or for an optional dependency that is absent. */
+  readonly recipes: readonly Recipe[]
+  readonly qualifiers?: readonly (string | undefined)[]
+  /** The value, where there is no recipe. */
+  readonly constant?: unknown
+  /** The overrides that decided this match. */
+  readonly overrides: readonly Override[]
+}
+
+export interface Input extends Match {
+  /** Empty for a lazy ingredient, which is looked up at each call and so is no edge. */
+  readonly nodes: readonly Node[]
+}
+
+/** An override of a config path, or of the recipe that a key is bound to. */
+export interface Override {
+  readonly key?: unknown
+  readonly path?: string | undefined
+  readonly replaced?: Recipe | undefined
+  /** Holds the value. */
+  readonly recipe: Recipe
+}
+
+/** A recipe linked to the nodes that it is built from, with all that can be known before it is built. */
+export class Node {
+  readonly recipe: Recipe
+  readonly inputs: readonly Input[]
+  readonly lifetime: Lifetime
+  /** The dependency through which this needs a scope, or the node itself if it was declared scoped. */
+  readonly scopedBy: Node | undefined
+  readonly closesEarly: boolean
+  /** False where no promise can turn up, here or below. */
+  readonly mayWait: boolean
+  readonly depth: number
+  /** What a singleton asked for while it was being built, beyond its parameters. Overrides follow these too. */
+  reads: readonly Input[] = NO_READS
+  /** The resolver stage fills these in. `value` is a singleton's, once it is `built`. */
+  resolve!: Resolver
+  slot: number = 0
+  built: boolean = false
+  /** Set when the override that this was linked under has ended. */
+  discarded: boolean = false
+  value: unknown
+
+  constructor(recipe: Recipe, inputs: readonly Input[]) {
+    const below = inputs.flatMap(({ nodes }) => nodes)
+    this.recipe = recipe
+    this.inputs = inputs
+    this.scopedBy =
+      recipe.lifetime === 'scoped' || recipe.closesEarly
+        ? this
+        : below.find((node) => node.scopedBy && node.lifetime !== 'singleton')
+    this.lifetime = recipe.lifetime ?? (this.scopedBy ? 'scoped' : 'singleton')
+    this.closesEarly = recipe.closesEarly || below.some((node) => node.closesEarly)
+    this.mayWait = recipe.kind === 'function' || below.some((node) => node.mayWait)
+    this.depth = 1 + below.reduce((deepest, node) => Math.max(deepest, node.depth), 0)
+  }
+}
+
+const NO_READS: readonly Input[] = []
+
+/** Those of `nodes` that have an input for which `test` holds, and all that depend on them. */
+export function dependentsOf(nodes: readonly Node[], test: (input: Input) => boolean): Set<Node> {
+  const found = new Set<Node>()
+  const reaches = (input: Input): boolean => test(input) || input.nodes.some((node) => found.has(node))
+  // Nodes come after their inputs, so this repeats only for `reads`, which may point forward.
+  for (let known = -1; known !== found.size; ) {
+    known = found.size
+    for (const node of nodes) if (node.inputs.some(reaches) || node.reads.some(reaches)) found.add(node)
+  }
+  return found
+}

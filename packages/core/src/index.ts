@@ -1,0 +1,45 @@
+export { HttpRequest } from './adapter/http-request.ts'
+export { createContainer, setDefaultContainer } from './container/container.ts'
+export {
+  type DependencyDescription,
+  describeGraph,
+  type EntryDescription,
+  type GraphDescription,
+  type ServiceDescription,
+} from './container/describe.ts'
+export {
+  type ChildOptions,
+  Container,
+  type ContainerOptions,
+  type Fake,
+  type Override,
+} from './container/types.ts'
+export { type ErrorCode, type Problem, WireupError } from './errors/wireup-error.ts'
+export { type Handlers, handlers } from './functions/handlers.ts'
+export { currentScope, inject, injected } from './functions/inject.ts'
+export {
+  all,
+  byQualifier,
+  config,
+  type Dependency,
+  type Descriptor,
+  lazy,
+  optional,
+  qualified,
+  type Resolved,
+  type ResolvedAll,
+} from './keys/dependency.ts'
+export { type Key, scopeToken, type Token, token } from './keys/key.ts'
+export type { Config, Injected, Lazy, Register } from './keys/markers.ts'
+export type { Lifetime, ProviderOptions } from './providers/options.ts'
+export {
+  decorate,
+  discover,
+  factory,
+  type Injectables,
+  injectable,
+  instance,
+  named,
+  type Provider,
+} from './providers/provider.ts'
+export { type ErrorHandler, Scope } from './scopes/types.ts'

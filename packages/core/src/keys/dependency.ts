@@ -1,0 +1,86 @@
+import type { Class, Key, Token } from './key.ts'
+import type { ConfigPath, ConfigValue, Lazy } from './markers.ts'
+
+const NEED: unique symbol = Symbol.for('wireup.need')
+
+/** What one parameter asks for, in either spelling. */
+export interface Need {
+  /** Unchecked: an import cycle can leave anything here. */
+  readonly key?: unknown
+  readonly qualifier?: string | undefined
+  readonly config?: string | undefined
+  readonly collection?: 'list' | 'map' | undefined
+  readonly optional?: boolean | undefined
+  readonly fallback?: unknown
+  readonly lazy?: boolean | undefined
+}
+
+/** What `qualified`, `all`, `byQualifier`, `optional`, `lazy` and `config` return. */
+export interface Descriptor<T = unknown> {
+  readonly [NEED]: Need & { readonly type?: [T] }
+}
+
+/** Anything that can stand in `deps` or be passed to `get`: a key, or a descriptor around one. */
+export type Dependency<T = unknown> = Key<T> | Descriptor<T>
+
+// biome-ignore lint/suspicious/noExplicitAny: a string key or an undeclared config path has no type to check
+export type Untyped = any
+
+/** The value that a dependency resolves to. */
+export type Resolved<D> = D extends string
+  ? Untyped
+  : D extends Descriptor<infer T> | Token<infer T>
+    ? T
+    : D extends abstract new (
+          ...args: never
+        ) => infer T
+      ? T
+      : D extends Class<infer T>
+        ? T
+        : never
+
+/** The arguments that a `deps` list resolves to. */
+export type ResolvedAll<D extends readonly unknown[]> = { -readonly [I in keyof D]: Resolved<D[I]> }
+
+export function descriptor<T>(need: Need): Descriptor<T> {
+  return { [NEED]: need }
+}
+
+export function needOf(dependency: unknown): Need {
+  return (dependency as Partial<Descriptor> | undefined)?.[NEED] ?? { key: dependency }
+}
+
+/** The provider of `key` that has this qualifier. */
+export function qualified<K extends Key>(key: K, qualifier: string): Descriptor<Resolved<K>> {
+  return descriptor({ key, qualifier })
+}
+
+/** Every implementation of `key`, in the order of registration. */
+export function all<K extends Key>(key: K): Descriptor<Resolved<K>[]> {
+  return descriptor({ key, collection: 'list' })
+}
+
+/** Every implementation of `key` that has a qualifier, by that qualifier. */
+export function byQualifier<K extends Key>(key: K): Descriptor<Map<string, Resolved<K>>> {
+  return descriptor({ key, collection: 'map' })
+}
+
+/** The dependency if there is one, and otherwise `fallback`, which is `undefined` unless you give it. */
+export function optional<D extends Dependency, Fallback = undefined>(
+  dependency: D,
+  fallback?: Fallback,
+): Descriptor<Resolved<D> | NoInfer<Fallback>> {
+  return descriptor({ ...needOf(dependency), optional: true, fallback })
+}
+
+/** A function that resolves the dependency in the scope that is current when it is called. */
+export function lazy<D extends Dependency>(dependency: D): Descriptor<Lazy<Resolved<D>>> {
+  return descriptor({ ...needOf(dependency), lazy: true })
+}
+
+/** The config value at a dotted path, or a `${a.b}` template filled in. */
+export function config<Path extends ConfigPath>(path: Path): Descriptor<ConfigValue<Path, Untyped>>
+export function config<T>(path: ConfigPath): Descriptor<T>
+export function config(path: string): Descriptor {
+  return descriptor({ config: String(path) })
+}

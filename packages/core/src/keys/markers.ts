@@ -1,0 +1,58 @@
+/**
+ * Marks a parameter for the transform to inject, optionally under a qualifier. To the compiler it is just `T`.
+ *
+ * @example
+ * app.get('/users', (request, reply, users: Injected<UserService>) => users.list())
+ */
+export type Injected<T, _Qualifier extends string = never> = T
+
+/** A function that resolves `T` in the scope that is current when it is called. */
+export type Lazy<T> = () => T
+
+/**
+ * Marks a parameter that takes the config value at a dotted path, or a `${a.b}` template filled in.
+ * Its type is the declared one if you have filled in {@link Register}, and otherwise `string`.
+ */
+export type Config<Path extends ConfigPath, T = ConfigValue<Path, string>> = T
+
+/**
+ * Declare your config's type here, and config paths are checked and their types inferred.
+ *
+ * @example
+ * declare module '@wireup/core' {
+ *   interface Register { config: { db: { url: string } } }
+ * }
+ */
+// biome-ignore lint/suspicious/noEmptyInterface: users augment it
+export interface Register {}
+
+type Template = `${string}\${${string}}${string}`
+
+export type ConfigPath = Register extends { config: infer Shape } ? PathsOf<Shape> | Template : string
+
+export type ConfigValue<Path, Undeclared> = Path extends Template
+  ? string
+  : Register extends { config: infer Shape }
+    ? ValueAt<Shape, Path>
+    : Undeclared
+
+// The depth is bounded because a config may hold a recursive type.
+type PathsOf<Shape, Depth extends 0[] = []> = Depth['length'] extends 6
+  ? string
+  : Shape extends readonly (infer Item)[]
+    ? `${number}` | `${number}.${PathsOf<Item, [...Depth, 0]>}`
+    : Shape extends object
+      ? { [K in keyof Shape & string]: K | `${K}.${PathsOf<Shape[K], [...Depth, 0]>}` }[keyof Shape & string]
+      : never
+
+type Field<Shape, Name> = Name extends keyof Shape
+  ? Shape[Name]
+  : Shape extends readonly (infer Item)[]
+    ? Item
+    : never
+
+type ValueAt<Shape, Path> = Path extends keyof Shape
+  ? Shape[Path]
+  : Path extends `${infer Head}.${infer Rest}`
+    ? ValueAt<NonNullable<Field<Shape, Head>>, Rest>
+    : Field<Shape, Path>

@@ -1,0 +1,91 @@
+import type { Problem } from '../errors/wireup-error.ts'
+import { type Callable, isClass, isInjectable, signatureOf } from './parameters.ts'
+import { declarationOf } from './provider.ts'
+
+export const IMPORT_CYCLE: string =
+  'This is usually an import cycle: its module had not finished loading.\n  Fix: Move what both files need into a third file.'
+
+/** Each provider or class once, in the order of listing, with the strings that `named` gave it. */
+export type Listed = Map<object, string[]>
+
+/** Flattens `injectables`. What is listed must be a provider; what a module exports need not be. */
+export function collect(injectables: unknown, problems: Problem[]): Listed {
+  const listed: Listed = new Map()
+  const seen = new Set<object>()
+
+  const reject = (where: string, item: unknown, fix: string): void => {
+    problems.push(
+      item === undefined
+        ? { code: 'UNDEFINED_KEY', message: `${where} is undefined. ${IMPORT_CYCLE}` }
+        : { code: 'INVALID_PROVIDER', message: `${where} is not a provider.\n  Fix: ${fix}` },
+    )
+  }
+
+  const add = (item: object, name?: string): void => {
+    const declaration = declarationOf(item)
+    if (declaration?.kind === 'named') {
+      for (const [field, provider] of Object.entries(declaration.providers)) {
+        if (isListable(provider)) add(provider, field)
+        else reject(`named({ ${field} })`, provider, `Use factory(…), or instance('${field}', value).`)
+      }
+      return
+    }
+    const names = listed.get(item) ?? []
+    if (name !== undefined && !names.includes(name)) names.push(name)
+    listed.set(item, names)
+  }
+
+  // Plain objects are followed only two deep (a record, then its modules), to stay out of exported data.
+  const search = (item: unknown, where: string, depth: number): void => {
+    if (declarationOf(item) || (typeof item === 'function' && isInjectable(item))) {
+      add(item as object)
+    } else if (typeof item === 'object' && item !== null && !seen.has(item)) {
+      if (!Array.isArray(item) && !isModule(item) && !(depth < 2 && isRecord(item))) return
+      seen.add(item)
+      for (const field of Object.keys(item)) searchField(item, field, `${where}.${field}`, depth + 1)
+    }
+  }
+
+  const searchField = (holder: object, field: string, where: string, depth: number): void => {
+    let value: unknown
+    try {
+      value = Reflect.get(holder, field)
+    } catch (error) {
+      if (!(error instanceof ReferenceError)) throw error
+      reject(where, undefined, '')
+    }
+    if (typeof value === 'function' && /^\.{0,2}\//.test(field) && !isInjectable(value)) {
+      reject(where, value, 'Pass { eager: true } to import.meta.glob.')
+    } else search(value, where, depth)
+  }
+
+  const visit = (item: unknown, where: string): void => {
+    if (Array.isArray(item)) for (const [index, each] of item.entries()) visit(each, `${where}[${index}]`)
+    else if (isListable(item)) add(item)
+    else if (isRecord(item) || isModule(item)) search(item, where, 0)
+    else if (item instanceof Promise) reject(where, item, 'Await the import.')
+    else if (typeof item === 'function')
+      reject(where, item, 'Wrap it in factory(…), or call it if it is a bundle.')
+    else reject(where, item, 'To provide an existing value, use instance(key, value).')
+  }
+
+  visit(injectables, 'injectables')
+  return listed
+}
+
+function isListable(item: unknown): item is object {
+  if (typeof item !== 'function') return declarationOf(item) !== undefined
+  return isClass(item as Callable) || signatureOf(item)?.params !== undefined
+}
+
+function isModule(item: unknown): boolean {
+  const namespace = item as { [Symbol.toStringTag]?: unknown; __esModule?: unknown } | null | undefined
+  return namespace?.[Symbol.toStringTag] === 'Module' || namespace?.__esModule === true
+}
+
+/** Whether this is an object literal, of this realm or another. */
+export function isRecord(item: unknown): item is Record<string, unknown> {
+  if (typeof item !== 'object' || item === null) return false
+  const prototype: unknown = Object.getPrototypeOf(item)
+  return prototype === null || Object.getPrototypeOf(prototype) === null
+}

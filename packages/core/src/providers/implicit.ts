@@ -1,0 +1,37 @@
+import { type Class, isToken, type Key, TOKEN } from '../keys/key.ts'
+import { type Callable, injectableOptions, isClass, isInjectable, signatureOf } from './parameters.ts'
+import { buildRecipe, type Recipe } from './recipe.ts'
+
+/** The classes given to `handlers`, which need no listing. */
+export const handlerClasses: WeakSet<Class> = new WeakSet()
+
+const recipes = new WeakMap<object, Recipe>()
+
+/** The recipe for a key that no provider was listed for, if it can do without one. */
+export function implicitRecipe(key: Key, autowire: boolean): Recipe | undefined {
+  if (typeof key === 'string') return undefined
+  const isHandler = !isToken(key) && handlerClasses.has(key)
+  const eligible = isToken(key)
+    ? key[TOKEN].suppliedBy
+    : isHandler || (autowire && canAutowire(key as Callable))
+  if (!eligible) return undefined
+  let recipe = recipes.get(key)
+  if (!recipe) {
+    if (isToken(key)) {
+      const traits = key[TOKEN]
+      const lifetime = traits.suppliedBy === 'scope' ? 'scoped' : 'transient'
+      recipe = { kind: 'supplied', name: key.name, ingredients: [], lifetime, traits }
+    } else {
+      const options = { lifetime: isHandler ? ('singleton' as const) : undefined, ...injectableOptions(key) }
+      recipe = buildRecipe({ target: key as Callable, options })
+    }
+    recipes.set(key, recipe)
+  }
+  return recipe
+}
+
+// A class that nothing has described might be abstract, or `Date`: building it would hide a missing provider.
+function canAutowire(target: Callable): boolean {
+  const signature = signatureOf(target)
+  return isClass(target) && (signature ? !signature.abstract : isInjectable(target))
+}

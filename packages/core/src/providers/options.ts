@@ -1,0 +1,50 @@
+import type { Dependency, Resolved } from '../keys/dependency.ts'
+import type { Key } from '../keys/key.ts'
+
+/** How long a value is shared: for the container's life, within one scope, or not at all. */
+export type Lifetime = 'singleton' | 'scoped' | 'transient'
+
+/** The options of `factory` and `@injectable`. */
+export interface ProviderOptions<
+  Deps = readonly Dependency[],
+  As = Key | readonly Key[],
+  Provides = Readonly<Record<string, Key>>,
+> {
+  /** `'singleton'` unless you say otherwise. */
+  lifetime?: Lifetime
+  /** What to pass for each parameter. The transform reads this from the types if you leave it out. */
+  deps?: Deps
+  /** The key, or keys, to answer to. One instance serves them all, and its own class too. */
+  as?: As
+  /** Tells this provider from the others of the same key. */
+  qualifier?: string
+  /** For a factory that returns several services in one object: the key of each field. */
+  provides?: Provides
+  /** Fixed arguments, by parameter name. In `deps`, a string stands for the parameter of that name. */
+  args?: Readonly<Record<string, unknown>>
+  /** Build this singleton when it is first needed, not in `start()`. */
+  lazy?: boolean
+  /** Close this resource before the response is sent, so that a failed commit becomes a 500. */
+  close?: 'before-response'
+}
+
+export type DependenciesFor<Args extends unknown[]> = { readonly [I in keyof Args]: Dependency<Args[I]> }
+
+type OrAbsent<T> = T | null | undefined
+
+export type Produces<T> =
+  | OrAbsent<T>
+  | Promise<OrAbsent<T>>
+  | Generator<OrAbsent<T>, unknown, undefined>
+  | AsyncGenerator<OrAbsent<T>, unknown, undefined>
+
+/** What a value must be to stand for every one of these keys. */
+export type Satisfying<As> = As extends readonly [infer First, ...infer Rest]
+  ? Resolved<First> & Satisfying<Rest>
+  : As extends readonly unknown[]
+    ? unknown
+    : Resolved<As>
+
+export type Supplying<Provides> = [Provides] extends [never]
+  ? unknown
+  : { [Field in keyof Provides]: Resolved<Provides[Field]> }

@@ -1,0 +1,152 @@
+import type { Signature } from '../emitted/format.ts'
+import { TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
+import type { Dependency, Descriptor, Resolved, ResolvedAll, Untyped } from '../keys/dependency.ts'
+import type { Class, Key } from '../keys/key.ts'
+import type { DependenciesFor, Produces, ProviderOptions, Satisfying, Supplying } from './options.ts'
+
+export const PROVIDER: unique symbol = Symbol.for('wireup.provider')
+export const INJECTABLE: unique symbol = Symbol.for('wireup.injectable')
+
+/** What the user wrote, kept as it is until a container reads it, so that keys may be declared later. */
+export type Declaration =
+  | { kind: 'factory'; target: unknown; options?: ProviderOptions; signature?: Signature }
+  | { kind: 'decorator'; key: unknown; target: unknown; options?: ProviderOptions; signature?: Signature }
+  | { kind: 'instance'; key: unknown; value: unknown }
+  | { kind: 'named'; providers: Readonly<Record<string, unknown>> }
+
+/** Says how to get a service. List it in `injectables`, or export it from a module that is listed. */
+export interface Provider {
+  readonly [PROVIDER]: unknown
+}
+
+/** What `injectables` takes: providers, classes, module namespaces, and arrays and records of these. */
+export type Injectables = readonly object[] | object
+
+type Keys = Key | readonly Key[]
+type Parts = Readonly<Record<string, Key>>
+type Supplies<As, Provides> = Satisfying<As> & Supplying<Provides>
+
+function provider(declaration: Declaration): Provider {
+  return { [PROVIDER]: declaration }
+}
+
+export function declarationOf(value: unknown): Declaration | undefined {
+  return (value as Partial<Provider> | undefined)?.[PROVIDER] as Declaration | undefined
+}
+
+/**
+ * Provides what a class or function builds. The function may be async, or a generator that yields the
+ * service and cleans up afterwards. The argument is left untouched.
+ *
+ * @example
+ * factory(UserService, { deps: [Database] })
+ * factory((url) => connect(url), { as: Database, deps: [config('db.url')] })
+ */
+export function factory<Args extends unknown[], const As extends Keys = [], Provides extends Parts = never>(
+  target: new (...args: Args) => NoInfer<Supplies<As, Provides>>,
+  options?: ProviderOptions<NoInfer<DependenciesFor<Args>>, As, Provides>,
+): Provider
+export function factory<
+  const Deps extends readonly Dependency[],
+  const As extends Keys = [],
+  Provides extends Parts = never,
+>(
+  target: (...args: NoInfer<ResolvedAll<Deps>>) => NoInfer<Produces<Supplies<As, Provides>>>,
+  options: ProviderOptions<Deps, As, Provides> & { deps: Deps },
+): Provider
+export function factory<const As extends Keys = [], Provides extends Parts = never>(
+  target: (...args: Untyped[]) => NoInfer<Produces<Supplies<As, Provides>>>,
+  options?: ProviderOptions<never, As, Provides>,
+): Provider
+export function factory(target: unknown, options?: object, signature?: Signature): Provider {
+  return provider({ kind: 'factory', target, options, signature })
+}
+
+/** Provides an object that already exists. The container never closes it. */
+export function instance<K extends Dependency>(key: K, value: NoInfer<Resolved<K>>): Provider {
+  return provider({ kind: 'instance', key, value })
+}
+
+/**
+ * Makes each provider answer to a string too, and so to a parameter of that name that has no usable type.
+ *
+ * @example
+ * named({ database: factory(connect), users: UserService })
+ */
+export function named(providers: Readonly<Record<string, Provider | Class>>): Provider {
+  return provider({ kind: 'named', providers })
+}
+
+type DecoratorOptions<Deps> = Omit<ProviderOptions<Deps>, 'as' | 'provides'>
+type Wrapper<K, Args extends unknown[]> =
+  | ((inner: Resolved<K>, ...args: Args) => Produces<Resolved<K>>)
+  | (new (
+      inner: Resolved<K>,
+      ...args: Args
+    ) => Resolved<K>)
+
+/**
+ * Wraps what another provider builds. `wrap` takes that value first, then its own dependencies.
+ *
+ * @example
+ * decorate(Notifier, (inner, log) => new LoggingNotifier(inner, log), { deps: [Logger] })
+ */
+export function decorate<K extends Key | Descriptor, const Deps extends readonly Dependency[]>(
+  key: K,
+  wrap: NoInfer<Wrapper<K, ResolvedAll<Deps>>>,
+  options: DecoratorOptions<Deps> & { deps: Deps },
+): Provider
+export function decorate<K extends Key | Descriptor>(
+  key: K,
+  wrap: NoInfer<Wrapper<K, Untyped[]>>,
+  options?: DecoratorOptions<never>,
+): Provider
+export function decorate(key: unknown, target: unknown, options?: object, signature?: Signature): Provider {
+  return provider({ kind: 'decorator', key, target, options, signature })
+}
+
+type Marks<Target> = (target: Target, context?: ClassDecoratorContext) => void
+
+/**
+ * Marks a class as a provider. It stays a plain class.
+ *
+ * @example
+ * \@injectable({ lifetime: 'scoped' })
+ * class Basket { constructor(private prices: PriceList) {} }
+ */
+export function injectable(target: Class, context?: ClassDecoratorContext): void
+export function injectable<
+  const Deps extends readonly Dependency[],
+  const As extends Keys = [],
+  Provides extends Parts = never,
+>(
+  options: ProviderOptions<Deps, As, Provides> & { deps: Deps },
+): <Args extends unknown[]>(
+  target: (new (
+    ...args: Args
+  ) => Supplies<As, Provides>) &
+    (Deps extends DependenciesFor<Args> ? unknown : 'deps does not fit the constructor'),
+  context?: ClassDecoratorContext,
+) => void
+export function injectable<const As extends Keys = [], Provides extends Parts = never>(
+  options?: ProviderOptions<never, As, Provides>,
+): Marks<new (...args: never) => Supplies<As, Provides>>
+export function injectable(targetOrOptions?: object): unknown {
+  const mark = (target: object, options: object): void => {
+    Object.defineProperty(target, INJECTABLE, { value: options, configurable: true })
+  }
+  return typeof targetOrOptions === 'function'
+    ? mark(targetOrOptions, {})
+    : (target: object): void => mark(target, targetOrOptions ?? {})
+}
+
+/**
+ * Registers every module in a folder, given relative to the calling file. The transform replaces the
+ * call with static imports, so it works in a bundle too.
+ */
+export function discover(folder: string): Injectables {
+  throw new WireupError(
+    'TRANSFORM_MISSING',
+    `discover('${folder}') is replaced at build time, and was not. ${TRANSFORM_FIX}, or list the modules in injectables.`,
+  )
+}

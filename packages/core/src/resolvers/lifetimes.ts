@@ -1,0 +1,106 @@
+import { WireupError } from '../errors/wireup-error.ts'
+import type { Node } from '../graph/node.ts'
+import type { Resolver, ResolverScope } from './contract.ts'
+import { abandon, MustWait, Pending } from './pending.ts'
+import { EMPTY, NO_SLOTS, newSlot, read, write } from './slots.ts'
+
+/** What a singleton needs from the container that owns it. */
+export interface SingletonHost {
+  /** Gives the scope to build one singleton in. It sees no request, and its resources are the container's. */
+  beginSingleton(node: Node): ResolverScope
+  endSingleton(): void
+}
+
+/** A plain function can return a promise too, which shows only once it has run. */
+function fresh(pending: Pending, node: Node, scope: ResolverScope, now: boolean): Pending {
+  if (!now) return pending
+  abandon(pending, scope)
+  throw new MustWait(node)
+}
+
+export function transient(node: Node, build: Resolver): Resolver {
+  if (!node.mayWait) return build
+  return (scope, now) => {
+    const value = build(scope, now)
+    return value instanceof Pending ? fresh(value, node, scope, now) : value
+  }
+}
+
+export function scoped(node: Node, build: Resolver): Resolver {
+  const slot = newSlot()
+  node.slot = slot
+  if (!node.mayWait) {
+    return (scope) => {
+      let value = read(scope, slot)
+      if (value === EMPTY) {
+        value = build(scope, true)
+        write(scope, slot, value)
+      }
+      return value
+    }
+  }
+  return (scope, now) => {
+    let value = read(scope, slot)
+    if (value !== EMPTY) {
+      if (now && value instanceof Pending) throw new MustWait(node)
+      return value
+    }
+    value = build(scope, now)
+    // Storing the Pending is what makes racing callers share one build.
+    write(scope, slot, value)
+    if (!(value instanceof Pending)) return value
+    const settle = (settled: unknown): void => {
+      // A scope that closed meanwhile has dropped its table, and must stay empty.
+      if (scope.slots !== NO_SLOTS) write(scope, slot, settled)
+    }
+    value.promise.then(
+      (box) => settle(box.value),
+      () => settle(EMPTY),
+    )
+    return fresh(value, node, scope, now)
+  }
+}
+
+export function singleton(node: Node, build: Resolver, host: SingletonHost): Resolver {
+  let state: 'idle' | 'building' | Pending = 'idle'
+  const stop = (): void => {
+    state = 'idle'
+    host.endSingleton()
+  }
+  const store = (value: unknown): unknown => {
+    node.value = value
+    node.built = true
+    stop()
+    return value
+  }
+
+  const first: Resolver = (_, now) => {
+    if (state === 'building') throw askedForItself(node)
+    if (state !== 'idle') {
+      if (now) throw new MustWait(node)
+      return state
+    }
+    const scope = host.beginSingleton(node)
+    state = 'building'
+    let value: unknown
+    try {
+      value = build(scope, now)
+    } catch (error) {
+      stop()
+      throw error
+    }
+    if (!(value instanceof Pending)) return store(value)
+    state = value
+    value.promise.then((box) => store(box.value), stop)
+    return fresh(value, node, scope, now)
+  }
+
+  return (scope, now) => (node.built ? node.value : first(scope, now))
+}
+
+function askedForItself({ recipe }: Node): WireupError {
+  return new WireupError(
+    'CYCLE',
+    `${recipe.name} was asked for while it was being built, through Lazy, injected() or get().\n  Fix: Call a Lazy in a method, not in a constructor or factory.`,
+  )
+}

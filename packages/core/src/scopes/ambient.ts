@@ -1,0 +1,62 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import { WireupError } from '../errors/wireup-error.ts'
+import type { BaseScope } from './base-scope.ts'
+
+interface Ambient {
+  /** Raise it whenever this state, or a method that is called on another copy's scope, changes. */
+  readonly protocol: number
+  readonly storage: AsyncLocalStorage<BaseScope>
+  /** The scope whose `get` is running. It stands in for the storage, which is slow to enter. */
+  resolving: BaseScope | undefined
+  /** How many calls of `get` are on the stack. */
+  depth: number
+  /** The default container's own scope. */
+  fallback: BaseScope | undefined
+}
+
+const PROTOCOL = 1
+
+/** Kept on the global object, so that two copies of core see the same scopes. */
+export const ambient: Ambient = /* @__PURE__ */ share()
+
+function share(): Ambient {
+  const shared = globalThis as Record<symbol, Ambient | undefined>
+  const key = Symbol.for('wireup.ambient')
+  shared[key] ??= {
+    protocol: PROTOCOL,
+    storage: new AsyncLocalStorage(),
+    resolving: undefined,
+    depth: 0,
+    fallback: undefined,
+  }
+  if (shared[key].protocol === PROTOCOL) return shared[key]
+  throw new WireupError(
+    'INCOMPATIBLE_COPY',
+    'Two versions of @wireup/core are loaded, and they cannot share scopes.\n  Fix: Find them with `npm ls @wireup/core`, and keep one.',
+  )
+}
+
+/** The scope that is current, which may be a container's own. */
+export function ambientScope(): BaseScope | undefined {
+  return ambient.resolving ?? ambient.storage.getStore() ?? ambient.fallback
+}
+
+export function runIn<T>(scope: BaseScope, fn: () => T): T {
+  const { resolving, storage } = ambient
+  if (resolving === undefined) return storage.getStore() === scope ? fn() : storage.run(scope, fn)
+  ambient.resolving = undefined
+  try {
+    return runIn(scope, fn)
+  } finally {
+    ambient.resolving = resolving
+  }
+}
+
+/** The property under which an adapter keeps the scope on its request. */
+export const SCOPE: unique symbol = Symbol.for('wireup.scope')
+
+export function scopeOn(carrier: unknown): BaseScope | undefined {
+  return typeof carrier === 'object' && carrier !== null
+    ? (carrier as { [SCOPE]?: BaseScope })[SCOPE]
+    : undefined
+}

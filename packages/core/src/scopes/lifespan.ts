@@ -1,0 +1,210 @@
+import { type Closer, closeAll, type Failure, type Resource } from '../resolvers/resource.ts'
+import { NO_SLOTS } from '../resolvers/slots.ts'
+import { deliver, scopeClosed } from './scope-errors.ts'
+import type { Forceable, ScopeOwner } from './types.ts'
+
+const OPEN = 0
+/** Its work is over, but something still holds it. It goes on resolving. */
+const ENDING = 1
+const CLOSING = 2
+const CLOSED = 3
+
+const DONE: Promise<void> = Promise.resolve()
+
+/** What few scopes need, kept apart so that the others are cheaper to open. */
+interface Extras {
+  controller?: AbortController
+  closed?: Promise<void>
+  settle?: () => void
+  /** Whether someone who can take a cleanup error is waiting in `close`. */
+  callerWaits?: boolean
+  callerError?: Failure
+  forcedBy?: Failure
+}
+
+/** The closing half of a scope: what holds it open, and what it has to close. */
+export class Lifespan implements Closer, Forceable {
+  // Declared and then assigned, so that each field is written once.
+  declare readonly owner: ScopeOwner
+  declare slots: unknown[]
+  declare slotsUsed: number
+  declare failure: Failure | undefined
+  declare protected resources: Resource[] | undefined
+  declare protected holds: number
+  declare private state: number
+  declare private extras: Extras | undefined
+
+  constructor(owner: ScopeOwner) {
+    this.owner = owner
+    this.slots = NO_SLOTS
+    this.slotsUsed = 0
+    this.failure = undefined
+    this.resources = undefined
+    this.holds = 0
+    this.state = OPEN
+    this.extras = undefined
+  }
+
+  get closed(): boolean {
+    return this.state >= CLOSING
+  }
+
+  /** Why the scope was closed without waiting for its work, if it was. */
+  get forcedBy(): Failure | undefined {
+    return this.extras?.forcedBy
+  }
+
+  get signal(): AbortSignal {
+    return this.controller.signal
+  }
+
+  assertOpen(name: string): void {
+    if (this.closed) throw scopeClosed(name)
+  }
+
+  hold(): void {
+    this.holds++
+  }
+
+  release(): void {
+    if (--this.holds === 0 && this.state === ENDING) this.shut()
+  }
+
+  waitUntil(work: PromiseLike<unknown>): void {
+    this.assertOpen('waitUntil')
+    this.hold()
+    Promise.resolve(work).then(
+      () => this.release(),
+      (error: unknown) => {
+        this.report(error)
+        this.release()
+      },
+    )
+  }
+
+  keep(resource: Resource): void {
+    if (this.closed) {
+      // Its factory outlasted a forced close, so nobody else will come for it.
+      const error = scopeClosed(resource.node.recipe.name)
+      closeAll([resource], {
+        failure: { error },
+        cleanupFailed: (thrown) => this.report(thrown, resource.node.recipe.name),
+      })
+      throw error
+    }
+    if (!this.resources) {
+      this.resources = []
+      this.owner.holding.add(this)
+    }
+    this.resources.push(resource)
+  }
+
+  /** Makes this the error that the generators get, unless an earlier one is. */
+  fail(error: unknown): void {
+    if (this.state !== CLOSED) this.failure ??= { error }
+  }
+
+  report(error: unknown, service?: string): void {
+    deliver(this.owner.onError, error, service)
+  }
+
+  cleanupFailed(error: unknown, { node }: Resource): void {
+    // A transaction must not commit after something that wrote through it has failed.
+    if (node.closesEarly) this.fail(error)
+    if (this.extras?.callerWaits && !this.extras.callerError) this.extras.callerError = { error }
+    else this.report(error, node.recipe.name)
+  }
+
+  close(error?: unknown): Promise<void> {
+    if (this.state === OPEN && this.holds === 0 && !this.resources) {
+      this.shut()
+      return DONE
+    }
+    if (error !== undefined) this.fail(error)
+    return this.closeAndWait(true)
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  /** With `rejecting`, the first cleanup error rejects the promise. All others go to `onError`. */
+  closeAndWait(rejecting: boolean): Promise<void> {
+    const closed = this.whenClosed()
+    const { extras } = this
+    const first = rejecting && closed !== DONE && extras && !extras.callerWaits
+    if (first) extras.callerWaits = true
+    this.end()
+    if (!first) return closed
+    return closed.then(() => {
+      const { callerError } = extras
+      extras.callerError = undefined
+      if (callerError) throw callerError.error
+    })
+  }
+
+  whenClosed(): Promise<void> {
+    if (this.state === CLOSED) return DONE
+    this.extras ??= {}
+    const { extras } = this
+    extras.closed ??= new Promise((resolve) => {
+      extras.settle = resolve
+    })
+    return extras.closed
+  }
+
+  force(reason: unknown): Promise<void> {
+    if (!this.closed) {
+      this.fail(reason)
+      this.extras ??= {}
+      this.extras.forcedBy = { error: reason }
+      this.controller.abort(reason)
+      // A listener of the signal may have released the last hold.
+      if (!this.closed) this.shut()
+    }
+    return this.closeAndWait(false)
+  }
+
+  /** Closes now, or as soon as nothing holds the scope. */
+  protected end(): void {
+    if (this.state !== OPEN) return
+    this.state = ENDING
+    if (this.holds === 0) this.shut()
+  }
+
+  protected get controller(): AbortController {
+    this.extras ??= {}
+    this.extras.controller ??= new AbortController()
+    return this.extras.controller
+  }
+
+  protected closeResources(resources: Resource[]): Promise<void> | undefined {
+    return closeAll(resources, this)
+  }
+
+  /** The last step, once every resource is closed. */
+  protected done(): void {
+    this.owner.scopeClosed()
+  }
+
+  private shut(): void {
+    this.state = CLOSING
+    this.slots = NO_SLOTS
+    this.slotsUsed = 0
+    const closing = this.resources && this.closeResources(this.resources)
+    if (closing) closing.then(() => this.finish())
+    else this.finish()
+  }
+
+  private finish(): void {
+    this.state = CLOSED
+    if (this.resources) this.owner.holding.delete(this)
+    this.resources = undefined
+    this.failure = undefined
+    if (this.extras) {
+      this.extras.callerWaits = false
+      this.extras.settle?.()
+    }
+    this.done()
+  }
+}

@@ -1,0 +1,69 @@
+import { WireupError } from '../errors/wireup-error.ts'
+import type { Node } from '../graph/node.ts'
+import { drawPath, scopedChain } from '../graph/problems.ts'
+import type { ErrorHandler } from './types.ts'
+
+export const ADAPTER_LINES: string =
+  'app.register(wireupFastify(container)), app.use(wireupExpress(container)), app.use(wireupHono(container)) or WireupModule.forRoot(container)'
+
+export function scopeClosed(name: string): WireupError {
+  return new WireupError(
+    'SCOPE_CLOSED',
+    `The scope closed before ${name} was asked for.\n  Fix: Pass work that outlives its request to scope.waitUntil(promise), or give it a scope of its own with container.scope(…).`,
+  )
+}
+
+export function containerClosed(): WireupError {
+  return new WireupError(
+    'CONTAINER_CLOSED',
+    'The container is closed.\n  Fix: Stop taking work before container.close(), or create a new container.',
+  )
+}
+
+export function scopeRequired(node: Node): WireupError {
+  const { path, scoped } = scopedChain(node)
+  return new WireupError(
+    'SCOPE_REQUIRED',
+    `${scoped} is scoped, but was asked for outside a scope, or while a singleton was being built.\n  Path: ${path}\n  Fix: Ask a scope for it, as in container.scope((scope) => …). For requests, install the adapter: ${ADAPTER_LINES}.`,
+  )
+}
+
+export function mustBeAwaited(asked: Node, waiting: Node): WireupError {
+  const parents = new Map<Node, Node | undefined>([[asked, undefined]])
+  for (const node of parents.keys()) {
+    for (const below of node.inputs.flatMap(({ nodes }) => nodes))
+      if (!parents.has(below)) parents.set(below, node)
+  }
+  const path = []
+  for (let step: Node | undefined = waiting; step; step = parents.get(step)) path.unshift(step.recipe)
+  const start = waiting.lifetime === 'singleton' ? ', or `await container.start()` first' : ''
+  return new WireupError(
+    'ASYNC_DEPENDENCY',
+    `${waiting.recipe.name} has to be awaited.\n  Path: ${drawPath(path)}\n  Fix: Use \`await getAsync(…)\`, or take it as an injected parameter${start}.`,
+  )
+}
+
+export const MAX_NESTING = 250
+
+export function nestedTooDeep({ recipe }: Node): WireupError {
+  return new WireupError(
+    'TOO_DEEP',
+    `${recipe.name} was asked for inside ${MAX_NESTING} other calls of Lazy, injected() or get(), which usually means a cycle.\n  Fix: Call a Lazy in a method, not in a constructor or factory, or list the dependencies in \`deps\`.`,
+  )
+}
+
+/** Hands over an error that has no caller to reach. If the handler fails, both errors are printed. */
+export function deliver(
+  handler: ErrorHandler | undefined,
+  error: unknown,
+  service: string | undefined,
+): void {
+  const print = (...also: unknown[]): void =>
+    console.error(`Wireup${service ? `, in ${service}` : ''}:`, error, ...also)
+  try {
+    if (handler) Promise.resolve(handler(error, { service })).catch(print)
+    else print()
+  } catch (another) {
+    print(another)
+  }
+}

@@ -1,0 +1,53 @@
+import type { Node } from '../graph/node.ts'
+import type { Dependency, Resolved } from '../keys/dependency.ts'
+import { createToken, type Token } from '../keys/key.ts'
+import type { Site } from '../providers/site.ts'
+
+/** What a container and a scope have in common. */
+export interface Resolves {
+  /** Gives a service. It refuses one that would have to be awaited. */
+  get<D extends Dependency>(dependency: D): Resolved<D>
+  getAsync<D extends Dependency>(dependency: D): Promise<Resolved<D>>
+  /** Whether anything provides this. It builds nothing. */
+  has(dependency: Dependency): boolean
+}
+
+/** One unit of work, such as a request or a job. It holds the scoped services and closes their resources. */
+export interface Scope extends Resolves, AsyncDisposable {
+  /** Aborts when the client leaves, or when the scope is closed by force. */
+  readonly signal: AbortSignal
+  /** Supplies a scope token, or a scoped service that has not been built yet. The scope never closes it. */
+  set<D extends Dependency>(key: D, value: NoInfer<Resolved<D>>): void
+  /** Keeps the scope open until the promise settles. A rejection goes to `onError`. */
+  waitUntil(work: PromiseLike<unknown>): void
+  /** Waits for work in flight, then closes the resources. An `error` is thrown into the generators. */
+  close(error?: unknown): Promise<void>
+}
+
+/** The key of the current scope. */
+export const Scope: Token<Scope> = /* @__PURE__ */ createToken('Scope', {
+  suppliedBy: 'scope',
+  read: (scope) => scope,
+})
+
+/** Takes an error that has no caller to reach. `service` names the provider that it came from, if one did. */
+export type ErrorHandler = (error: unknown, context: { readonly service?: string | undefined }) => unknown
+
+/** Something that can be closed without waiting for its work. */
+export interface Forceable {
+  force(reason: unknown): Promise<void>
+}
+
+/** What a scope needs from its container. */
+export interface ScopeOwner {
+  readonly parent: ScopeOwner | undefined
+  readonly onError: ErrorHandler | undefined
+  /** The scopes that hold resources. The others are only counted, which costs less. */
+  readonly holding: Set<Forceable>
+  nodeFor(dependency: unknown): Node
+  lookUpFor(dependency: unknown): Node
+  entryFor(site: Site): Node
+  /** The recipe kind that answers to a dependency, if anything does. */
+  provides(dependency: unknown): 'supplied' | boolean
+  scopeClosed(): void
+}
