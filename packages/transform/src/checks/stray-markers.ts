@@ -1,0 +1,108 @@
+import type { Node, TSTypeReference } from 'oxc-parser'
+import type { Module } from '../signature/module.ts'
+import { readType } from '../signature/read-type.ts'
+import { importedAs, lookUp } from '../source/bindings.ts'
+import { closest, declarationOf, isCallable, keyName, parentOf, statementsOf } from '../source/nodes.ts'
+
+const USE_A_PARAMETER = 'make it a parameter of its own, with `Injected<…>` as its whole type.'
+
+/** Refuses an `Injected` or `Config` that looks as if it would be filled in, but that no rewrite reaches. */
+export function checkStrayMarkers(module: Module): void {
+  for (const marker of module.markers) checkMarker(module, marker)
+  for (const statement of module.program.body) checkExport(module, statement)
+}
+
+function checkMarker(module: Module, marker: TSTypeReference): void {
+  const { file } = module
+  const refuse = (cause: string, fix: string) => file.error('MISPLACED_INJECTION', marker, cause, fix)
+  const annotation = closest(marker, (node) => node.type === 'TSTypeAnnotation')
+  let place = annotation && parentOf(annotation)
+  if (!annotation || !place) return
+  if (place.type === 'TSPropertySignature') {
+    // A `Config` says something about a property's type, but `Injected` says nothing else.
+    if (module.wireupName(marker) === 'Injected' || isInParameter(place)) {
+      throw refuse("A property of an object type isn't injected.", USE_A_PARAMETER)
+    }
+    return
+  }
+  if (
+    place.type === 'PropertyDefinition' &&
+    !place.value &&
+    !place.declare &&
+    place.decorators.length === 0
+  ) {
+    const name = keyName(place.key, place.computed)
+    if (name && !file.textOf(parentOf(place) ?? place).includes(`this.${name} =`)) {
+      throw refuse(
+        `Nothing sets the field \`${name}\`.`,
+        'take it in the constructor, or add `= injected()`.',
+      )
+    }
+  }
+  const holder = parentOf(place)
+  if (holder?.type === 'AssignmentPattern') place = holder
+  const owner = parentOf(place)
+  if (!owner || !('params' in owner) || place.type === 'TSTypeAnnotation') return
+  if (isCallable(owner) && !readType(module, annotation.typeAnnotation).marked) {
+    throw refuse('`Injected` and `Config` have no effect inside another type.', USE_A_PARAMETER)
+  }
+  const implementation = implementationOf(owner)
+  if (implementation && !module.markers.some((other) => isWithin(other, implementation))) {
+    throw refuse('Only this overload has injected parameters.', 'write them in the implementation as well.')
+  }
+}
+
+function isInParameter(property: Node): boolean {
+  const annotation = closest(property, (node) => node.type === 'TSTypeAnnotation')
+  const owner = annotation && parentOf(parentOf(annotation) ?? annotation)
+  return owner !== undefined && isCallable(owner)
+}
+
+/** The function with a body that follows an overload signature. */
+function implementationOf(overload: Node): Node | undefined {
+  if (overload.type === 'TSDeclareFunction' && !overload.declare) {
+    const block = closest(overload, (node): node is Node => statementsOf(node) !== undefined)
+    const next = (block && statementsOf(block))?.map(declarationOf)
+    return next?.find((node) => node.type === 'FunctionDeclaration' && node.id?.name === overload.id?.name)
+  }
+  const method = parentOf(overload)
+  const body = method && parentOf(method)
+  if (overload.type !== 'TSEmptyBodyFunctionExpression' || method?.type !== 'MethodDefinition')
+    return undefined
+  if (body?.type !== 'ClassBody' || method.kind !== 'method' || method.optional) return undefined
+  return body.body.find(
+    (member) => member.start > method.start && member.type === 'MethodDefinition' && member.value.body,
+  )
+}
+
+function isWithin(inner: Node, outer: Node): boolean {
+  return inner.start >= outer.start && inner.end <= outer.end
+}
+
+/** Other files are transformed on their own, and know `Injected` and `Config` only by those names. */
+function checkExport(module: Module, statement: Node): void {
+  if (statement.type !== 'ExportNamedDeclaration') return
+  const refuse = (node: Node, name: string | undefined) => {
+    const cause = `Files that import \`${name}\` can't tell that it asks for injection.`
+    return module.file.error(
+      'HIDDEN_INJECTION',
+      node,
+      cause,
+      'write `Injected<…>` or `Config<…>` out in each file.',
+    )
+  }
+  const checkAlias = (node: Node | null | undefined) => {
+    if (node?.type !== 'TSTypeAliasDeclaration') return
+    if (readType(module, node.typeAnnotation).marked) throw refuse(node, node.id.name)
+  }
+  checkAlias(statement.declaration)
+  for (const entry of statement.specifiers) {
+    const local = keyName(entry.local, false) ?? ''
+    const exported = keyName(entry.exported, false)
+    const { source } = statement
+    if (!source) checkAlias(lookUp(local, 'type', entry)?.node)
+    const origin = source ? { specifier: source.value, path: [local] } : importedAs(entry.local, 'type')
+    const name = module.exports.nameOf(origin)
+    if ((name === 'Injected' || name === 'Config') && name !== exported) throw refuse(entry, exported)
+  }
+}

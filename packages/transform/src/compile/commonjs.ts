@@ -1,0 +1,49 @@
+import { moduleRunnerTransformSync } from 'oxc-transform'
+import { isFatal, syntaxError } from '../source/parse.ts'
+import { SourceFile } from '../source/source-file.ts'
+import type { Step } from './source-maps.ts'
+
+// The compiler leaves every import and export to a runner with these names. This one is built on `require`.
+const RUNNER = `"use strict";
+  const __vite_ssr_exports__ = Object.defineProperty(exports, "__esModule", { value: true });
+  const __wireup_link = (to, from) => {
+    for (const name of Object.keys(Object(from)))
+      if (name !== "default" && !Object.hasOwn(to, name))
+        Object.defineProperty(to, name, { enumerable: true, configurable: true, get: () => from[name] });
+    return to;
+  };
+  const __vite_ssr_import__ = (id) => {
+    const loaded = require(id);
+    if (loaded?.__esModule || loaded?.[Symbol.toStringTag] === "Module") return loaded;
+    return Object.setPrototypeOf(__wireup_link({ default: loaded }, loaded), Object(loaded));
+  };
+  const __vite_ssr_exportAll__ = (from) => __wireup_link(exports, from);
+  const __vite_ssr_import_meta__ = {
+    filename: __filename,
+    dirname: __dirname,
+    get url() { return require("node:url").pathToFileURL(__filename).href }
+  };`.replace(/\n\s*/g, ' ')
+
+const DYNAMIC_IMPORT = {
+  import: '(id, options) => import(id, options)',
+  require: 'async (id) => __vite_ssr_import__(id)',
+}
+
+/** Whether compiled code, which has each statement on a line of its own, imports or exports. */
+export function hasModuleSyntax(code: string): boolean {
+  return /^(?:import\s*[\w${*"']|export\s)/m.test(code)
+}
+
+/** Turns `import` and `export` into `require` and `exports`, keeping bindings live for import cycles. */
+export function toCommonJs(path: string, step: Step, dynamicImport: keyof typeof DYNAMIC_IMPORT): Step {
+  const { code, map, errors } = moduleRunnerTransformSync('module.mjs', step.code, { sourcemap: true })
+  const error = errors.find(isFatal)
+  if (error) throw syntaxError(new SourceFile(step.code, path, process.cwd()), error)
+  const body = code
+    .replace(/^#!/, '//')
+    .replaceAll('= await __vite_ssr_import__(', '=       __vite_ssr_import__(')
+  return {
+    code: `${RUNNER} const __vite_ssr_dynamic_import__ = ${DYNAMIC_IMPORT[dynamicImport]};\n${body}`,
+    maps: map ? [{ ...map, mappings: `;${map.mappings}` }, ...step.maps] : step.maps,
+  }
+}

@@ -1,0 +1,22 @@
+import remapping, { type EncodedSourceMap } from '@jridgewell/remapping'
+import type { SourceMap } from '../transform.ts'
+
+/** Code, and the maps of the steps that made it, latest first. */
+export interface Step {
+  code: string
+  maps: { mappings: string }[]
+}
+
+/** One map from the last step's code back to the source. */
+export function composeMaps({ maps }: Step, source: string): SourceMap {
+  const [first] = maps
+  const composed =
+    maps.length > 1 ? (remapping(maps as EncodedSourceMap[], () => null) as EncodedSourceMap) : first
+  return { version: 3, names: [], sourcesContent: [], ...composed, sources: [source] } as SourceMap
+}
+
+export function withInlineMap(code: string, map: SourceMap): string {
+  const data = Buffer.from(JSON.stringify(map)).toString('base64')
+  // In two pieces, so that tools don't take this line for this file's own map.
+  return `${code}\n//# source${'MappingURL'}=data:application/json;base64,${data}\n`
+}

@@ -1,0 +1,59 @@
+import { createRequire } from 'node:module'
+import { pathToFileURL } from 'node:url'
+import type { TsconfigCompilerOptions } from 'oxc-resolver'
+import { type JsxOptions, transformSync } from 'oxc-transform'
+import { compilerOptionsFor } from '../project/resolver.ts'
+import { isFatal, parse, syntaxError } from '../source/parse.ts'
+import { SourceFile } from '../source/source-file.ts'
+import type { Format } from './format.ts'
+import type { Step } from './source-maps.ts'
+
+const require = createRequire(import.meta.url)
+
+/** Compiles TypeScript or JSX for the running Node, as the file's tsconfig.json asks. */
+export function compileTypeScript(file: SourceFile, step: Step, format: Format): Step {
+  const options = compilerOptionsFor(file.path)
+  // Before ES2022, `tsc` assigns fields, and leaves out those with no value.
+  const assignsFields = !(
+    options.useDefineForClassFields ?? !/^es([356]|201\d|202[01])$/i.test(options.target ?? '')
+  )
+  const { code, map, errors, helpersUsed } = transformSync(file.path, step.code, {
+    sourceType: format,
+    sourcemap: true,
+    target: `node${process.versions.node}`,
+    assumptions: { setPublicClassFields: assignsFields },
+    typescript: {
+      onlyRemoveTypeImports: options.verbatimModuleSyntax,
+      removeClassFieldsWithoutInitializer: assignsFields,
+    },
+    decorator: {
+      legacy: options.experimentalDecorators,
+      emitDecoratorMetadata: options.experimentalDecorators && options.emitDecoratorMetadata,
+      strictNullChecks: options.strictNullChecks ?? options.strict,
+    },
+    jsx: jsxOptions(options),
+  })
+  const error = errors.find(isFatal)
+  if (error) {
+    // The parser counts characters where the compiler counts bytes, so its frame is the better one.
+    parse(file)
+    throw syntaxError(new SourceFile(step.code, file.path, process.cwd()), error)
+  }
+  // The helpers are this package's dependency, not the project's.
+  const linked = Object.values(helpersUsed).reduce((text, helper) => {
+    const path = require.resolve(helper)
+    return text.replace(`"${helper}"`, () => JSON.stringify(format === 'module' ? pathToFileURL(path) : path))
+  }, code)
+  return { code: linked, maps: map ? [map, ...step.maps] : step.maps }
+}
+
+function jsxOptions({
+  jsx,
+  jsxFactory,
+  jsxFragmentFactory,
+  jsxImportSource,
+}: TsconfigCompilerOptions): JsxOptions {
+  return jsx === 'react'
+    ? { runtime: 'classic', pragma: jsxFactory, pragmaFrag: jsxFragmentFactory }
+    : { runtime: 'automatic', importSource: jsxImportSource }
+}

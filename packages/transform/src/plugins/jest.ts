@@ -1,0 +1,57 @@
+import { createHash } from 'node:crypto'
+import { createRequire } from 'node:module'
+import { hasModuleSyntax, toCommonJs } from '../compile/commonjs.ts'
+import { hoistMocks } from '../compile/hoist-mocks.ts'
+import { composeMaps, type Step } from '../compile/source-maps.ts'
+import { compileTypeScript } from '../compile/typescript.ts'
+import { compilerOptionsFor } from '../project/resolver.ts'
+import { isProjectSource, needsCompiling } from '../source/file-kinds.ts'
+import { SourceFile } from '../source/source-file.ts'
+import { type SourceMap, type TransformOptions, transform } from '../transform.ts'
+
+/** What the transformer uses of the context that Jest gives it. */
+export interface JestContext {
+  config: { rootDir: string }
+  configString: string
+  instrument: boolean
+  supportsStaticESM?: boolean
+}
+
+/** The part of a Jest transformer that is used, so that these types don't need Jest installed. */
+export interface JestTransformer {
+  getCacheKey(code: string, path: string, context: JestContext): string
+  process(code: string, path: string, context: JestContext): { code: string; map?: SourceMap }
+}
+
+const { version } = createRequire(import.meta.url)('../../package.json')
+
+/** Jest runs one transformer on a file, so this one also compiles TypeScript, and ES modules to CommonJS. */
+function createTransformer(options: TransformOptions = {}): JestTransformer {
+  const wire = (code: string, path: string, { config }: JestContext) =>
+    isProjectSource(path) ? transform(code, path, { root: config.rootDir, ...options }) : undefined
+  return {
+    getCacheKey(code, path, context) {
+      const { configString, instrument, supportsStaticESM } = context
+      // The wired code, since it also depends on folders and on package.json.
+      const source = wire(code, path, context)?.code ?? code
+      const tools = [version, process.version, compilerOptionsFor(path)]
+      const inputs = JSON.stringify([source, path, tools, configString, instrument, supportsStaticESM])
+      return createHash('sha256').update(inputs).digest('hex')
+    },
+    process(code, path, context) {
+      const wired = wire(code, path, context)
+      for (const { message } of wired?.warnings ?? []) console.warn(message)
+      const format = context.supportsStaticESM ? 'module' : 'commonjs'
+      let step: Step = { code: wired?.code ?? code, maps: wired ? [wired.map] : [] }
+      if (needsCompiling(path))
+        step = compileTypeScript(new SourceFile(code, path, context.config.rootDir), step, format)
+      if (format === 'commonjs' && hasModuleSyntax(step.code))
+        step = hoistMocks(toCommonJs(path, step, 'require'))
+      return step.maps.length > 0 ? { code: step.code, map: composeMaps(step, path) } : { code }
+    },
+  }
+}
+
+/** The transformer for Jest: `transform: { '\\.[cm]?[jt]sx?$': '@wireup/transform/jest' }`. */
+const jest: { createTransformer(options?: TransformOptions): JestTransformer } = { createTransformer }
+export default jest

@@ -1,0 +1,23 @@
+import { dirname, join } from 'node:path'
+import { manifestFor } from '../project/manifest.ts'
+import { type TransformOptions, transform } from '../transform.ts'
+
+interface LoaderContext {
+  resourcePath: string
+  getOptions(): TransformOptions
+  addDependency(file: string): void
+  addContextDependency(folder: string): void
+  emitWarning(warning: Error): void
+  callback(error: null, code: string, map: unknown): void
+}
+
+export default function wireupLoader(this: LoaderContext, code: string, map: unknown): void {
+  // Its `autowire` patterns decide what becomes of the file, so webpack's cache must know of it.
+  const manifest = manifestFor(dirname(this.resourcePath))
+  if (manifest) this.addDependency(join(manifest.folder, 'package.json'))
+  const result = transform(code, this.resourcePath, this.getOptions())
+  for (const file of result?.files ?? []) this.addDependency(file)
+  for (const folder of result?.folders ?? []) this.addContextDependency(folder)
+  for (const { message } of result?.warnings ?? []) this.emitWarning(new Error(message))
+  this.callback(null, result?.code ?? code, result?.map ?? map)
+}

@@ -1,0 +1,41 @@
+import { dirname, isAbsolute, join, relative, sep } from 'node:path'
+import picomatch from 'picomatch'
+import { manifestFor } from './manifest.ts'
+
+const matchers = new Map<string, (path: string) => boolean>()
+
+/** Whether a file matches the patterns given, which start from `root`, or those in its package.json. */
+export function isAutowired(path: string, root: string, patterns: readonly string[] | undefined): boolean {
+  if (patterns !== undefined && matches(path, root, patterns, 'The autowire option')) return true
+  const manifest = manifestFor(dirname(path))
+  if (manifest?.autowire === undefined) return false
+  const origin = `"wireup.autowire" in ${join(manifest.folder, 'package.json')}`
+  return matches(path, manifest.folder, manifest.autowire, origin)
+}
+
+function matches(path: string, base: string, patterns: unknown, origin: string): boolean {
+  if (!Array.isArray(patterns) || !patterns.every((pattern) => pattern && typeof pattern === 'string')) {
+    throw new TypeError(`${origin} must be a list of file patterns, such as ["src/services/**"].`)
+  }
+  const id = JSON.stringify([base, patterns])
+  const matcher = matchers.get(id) ?? compile(patterns, base)
+  matchers.set(id, matcher)
+  return matcher(from(base, path))
+}
+
+function compile(patterns: string[], base: string): (path: string) => boolean {
+  // A pattern that names a folder means everything in it.
+  const expand = (pattern: string) => {
+    const glob = (isAbsolute(pattern) ? from(base, pattern) : pattern).replace(/\/$/, '')
+    return /[*?]$/.test(glob) ? [glob] : [glob, `${glob}/**`]
+  }
+  const wanted = patterns.filter((pattern) => !pattern.startsWith('!')).flatMap(expand)
+  const unwanted = patterns
+    .filter((pattern) => pattern.startsWith('!'))
+    .flatMap((not) => expand(not.slice(1)))
+  return picomatch(wanted, { ignore: [...unwanted, '**/node_modules/**'] })
+}
+
+function from(base: string, path: string): string {
+  return relative(base, path).replaceAll(sep, '/')
+}

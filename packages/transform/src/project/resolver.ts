@@ -1,0 +1,54 @@
+import { isBuiltin } from 'node:module'
+import { type ResolveResult, ResolverFactory, type TsconfigCompilerOptions } from 'oxc-resolver'
+import { DECLARATION_FILE } from '../source/file-kinds.ts'
+
+const shared = {
+  tsconfig: 'auto' as const,
+  extensions: ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs', '.json', '.node'],
+  extensionAlias: {
+    '.js': ['.ts', '.tsx', '.js', '.jsx'],
+    '.jsx': ['.tsx', '.jsx'],
+    '.mjs': ['.mts', '.mjs'],
+    '.cjs': ['.cts', '.cjs'],
+  },
+}
+const forImport = new ResolverFactory({ ...shared, conditionNames: ['node', 'import'] })
+const forRequire = forImport.cloneWithOptions({ ...shared, conditionNames: ['node', 'require'] })
+const forTypes = forImport.cloneWithOptions({
+  ...shared,
+  conditionNames: ['types', 'node', 'import', 'require'],
+})
+
+/** A watcher outlives the resolver's picture of the disk, so a miss is asked about again, afresh. */
+function fresh(resolve: () => ResolveResult): string | undefined {
+  const { path } = resolve()
+  if (path) return path
+  forImport.clearCache()
+  return resolve().path
+}
+
+/** Resolves as TypeScript does: `.js` for `.ts`, no extension, a folder's index, tsconfig paths. */
+export function resolveModule(
+  specifier: string,
+  importer: string,
+  by: 'import' | 'require',
+): string | undefined {
+  return fresh(() => (by === 'import' ? forImport : forRequire).resolveFileSync(importer, specifier))
+}
+
+/** The source or declaration file that holds a module's types. */
+export function resolveTypes(specifier: string, importer: string): string | undefined {
+  return fresh(() => forTypes.resolveDtsSync(importer, specifier))
+}
+
+/** Whether importing the module would fail because it is nothing but declarations. */
+export function isTypesOnly(specifier: string, importer: string): boolean {
+  if (isBuiltin(specifier)) return false
+  const path = resolveModule(specifier, importer, 'import') ?? resolveModule(specifier, importer, 'require')
+  // What can't be found at all may be a bundler's alias, and the bundler reports it if it isn't.
+  return DECLARATION_FILE.test(path ?? resolveTypes(specifier, importer) ?? '')
+}
+
+export function compilerOptionsFor(path: string): TsconfigCompilerOptions {
+  return forImport.findTsconfigSync(path)?.tsconfig.compilerOptions ?? {}
+}

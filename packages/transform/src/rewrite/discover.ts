@@ -1,0 +1,37 @@
+import { statSync } from 'node:fs'
+import { dirname, relative, resolve, sep } from 'node:path'
+import { readSourceFolder } from '../project/source-folder.ts'
+import { definitionOf } from '../source/bindings.ts'
+import { parentOf, stringOf } from '../source/nodes.ts'
+import type { Plan } from './plan.ts'
+
+/** Replaces each `discover('./folder')` with that folder's modules, and returns the folders that it read. */
+export function expandDiscover({ module, output }: Plan): string[] {
+  const { file } = module
+  const here = dirname(file.path)
+  return module.calls.flatMap((call) => {
+    if (module.wireupName(call.callee) !== 'discover') return []
+    const refuse = (cause: string, fix: string) => file.error('DISCOVER_FOLDER', call, cause, fix)
+    const [argument, extra] = call.arguments
+    const written = argument && !extra ? stringOf(definitionOf(argument)) : undefined
+    if (written === undefined) {
+      const cause = '`discover` reads its folder during the build, so it takes one fixed string.'
+      throw refuse(cause, "write the path out, as in `discover('./services')`.")
+    }
+    const folder = resolve(here, written)
+    if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+      throw refuse(
+        `There is no folder at ${folder}.`,
+        "give a folder's path from this file, with no wildcards.",
+      )
+    }
+    const { files, folders } = readSourceFolder(folder)
+    const modules = files
+      .filter((path) => path !== file.path)
+      .map((path) => output.namespace(`./${relative(here, path).replaceAll(sep, '/')}`))
+    // A statement that starts with `[` would continue the line before it.
+    const guard = parentOf(call)?.type === 'ExpressionStatement' ? 'void ' : ''
+    output.text.update(call.start, call.end, `${guard}[${modules.join(', ')}]`)
+    return folders
+  })
+}

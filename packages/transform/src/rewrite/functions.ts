@@ -1,0 +1,60 @@
+import type { Node } from 'oxc-parser'
+import { type Parameter, readParameters } from '../signature/read-parameter.ts'
+import { signatureKey, writeSignature } from '../signature/write-signature.ts'
+import { type Callable, holderOf, parentOf } from '../source/nodes.ts'
+import type { Plan } from './plan.ts'
+import { tagFunction, wrapFunction } from './wrap.ts'
+
+const REQUEST_NAME = /^_?(req|request|c|ctx)$/
+
+/** Wraps each function that has injected parameters, and signs those that a container will call. */
+export function rewriteFunctions(plan: Plan): void {
+  const { module, output } = plan
+  for (const callable of module.functions) {
+    const holder = parentOf(callable)
+    if (holder?.type === 'MethodDefinition' && holder.kind === 'constructor') continue
+    const isDescribed = plan.described.has(callable)
+    const own = plan.supplied.has(callable) ? undefined : countOwnParameters(plan, callable, isDescribed)
+    if (own !== undefined) {
+      const options = { skip: isDescribed ? 0 : own, returns: isDescribed, extra: { own: String(own) } }
+      wrapFunction(plan, callable, writeSignature(module, output, callable, { keys: 'types', ...options }))
+    } else if (isDescribed) {
+      const keys = plan.supplied.has(callable) ? 'either' : 'types'
+      const signature = writeSignature(module, output, callable, { keys, returns: true })
+      tagFunction(plan, callable, `{ ${signatureKey(output)}: ${signature} }`)
+    }
+  }
+}
+
+/** How many parameters the caller supplies, or `undefined` for a function that needs no wrapper. */
+function countOwnParameters({ module }: Plan, callable: Callable, isDescribed: boolean): number | undefined {
+  const parameters = readParameters(module, callable)
+  const own = parameters.findLastIndex((parameter) => !parameter.marked && !parameter.isAmbient) + 1
+  const early = parameters.slice(0, own).find((parameter) => parameter.marked)
+  const late = parameters[own - 1]
+  if (early && late) {
+    // A container that calls it supplies every parameter, in any order.
+    if (isDescribed) return undefined
+    const cause = `${label(late)} comes after the injected ${label(early)}, so nothing could supply it.`
+    const fix = `put injected parameters last, or give ${label(late)} an \`Injected<…>\` type too.`
+    throw module.file.error('PARAMETER_ORDER', late.node, cause, fix)
+  }
+  if (parameters.some((parameter) => parameter.marked)) return own
+  if (own === parameters.length || isDescribed) return undefined
+  // `= injected()` works without a wrapper, and an argument given by hand should win over it. But a
+  // framework passes more than a handler declares, and checks its routes only if it can see their keys.
+  const takesRequest = parameters.slice(0, Math.min(own, 2)).some(({ name }) => REQUEST_NAME.test(name ?? ''))
+  return takesRequest || isCallback(callable) ? own : undefined
+}
+
+/** Written as an argument, or inside the options or the list that is one. */
+function isCallback(node: Node): boolean {
+  const holder = holderOf(node)
+  if (holder?.type === 'CallExpression') return holder.callee.end <= node.start
+  const isLiteral = ['Property', 'ObjectExpression', 'ArrayExpression'].includes(holder?.type ?? '')
+  return holder !== undefined && isLiteral && isCallback(holder)
+}
+
+function label({ name }: Parameter): string {
+  return name ? `\`${name}\`` : 'a parameter'
+}

@@ -1,0 +1,196 @@
+import type { Node } from 'oxc-parser'
+import { declarationOf, isCallable, keyName, parentOf, statementsOf, stringOf, unwrap } from './nodes.ts'
+
+/** An export of another module, such as `['default', 'Pool']` of `pg`. An empty path is the module itself. */
+export interface Imported {
+  specifier: string
+  path: string[]
+}
+
+export interface Binding {
+  /** The declaration, declarator, import specifier or parameter. */
+  node: Node
+  /** The node whose scope holds the name. */
+  owner: Node
+  from?: Imported
+  /** It is gone at run time, or may be: an import, or a `declare`. */
+  erasable?: boolean
+}
+
+/** TypeScript keeps types and values apart: an interface and its token share a name. */
+export type Meaning = 'type' | 'value'
+type Scope = Record<Meaning, Map<string, Binding>>
+
+const scopes = new WeakMap<Node, Scope>()
+
+/** Finds the declaration that a name refers to at some place. Globals have none. */
+export function lookUp(name: string, meaning: Meaning, place: Node | undefined): Binding | undefined {
+  for (let node = place; node; node = parentOf(node)) {
+    const binding = scopeOf(node)?.[meaning].get(name)
+    if (binding) return binding
+  }
+  return undefined
+}
+
+/** Splits `a.b.c`, as a type or as an expression, into its root and the names after it. */
+export function splitName(node: Node): { root: Node; path: string[] } {
+  const path: string[] = []
+  let root = node
+  while (true) {
+    if (root.type === 'TSQualifiedName') {
+      path.unshift(root.right.name)
+      root = root.left
+    } else if (root.type === 'MemberExpression' && !root.computed) {
+      path.unshift(root.property.name)
+      root = root.object
+    } else return { root, path }
+  }
+}
+
+/** The export of another module that a name or a member of one stands for. */
+export function importedAs(node: Node, meaning: Meaning): Imported | undefined {
+  const { root, path } = splitName(node)
+  const from = root.type === 'Identifier' ? lookUp(root.name, meaning, root)?.from : loadedBy(root)
+  return from && { specifier: from.specifier, path: [...from.path, ...path] }
+}
+
+/** Follows constants to the expression or declaration that they hold. */
+export function definitionOf(expression: Node): Node {
+  const seen = new Set<Node>()
+  let node = unwrap(expression)
+  while (node.type === 'Identifier' && !seen.has(node)) {
+    seen.add(node)
+    const binding = lookUp(node.name, 'value', node)
+    if (!binding || binding.erasable) break
+    if (binding.node.type !== 'VariableDeclarator') return binding.node
+    const { id, init } = binding.node
+    const declaration = parentOf(binding.node)
+    const isConstant = declaration?.type === 'VariableDeclaration' && declaration.kind === 'const'
+    if (!isConstant || !init || id.type !== 'Identifier') break
+    node = unwrap(init)
+  }
+  return node
+}
+
+/** The module in `require('x')` or `await import('x')`. */
+function loadedBy(expression: Node): Imported | undefined {
+  const node = unwrap(expression)
+  let source: Node | undefined
+  if (node.type === 'AwaitExpression' && node.argument.type === 'ImportExpression')
+    source = node.argument.source
+  if (node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'require') {
+    source = node.arguments[0]
+  }
+  const specifier = source && stringOf(source)
+  return specifier === undefined ? undefined : { specifier, path: [] }
+}
+
+function scopeOf(owner: Node): Scope | undefined {
+  const declarations = scopes.has(owner) ? undefined : declarationsIn(owner)
+  if (declarations) {
+    const scope: Scope = { type: new Map(), value: new Map() }
+    for (const node of declarations) if (node) declare(scope, owner, declarationOf(node))
+    scopes.set(owner, scope)
+  }
+  return scopes.get(owner)
+}
+
+function declarationsIn(node: Node): (Node | null)[] | undefined {
+  const generics = ('typeParameters' in node && node.typeParameters?.params) || []
+  if (isCallable(node)) return [...generics, ...node.params, node.type === 'FunctionExpression' ? node : null]
+  switch (node.type) {
+    case 'ClassExpression':
+      return [...generics, node]
+    case 'CatchClause':
+      return [node.param]
+    case 'ForStatement':
+      return node.init?.type === 'VariableDeclaration' ? [node.init] : undefined
+    case 'ForInStatement':
+    case 'ForOfStatement':
+      return node.left.type === 'VariableDeclaration' ? [node.left] : undefined
+    default:
+      return generics.length > 0 ? generics : statementsOf(node)
+  }
+}
+
+function declare(scope: Scope, owner: Node, node: Node): void {
+  const erasable = 'declare' in node && node.declare
+  const add = (id: Node | null, meanings: Meaning[], details?: Partial<Binding>) => {
+    if (id?.type !== 'Identifier') return
+    for (const meaning of meanings) scope[meaning].set(id.name, { node, owner, erasable, ...details })
+  }
+  switch (node.type) {
+    case 'ImportDeclaration':
+      for (const entry of node.specifiers) {
+        const whole = entry.type === 'ImportNamespaceSpecifier' ? [] : ['default']
+        const path = entry.type === 'ImportSpecifier' ? [keyName(entry.imported, false) ?? ''] : whole
+        const from = { specifier: node.source.value, path }
+        add(entry.local, ['type', 'value'], { node: entry, from, erasable: true })
+      }
+      break
+    case 'TSImportEqualsDeclaration': {
+      const reference = node.moduleReference
+      const specifier = reference.type === 'TSExternalModuleReference' && reference.expression.value
+      add(node.id, ['type', 'value'], specifier ? { from: { specifier, path: [] }, erasable: true } : {})
+      break
+    }
+    case 'VariableDeclaration':
+      for (const declarator of node.declarations) {
+        const { root, path } = splitName(declarator.init ?? declarator)
+        const specifier = loadedBy(root)?.specifier
+        eachName(declarator.id, path, (id, inner) => {
+          const from = specifier === undefined ? undefined : { specifier, path: inner }
+          add(id, ['value'], { node: declarator, from })
+        })
+      }
+      break
+    case 'ClassDeclaration':
+    case 'ClassExpression':
+    case 'TSEnumDeclaration':
+      add(node.id, ['type', 'value'])
+      break
+    case 'TSModuleDeclaration':
+      // A namespace may merge with a class or an interface, which then gives the name its meaning.
+      if (node.id.type === 'Identifier' && !scope.type.has(node.id.name)) add(node.id, ['type'])
+      break
+    case 'FunctionDeclaration':
+    case 'FunctionExpression':
+      add(node.id, ['value'])
+      break
+    case 'TSInterfaceDeclaration':
+    case 'TSTypeAliasDeclaration':
+      add(node.id, ['type'])
+      break
+    case 'TSTypeParameter':
+      add(node.name, ['type'])
+      break
+    default:
+      if (!statementsOf(owner)) eachName(node, [], (id) => add(id, ['value']))
+  }
+}
+
+/** Calls back with each name that a pattern binds, and the properties that lead to it. */
+function eachName(pattern: Node | null, path: string[], found: (id: Node, path: string[]) => void): void {
+  switch (pattern?.type) {
+    case 'Identifier':
+      found(pattern, path)
+      break
+    case 'AssignmentPattern':
+      eachName(pattern.left, path, found)
+      break
+    case 'RestElement':
+      eachName(pattern.argument, path, found)
+      break
+    case 'TSParameterProperty':
+      eachName(pattern.parameter, path, found)
+      break
+    case 'Property':
+      eachName(pattern.value, [...path, keyName(pattern.key, pattern.computed) ?? ''], found)
+      break
+    case 'ObjectPattern':
+      for (const property of pattern.properties) eachName(property, path, found)
+      break
+    case 'ArrayPattern':
+      for (const element of pattern.elements) eachName(element, [...path, ''], found)
+  }
+}

@@ -1,0 +1,139 @@
+import type {
+  ArrowFunctionExpression,
+  Class,
+  Function as FunctionNode,
+  MethodDefinition,
+  Node,
+  Program,
+} from 'oxc-parser'
+import { visitorKeys } from 'oxc-parser'
+
+export type Callable = FunctionNode | ArrowFunctionExpression
+/** Something with parameters to describe. */
+export type Target = Callable | Class
+
+/** Visits parents before children, and links each child to its parent. Deep trees can't overflow the stack. */
+export function walk(program: Program, visit: (node: Node) => void): void {
+  const stack: Node[] = [program]
+  const enter = (child: Node | null | undefined, parent: Node) => {
+    if (!child) return
+    ;(child as { parent?: Node }).parent = parent
+    stack.push(child)
+  }
+  for (let node = stack.pop(); node; node = stack.pop()) {
+    visit(node)
+    const keys = visitorKeys[node.type] ?? []
+    for (let k = keys.length - 1; k >= 0; k--) {
+      const child = (node as unknown as Record<string, Node | Node[] | null>)[keys[k] as string]
+      if (!Array.isArray(child)) enter(child, node)
+      else for (let i = child.length - 1; i >= 0; i--) enter(child[i], node)
+    }
+  }
+}
+
+export function parentOf(node: Node): Node | undefined {
+  return node.parent ?? undefined
+}
+
+export function closest<T extends Node>(node: Node, test: (node: Node) => node is T): T | undefined {
+  let current = parentOf(node)
+  while (current && !test(current)) current = parentOf(current)
+  return current
+}
+
+/** A function with a body. */
+export function isCallable(node: Node): node is Callable {
+  return (
+    node.type === 'ArrowFunctionExpression' ||
+    node.type === 'FunctionExpression' ||
+    node.type === 'FunctionDeclaration'
+  )
+}
+
+export function isClass(node: Node): node is Class {
+  return node.type === 'ClassDeclaration' || node.type === 'ClassExpression'
+}
+
+function isTransparent(node: Node): node is Node & { expression: Node } {
+  return (
+    node.type === 'ParenthesizedExpression' ||
+    node.type === 'TSAsExpression' ||
+    node.type === 'TSSatisfiesExpression' ||
+    node.type === 'TSNonNullExpression' ||
+    node.type === 'TSTypeAssertion' ||
+    node.type === 'TSInstantiationExpression'
+  )
+}
+
+/** The expression inside any parentheses and casts. */
+export function unwrap(node: Node): Node {
+  return isTransparent(node) ? unwrap(node.expression) : node
+}
+
+/** What an expression is part of, looking past parentheses and casts. */
+export function holderOf(node: Node): Node | undefined {
+  const parent = parentOf(node)
+  return parent && isTransparent(parent) ? holderOf(parent) : parent
+}
+
+export function stringOf(node: Node): string | undefined {
+  if (node.type === 'Literal') return typeof node.value === 'string' ? node.value : undefined
+  if (node.type !== 'TemplateLiteral' || node.expressions.length > 0) return undefined
+  return node.quasis[0]?.value.cooked ?? undefined
+}
+
+/** The name of a property or member, unless only running the code would tell. */
+export function keyName(key: Node, computed: boolean): string | undefined {
+  if (key.type === 'PrivateIdentifier') return `#${key.name}`
+  return key.type === 'Identifier' && !computed ? key.name : stringOf(key)
+}
+
+/** The name that JavaScript gives a function or class. */
+export function nameOf(target: Target): string | undefined {
+  if (target.id) return target.id.name
+  const holder = holderOf(target)
+  switch (holder?.type) {
+    case 'VariableDeclarator':
+      return holder.id.type === 'Identifier' ? holder.id.name : undefined
+    case 'AssignmentExpression':
+    case 'AssignmentPattern':
+      return holder.left.type === 'Identifier' ? holder.left.name : undefined
+    case 'Property':
+    case 'MethodDefinition':
+    case 'PropertyDefinition':
+      return keyName(holder.key, holder.computed)
+    case 'ExportDefaultDeclaration':
+      return 'default'
+    default:
+      return undefined
+  }
+}
+
+export function constructorOf(target: Class): FunctionNode | undefined {
+  return target.body.body.find(
+    (member): member is MethodDefinition =>
+      member.type === 'MethodDefinition' && member.kind === 'constructor' && member.value.body !== null,
+  )?.value
+}
+
+/** The declaration inside an `export`, or the statement itself. */
+export function declarationOf(statement: Node): Node {
+  const isExport =
+    statement.type === 'ExportNamedDeclaration' || statement.type === 'ExportDefaultDeclaration'
+  return isExport ? (statement.declaration ?? statement) : statement
+}
+
+/** The statements directly inside a block of any kind. */
+export function statementsOf(node: Node): Node[] | undefined {
+  switch (node.type) {
+    case 'Program':
+    case 'BlockStatement':
+    case 'StaticBlock':
+    case 'TSModuleBlock':
+      return node.body
+    case 'SwitchCase':
+      return node.consequent
+    default:
+      return undefined
+  }
+}

@@ -1,0 +1,45 @@
+import { type OxcError, type ParseResult, parseSync, rawTransferSupported } from 'oxc-parser'
+import type { TransformError } from './diagnostic.ts'
+import { TYPESCRIPT_FILE } from './file-kinds.ts'
+import type { SourceFile } from './source-file.ts'
+
+// Raw transfer is ten times as fast as going through JSON.
+let rawTransfer = rawTransferSupported()
+
+export function parse(file: SourceFile): ParseResult {
+  const result = parseAs(file, 'unambiguous')
+  const error = result.errors.find(isFatal)
+  if (!error) return result
+  // Only CommonJS may `return` at the top level.
+  const retried = parseAs(file, 'commonjs')
+  if (retried.errors.some(isFatal)) throw syntaxError(file, error)
+  return retried
+}
+
+export function isFatal(error: { severity: string }): boolean {
+  return error.severity === 'Error'
+}
+
+export function syntaxError(
+  file: SourceFile,
+  { labels, message, helpMessage }: Pick<OxcError, 'labels' | 'message' | 'helpMessage'>,
+): TransformError {
+  return file.error(
+    'SYNTAX',
+    labels[0] ?? { start: 0, end: 0 },
+    message,
+    helpMessage ?? 'correct the syntax.',
+  )
+}
+
+function parseAs(file: SourceFile, sourceType: 'unambiguous' | 'commonjs'): ParseResult {
+  const lang = file.path.endsWith('.tsx') ? 'tsx' : TYPESCRIPT_FILE.test(file.path) ? 'ts' : 'jsx'
+  try {
+    return parseSync(file.path, file.code, { lang, sourceType, rawTransfer })
+  } catch (error) {
+    // It reserves gigabytes of address space, which a host with a `ulimit -v` refuses.
+    if (!rawTransfer) throw error
+    rawTransfer = false
+    return parseAs(file, sourceType)
+  }
+}
