@@ -31,7 +31,7 @@ export interface EmittedType {
   /**
    * Reads the key when it is needed, so that import cycles don't matter. It gives `undefined` for an
    * imported name with no runtime value, and is absent where the type can't be a key. Such a parameter
-   * is matched by its name.
+   * is matched by its name. For a default of `injected(x)` it gives `x`, which may be a descriptor.
    */
   key?: () => unknown
 }

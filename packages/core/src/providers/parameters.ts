@@ -57,10 +57,13 @@ export function fromEmitted(emitted: EmittedParameter): Parameter {
   const common = { name, at, lazy, optional: emitted.optional !== undefined, fallback }
   if (config !== undefined) return { ...common, config }
   try {
-    const key = emittedKey(emitted)
-    return key === undefined
+    const key = emitted.key?.()
+    if (isKey(key)) return { ...common, key, qualifier, collection }
+    // A default such as `injected(optional(A))` gives a descriptor, which says everything itself.
+    const need = needOf(key)
+    return need.key === key
       ? { ...common, key: name, unusableType: emitted.type ?? '' }
-      : { ...common, key, qualifier, collection }
+      : { name, at, ...need }
   } catch (error) {
     // The key's module hasn't finished loading. Validation explains a key that is undefined.
     if (error instanceof ReferenceError) return common
