@@ -12,6 +12,8 @@ interface Ambient {
   depth: number
   /** The default container's own scope. */
   fallback: BaseScope | undefined
+  /** Set for a tool that loads an app to look at it: no container starts. */
+  checkOnly?: boolean
 }
 
 const PROTOCOL = 1
