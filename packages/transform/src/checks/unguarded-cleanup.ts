@@ -17,6 +17,7 @@ function hasUnguardedSequel(yielded: Node): boolean {
   let hasSequel = false
   let node = yielded
   for (let parent = parentOf(node); parent && !isCallable(parent); parent = parentOf(node)) {
+    if (parent.type === 'ReturnStatement') return false
     if (parent.type === 'TryStatement' && parent.block === node) return false
     const statements = statementsOf(parent) ?? []
     const next = statements.slice(statements.indexOf(node) + 1).find(doesSomething)

@@ -15,7 +15,8 @@ const RUNNER = `"use strict";
   const __vite_ssr_import__ = (id) => {
     const loaded = require(id);
     if (loaded?.__esModule || loaded?.[Symbol.toStringTag] === "Module") return loaded;
-    return Object.setPrototypeOf(__wireup_link({ default: loaded }, loaded), Object(loaded));
+    const namespace = __wireup_link({ default: loaded, [Symbol.toStringTag]: "Module" }, loaded);
+    return Object.setPrototypeOf(namespace, Object(loaded));
   };
   const __vite_ssr_exportAll__ = (from) => __wireup_link(exports, from);
   const __vite_ssr_import_meta__ = {

@@ -10,6 +10,9 @@ import type { Step } from './source-maps.ts'
 
 const require = createRequire(import.meta.url)
 
+// Left where all imports were of types. It would make CommonJS look like a module.
+const EMPTY_EXPORT = /^export \{\};$/m
+
 /** Compiles TypeScript or JSX for the running Node, as the file's tsconfig.json asks. */
 export function compileTypeScript(file: SourceFile, step: Step, format: Format): Step {
   const options = compilerOptionsFor(file.path)
@@ -40,10 +43,15 @@ export function compileTypeScript(file: SourceFile, step: Step, format: Format):
     throw syntaxError(new SourceFile(step.code, file.path, process.cwd()), error)
   }
   // The helpers are this package's dependency, not the project's.
-  const linked = Object.values(helpersUsed).reduce((text, helper) => {
-    const path = require.resolve(helper)
-    return text.replace(`"${helper}"`, () => JSON.stringify(format === 'module' ? pathToFileURL(path) : path))
-  }, code)
+  const linked = Object.values(helpersUsed).reduce(
+    (text, helper) => {
+      const path = require.resolve(helper)
+      return text.replace(`"${helper}"`, () =>
+        JSON.stringify(format === 'module' ? pathToFileURL(path) : path),
+      )
+    },
+    format === 'module' ? code : code.replace(EMPTY_EXPORT, ''),
+  )
   return { code: linked, maps: map ? [map, ...step.maps] : step.maps }
 }
 

@@ -1,7 +1,9 @@
 import type { LoadFnOutput, ResolveFnOutput, ResolveHookContext } from 'node:module'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import type { MessagePort } from 'node:worker_threads'
 import { parseSync } from 'oxc-parser'
-import { announce, type LoadedFile, loadFile } from './load-file.ts'
+import { announce } from './announce.ts'
+import { type LoadedFile, loadFile } from './load-file.ts'
 import { prefersSource, resolveSource } from './resolve-source.ts'
 
 type Next<Context, Output> = (input: string, context?: Context) => Output
@@ -9,6 +11,12 @@ type Next<Context, Output> = (input: string, context?: Context) => Output
 type Eventually<T> = T | Promise<T>
 
 let entry: string | undefined
+let report = announce
+
+/** Called where the hooks run on a thread of their own. */
+export function initialize(mainThread: MessagePort): void {
+  report = ({ warnings, files, folders }) => mainThread.postMessage({ warnings, files, folders })
+}
 
 export function resolve<Output extends Eventually<ResolveFnOutput>>(
   specifier: string,
@@ -21,8 +29,14 @@ export function resolve<Output extends Eventually<ResolveFnOutput>>(
   const importer = fileURLToPath(parentURL)
   const asSource = () => {
     const [, name = '', suffix = ''] = /^(.[^?#]*)(.*)$/s.exec(specifier) ?? []
-    const path = resolveSource(name, importer, 'import')
-    return path ? next(pathToFileURL(path).href + suffix, context) : undefined
+    const url = (request: string) => {
+      const path = resolveSource(request, importer, 'import')
+      return path && pathToFileURL(path).href
+    }
+    // A `#` or `?` starts the suffix of a URL, unless it is part of the file's name.
+    const plain = url(name)
+    const found = plain ? plain + suffix : suffix && url(specifier)
+    return found ? next(found, context) : undefined
   }
   const recover = (error: unknown) => {
     const found = asSource()
@@ -48,7 +62,7 @@ export function load<
   if (!loaded) return next(url, context)
   if (loaded.format === 'commonjs')
     return { ...throughRequire(path, url === entry, loaded), shortCircuit: true }
-  announce(loaded)
+  if (loaded.wired) report(loaded.wired)
   return { format: 'module', source: loaded.source, shortCircuit: true }
 }
 

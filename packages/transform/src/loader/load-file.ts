@@ -36,11 +36,3 @@ export function loadFile(path: string): LoadedFile | undefined {
     wired,
   }
 }
-
-/** Passes on the transform's warnings, and tells `node --watch` what else the file depends on. */
-export function announce({ wired }: LoadedFile): void {
-  if (!wired) return
-  for (const { message, code } of wired.warnings) process.emitWarning(message, 'WireupWarning', code)
-  if (process.env.WATCH_REPORT_DEPENDENCIES)
-    process.send?.({ 'watch:require': [...wired.files, ...wired.folders] })
-}

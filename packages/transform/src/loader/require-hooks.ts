@@ -1,5 +1,6 @@
 import Module from 'node:module'
-import { announce, loadFile } from './load-file.ts'
+import { announce } from './announce.ts'
+import { loadFile } from './load-file.ts'
 import { prefersSource, resolveSource } from './resolve-source.ts'
 
 interface CommonJsModule {
@@ -38,7 +39,7 @@ export function hookRequire(): void {
     loader._extensions[extension] = (module, filename) => {
       const loaded = loadFile(filename)
       if (!loaded) return next(module, filename)
-      announce(loaded)
+      if (loaded.wired) announce(loaded.wired)
       module._compile(loaded.source, filename, loaded.format)
     }
   }

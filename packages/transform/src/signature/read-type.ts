@@ -3,7 +3,7 @@ import { lookUp, splitName } from '../source/bindings.ts'
 import { stringOf } from '../source/nodes.ts'
 import type { Module } from './module.ts'
 import { quote } from './output.ts'
-import { type Code, importedValue, runtimeValue } from './runtime-value.ts'
+import { type Code, importedValue, isOwnParameter, runtimeValue } from './runtime-value.ts'
 
 /** What a type asks for. */
 export interface Dependency {
@@ -150,7 +150,7 @@ function readString(module: Module, argument: Argument): Code | undefined {
       return text === undefined ? undefined : () => quote(text)
     }
     case 'TSTypeQuery':
-      return runtimeValue(module, type.exprName)
+      return isOwnParameter(type.exprName) ? undefined : runtimeValue(module, type.exprName)
     case 'TSTypeReference':
       return type.typeName.type === 'TSQualifiedName' ? runtimeValue(module, type.typeName) : undefined
     case 'TSTemplateLiteralType': {

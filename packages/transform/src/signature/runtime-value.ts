@@ -2,7 +2,7 @@ import type { Node } from 'oxc-parser'
 import { isTypesOnly } from '../project/resolver.ts'
 import { isWireupSpecifier } from '../project/wireup-exports.ts'
 import { type Imported, lookUp, splitName } from '../source/bindings.ts'
-import { closest, isCallable, parentOf } from '../source/nodes.ts'
+import { type Callable, closest, isCallable, parentOf } from '../source/nodes.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 
@@ -14,8 +14,8 @@ export function runtimeValue(module: Module, name: Node): Code | undefined {
   const { root, path } = splitName(name)
   if (root.type !== 'Identifier') return undefined
   // A signature is written outside its function, where the parameters can't be seen.
-  const owner = closest(root, (node): node is Node => isCallable(node) || node.type === 'BlockStatement')
-  const binding = lookUp(root.name, 'value', owner && isCallable(owner) ? parentOf(owner) : root)
+  const owner = functionHeadedBy(root)
+  const binding = lookUp(root.name, 'value', owner ? parentOf(owner) : root)
   const written = [root.name, ...path].join('?.')
   if (binding?.from && binding.erasable && (path.length > 0 || !module.usesAsValue(root.name, binding))) {
     return importedValue(module, { ...binding.from, path: [...binding.from.path, ...path] })
@@ -47,4 +47,19 @@ export function importedValue(module: Module, { specifier, path }: Imported): Co
     const mayBeCommonJs = name !== 'default' && !specifier.startsWith('.')
     return mayBeCommonJs ? `${value} ?? ${read('default')}${members(path)}` : value
   }
+}
+
+/** Whether a name in a parameter list is one of those very parameters, and so has no value before the call. */
+export function isOwnParameter(name: Node): boolean {
+  const { root } = splitName(name)
+  const owner = functionHeadedBy(root)
+  return (
+    owner !== undefined && root.type === 'Identifier' && lookUp(root.name, 'value', root)?.owner === owner
+  )
+}
+
+/** The function whose parameters or return type hold a node. */
+function functionHeadedBy(node: Node): Callable | undefined {
+  const owner = closest(node, isCallable)
+  return owner?.body && node.start < owner.body.start ? owner : undefined
 }

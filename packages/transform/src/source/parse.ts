@@ -34,8 +34,10 @@ export function syntaxError(
 
 function parseAs(file: SourceFile, sourceType: 'unambiguous' | 'commonjs'): ParseResult {
   const lang = file.path.endsWith('.tsx') ? 'tsx' : TYPESCRIPT_FILE.test(file.path) ? 'ts' : 'jsx'
+  // Editors put a byte-order mark even before a shebang.
+  const code = file.code.replace(/^\ufeff#!/, '\ufeff//')
   try {
-    return parseSync(file.path, file.code, { lang, sourceType, rawTransfer })
+    return parseSync(file.path, code, { lang, sourceType, rawTransfer })
   } catch (error) {
     // It reserves gigabytes of address space, which a host with a `ulimit -v` refuses.
     if (!rawTransfer) throw error

@@ -1,0 +1,96 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { EXTRA_NOTIFIER, LOADER, NODES, Project, RESULT, tool } from './project.ts'
+
+const manifest = (type?: string) => ({
+  'package.json': JSON.stringify({ type, wireup: { autowire: ['src/domain'] } }),
+})
+
+describe.for(Object.entries(NODES))('the loader on Node %s', ([version, node]) => {
+  test('is that version', async () => {
+    expect((await new Project(undefined).exec(node, '--version')).stdout).toMatch(`v${version}.`)
+  })
+
+  test.for(['module', 'commonjs', undefined])('S9 runs the app, in a package of type %s', async (type) => {
+    const { stdout, stderr } = await new Project('app', manifest(type)).exec(node, ...LOADER, 'src/main.ts')
+    expect(JSON.parse(stdout)).toEqual(RESULT)
+    expect(stderr).toBe('')
+  })
+
+  test('works through --require', async () => {
+    const app = new Project('app', manifest('commonjs'))
+    expect(await app.result(node, '--require', '@wireup/transform/register', 'src/main.ts')).toEqual(RESULT)
+  })
+
+  test('gives CommonJS its own globals, and one copy of a file that is both imported and required', async () => {
+    const app = new Project(undefined, {
+      'db.cts': `import { injectable } from '@wireup/core'
+        @injectable export default class Db {}
+        export * from './more.cjs'`,
+      'more.cts': 'export const more: number = 1',
+      'users.cts': `import type { Injected } from '@wireup/core'
+        import type Db from './db.cjs'
+        import core = require('@wireup/core')
+        exports.read = (db: Injected<Db>) => db
+        exports.container = core.createContainer({ injectables: [require('./db.cjs')] })
+        exports.globals = [typeof require.cache, __filename.endsWith('users.cts')]`,
+      'app.mts': `import Db, { more } from './db.cjs'
+        import { container, globals, read } from './users.cjs'
+        export const result = [container.run(read) instanceof Db, more, ...globals]`,
+      'main.cts': `import('./app.mjs').then(({ result }) => console.log(JSON.stringify([require.main === module, ...result])))`,
+    })
+    expect(await app.result(node, ...LOADER, 'main.cts')).toEqual([true, true, 1, 'object', true])
+  })
+
+  test('runs top-level await in a CommonJS package, as `npm init` makes one', async () => {
+    const main = "import { run } from './app.js'\nconsole.log(JSON.stringify(await run()))"
+    const app = new Project('app', { ...manifest('commonjs'), 'src/main.ts': main })
+    expect(await app.result(node, ...LOADER, 'src/main.ts')).toEqual(RESULT)
+  })
+
+  test('prints an error with its frame, and a warning once', async () => {
+    const head = "import { factory, type Injected } from '@wireup/core'\n"
+    const app = new Project(undefined, {
+      'bad.ts': `${head}export const f = (a: Injected<string>) => a`,
+      'leaky.cts': `${head}factory(function* () { yield 1; close() })`,
+      'leaky.mts': `${head}factory(function* () { yield 1; close() })`,
+    })
+    await expect(app.exec(node, ...LOADER, 'bad.ts')).rejects.toThrow(/bad\.ts:2:31.*> 2 \| export.*Fix:/s)
+    for (const file of ['leaky.cts', 'leaky.mts']) {
+      const { stderr } = await app.exec(node, ...LOADER, file)
+      expect(stderr.match(/UNGUARDED_CLEANUP/g), file).toHaveLength(1)
+    }
+  })
+
+  test.for(['module', 'commonjs'])(
+    '--watch sees an edit, and a new file in a discovered folder (%s)',
+    async (type) => {
+      const app = new Project('app', manifest(type))
+      const child = spawn(node, ['--watch', ...LOADER, 'src/main.ts'], { cwd: app.root })
+      onTestFinished(async () => {
+        child.kill()
+        await once(child, 'exit')
+      })
+      let printed = ''
+      child.stdout.on('data', (chunk) => {
+        printed += chunk
+      })
+      const finishesWith = (text: string) =>
+        vi.waitFor(() => expect(printed).toMatch(new RegExp(`${text}[^]*Completed`)), 30_000)
+
+      await finishesWith('by sms')
+      const file = 'src/services/users.ts'
+      app.write({ [file]: readFileSync(app.path(file), 'utf8').replace(', by ', ', via ') })
+      await finishesWith('via sms')
+      app.write(EXTRA_NOTIFIER)
+      await finishesWith('via push')
+    },
+  )
+
+  test.for(['module', 'commonjs'])('runs the app under tsx (%s)', async (type) => {
+    const app = new Project('app', manifest(type))
+    expect(await app.result(node, tool('tsx/dist/cli.mjs'), ...LOADER, 'src/main.ts')).toEqual(RESULT)
+  })
+})
