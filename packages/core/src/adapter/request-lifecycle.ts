@@ -1,9 +1,10 @@
-import { internals } from '../container/container.ts'
+import { internals, WiredContainer } from '../container/container.ts'
 import { checkDuration } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
+import { WireupError } from '../errors/wireup-error.ts'
 import { createToken, type Token } from '../keys/key.ts'
 import { siteOf } from '../providers/site.ts'
-import { scopeOn } from '../scopes/ambient.ts'
+import { ambient, scopeOn } from '../scopes/ambient.ts'
 import { LiveRequestScope } from './request-scope.ts'
 import { buildHandlers, checkRoutes } from './routes.ts'
 import type { Adapter, AdapterOptions, RequestLifecycle, RequestScope, Route } from './types.ts'
@@ -15,6 +16,13 @@ export function requestLifecycle<Request extends object>(
   options: AdapterOptions = {},
 ): RequestLifecycle<Request> {
   const owner = internals(container, adapter.name)
+  // A scope of this copy can't run the resolvers of another.
+  if (!(owner instanceof WiredContainer)) {
+    throw new WireupError(
+      'INCOMPATIBLE_COPY',
+      `${adapter.name} and its container come from two copies of @wireup/core.\n  Fix: Find them with \`npm ls @wireup/core\`, or in your bundle, and keep one.`,
+    )
+  }
   const settings = {
     adapter,
     onError: options.onError,
@@ -29,7 +37,7 @@ export function requestLifecycle<Request extends object>(
     async ready(routes: Iterable<Route>): Promise<void> {
       const all = [...routes]
       checkRoutes(owner, all)
-      if (owner.checkOnly) return
+      if (owner.checkOnly || ambient.checkOnly) return
       await owner.start()
       await buildHandlers(owner, all)
     },
@@ -62,7 +70,11 @@ export function injectionTarget(fn: unknown): ((...args: never) => unknown) | un
   return siteOf(fn)?.target
 }
 
-/** From now on, adapters check this container's routes when their app gets ready, but build nothing. */
-export function checkOnly(container: Container): void {
-  internals(container, 'checkOnly').checkOnly = true
+/**
+ * From now on, adapters check this container's routes when their app gets ready, but build nothing.
+ * Without a container, that holds for all in the process, those yet to be made too, and `start` does nothing.
+ */
+export function checkOnly(container?: Container): void {
+  if (container) internals(container, 'checkOnly').checkOnly = true
+  else ambient.checkOnly = true
 }

@@ -8,7 +8,7 @@ import { buildRecipe, isAsync } from '../providers/recipe.ts'
 import { explicitSite, type Site, siteName, siteOf } from '../providers/site.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
-import { callWith, imitate, invoke } from '../scopes/invoke.ts'
+import { imitate, invoke } from '../scopes/invoke.ts'
 import type { Scope } from '../scopes/types.ts'
 import { ContainerLifecycle } from './lifecycle.ts'
 import { override } from './override.ts'
@@ -17,7 +17,7 @@ import { entryRecipe } from './wiring.ts'
 
 type NamedArguments = Readonly<Record<string, unknown>>
 
-/** The ways to use a container. `Container`, in types.ts, documents them. */
+/** The last layer of a container: the ways to use it. `Container`, in types.ts, documents them. */
 export class WiredContainer extends ContainerLifecycle {
   /** The routes and functions that were checked against this container, for `describeGraph`. */
   readonly checked: Map<string, { readonly site: Site; readonly name: string }> = new Map()
@@ -89,7 +89,7 @@ export class WiredContainer extends ContainerLifecycle {
     const target = recipe.target as Callable
     const run = (values: unknown[]): unknown =>
       recipe.kind === 'class' ? Reflect.construct(target, values) : target(...values)
-    return callWith(this.currentScope(), entry, !isAsync(target), run)
+    return this.currentScope().callWith(entry, !isAsync(target), run)
   }
 
   create(target: Callable, args?: NamedArguments): unknown {
@@ -156,12 +156,6 @@ function requireSite(fn: Callable): Site {
  * const container = createContainer({ injectables: [services], config: { users: { pageSize: 20 } } })
  */
 export function createContainer(options: ContainerOptions = {}): Container {
-  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw new WireupError(
-      'INVALID_ARGUMENT',
-      'createContainer takes options: createContainer({ injectables: […] }).',
-    )
-  }
   return new WiredContainer(options) as unknown as Container
 }
 

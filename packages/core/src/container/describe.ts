@@ -37,6 +37,8 @@ export interface ServiceDescription extends EntryDescription {
     readonly implied: boolean
   }[]
   readonly lifetime: Lifetime
+  /** Whether it is a singleton that `start()` leaves until it is needed. */
+  readonly lazy: boolean
   /** Whether its own factory is declared async. */
   readonly async: boolean
   /** Whether it is known to need closing: a generator, or a class with a dispose method. */
@@ -55,7 +57,7 @@ const KINDS = { class: 'class', value: 'instance', supplied: 'supplied' } as con
 
 /** Describes a container's graph, and the routes checked against it so far. It builds nothing. */
 export function describeGraph(container: Container): GraphDescription {
-  const { wiring, checked } = internals(container, 'describeGraph')
+  const { wiring, checked, settings } = internals(container, 'describeGraph')
   const { graph } = wiring
   const { matcher } = graph
   const entries = graph.link(Array.from(checked.values(), ({ site, name }) => siteRecipe(site, name)))
@@ -95,6 +97,7 @@ export function describeGraph(container: Container): GraphDescription {
       kind: KINDS[kind as keyof typeof KINDS] ?? 'factory',
       keys: keys.get(node.recipe) ?? [],
       lifetime: node.lifetime,
+      lazy: node.lifetime === 'singleton' && Boolean(node.recipe.lazy ?? settings.lazy),
       async: isAsync(target),
       resource: isGenerator(target) || (kind === 'class' && isDisposable(target?.prototype)),
       closesBeforeResponse: node.closesEarly,

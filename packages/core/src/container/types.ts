@@ -1,4 +1,5 @@
-import type { Dependency, Resolved, ResolvedAll } from '../keys/dependency.ts'
+import type { Dependency, Resolved } from '../keys/dependency.ts'
+import type { InjectSignature } from '../keys/inject-signature.ts'
 import { type Class, createToken, type Token } from '../keys/key.ts'
 import type { ConfigSchema } from '../providers/config-schema.ts'
 import type { Injectables, Provider } from '../providers/provider.ts'
@@ -59,13 +60,10 @@ export interface Container extends Resolves, AsyncDisposable {
   openScope(): Scope
 
   /** Validates now, and gives a function that runs each call in a scope of its own. */
-  inject<const Deps extends readonly Dependency[], Own extends unknown[], Result>(
-    deps: Deps,
-    fn: (...args: [...Own, ...NoInfer<ResolvedAll<Deps>>]) => Result,
-  ): (...args: Own) => Promise<Awaited<Result>>
-  inject<Args extends unknown[], Result>(
-    fn: (...args: Args) => Result,
-  ): (...args: Partial<Args>) => Promise<Awaited<Result>>
+  readonly inject: InjectSignature<true> &
+    (<Args extends unknown[], Result>(
+      fn: (...args: Args) => Result,
+    ) => (...args: Partial<Args>) => Promise<Awaited<Result>>)
 
   /** Calls `fn` once, with every parameter injected except those that `args` names. */
   call<Result>(fn: (...args: never) => Result, args?: Readonly<Record<string, unknown>>): Result

@@ -1,7 +1,7 @@
 /** A sentence that suggests the candidate which `name` was probably meant to be, or nothing. */
 export function didYouMean(name: string, candidates: Iterable<string>): string {
   let suggestion = ''
-  let limit = Math.min(3, Math.ceil(name.length / 4))
+  let limit = Math.min(3, Math.floor(name.length / 3))
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - name.length) > limit) continue
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase())

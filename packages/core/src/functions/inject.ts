@@ -1,5 +1,6 @@
 import { TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
-import { type Dependency, needOf, type Resolved, type ResolvedAll, type Untyped } from '../keys/dependency.ts'
+import { type Dependency, needOf, type Resolved, type Untyped } from '../keys/dependency.ts'
+import type { InjectSignature } from '../keys/inject-signature.ts'
 import { isKey, keyName } from '../keys/key.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { explicitSite } from '../providers/site.ts'
@@ -14,13 +15,8 @@ import { noContainer, wrap } from './wrap.ts'
  * @example
  * app.get('/users', inject([UserService], (request, reply, users) => users.list()))
  */
-export function inject<const Deps extends readonly Dependency[], Own extends unknown[], Result>(
-  deps: Deps,
-  fn: (...args: [...Own, ...NoInfer<ResolvedAll<Deps>>]) => Result,
-): (...args: Own) => Result | Promise<Awaited<Result>>
-export function inject(deps: readonly unknown[], fn: unknown): unknown {
-  return wrap(explicitSite(deps, fn as Callable))
-}
+export const inject = ((deps: readonly unknown[], fn: Callable): Callable =>
+  wrap(explicitSite(deps, fn))) as unknown as InjectSignature<false>
 
 /**
  * Resolves from the current scope or container, anywhere. With the transform, a bare `injected()` takes

@@ -42,17 +42,17 @@ export function declarationOf(value: unknown): Declaration | undefined {
  * factory(UserService, { deps: [Database] })
  * factory((url) => connect(url), { as: Database, deps: [config('db.url')] })
  */
-export function factory<Args extends unknown[], const As extends Keys = [], Provides extends Parts = never>(
-  target: new (...args: Args) => NoInfer<Supplies<As, Provides>>,
-  options?: ProviderOptions<NoInfer<DependenciesFor<Args>>, As, Provides>,
-): Provider
 export function factory<
   const Deps extends readonly Dependency[],
   const As extends Keys = [],
   Provides extends Parts = never,
 >(
-  target: (...args: NoInfer<ResolvedAll<Deps>>) => NoInfer<Produces<Supplies<As, Provides>>>,
+  target: (...args: ResolvedAll<Deps>) => NoInfer<Produces<Supplies<As, Provides>>>,
   options: ProviderOptions<Deps, As, Provides> & { deps: Deps },
+): Provider
+export function factory<Args extends unknown[], const As extends Keys = [], Provides extends Parts = never>(
+  target: new (...args: Args) => NoInfer<Supplies<As, Provides>>,
+  options?: ProviderOptions<NoInfer<DependenciesFor<Args>>, As, Provides>,
 ): Provider
 export function factory<const As extends Keys = [], Provides extends Parts = never>(
   target: (...args: Untyped[]) => NoInfer<Produces<Supplies<As, Provides>>>,

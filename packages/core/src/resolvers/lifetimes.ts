@@ -67,11 +67,10 @@ export function singleton(node: Node, build: Resolver, host: SingletonHost): Res
     state = 'idle'
     host.endSingleton()
   }
-  const store = (value: unknown): unknown => {
+  const store = (value: unknown): void => {
     node.value = value
     node.built = true
     stop()
-    return value
   }
 
   const first: Resolver = (_, now) => {
@@ -89,7 +88,10 @@ export function singleton(node: Node, build: Resolver, host: SingletonHost): Res
       stop()
       throw error
     }
-    if (!(value instanceof Pending)) return store(value)
+    if (!(value instanceof Pending)) {
+      store(value)
+      return value
+    }
     state = value
     value.promise.then((box) => store(box.value), stop)
     return fresh(value, node, scope, now)

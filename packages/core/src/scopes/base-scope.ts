@@ -74,6 +74,26 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope {
     }
   }
 
+  /**
+   * Resolves an entry and hands its values to `use`, with this scope ambient, and open until `use` has
+   * settled. It makes no promise unless a dependency or `use` does.
+   */
+  callWith(entry: Node, now: boolean, use: (values: unknown[]) => unknown): unknown {
+    return this.run(() => {
+      const values = this.resolve(entry, now) as unknown[] | Pending<unknown[]>
+      const call = (): unknown => {
+        if (!(values instanceof Pending)) return use(values)
+        return values.promise.then(({ value }) => {
+          // The scope may have been closed by force while a dependency was on its way.
+          this.assertOpen(entry.recipe.name)
+          return use(value)
+        })
+      }
+      // A function that runs for the life of the process must not keep its container from closing.
+      return this.shared ? call() : this.holdDuring(call)
+    })
+  }
+
   getLater(need: Need): unknown {
     const current = ambientScope()
     // Outside any scope, a service that was built in one falls back on its own.

@@ -70,6 +70,28 @@ export class Lifespan implements Closer, Forceable {
     if (--this.holds === 0 && this.state === ENDING) this.shut()
   }
 
+  protected holdDuring(call: () => unknown): unknown {
+    let result: unknown
+    this.hold()
+    try {
+      result = call()
+    } finally {
+      if (!(result instanceof Promise)) this.release()
+    }
+    if (!(result instanceof Promise)) return result
+    // A new promise, so that a rejection which the caller ignores is still an unhandled one.
+    return result.then(
+      (value: unknown) => {
+        this.release()
+        return value
+      },
+      (error: unknown) => {
+        this.release()
+        throw error
+      },
+    )
+  }
+
   waitUntil(work: PromiseLike<unknown>): void {
     this.assertOpen('waitUntil')
     this.hold()
@@ -83,6 +105,8 @@ export class Lifespan implements Closer, Forceable {
   }
 
   keep(resource: Resource): void {
+    // The container could not force this scope when its time ran out, as the scope held nothing then.
+    if (!this.resources && this.owner.forcedBy) this.force(this.owner.forcedBy.error)
     if (this.closed) {
       // Its factory outlasted a forced close, so nobody else will come for it.
       const error = scopeClosed(resource.node.recipe.name)

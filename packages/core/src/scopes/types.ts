@@ -2,6 +2,7 @@ import type { Node } from '../graph/node.ts'
 import type { Dependency, Resolved } from '../keys/dependency.ts'
 import { createToken, type Token } from '../keys/key.ts'
 import type { Site } from '../providers/site.ts'
+import type { Failure } from '../resolvers/resource.ts'
 
 /** What a container and a scope have in common. */
 export interface Resolves {
@@ -44,10 +45,12 @@ export interface ScopeOwner {
   readonly onError: ErrorHandler | undefined
   /** The scopes that hold resources. The others are only counted, which costs less. */
   readonly holding: Set<Forceable>
+  /** Set once the container has stopped waiting for its scopes. */
+  readonly forcedBy: Failure | undefined
   nodeFor(dependency: unknown): Node
   lookUpFor(dependency: unknown): Node
   entryFor(site: Site): Node
-  /** The recipe kind that answers to a dependency, if anything does. */
+  /** Whether anything provides a dependency, or `'supplied'` where that is up to the scope. */
   provides(dependency: unknown): 'supplied' | boolean
   scopeClosed(): void
 }

@@ -1,0 +1,123 @@
+import { describe, expect, it } from 'vitest'
+import { described, isCollected, refusal, resource } from '../fixtures/support.ts'
+import { all, config, createContainer, decorate, factory, instance, optional, qualified } from '../index.ts'
+
+const holder = (as, dep, lifetime) => factory((held) => ({ held }), { as, deps: [dep], lifetime })
+const shared = holder('shared', 'db')
+const family = () => {
+  const parent = createContainer({
+    injectables: [instance('db', 'parent'), shared, holder('session', 'db', 'scoped')],
+    config: { tenant: { name: 'none', plan: 'free' } },
+  })
+  return {
+    parent,
+    child: parent.child({ injectables: [instance('db', 'child')], config: { tenant: { name: 'acme' } } }),
+  }
+}
+
+describe('child', () => {
+  it("gives its replacements to scoped services, while a parent's singleton stays the parent's", () => {
+    const { parent, child } = family()
+    expect([child.get('db'), child.openScope().get('session').held, parent.get('db')]).toEqual([
+      'child',
+      'child',
+      'parent',
+    ])
+    expect(child.get('shared')).toBe(parent.get('shared'))
+    expect(child.child().get('shared').held).toBe('parent')
+  })
+
+  it('builds a singleton of its own if that is listed again', () => {
+    expect(
+      family()
+        .child.child({ injectables: [shared] })
+        .get('shared').held,
+    ).toBe('child')
+  })
+
+  it("merges its config over the parent's", () => {
+    expect(family().child.get(config('tenant'))).toEqual({ name: 'acme', plan: 'free' })
+  })
+
+  it('replaces a member of a collection in place, and adds others at the end', () => {
+    const member = (qualifier, value) => instance(qualified('plugin', qualifier), value)
+    const parent = createContainer({ injectables: [member('a', 1), member('b', 2), member('c', 3)] })
+    const child = parent.child({
+      injectables: [member('d', 4), member('a', 5)],
+      hide: [qualified('plugin', 'b')],
+    })
+    expect([parent.get(all('plugin')), child.get(all('plugin'))]).toEqual([
+      [1, 2, 3],
+      [5, 3, 4],
+    ])
+  })
+
+  it('hides keys, and is validated like any container', () => {
+    const { parent } = family()
+    const child = parent.child({ hide: ['db', 'session'] })
+    expect([child.has('db'), child.get(optional('db')), child.get('shared').held]).toEqual([
+      false,
+      undefined,
+      'parent',
+    ])
+    expect(refusal('MISSING_DEPENDENCY', () => parent.child({ hide: ['db'] })).message).toContain(
+      "hides 'db'",
+    )
+    refusal('LIFETIME_MISMATCH', () => parent.child({ injectables: [holder('captor', 'session')] }))
+  })
+
+  it("decorates a parent's service for itself alone", () => {
+    const { parent } = family()
+    const child = parent.child({ injectables: [decorate('shared', (inner) => ({ inner }))] })
+    expect(child.get('shared').inner).toBe(parent.get('shared'))
+    parent.override('shared', 'fake', () => expect(child.get('shared').inner).toBe('fake'))
+  })
+
+  it('shares an autowired class with its parent, unless only the child can build it', () => {
+    const needing = (key) => described(class {}, { params: [{ key: () => key }] })
+    const [Common, Special] = [needing('db'), needing('extra')]
+    const parent = createContainer({ autowire: true, injectables: [instance('db', 1)] })
+    const child = parent.child({ injectables: [instance('extra', 2)] })
+    expect(child.get(Common)).toBe(parent.get(Common))
+    expect(child.get(Special)).toBeInstanceOf(Special)
+  })
+
+  it('closes only what it built, and is closed before its parent', async () => {
+    const log = []
+    const [Pool, pool] = resource('Pool', log)
+    const parent = createContainer({ injectables: [pool] })
+    const tenant = (name) => parent.child({ injectables: [resource(name, log, { deps: [Pool] })[1]] })
+    const first = new WeakRef(tenant('First'))
+    await first.deref().start()
+    await tenant('Second').start()
+    await first.deref().close()
+    expect([await isCollected(first), log.slice(3)]).toEqual([true, ['close First']])
+    await parent.close()
+    expect(log.slice(4)).toEqual(['close Second', 'close Pool'])
+    refusal('CONTAINER_CLOSED', () => parent.child())
+  })
+
+  it("keeps its overrides to itself, even where they reach a parent's singleton", () => {
+    const { parent } = family()
+    const [one, two] = [parent.child(), parent.child()]
+    const original = parent.get('shared')
+    two.override('db', 'two')
+    one.override('db', 'one', () => {
+      expect([one, two, parent].map((each) => each.get('shared').held)).toEqual(['one', 'two', 'parent'])
+    })
+    expect(one.get('shared')).toBe(original)
+  })
+
+  it("follows a parent's override, except for what it replaced", () => {
+    const { parent, child } = family()
+    const plain = parent.child({ injectables: [holder('own', 'shared')] })
+    const own = plain.get('own')
+    {
+      using _ = parent.override('db', 'fake')
+      using __ = parent.override(config('tenant.name'), 'fake')
+      expect([plain.get('own').held.held, child.get('db')]).toEqual(['fake', 'child'])
+      expect([plain, child].map((each) => each.get(config('tenant.name')))).toEqual(['fake', 'acme'])
+    }
+    expect(plain.get('own')).toBe(own)
+  })
+})

@@ -1,0 +1,269 @@
+import { setImmediate } from 'node:timers/promises'
+import * as fc from 'fast-check'
+import { expect, it } from 'vitest'
+import { createContainer, factory } from '../index.ts'
+
+// Random graphs and random histories, run on real containers and on a model small enough to check by eye.
+
+const SIZE = 7
+const index = fc.nat(SIZE - 1)
+const service = fc.record({
+  lifetime: fc.constantFrom('singleton', 'scoped', 'transient'),
+  kind: fc.constantFrom(
+    'class',
+    'function',
+    'async',
+    'promise',
+    'generator',
+    'async generator',
+    'disposable',
+  ),
+  wanted: fc.array(index, { maxLength: 3 }),
+  ticks: fc.nat(2),
+  cleanupThrows: fc.nat(7).map((n) => n === 0),
+})
+const side = fc.constantFrom('parent', 'child')
+const step = fc.oneof(
+  {
+    weight: 4,
+    arbitrary: fc.record({ side, keys: fc.array(index, { maxLength: 4 }), throws: fc.boolean() }),
+  },
+  fc.record({ override: index }),
+  fc.record({ restore: fc.nat(3) }),
+)
+const world = fc.record({
+  services: fc.array(service, { minLength: SIZE, maxLength: SIZE }),
+  relisted: fc.uniqueArray(index, { maxLength: 3 }),
+  steps: fc.array(step, { minLength: 3, maxLength: 12 }),
+})
+const options = { seed: 20261220, numRuns: 400 }
+const isResource = ({ kind }) => kind.endsWith('generator') || kind === 'disposable'
+
+/** Makes a drawn graph valid: edges point backwards, and no singleton holds anything scoped. */
+function valid(drawn) {
+  const services = []
+  for (const [key, each] of drawn.entries()) {
+    const deps = each.wanted.filter(
+      (dep) => dep < key && !(each.lifetime === 'singleton' && services[dep].scoped),
+    )
+    services.push({
+      ...each,
+      key,
+      deps,
+      scoped: each.lifetime === 'scoped' || deps.some((dep) => services[dep].scoped),
+    })
+  }
+  return services
+}
+
+/** Real providers, which record every object that they build, and how it is closed. */
+function instrument(shouldFail = () => false) {
+  const record = { built: [], closed: [], errors: [], faults: [] }
+  const open = (spec, deps) => {
+    if (shouldFail(spec.key)) throw new Error('factory')
+    if (deps.some((dep) => dep.closed)) record.faults.push(`${spec.key} was given something closed`)
+    const object = { key: spec.key, spec, deps }
+    record.built.push(object)
+    return object
+  }
+  const close = (object, outcome) => {
+    if (object.closed) record.faults.push(`${object.key} closed twice`)
+    if (below(object).some(({ closed }) => closed)) record.faults.push(`${object.key} outlived a dependency`)
+    object.closed = outcome
+    record.closed.push(object)
+    if (object.spec.cleanupThrows) throw new Error('cleanup')
+  }
+  const provide = (spec) => {
+    const pause = async () => {
+      for (let tick = 0; tick < spec.ticks; tick++) await setImmediate()
+    }
+    function* generator(...deps) {
+      const object = open(spec, deps)
+      let outcome = 'failure'
+      try {
+        yield object
+        outcome = 'success'
+      } finally {
+        close(object, outcome)
+      }
+    }
+    const target = {
+      class: class {
+        constructor(...deps) {
+          // biome-ignore lint/correctness/noConstructorReturn: every kind has to give the same sort of object
+          return open(spec, deps)
+        }
+      },
+      function: (...deps) => open(spec, deps),
+      async: async (...deps) => pause().then(() => open(spec, deps)),
+      promise: (...deps) => pause().then(() => open(spec, deps)),
+      generator,
+      async *'async generator'(...deps) {
+        await pause()
+        yield* generator(...deps)
+      },
+      disposable(...deps) {
+        const object = open(spec, deps)
+        return Object.assign(object, {
+          [Symbol.asyncDispose]: () => pause().then(() => close(object, 'disposed')),
+        })
+      },
+    }[spec.kind]
+    return factory(target, { as: `${spec.key}`, deps: spec.deps.map(String), lifetime: spec.lifetime })
+  }
+  return { record, provide }
+}
+
+const below = (object) => object.deps.flatMap((dep) => [dep, ...below(dep)])
+
+function containers(services, relisted, { record, provide }) {
+  const parent = createContainer({
+    injectables: services.map(provide),
+    onError: (error) => record.errors.push(error),
+  })
+  return { parent, child: parent.child({ injectables: relisted.map((key) => provide(services[key])) }) }
+}
+
+/** What should be built and shared. An object's `owner` is the scope or container that must close it. */
+function model(services, relisted) {
+  const state = { built: [], overrides: [] }
+  const singletons = new Map()
+  const homeOf = (key, side) =>
+    services[key].lifetime === 'singleton' && !relisted.includes(key) ? 'parent' : side
+  const fakeFor = (key, side) =>
+    side === 'child' && relisted.includes(key)
+      ? undefined
+      : state.overrides.findLast((each) => each.key === key)
+  const fakesIn = (key, side) => {
+    const fake = fakeFor(key, side)
+    return fake ? [fake] : services[key].deps.flatMap((dep) => fakesIn(dep, homeOf(key, side)))
+  }
+  const variant = (key, side) =>
+    fakeFor(key, side)?.id ?? `${key}(${services[key].deps.map((dep) => variant(dep, homeOf(key, side)))})`
+
+  state.get = (key, side, scope) => {
+    const fake = fakeFor(key, side)
+    if (fake) return fake
+    const { lifetime, deps } = services[key]
+    const home = homeOf(key, side)
+    const owner = lifetime === 'singleton' ? { side: home, fakes: fakesIn(key, side) } : scope
+    const cache = { singleton: singletons, scoped: scope.cache, transient: new Map() }[lifetime]
+    const id = `${home} ${variant(key, side)}`
+    if (!cache.has(id)) {
+      cache.set(id, { key, owner, deps: deps.map((dep) => state.get(dep, home, owner)) })
+      state.built.push(cache.get(id))
+    }
+    return cache.get(id)
+  }
+  return state
+}
+
+/** Pairs real objects with the model's, one to one, so that both must share exactly the same things. */
+function pair(pairs, real, expected) {
+  expect(real.key).toBe(expected.key)
+  expect(
+    [pairs.get(real) ?? expected, pairs.get(expected) ?? real].map((each, n) => each === [expected, real][n]),
+  ).toEqual([true, true])
+  pairs.set(real, expected).set(expected, real)
+  for (const [position, dep] of expected.deps.entries()) pair(pairs, real.deps[position], dep)
+}
+
+it('builds, shares and closes what the model does, through scopes, a child and overrides', async () => {
+  const property = fc.asyncProperty(world, async ({ services: drawn, relisted, steps }) => {
+    const services = valid(drawn)
+    const tools = instrument()
+    const { record } = tools
+    const real = containers(services, relisted, tools)
+    const expected = model(services, relisted)
+    const pairs = new Map()
+    const handles = new Map()
+    const toCaller = (error) => error.message === 'cleanup' && record.errors.push(error)
+
+    const closesNow = async (action, isDue, outcome) => {
+      const before = record.closed.length
+      const earlier = new Set(record.closed)
+      await action()
+      const due = record.built.filter(
+        (object) => isResource(object.spec) && !earlier.has(object) && isDue(pairs.get(object).owner),
+      )
+      const closed = record.closed.slice(before)
+      expect(new Set(closed)).toEqual(new Set(due))
+      for (const object of closed)
+        expect(object.closed).toBe(object.spec.kind === 'disposable' ? 'disposed' : outcome)
+      // Within one owner, the last to open is the first to close.
+      const sideOf = (object) => pairs.get(object).owner.side
+      const order = (objects, side) =>
+        objects.filter((object) => sideOf(object) === side).map((object) => due.indexOf(object))
+      const immediate = closed.filter(({ spec }) => spec.kind !== 'async generator')
+      for (const side of [undefined, 'parent', 'child']) {
+        expect(order(immediate, side)).toEqual(order(immediate, side).sort((a, b) => b - a))
+      }
+    }
+
+    for (const [id, each] of steps.entries()) {
+      if ('override' in each) {
+        const fake = { id: `fake${id}`, key: each.override, deps: [] }
+        expected.overrides.push(fake)
+        handles.set(fake, real.parent.override(`${fake.key}`, fake))
+      } else if ('restore' in each) {
+        const [fake] = expected.overrides.splice(each.restore % expected.overrides.length, 1)
+        if (fake) await closesNow(handles.get(fake).restore, ({ fakes }) => fakes?.includes(fake), 'success')
+      } else {
+        const modelScope = { cache: new Map() }
+        const scope = real[each.side].openScope()
+        const values = await Promise.all(each.keys.map((key) => scope.getAsync(`${key}`)))
+        for (const [position, key] of each.keys.entries())
+          pair(pairs, values[position], expected.get(key, each.side, modelScope))
+        expect(record.built).toHaveLength(expected.built.length)
+        const close = () => scope.close(each.throws ? new Error('request') : undefined).catch(toCaller)
+        await closesNow(close, (owner) => owner === modelScope, each.throws ? 'failure' : 'success')
+      }
+    }
+    await closesNow(
+      () => real.child.close().catch(toCaller),
+      ({ side }) => side === 'child',
+      'success',
+    )
+    await closesNow(
+      () => real.parent.close().catch(toCaller),
+      () => true,
+      'success',
+    )
+    expect(record.faults).toEqual([])
+    expect(record.errors).toHaveLength(record.closed.filter(({ spec }) => spec.cleanupThrows).length)
+  })
+  await fc.assert(property, options)
+})
+
+it('closes all that it opened, once and in order, when factories fail under concurrent scopes', async () => {
+  let failures = 0
+  const property = fc.asyncProperty(
+    world,
+    fc.array(fc.nat(30)),
+    async ({ services, relisted, steps }, failing) => {
+      let calls = 0
+      const tools = instrument(() => failing.includes(calls++))
+      const { parent, child } = containers(valid(services), relisted, tools)
+      const requests = steps
+        .filter(({ keys }) => keys)
+        .map(({ side, keys }) =>
+          ({ parent, child })[side].scope((scope) =>
+            Promise.all(keys.map((key) => scope.getAsync(`${key}`))),
+          ),
+        )
+      const outcomes = await Promise.allSettled([...requests, parent.close()])
+      const reasons = outcomes.flatMap(({ reason }) => reason?.message ?? [])
+      failures += reasons.filter((reason) => reason === 'factory').length
+
+      const { built, faults } = tools.record
+      expect(reasons.filter((reason) => reason !== 'factory' && reason !== 'cleanup')).toEqual([])
+      expect([faults, built.filter(({ spec, closed }) => isResource(spec) && !closed)]).toEqual([[], []])
+      const singletons = built.filter(
+        ({ spec }) => spec.lifetime === 'singleton' && !relisted.includes(spec.key),
+      )
+      expect(new Set(singletons.map(({ key }) => key)).size).toBe(singletons.length)
+    },
+  )
+  await fc.assert(property, options)
+  expect(failures).toBeGreaterThan(100)
+})

@@ -1,0 +1,45 @@
+import { didYouMean } from '../errors/near-miss.ts'
+import { WireupError } from '../errors/wireup-error.ts'
+import { isRecord } from '../providers/collect.ts'
+import { mergeConfig } from '../providers/config.ts'
+import { checkDuration } from './time-limit.ts'
+import type { ChildOptions, ContainerOptions } from './types.ts'
+
+/** The options that a child inherits. `config` is as it was given, before any schema. */
+export interface Settings extends Omit<ContainerOptions, 'injectables' | 'config'> {
+  readonly config: unknown
+  readonly closeTimeout: number
+}
+
+const CONTAINER_OPTIONS = [
+  'injectables',
+  'config',
+  'configSchema',
+  'lazy',
+  'autowire',
+  'onError',
+  'closeTimeout',
+]
+const CHILD_OPTIONS = ['injectables', 'config', 'hide']
+
+export function settingsFrom(
+  options: ContainerOptions & ChildOptions,
+  parent: Settings | undefined,
+): Settings {
+  const call = parent ? 'container.child' : 'createContainer'
+  const known = parent ? CHILD_OPTIONS : CONTAINER_OPTIONS
+  const unknown = isRecord(options as unknown)
+    ? Object.keys(options).find((name) => !known.includes(name))
+    : ''
+  if (unknown !== undefined) {
+    const cause = unknown && `There is no option ${unknown}. ${didYouMean(unknown, known)}`
+    throw new WireupError('INVALID_ARGUMENT', `${cause}${call} takes { ${known.join(', ')} }.`)
+  }
+  const { injectables: _, config = {}, ...own } = options
+  const { closeTimeout, ...inherited } = parent ?? own
+  return {
+    ...inherited,
+    config: mergeConfig(parent?.config, config),
+    closeTimeout: checkDuration('closeTimeout', closeTimeout),
+  }
+}

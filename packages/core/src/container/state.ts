@@ -1,0 +1,145 @@
+import type { Problem } from '../errors/wireup-error.ts'
+import { dependentsOf, type Node, type Override } from '../graph/node.ts'
+import { needOf } from '../keys/dependency.ts'
+import { applySchema } from '../providers/config-schema.ts'
+import { Registry } from '../providers/registry.ts'
+import type { Site } from '../providers/site.ts'
+import type { SingletonHost } from '../resolvers/lifetimes.ts'
+import type { Failure } from '../resolvers/resource.ts'
+import { ContainerScope, SingletonScope } from '../scopes/container-scope.ts'
+import { containerClosed } from '../scopes/scope-errors.ts'
+import type { ErrorHandler, Forceable, ScopeOwner } from '../scopes/types.ts'
+import { type Settings, settingsFrom } from './settings.ts'
+import type { ChildOptions, ContainerOptions } from './types.ts'
+import { type Blueprint, Wiring } from './wiring.ts'
+
+/** The first layer of a container: its wiring, and how overrides change that, here and in its children. */
+export abstract class ContainerState implements ScopeOwner, SingletonHost {
+  readonly parent: this | undefined
+  readonly settings: Settings
+  readonly onError: ErrorHandler | undefined
+  readonly holding: Set<Forceable> = new Set()
+  readonly root: ContainerScope = new ContainerScope(this)
+  forcedBy: Failure | undefined
+  /** The wiring's own map, one step nearer, because every `get` reads it. */
+  protected byKey: Map<unknown, Node>
+  /** How many singletons are being built right now. */
+  protected building = 0
+  protected readonly children: Set<this> = new Set()
+  private currentWiring: Wiring | undefined
+  private readonly blueprint: Blueprint
+  private overrides: readonly Override[] = []
+
+  constructor(options: ContainerOptions & ChildOptions, parent?: ContainerState) {
+    this.parent = parent as this | undefined
+    this.settings = settingsFrom(options, parent?.settings)
+    const { injectables, hide } = options
+    const { autowire = false, configSchema, onError } = this.settings
+    this.onError = onError
+
+    const problems: Problem[] = []
+    const registry = new Registry(
+      { injectables, autowire, hide, parent: parent?.blueprint.registry },
+      problems,
+    )
+    const config =
+      parent && !options.config
+        ? parent.blueprint.config
+        : applySchema(this.settings.config, configSchema, problems)
+    this.blueprint = { registry, config, ownConfig: options.config, host: this, nodes: [] }
+    this.currentWiring = new Wiring(this.blueprint, [], parent?.wiring)
+    this.byKey = this.currentWiring.byKey
+    const { graph } = this.currentWiring
+    graph.link(graph.matcher.listed(), problems)
+    this.parent?.children.add(this)
+  }
+
+  abstract scopeClosed(): void
+  abstract endSingleton(): void
+
+  get wiring(): Wiring {
+    if (!this.currentWiring) throw containerClosed()
+    return this.currentWiring
+  }
+
+  nodeFor(dependency: unknown): Node {
+    return this.byKey.get(dependency) ?? this.wiring.nodeFor(dependency)
+  }
+
+  lookUpFor(dependency: unknown): Node {
+    return this.wiring.lookUpFor(dependency)
+  }
+
+  entryFor(site: Site): Node {
+    return this.wiring.entryFor(site)
+  }
+
+  provides(dependency: unknown): 'supplied' | boolean {
+    const need = needOf(dependency)
+    const match = this.wiring.graph.matcher.match({ ...need, optional: false })
+    if ('miss' in match) return false
+    if (need.config !== undefined) return true
+    return match.recipes[0]?.kind === 'supplied' ? 'supplied' : match.recipes.length > 0
+  }
+
+  beginSingleton(node: Node): SingletonScope {
+    this.root.assertOpen()
+    this.building++
+    return new SingletonScope(this.root, node)
+  }
+
+  addOverride(override: Override): void {
+    this.overrides = [...this.overrides, override]
+    this.rewire()
+  }
+
+  /** Takes an override out, wherever it is in the stack, and closes the singletons that were built on it. */
+  removeOverride(override: Override): Promise<void> {
+    this.overrides = this.overrides.filter((other) => other !== override)
+    const nodes = this.familyNodes()
+    const built = dependentsOf(nodes, ({ overrides }) => overrides.includes(override))
+    return this.discard(new Set([...built, ...nodes.filter(({ recipe }) => recipe === override.recipe)]))
+  }
+
+  protected familyNodes(): Node[] {
+    return this.family().flatMap(({ blueprint }) => blueprint.nodes)
+  }
+
+  /** Forgets these nodes at once, here and in the children, and then closes what they opened. */
+  protected async discard(nodes: ReadonlySet<Node>): Promise<void> {
+    const family = this.family().filter(({ root }) => !root.closed)
+    for (const node of nodes) node.discarded = true
+    for (const { blueprint, root } of family) {
+      blueprint.nodes = blueprint.nodes.filter((node) => !nodes.has(node))
+      root.hold()
+    }
+    this.rewire()
+    for (const { root } of family.reverse()) {
+      const closing = root.discard(nodes)
+      if (closing) await closing
+      root.release()
+    }
+  }
+
+  /** Lets go of every singleton, for good. */
+  protected forget(): void {
+    this.currentWiring = undefined
+    this.byKey = new Map()
+    this.blueprint.nodes = []
+    this.overrides = []
+    this.parent?.children.delete(this)
+  }
+
+  /** This container and its descendants, parents first. */
+  private family(): ContainerState[] {
+    return [this, ...[...this.children].flatMap((child) => child.family())]
+  }
+
+  private rewire(): void {
+    for (const member of this.family()) {
+      if (!member.currentWiring) continue
+      member.currentWiring = new Wiring(member.blueprint, member.overrides, member.parent?.wiring)
+      member.byKey = member.currentWiring.byKey
+    }
+  }
+}
