@@ -1,0 +1,6 @@
+export type { Injected } from '@wireup/core'
+export { Wired } from './controllers/wired.ts'
+export type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts'
+export { fromNest } from './providers/from-nest.ts'
+export { NestRequest, NestResponse } from './requests/tokens.ts'
+export { WireupModule } from './wireup-module.ts'

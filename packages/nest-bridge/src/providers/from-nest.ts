@@ -1,0 +1,63 @@
+import type { InjectionToken } from '@nestjs/common'
+import { factory, type Injectables, type Key, type Token, token, WireupError } from '@wireup/core'
+
+/** What one call of `fromNest` asked for. */
+export interface Link {
+  readonly key: Key
+  readonly nestToken: InjectionToken
+}
+
+/** One container's end of a link. The bridge fills it in. */
+export interface Socket {
+  find?: () => Promise<unknown>
+}
+
+// Each link has a key of its own, by which the bridge finds it in a container's graph.
+const links = new WeakMap<object, Link>()
+
+export function linkOf(key: Key): Link | undefined {
+  return typeof key === 'object' ? links.get(key) : undefined
+}
+
+export function isLink(key: Key): key is Token<Socket> {
+  return linkOf(key) !== undefined
+}
+
+export function nameOf(key: Key | InjectionToken): string {
+  return typeof key === 'string' || typeof key === 'symbol' ? key.toString() : key.name
+}
+
+/**
+ * Lets Wireup's services inject a provider of Nest's. List it in `injectables`. Pass `nestToken` where Nest
+ * knows the provider by another token. It stays Nest's to build and to close.
+ *
+ * @example
+ * createContainer({ injectables: [services, fromNest(MailService), fromNest(Cache, CACHE_MANAGER)] })
+ */
+export function fromNest(key: Key, nestToken: InjectionToken = key as InjectionToken): Injectables {
+  if (key === undefined) {
+    throw new WireupError(
+      'UNDEFINED_KEY',
+      'The key given to fromNest(…) is undefined, which usually means an import cycle.\n  Fix: Call fromNest in the file that creates the container.',
+    )
+  }
+  const name = nameOf(key)
+  const socket = token<Socket>(`Nest's ${nameOf(nestToken)}`)
+  links.set(socket, { key, nestToken })
+
+  // A generator, because the container never disposes of what one yields.
+  async function* borrow({ find }: Socket): AsyncGenerator<unknown> {
+    if (find) return yield await find()
+    throw new WireupError(
+      'ADAPTER_MISSING',
+      `${name} comes from Nest, but no Nest app has this container yet.\n  Fix: Import WireupModule.forRoot(container), and leave container.start() to it. In a test without Nest, use container.override(${name}, fake).`,
+    )
+  }
+  Object.defineProperty(borrow, 'name', { value: name })
+
+  return [
+    factory((): Socket => ({}), { as: socket, deps: [], lazy: false }),
+    // Never lazy, so that after start-up it need not be awaited.
+    factory(borrow, { as: key, deps: [socket], lazy: false }),
+  ]
+}

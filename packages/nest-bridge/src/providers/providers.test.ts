@@ -1,0 +1,284 @@
+import { Inject, Injectable } from '@nestjs/common'
+import { REQUEST } from '@nestjs/core'
+import { Test } from '@nestjs/testing'
+import {
+  type Config,
+  Container,
+  config,
+  createContainer,
+  factory,
+  injectable,
+  instance,
+  type Lazy,
+  token,
+} from '@wireup/core'
+import { describe, expect, it } from 'vitest'
+import { createContext, moduleOf } from '../fixtures/apps.ts'
+import { fromNest, Wired, WireupModule } from '../index.ts'
+
+@injectable
+class Greeter {
+  #greeting: string
+  constructor(greeting: Config<'greeting'>) {
+    this.#greeting = greeting
+  }
+  greet(name: string) {
+    return `${this.#greeting}, ${name}`
+  }
+}
+
+@Injectable()
+class Reception {
+  constructor(readonly greeter: Greeter) {}
+  welcome() {
+    return this.greeter.greet('Ada')
+  }
+}
+
+const greeting = (...more: object[]) =>
+  createContainer({ injectables: [Greeter, more], config: { greeting: 'Hello' } })
+
+/** A Nest provider that keeps whatever it is given for a key. */
+const holder = (key: unknown) => ({
+  provide: 'holder',
+  inject: [key as string],
+  useFactory: (value: unknown) => ({ value }),
+})
+
+describe("Nest's constructors", () => {
+  it('take a singleton in any module, private fields and all', async () => {
+    const feature = moduleOf({ providers: [Reception] })
+    const app = await createContext({ imports: [feature, WireupModule.forRoot(greeting())] })
+    expect(app.get(Reception).welcome()).toBe('Hello, Ada')
+    expect(app.get(Reception).greeter).toBeInstanceOf(Greeter)
+  })
+
+  it('can use an async singleton at once, and take tokens, strings and the container', async () => {
+    const Names = token<string[]>('Names')
+    @Injectable()
+    class Consumer {
+      first: string | undefined
+      constructor(
+        @Wired(Names) readonly names: string[],
+        @Inject('port') readonly port: number,
+        @Wired('double') readonly double: (n: number) => number,
+        @Wired(Container) readonly container: Container,
+      ) {
+        this.first = names[0]
+      }
+    }
+    const container = greeting(
+      factory(async () => Object.freeze(['a', 'b']) as string[], { as: Names }),
+      instance('port', 0),
+      instance('double', (n: number) => n * 2),
+    )
+    const app = await createContext({ imports: [WireupModule.forRoot(container)], providers: [Consumer] })
+    const consumer = app.get(Consumer)
+    expect([consumer.first, consumer.port, consumer.double(2)]).toEqual(['a', 0, 4])
+    expect([JSON.stringify(consumer.names), Object.keys(consumer.names)]).toEqual(['["a","b"]', ['0', '1']])
+    expect(consumer.container).toBe(container)
+  })
+
+  it('follow an override of the service or of what it depends on, and its end', async () => {
+    const container = greeting()
+    const app = await createContext({ imports: [WireupModule.forRoot(container)], providers: [Reception] })
+    const welcome = () => app.get(Reception).welcome()
+    expect(container.override(Greeter, { greet: () => 'fake' }, welcome)).toBe('fake')
+    expect(container.override(config('greeting'), 'Hi', welcome)).toBe('Hi, Ada')
+    expect(welcome()).toBe('Hello, Ada')
+  })
+
+  it('do not keep a fake that was in force when they were built', async () => {
+    const container = greeting()
+    const fake = container.override(Greeter, { greet: () => 'fake' })
+    const app = await createContext({ imports: [WireupModule.forRoot(container)], providers: [Reception] })
+    expect(app.get(Reception).welcome()).toBe('fake')
+    await fake.restore()
+    expect(app.get(Reception).welcome()).toBe('Hello, Ada')
+  })
+
+  it('are refused a scoped service, by name', async () => {
+    const container = createContainer({
+      injectables: [factory(Greeter, { lifetime: 'scoped' })],
+      config: { greeting: '' },
+    })
+    await expect(
+      createContext({ imports: [WireupModule.forRoot(container)], providers: [Reception] }),
+    ).rejects.toMatchObject({
+      code: 'LIFETIME_MISMATCH',
+      message: expect.stringContaining('Reception would keep Greeter, which is scoped'),
+    })
+  })
+
+  it('build a lazy singleton only if they ask for it', async () => {
+    const built: string[] = []
+    const provider = (as: string) => factory(async () => built.push(as), { as })
+    const container = createContainer({ injectables: [provider('used'), provider('unused')], lazy: true })
+    const app = await createContext({
+      imports: [WireupModule.forRoot(container)],
+      providers: [holder('used')],
+    })
+    expect([built, app.get('holder').value]).toEqual([['used'], 1])
+  })
+})
+
+describe('fromNest', () => {
+  const mail = () => {
+    const log: string[] = []
+    @Injectable()
+    class Mailer {
+      constructor(@Inject('sender') readonly sender: string) {}
+      onApplicationShutdown() {
+        log.push('Nest closed it')
+      }
+      [Symbol.dispose]() {
+        log.push('Wireup closed it')
+      }
+    }
+    class Signup {
+      sender: string
+      constructor(readonly mailer: Mailer) {
+        this.sender = mailer.sender
+      }
+    }
+    const slowSender = {
+      provide: 'sender',
+      useFactory: () => new Promise((done) => setImmediate(done, 'us')),
+    }
+    const container = createContainer({
+      injectables: [fromNest(Mailer), factory(Signup, { deps: [Mailer] })],
+    })
+    return { log, Mailer, Signup, container, MailModule: moduleOf({ providers: [Mailer, slowSender] }) }
+  }
+
+  it("gives a service Nest's own instance once it is built, and leaves it to Nest to close", async () => {
+    const { log, Mailer, Signup, container, MailModule } = mail()
+    const app = await createContext({ imports: [WireupModule.forRoot(container), MailModule] })
+    expect(container.get(Signup).mailer).toBe(app.get(Mailer))
+    expect(container.get(Signup).sender).toBe('us')
+    await app.close()
+    expect(log).toEqual(['Nest closed it'])
+  })
+
+  it('lets a chain cross the bridge several times', async () => {
+    const Front = token<{ text: string }>('Front')
+    const Desk = token<Reception>('Desk')
+    const front = factory((desk) => ({ text: desk.welcome() }), { as: Front, deps: [Desk] })
+    const app = await createContext({
+      imports: [WireupModule.forRoot(greeting(front, fromNest(Desk, Reception)))],
+      providers: [holder(Front), Reception],
+    })
+    expect(app.get('holder').value.text).toBe('Hello, Ada')
+  })
+
+  it("follows the testing module's overrideProvider", async () => {
+    const { Mailer, Signup, container, MailModule } = mail()
+    const module = await Test.createTestingModule({ imports: [WireupModule.forRoot(container), MailModule] })
+      .overrideProvider(Mailer)
+      .useValue({ sender: 'fake' })
+      .compile()
+    expect(module.get(Signup).sender).toBe('fake')
+    await module.close()
+  })
+
+  it('needs Nest, or an override', async () => {
+    const { Mailer, Signup, container } = mail()
+    await expect(container.start()).rejects.toMatchObject({ code: 'ADAPTER_MISSING' })
+    using _ = container.override(Mailer, { sender: 'fake' })
+    await container.start()
+    expect(container.get(Signup).sender).toBe('fake')
+  })
+
+  it('names a provider that Nest lacks, or has twice', async () => {
+    const boot = (...imports: never[]) =>
+      createContext({ imports: [WireupModule.forRoot(greeting(fromNest('x'))), ...imports] })
+    await expect(boot()).rejects.toMatchObject({ code: 'MISSING_DEPENDENCY' })
+    const providing = () => moduleOf({ providers: [{ provide: 'x', useValue: 1 }] }) as never
+    await expect(boot(providing(), providing())).rejects.toMatchObject({ code: 'AMBIGUOUS_DEPENDENCY' })
+  })
+
+  it("refuses a provider that Nest's request scope has reached", async () => {
+    const imports = [WireupModule.forRoot(greeting(fromNest('holder')))]
+    await expect(createContext({ imports, providers: [holder(REQUEST)] })).rejects.toMatchObject({
+      code: 'LIFETIME_MISMATCH',
+      message: expect.stringContaining('holder → REQUEST'),
+    })
+  })
+
+  it('draws a cycle through both containers, which Lazy breaks', async () => {
+    class Orders {}
+    @Injectable()
+    class Billing {
+      constructor(readonly orders: Orders) {}
+    }
+    const boot = (orders: object) =>
+      createContext({
+        imports: [WireupModule.forRoot(createContainer({ injectables: [orders, fromNest(Billing)] }))],
+        providers: [Billing],
+      })
+    await expect(boot(factory((_: Billing): Orders => ({})))).rejects.toMatchObject({
+      code: 'CYCLE',
+      message: expect.stringContaining('Billing → Orders → Billing'),
+    })
+    const app = await boot(factory((billing: Lazy<Billing>): Orders => ({ billing })))
+    expect(app.get(Billing).orders.billing()).toBe(app.get(Billing))
+  })
+})
+
+describe('the module', () => {
+  it('makes its container from providers of Nest with forRootAsync, in both directions', async () => {
+    const settings = { provide: 'settings', useValue: { greeting: 'Hej' } }
+    const module = WireupModule.forRootAsync({
+      imports: [moduleOf({ providers: [settings], exports: [settings] })],
+      inject: ['settings'],
+      useFactory: async (config) => createContainer({ injectables: [Greeter, fromNest(Reception)], config }),
+      exports: [Greeter],
+    })
+    const app = await createContext({ imports: [module], providers: [Reception] })
+    expect(app.get(Container).get(Reception).welcome()).toBe('Hej, Ada')
+  })
+
+  it("closes the container after Nest's providers, and keeps Nest's hooks off its services", async () => {
+    const log: string[] = []
+    class Pool {
+      onModuleDestroy() {
+        log.push('hook')
+      }
+      [Symbol.dispose]() {
+        log.push('pool')
+      }
+    }
+    const provider = { provide: 'x', useValue: { onApplicationShutdown: () => log.push('provider') } }
+    const imports = [WireupModule.forRoot(greeting(factory(Pool))), moduleOf({ providers: [provider] })]
+    await (await createContext({ imports })).close()
+    expect(log).toEqual(['provider', 'pool'])
+  })
+
+  it('leaves the container open with closeContainer: false', async () => {
+    const container = greeting()
+    await (
+      await createContext({ imports: [WireupModule.forRoot(container, { closeContainer: false })] })
+    ).close()
+    expect(container.get(Greeter).greet('Ada')).toBe('Hello, Ada')
+  })
+
+  it('closes what was built when a singleton fails, though Nest is still waiting for it', async () => {
+    const log: string[] = []
+    const failure = new Error('no database')
+    const container = greeting(
+      factory(() => ({ [Symbol.dispose]: () => log.push('closed') }), { as: 'pool' }),
+      factory(() => Promise.reject(failure), { as: 'database', deps: ['pool'] }),
+      factory(() => ({}), { as: 'waiting', deps: ['holder'] }),
+      fromNest('holder'),
+    )
+    const imports = [WireupModule.forRoot(container)]
+    await expect(createContext({ imports, providers: [holder('database')] })).rejects.toBe(failure)
+    expect(log).toEqual(['closed'])
+  })
+
+  it('says what it needs when it is given something else', () => {
+    expect(() => WireupModule.forRoot(Promise.resolve() as never)).toThrow(/forRootAsync/)
+    expect(() => WireupModule.forRootAsync({} as never)).toThrow(/useFactory/)
+    expect(() => fromNest(undefined as never)).toThrow(/import cycle/)
+  })
+})
