@@ -60,6 +60,11 @@ class HeldResponse {
 
   private begin(sender: Sender, args: unknown[]): unknown {
     const { response, scope } = this
+    if (sender === 'flushHeaders') {
+      // As Node would. Middleware that has wrapped our `writeHead` must have its say before the head is fixed.
+      response.writeHead(response.statusCode)
+      if (response.headersSent) return this.stage(sender, args)
+    }
     if (sender === 'writeHead') response.statusCode = args[0] as number
     const committing = scope.beforeResponse(response.statusCode)
     this.stage = committing ? this.enqueue : this.pass

@@ -6,9 +6,11 @@ import type { RequestScope } from './types.ts'
 
 type NodeRequest = IncomingMessage | Http2ServerRequest
 type NodeResponse = ServerResponse | Http2ServerResponse
+/** A scope, or something of an adapter's own that stands before one. */
+type Watcher = Pick<RequestScope, 'complete' | 'abort'>
 
 /** Tells the scope when a Node response is complete or its client has left, over HTTP/1 or HTTP/2. */
-export function watchNodeResponse(scope: RequestScope, request: NodeRequest, response: NodeResponse): void {
+export function watchNodeResponse(scope: Watcher, request: NodeRequest, response: NodeResponse): void {
   const stream = 'stream' in response ? response.stream : undefined
   // A listener that is added after the client has left never fires.
   if (stream ? stream.destroyed : (response as ServerResponse).destroyed || request.socket.destroyed) {
@@ -28,10 +30,10 @@ export function watchNodeResponse(scope: RequestScope, request: NodeRequest, res
   }
 }
 
-const queues = new WeakMap<Socket, Set<RequestScope>>()
+const queues = new WeakMap<Socket, Set<Watcher>>()
 
 /** A pipelined response that is waiting for its turn gets no `close` when the socket drops. */
-function watchWhileQueued(scope: RequestScope, socket: Socket, response: ServerResponse): void {
+function watchWhileQueued(scope: Watcher, socket: Socket, response: ServerResponse): void {
   const queue = queues.get(socket) ?? new Set()
   if (!queues.has(socket)) {
     queues.set(socket, queue)
