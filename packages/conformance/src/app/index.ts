@@ -1,0 +1,3 @@
+export type { Answer, App, AppSettings, Call, Driver, RemoteDriver, Route, Server, Step } from '../driver.ts'
+export { bind } from './bind.ts'
+export { createApp } from './create-app.ts'

@@ -1,0 +1,2 @@
+export type { Driver, RemoteDriver } from './driver.ts'
+export { conformance } from './suite.ts'

@@ -1,0 +1,104 @@
+import { expect } from 'vitest'
+import type { Exchange } from '../client.ts'
+import type { Log, Probe } from '../probe.ts'
+import { ABORTED, leaveAt } from './aborts.ts'
+import type { Context } from './context.ts'
+
+async function hasRow(app: Probe, { id }: Log): Promise<boolean> {
+  return JSON.parse((await app.send(`GET /rows?row=${id}`).reply).text)
+}
+
+export async function expectWithheld(app: Probe, request: Exchange & Log): Promise<void> {
+  const { status, headers, text } = await request.reply
+  expect(status).toBe(500)
+  expect(headers).not.toHaveProperty('location')
+  expect(headers).not.toHaveProperty('set-cookie')
+  expect(text).not.toMatch(/created|data:/)
+  expect((await request.closed()).at(-1)).toBe('scope closed: commit failed')
+  expect([...(await request.errors()), ...(await app.reports())]).toEqual(['COMMIT_FAILED'])
+  expect(await hasRow(app, request)).toBe(false)
+}
+
+/** A `before-response` resource closes before the first byte. */
+export function commits({ it, driver }: Context): void {
+  const writes = {
+    'a plain response': '/rows?',
+    'a streamed response': '/rows/stream?',
+    'a handler that injects nothing': '/rows/plain?',
+    'a write in a middleware': '/rows/middleware?',
+    ...Object.fromEntries(
+      (driver.ways ?? []).map((way) => [`a response by ${way}`, `/rows?via=${encodeURIComponent(way)}&`]),
+    ),
+  }
+  for (const [kind, path] of Object.entries(writes)) {
+    it(`R8 with ${kind}, no byte is sent until a slow commit is done`, async (app) => {
+      const request = app.send(`POST ${path}commit=slow`)
+      await request.until('committing')
+      const early = await Promise.race([request.begun.then(() => 'sent'), hasRow(app, request)])
+      expect(early).toBe(false)
+      await request.go()
+      await request.begun
+      expect(await hasRow(app, request)).toBe(true)
+      const { status, headers } = await request.reply
+      expect(status).toBeLessThan(400)
+      expect(headers['set-cookie']).toEqual(['session=1'])
+      expect((await request.closed()).slice(-2)).toEqual(['connection closed', 'scope closed'])
+    })
+
+    it(`R9 with ${kind}, a failed commit is a 500 without the success headers`, (app) =>
+      expectWithheld(app, app.send(`POST ${path}commit=fails`)))
+  }
+
+  for (const status of [200, 409]) {
+    it(`R9 an error handler cannot turn a failed commit into a ${status}`, (app) =>
+      expectWithheld(app, app.send(`POST /rows?commit=fails&recover=${status}`)))
+  }
+
+  it('rule 4: what depends on the transaction closes before it, and what it depends on after', async (app) => {
+    const request = app.send('POST /rows/outbox')
+    expect(await request.reply).toMatchObject({
+      status: 201,
+      text: 'created',
+      headers: { location: '/rows' },
+    })
+    expect((await request.closed()).slice(2)).toEqual([
+      'inserted',
+      'outbox closed',
+      'committed',
+      'connection closed',
+      'scope closed',
+    ])
+  })
+
+  const rollbacks = [
+    { title: 'an error that becomes a 404', query: 'by=reject&recover=404', status: 404, error: 'boom' },
+    { title: 'a 503 without an error', query: 'by=status&status=503', status: 503, error: 'REQUEST_FAILED' },
+  ]
+  for (const { title, query, status, error } of rollbacks) {
+    it(`rule 4: ${title} rolls back, and keeps its status`, async (app) => {
+      const request = app.send(`POST /rows/fail?${query}`)
+      expect((await request.reply).status).toBe(status)
+      expect((await request.closed()).slice(1)).toEqual([
+        `rolled back: ${error}`,
+        `connection closed: ${error}`,
+        `scope closed: ${error}`,
+      ])
+    })
+  }
+
+  it('rule 4: an error handler cannot answer 200 for a write that was rolled back', async (app) => {
+    const request = app.send('POST /rows/fail?by=throw&recover=200')
+    expect((await request.reply).status).toBe(500)
+    expect(await request.closed()).toContain('rolled back: boom')
+    expect([...(await request.errors()), ...(await app.reports())]).toEqual(['boom', 'COMMIT_FAILED'])
+  })
+
+  it('rule 4: a write whose client has left is rolled back, after the handler ends', async (app) => {
+    const events = await leaveAt('working', app.send('POST /rows/wait'))
+    expect(events).toEqual(['inserted', 'rolled back: REQUEST_ABORTED', ...ABORTED])
+  })
+
+  it('rule 4: a commit that has begun keeps its connection when the client leaves', async (app) => {
+    expect(await leaveAt('committing', app.send('POST /rows?commit=slow'))).toEqual(['committed', ...ABORTED])
+  })
+}
