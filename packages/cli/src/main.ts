@@ -1,0 +1,33 @@
+import { createRequire } from 'node:module'
+import { Command, Option } from 'commander'
+import { check } from './commands/check.ts'
+import { FORMATS, graph } from './commands/graph.ts'
+import { runAndExit } from './run-and-exit.ts'
+
+const { version } = createRequire(import.meta.url)('../package.json')
+
+const program = new Command('wireup')
+  .description('Check and draw a Wireup container, without building any service.')
+  .version(version)
+  .showHelpAfterError('Add --help to see the usage.')
+
+function command(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .argument('<file>', 'a module that exports a container and, to include routes, its app')
+    .option('-e, --export <name>', 'the container to use, where the module exports several')
+}
+
+command('check', 'print every problem in the wiring, and the providers that nothing uses').action(
+  (file, options) => runAndExit(() => check(file, options)),
+)
+
+command('graph', 'draw the services and what they depend on')
+  .addOption(
+    new Option('-f, --format <format>', 'what to write').choices(Object.keys(FORMATS)).default('mermaid'),
+  )
+  .option('-o, --output <path>', 'write to this file, not to standard output')
+  .action((file, options) => runAndExit(() => graph(file, options)))
+
+await program.parseAsync()
