@@ -36,14 +36,16 @@ export class Node {
   /** The dependency through which this needs a scope, or the node itself if it was declared scoped. */
   readonly scopedBy: Node | undefined
   readonly closesEarly: boolean
-  /** False where no promise can turn up, here or below. */
-  readonly mayWait: boolean
   readonly depth: number
   /** What a singleton asked for while it was being built, beyond its parameters. Overrides follow these too. */
   reads: readonly Input[] = NO_READS
   /** The resolver stage fills these in. `value` is a singleton's, once it is `built`. */
   resolve!: Resolver
   slot: number = 0
+  /** How often it has been a way in, until that makes it hot. */
+  uses: number = 0
+  /** Whether its resolver can give a `Pending`. Unknown until it is hot. */
+  mayWait: boolean | undefined
   built: boolean = false
   /** Set when the override that this was linked under has ended. */
   discarded: boolean = false
@@ -59,7 +61,6 @@ export class Node {
         : below.find((node) => node.scopedBy && node.lifetime !== 'singleton')
     this.lifetime = recipe.lifetime ?? (this.scopedBy ? 'scoped' : 'singleton')
     this.closesEarly = recipe.closesEarly || below.some((node) => node.closesEarly)
-    this.mayWait = recipe.kind === 'function' || below.some((node) => node.mayWait)
     this.depth = 1 + below.reduce((deepest, node) => Math.max(deepest, node.depth), 0)
   }
 }

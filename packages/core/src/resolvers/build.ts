@@ -15,35 +15,6 @@ type Constructor = new (...args: unknown[]) => unknown
 
 /** Makes a new value from a class or function on each call. */
 export function builder(node: Node, inputs: readonly Resolver[]): Resolver {
-  const plain = !node.mayWait && node.lifetime !== 'singleton' && !node.recipe.parts
-  return plain ? plainClass(node, inputs) : general(node, inputs)
-}
-
-/** The common case, a class with no promise anywhere below it, needs no array of arguments. */
-function plainClass(node: Node, inputs: readonly Resolver[]): Resolver {
-  const Target = node.recipe.target as unknown as Constructor
-  const own = (value: unknown, scope: ResolverScope): unknown => {
-    if (isDisposable(value)) keepDisposable(value, node, scope)
-    return value
-  }
-  const [a, b, c, d] = inputs as [Resolver, Resolver, Resolver, Resolver]
-  switch (inputs.length) {
-    case 0:
-      return (scope) => own(new Target(), scope)
-    case 1:
-      return (scope) => own(new Target(a(scope, true)), scope)
-    case 2:
-      return (scope) => own(new Target(a(scope, true), b(scope, true)), scope)
-    case 3:
-      return (scope) => own(new Target(a(scope, true), b(scope, true), c(scope, true)), scope)
-    case 4:
-      return (scope) => own(new Target(a(scope, true), b(scope, true), c(scope, true), d(scope, true)), scope)
-    default:
-      return (scope) => own(new Target(...(gather(inputs, scope, true) as unknown[])), scope)
-  }
-}
-
-function general(node: Node, inputs: readonly Resolver[]): Resolver {
   const { kind, name, parts } = node.recipe
   const target = node.recipe.target as Callable
   const declaredAsync = isAsync(target)

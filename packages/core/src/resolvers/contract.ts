@@ -10,6 +10,8 @@ export type Resolver = (scope: ResolverScope, now: boolean) => unknown
 
 /** What resolvers need from the scope that they build in. */
 export interface ResolverScope extends Slots {
+  /** True of a container's own scope. */
+  readonly shared: boolean
   /** Runs `fn` with this scope ambient. */
   run<T>(fn: () => T): T
   /** Keeps the scope from closing until the matching `release`. */

@@ -2,7 +2,7 @@ import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import type { Resolver, ResolverScope } from './contract.ts'
 import { abandon, MustWait, Pending } from './pending.ts'
-import { EMPTY, NO_SLOTS, newSlot, read, write } from './slots.ts'
+import { EMPTY, NO_SLOTS, read, write } from './slots.ts'
 
 /** What a singleton needs from the container that owns it. */
 export interface SingletonHost {
@@ -19,7 +19,6 @@ function fresh(pending: Pending, node: Node, scope: ResolverScope, now: boolean)
 }
 
 export function transient(node: Node, build: Resolver): Resolver {
-  if (!node.mayWait) return build
   return (scope, now) => {
     const value = build(scope, now)
     return value instanceof Pending ? fresh(value, node, scope, now) : value
@@ -27,18 +26,7 @@ export function transient(node: Node, build: Resolver): Resolver {
 }
 
 export function scoped(node: Node, build: Resolver): Resolver {
-  const slot = newSlot()
-  node.slot = slot
-  if (!node.mayWait) {
-    return (scope) => {
-      let value = read(scope, slot)
-      if (value === EMPTY) {
-        value = build(scope, true)
-        write(scope, slot, value)
-      }
-      return value
-    }
-  }
+  const { slot } = node
   return (scope, now) => {
     let value = read(scope, slot)
     if (value !== EMPTY) {
@@ -97,7 +85,13 @@ export function singleton(node: Node, build: Resolver, host: SingletonHost): Res
     return fresh(value, node, scope, now)
   }
 
-  return (scope, now) => (node.built ? node.value : first(scope, now))
+  return (scope, now) => {
+    if (node.built) return node.value
+    const value = first(scope, now)
+    // Services above it may hold a Pending in this scope even after it is built.
+    if (value instanceof Pending && !scope.shared) node.mayWait = true
+    return value
+  }
 }
 
 function askedForItself({ recipe }: Node): WireupError {

@@ -2,14 +2,46 @@ import { WireupError } from '../errors/wireup-error.ts'
 import type { Input, Node } from '../graph/node.ts'
 import { builder } from './build.ts'
 import type { Resolver, ResolverScope } from './contract.ts'
+import { generate } from './generate.ts'
 import { type SingletonHost, scoped, singleton, transient } from './lifetimes.ts'
 import { gather, Pending } from './pending.ts'
 import { claim } from './resource.ts'
-import { EMPTY, read } from './slots.ts'
+import { EMPTY, newSlot, read } from './slots.ts'
 
-/** Gives a node its resolver, made of those of its inputs. Nothing is looked up or decided after this. */
+/** How many uses make a way into the graph hot. Start-up, tests and scripts stay below it. */
+export const HOT = 32
+
+/** Gives a node its resolver, made of those of its inputs. Nothing is looked up or decided per request. */
 export function prepare(node: Node, host: SingletonHost): void {
-  const resolve = resolverOf(node, host)
+  if (node.lifetime === 'scoped') node.slot = newSlot()
+  const { kind, value } = node.recipe
+  if (kind === 'value') {
+    claim(value)
+    node.value = value
+    node.built = true
+    node.resolve = () => value
+  } else if (node.lifetime === 'singleton') node.resolve = singleton(node, builderOf(node), host)
+  else install(node, shortLived(node))
+}
+
+/**
+ * Prepares a hot node and all below it once more, with generated code where nothing has to wait. By now
+ * the singletons are built, so a class above an async one qualifies too. Says whether the node may wait.
+ */
+export function specialise(node: Node): boolean {
+  if (node.lifetime === 'singleton') return node.mayWait ?? !node.built
+  if (node.mayWait === undefined) {
+    const { kind, parts } = node.recipe
+    let mayWait = kind === 'function'
+    for (const { nodes } of node.inputs) for (const below of nodes) mayWait = specialise(below) || mayWait
+    node.mayWait = mayWait
+    const generated = kind === 'class' && !mayWait && !parts && generate(node, inputsOf(node))
+    install(node, generated || shortLived(node))
+  }
+  return node.mayWait
+}
+
+function install(node: Node, resolve: Resolver): void {
   const { name } = node.recipe
   node.resolve = !node.closesEarly
     ? resolve
@@ -19,27 +51,24 @@ export function prepare(node: Node, host: SingletonHost): void {
       }
 }
 
-function resolverOf(node: Node, host: SingletonHost): Resolver {
-  const { kind, value } = node.recipe
-  if (kind === 'value') {
-    claim(value)
-    node.value = value
-    node.built = true
-    return () => value
-  }
-  const inputs = node.inputs.map((input) => inputResolver(input, node))
-  const first = inputs[0] as Resolver
-  if (kind === 'look-up') return first
-  if (kind === 'entry') return (scope, now) => gather(inputs, scope, now)
+function shortLived(node: Node): Resolver {
+  const { kind } = node.recipe
+  if (kind !== 'look-up' && kind !== 'entry') return (node.slot ? scoped : transient)(node, builderOf(node))
+  const inputs = inputsOf(node)
+  return kind === 'entry' ? (scope, now) => gather(inputs, scope, now) : (inputs[0] as Resolver)
+}
 
-  const build: Resolver =
-    kind === 'supplied'
-      ? (scope) => supplied(node, scope)
-      : kind === 'part'
-        ? mapped(first, (whole) => partOf(whole, node))
-        : builder(node, inputs)
-  if (node.lifetime === 'singleton') return singleton(node, build, host)
-  return node.lifetime === 'scoped' ? scoped(node, build) : transient(node, build)
+function builderOf(node: Node): Resolver {
+  const { kind } = node.recipe
+  if (kind === 'supplied') return (scope) => supplied(node, scope)
+  const inputs = inputsOf(node)
+  return kind === 'part'
+    ? mapped(inputs[0] as Resolver, (whole) => partOf(whole, node))
+    : builder(node, inputs)
+}
+
+function inputsOf(node: Node): Resolver[] {
+  return node.inputs.map((input) => inputResolver(input, node))
 }
 
 function inputResolver({ ingredient, nodes, qualifiers, constant }: Input, owner: Node): Resolver {

@@ -1,14 +1,15 @@
 /**
  * A scope's values, by the slot numbers that scoped nodes get at start-up. An array indexed by slot would
  * make each request pay for every provider in the app, so this is a hash table of what the scope has used:
- * slot and value side by side, a power of two long, at most half full, with 0 in the free places.
+ * slot and value side by side, a power of two long, never full, with 0 in the free places.
  */
 export interface Slots {
   slots: unknown[]
-  slotsUsed: number
+  /** How many more values may go in before the table has to grow. */
+  room: number
 }
 
-/** Shared by every scope that holds nothing. It is full by the rule above, so it is never written to. */
+/** Shared by every scope that holds nothing. It comes with no room, so it is never written to. */
 export const NO_SLOTS: unknown[] = [0, undefined]
 
 /** What `read` gives for a slot with no value. `undefined` is a value like any other. */
@@ -35,7 +36,8 @@ export function read({ slots }: Slots, slot: number): unknown {
 }
 
 export function write(holder: Slots, slot: number, value: unknown): void {
-  if (++holder.slotsUsed * 4 > holder.slots.length) holder.slots = grown(holder.slots)
+  if (holder.room === 0) grow(holder)
+  holder.room--
   put(holder.slots, slot, value)
 }
 
@@ -45,12 +47,18 @@ function put(table: unknown[], slot: number, value: unknown): void {
   table[index + 1] = value
 }
 
-function grown(table: unknown[]): unknown[] {
-  // biome-ignore format: a literal is the cheapest array to make
-  if (table === NO_SLOTS) return [0, null, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]
-  const larger: unknown[] = new Array(table.length * 4).fill(0)
-  for (let index = 0; index < table.length; index += 2) {
-    if (table[index] !== 0) put(larger, table[index] as number, table[index + 1])
+export function grow(holder: Slots): void {
+  const table = holder.slots
+  if (table === NO_SLOTS) {
+    // A literal is the cheapest array to make, if it is not all constants: those are copied on the first write.
+    holder.slots = [0, table, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]
+    holder.room = 7
+    return
   }
-  return larger
+  const larger: unknown[] = table.concat(table, table, table).fill(0)
+  holder.slots = larger
+  holder.room = larger.length / 4
+  for (let index = 0; index < table.length; index += 2) {
+    if (table[index] !== 0) write(holder, table[index] as number, table[index + 1])
+  }
 }

@@ -3,7 +3,7 @@ import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
 import type { ResolverScope } from '../resolvers/contract.ts'
 import { MustWait, Pending } from '../resolvers/pending.ts'
-import { isSupplied } from '../resolvers/prepare.ts'
+import { HOT, isSupplied, specialise } from '../resolvers/prepare.ts'
 import { claim } from '../resolvers/resource.ts'
 import { EMPTY, read, write } from '../resolvers/slots.ts'
 import { ambient, ambientScope, runIn } from './ambient.ts'
@@ -60,6 +60,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope {
   resolve(node: Node, now: boolean): unknown {
     this.admit(node)
     if (node.built) return node.value
+    if (node.uses < HOT && ++node.uses === HOT) specialise(node)
     const { resolving, depth } = ambient
     if (depth > MAX_NESTING) throw nestedTooDeep(node)
     ambient.resolving = this

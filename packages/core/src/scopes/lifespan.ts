@@ -27,7 +27,7 @@ export class Lifespan implements Closer, Forceable {
   // Declared and then assigned, so that each field is written once.
   declare readonly owner: ScopeOwner
   declare slots: unknown[]
-  declare slotsUsed: number
+  declare room: number
   declare failure: Failure | undefined
   declare protected resources: Resource[] | undefined
   declare protected holds: number
@@ -37,7 +37,7 @@ export class Lifespan implements Closer, Forceable {
   constructor(owner: ScopeOwner) {
     this.owner = owner
     this.slots = NO_SLOTS
-    this.slotsUsed = 0
+    this.room = 0
     this.failure = undefined
     this.resources = undefined
     this.holds = 0
@@ -214,7 +214,7 @@ export class Lifespan implements Closer, Forceable {
   private shut(): void {
     this.state = CLOSING
     this.slots = NO_SLOTS
-    this.slotsUsed = 0
+    this.room = 0
     const closing = this.resources && this.closeResources(this.resources)
     if (closing) closing.then(() => this.finish())
     else this.finish()

@@ -66,3 +66,17 @@ it('C14: says so when another copy cannot share', async () => {
   const script = `globalThis[Symbol.for('wireup.ambient')] = { protocol: 999 }; await import('./core.mjs')`
   await expect(run(script)).rejects.toThrow('npm ls @wireup/core')
 })
+
+it('gives the same results where code generation is forbidden', async () => {
+  const script = `
+    import { createContainer, factory } from './core.mjs'
+    let disposed = 0
+    class Leaf { [Symbol.dispose]() { disposed++ } }
+    class Pair { constructor(one, other) { this.shared = one === other } }
+    const injectables = [factory(Leaf, { lifetime: 'scoped' }), factory(Pair, { lifetime: 'transient', deps: [Leaf, Leaf] })]
+    const container = createContainer({ injectables })
+    let shared = 0
+    for (let i = 0; i < 100; i++) shared += await container.scope((scope) => scope.get(Pair).shared)
+    console.log(JSON.stringify([shared, disposed]))`
+  expect(await run(script, '--disallow-code-generation-from-strings')).toEqual([100, 100])
+})

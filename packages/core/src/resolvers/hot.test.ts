@@ -1,0 +1,129 @@
+import { setImmediate } from 'node:timers/promises'
+import * as fc from 'fast-check'
+import { expect, it } from 'vitest'
+import { refusal } from '../fixtures/support.ts'
+import { all, createContainer, currentScope, factory, inject, lazy, optional, scopeToken } from '../index.ts'
+
+const scoped = { lifetime: 'scoped' }
+
+async function repeat(container, fn) {
+  let last = await container.scope(fn)
+  for (let round = 0; round < 40; round++) last = await container.scope(fn)
+  return last
+}
+
+it('generates code for a class that is used often, even above an async singleton', async () => {
+  class Probe {
+    generated = /at (Object\.|Node\.)?resolve\d+ \(eval/.test(new Error().stack)
+  }
+  const container = createContainer({
+    injectables: [factory(Probe, { deps: ['pool'], ...scoped }), factory(async () => 1, { as: 'pool' })],
+  })
+  await container.start()
+  const probe = inject([Probe], ({ generated }) => generated)
+  expect([await container.scope(probe), await repeat(container, probe)]).toEqual([false, true])
+})
+
+it('builds, shares and disposes the same when hot as when cold', async () => {
+  const service = fc.record({
+    lifetime: fc.constantFrom('scoped', 'scoped', 'transient'),
+    wanted: fc.array(fc.nat(), { maxLength: 5 }),
+    kind: fc.constantFrom('plain', 'plain', 'plain', 'disposable', 'function'),
+  })
+  const property = fc.asyncProperty(
+    fc.array(service, { minLength: 1, maxLength: 60, size: 'max' }),
+    fc.array(fc.nat(), { minLength: 1 }),
+    async (services, asked) => {
+      let log = []
+      const injectables = services.map(({ lifetime, wanted, kind }, key) => {
+        class Service {
+          constructor(...deps) {
+            this.id = log.push(`${key}(${deps.map(({ id }) => id)})`)
+            if (kind === 'disposable') this[Symbol.dispose] = () => log.push(`dispose ${this.id}`)
+          }
+        }
+        // Edges point backwards, and only at shared services, so that the graph stays small.
+        const deps =
+          key === 0
+            ? []
+            : wanted.map((n) => n % key).filter((dep) => services[dep].lifetime === 'scoped' || key < 6)
+        return factory(kind === 'function' ? (...args) => new Service(...args) : Service, {
+          as: `${key}`,
+          lifetime,
+          deps: deps.map(String),
+        })
+      })
+      const container = createContainer({ injectables })
+      const request = (scope) => {
+        log = []
+        for (const n of asked) log.push(scope.get(`${n % services.length}`).id)
+        return log
+      }
+      const cold = await container.scope(request)
+      expect(await repeat(container, request)).toEqual(cold)
+    },
+  )
+  await fc.assert(property, { seed: 7, numRuns: 60 })
+})
+
+it('still disposes an instance that differs from those before it', async () => {
+  let count = 0
+  const disposed = []
+  class Sometimes {
+    constructor() {
+      if (++count === 41) this[Symbol.asyncDispose] = async () => disposed.push(count)
+    }
+  }
+  await repeat(createContainer({ injectables: [factory(Sometimes, scoped)] }), (scope) =>
+    scope.get(Sometimes),
+  )
+  expect(disposed).toEqual([41])
+})
+
+it('still follows what a scope is given, descriptors, the ambient scope and overrides', async () => {
+  const User = scopeToken('User')
+  class Leaf {}
+  class Root {
+    scope = currentScope()
+    constructor(...args) {
+      this.args = args
+    }
+  }
+  const root = factory(Root, { deps: [Leaf, optional(User), all(Leaf), lazy(Leaf)], ...scoped })
+  const container = createContainer({ injectables: [root, factory(Leaf, scoped)] })
+  await repeat(container, (scope) => scope.get(Root))
+  const scope = container.openScope()
+  scope.set(Leaf, undefined)
+  scope.set(User, 'ada')
+  const { args, scope: seen } = scope.get(Root)
+  expect([...args.slice(0, 3), args[3](), seen === scope]).toEqual([
+    undefined,
+    'ada',
+    [undefined],
+    undefined,
+    true,
+  ])
+  container.override(Leaf, 'fake', () => expect(container.openScope().get(Root).args[0]).toBe('fake'))
+  await scope.close()
+  refusal('SCOPE_CLOSED', () => scope.get(Root))
+})
+
+it('does not mistake a build in flight for a value when it turns hot just then', async () => {
+  class Step {
+    constructor(below) {
+      this.below = below
+    }
+  }
+  const chain = Array.from({ length: 20 }, (_, n) =>
+    factory(Step, { as: `${n + 1}`, deps: [`${n}`], ...scoped }),
+  )
+  const container = createContainer({
+    injectables: [chain, factory(async () => setImmediate('pool'), { as: '0', lazy: true })],
+  })
+  const waiting = container.openScope()
+  const first = waiting.getAsync('20')
+  await container.getAsync('0')
+  for (let round = 0; round < 40; round++) container.openScope().get('20')
+  refusal('ASYNC_DEPENDENCY', () => waiting.get('20'))
+  expect(await first).toBe(waiting.get('20'))
+})
