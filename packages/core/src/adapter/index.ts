@@ -1,6 +1,7 @@
 export { holdNodeResponse } from './hold-response.ts'
 export { holdWebResponse } from './hold-web-response.ts'
-export { type WiredListener, wireupListener } from './node-listener.ts'
+export { mapResult } from './map-result.ts'
+export { NodeRequest, NodeResponse, type WiredListener, wireupListener } from './node-listener.ts'
 export { describeNodeRequest, watchNodeResponse } from './node-response.ts'
 export { checkOnly, injectionTarget, requestLifecycle, requestToken, scopeOf } from './request-lifecycle.ts'
 export type { Adapter, AdapterOptions, RequestLifecycle, RequestScope, Route } from './types.ts'

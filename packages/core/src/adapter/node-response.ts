@@ -12,8 +12,10 @@ type Watcher = Pick<RequestScope, 'complete' | 'abort'>
 /** Tells the scope when a Node response is complete or its client has left, over HTTP/1 or HTTP/2. */
 export function watchNodeResponse(scope: Watcher, request: NodeRequest, response: NodeResponse): void {
   const stream = 'stream' in response ? response.stream : undefined
+  // A request that a test made up may have no socket.
+  const socket: Socket | undefined = request.socket
   // A listener that is added after the client has left never fires.
-  if (stream ? stream.destroyed : (response as ServerResponse).destroyed || request.socket.destroyed) {
+  if (stream ? stream.destroyed : (response as ServerResponse).destroyed || socket?.destroyed) {
     scope.abort()
   } else if (stream) {
     // HTTP/2 emits `finish` after an abort too.
@@ -23,10 +25,11 @@ export function watchNodeResponse(scope: Watcher, request: NodeRequest, response
   } else {
     let finished = false
     response.on('finish', () => {
-      finished = true
+      // Node emits `finish` also when it gives up on a body that the client never took.
+      finished = !socket?.destroyed && !socket?.errored
     })
     response.on('close', () => (finished ? scope.complete(response.statusCode) : scope.abort()))
-    if (!response.socket) watchWhileQueued(scope, request.socket, response as ServerResponse)
+    if (socket && !response.socket) watchWhileQueued(scope, socket, response as ServerResponse)
   }
 }
 

@@ -1,5 +1,5 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { closeAll, type Resource } from '../resolvers/resource.ts'
+import { closeAll, type Failure, type Resource } from '../resolvers/resource.ts'
 import { SCOPE } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
 import { deliver } from '../scopes/scope-errors.ts'
@@ -20,6 +20,9 @@ const HOLDING = 1
 const RESPONDING = 2
 const OVER = 3
 
+/** Microtasks enough for an error to pass through the promises that lie between a handler and its adapter. */
+const SETTLING_TURNS = 16
+
 /** The rules of a request, in one place for every adapter. `RequestScope`, in types.ts, documents them. */
 export class LiveRequestScope extends BaseScope implements RequestScope {
   declare readonly settings: RequestSettings
@@ -29,6 +32,8 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
   /** Whether a `before-response` resource may still be used. */
   declare private beforeCommit: boolean
   declare private committing: Promise<void> | undefined
+  /** Set if the scope closed under a handler that has yet to respond: whether its write was lost. */
+  declare private cutShort: Promise<Failure | undefined> | undefined
   declare private graceTimer: ReturnType<typeof setTimeout> | undefined
 
   constructor(owner: ScopeOwner, settings: RequestSettings, request: object) {
@@ -38,6 +43,7 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
     this.phase = WORKING
     this.beforeCommit = true
     this.committing = undefined
+    this.cutShort = undefined
     this.graceTimer = undefined
     this.attach(request)
   }
@@ -54,10 +60,10 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
     if (result instanceof Promise) {
       this.hold()
       result.then(
-        () => this.release(),
+        () => this.handOver(),
         (error: unknown) => {
           this.fail(error)
-          this.release()
+          this.handOver()
         },
       )
     }
@@ -86,6 +92,12 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
     // If the client has left, there is no response to wait for: the resources close with the scope.
     if (this.phase >= RESPONDING) return this.phase === RESPONDING ? this.committing : undefined
     this.phase = RESPONDING
+    if (this.cutShort) {
+      this.committing = this.cutShort.then((failure) => {
+        if (failure && status < 400) throw commitFailed(failure.error)
+      })
+      return this.committing
+    }
     if (!this.resources?.some(closesEarly)) {
       this.beforeCommit = false
       return undefined
@@ -128,13 +140,23 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
     clearTimeout(this.graceTimer)
     // A close by force must still not overtake a commit.
     const rest = (): Promise<void> | undefined => super.closeResources(resources)
-    return this.committing ? this.committing.then(rest, rest) : rest()
+    if (this.committing) return this.committing.then(rest, rest)
+    if (this.phase !== HOLDING) return rest()
+    const closing = Promise.resolve(rest())
+    this.cutShort = closing.then(() => this.failure)
+    return closing
   }
 
   protected override done(): void {
     clearTimeout(this.graceTimer)
     this.request = undefined
     super.done()
+  }
+
+  /** If this is what would close the scope, the framework first gets to call its next handler, which holds it. */
+  private handOver(): void {
+    if (this.phase === OVER) queueMicrotask(() => this.release())
+    else this.release()
   }
 
   private judge(status: number): void {
@@ -147,6 +169,7 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
     const claimsSuccess = status < (this.failure ? 300 : 400)
     // Lets a handler that responds and then throws be seen to.
     await undefined
+    for (let turn = 0; turn < SETTLING_TURNS && this.holds > 1 && !this.failure; turn++) await undefined
     this.judge(status)
     if (this.failure && this.holds > 1) await new Promise((resolve) => setTimeout(resolve))
     let failure = this.failure

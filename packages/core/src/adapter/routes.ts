@@ -9,13 +9,15 @@ import type { Route } from './types.ts'
 export function checkRoutes(container: WiredContainer, routes: readonly Route[]): void {
   const problems: Problem[] = []
   const sites = new Map<Site, string>()
+  const untransformed = new Set<unknown>()
   const check = (route: Route): void => {
     const { name, handler, arity = Number.POSITIVE_INFINITY } = route
     const site = siteOf(handler)
     // A hook that many routes share is reported once.
     if (site && !sites.has(site)) sites.set(site, name)
     if (site?.handler) check({ ...route, handler: declaredMethod(site.handler.owner, site.handler.method) })
-    if (!site && typeof handler === 'function' && handler.length > arity) {
+    if (!site && typeof handler === 'function' && handler.length > arity && !untransformed.has(handler)) {
+      untransformed.add(handler)
       const message = `${name} has a function with ${handler.length} parameters, but is given only ${arity}.\n  Fix: ${TRANSFORM_FIX}, and mark the others Injected<…>. Or wrap it in inject([…], fn), or remove them.`
       problems.push({ code: 'TRANSFORM_MISSING', message })
     }

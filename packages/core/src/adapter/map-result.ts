@@ -1,0 +1,32 @@
+import { methodOf } from '../functions/handlers.ts'
+import { wrap } from '../functions/wrap.ts'
+import type { Callable } from '../providers/parameters.ts'
+import { isAsync } from '../providers/recipe.ts'
+import { siteOf } from '../providers/site.ts'
+
+/**
+ * Gives a function like `fn`, in which `map` sees what its author's function returns, with the caller's
+ * arguments first. Once a dependency has been awaited, nothing else tells `undefined` from a promise of it.
+ * An async function is given back as it is.
+ */
+export function mapResult(fn: Callable, map: (result: unknown, args: unknown[]) => unknown): Callable {
+  const site = siteOf(fn)
+  if (isAsync(site?.target ?? fn)) return fn
+  if (!site) {
+    return function (this: unknown, ...args: unknown[]): unknown {
+      return map(fn.apply(this, args), args)
+    }
+  }
+  const { handler } = site
+  if (!handler) return wrap({ ...site, target: mapResult(site.target, map) }, fn.length)
+
+  // The method may have injected parameters of its own, and an override may replace it.
+  const methods = new WeakMap<Callable, Callable>()
+  function target(this: unknown, args: unknown): unknown {
+    const method = methodOf(this, owner, name)
+    if (!methods.has(method)) methods.set(method, mapResult(method, map))
+    return methods.get(method)?.apply(this, args as unknown[])
+  }
+  const { owner, method: name } = handler
+  return wrap({ ...site, target }, fn.length)
+}
