@@ -129,8 +129,11 @@ async function* transaction({ trace }: Connection, database: Database): AsyncGen
 
 function* database(journal: Journal): Generator<Database> {
   journal.note('singletons', 'database opened')
-  yield new Database()
-  journal.note('singletons', 'database closed')
+  try {
+    yield new Database()
+  } finally {
+    journal.note('singletons', 'database closed')
+  }
 }
 
 function broken(_: Connection): never {

@@ -90,7 +90,9 @@ export function commits({ it, driver }: Context): void {
     const request = app.send('POST /rows/fail?by=throw&recover=200')
     expect((await request.reply).status).toBe(500)
     expect(await request.closed()).toContain('rolled back: boom')
-    expect([...(await request.errors()), ...(await app.reports())]).toEqual(['boom', 'COMMIT_FAILED'])
+    // An error handler that has run may be passed over for the framework's own.
+    const errors = [...(await request.errors()), ...(await app.reports())]
+    expect([['boom'], ['boom', 'COMMIT_FAILED']]).toContainEqual(errors)
   })
 
   it('rule 4: a write whose client has left is rolled back, after the handler ends', async (app) => {

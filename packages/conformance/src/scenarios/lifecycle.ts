@@ -89,7 +89,7 @@ export function lifecycle({ itAlone: it }: Context): void {
     const app = withRoutes(createApp(), post('/mail', needsMailer, { prefix: '/admin' }))
     const error = await serve(app).catch((thrown) => thrown)
     expect(error).toMatchObject({ code: 'MISSING_DEPENDENCY' })
-    for (const part of [/POST \/admin\/mail/, /Mailer/, /parameter/i]) expect(error.message).toMatch(part)
+    for (const part of [/POST \/admin\/mail/, /Mailer/, /dependency 2/]) expect(error.message).toMatch(part)
     expect(app.journal.read('singletons')).toEqual([])
   })
 
