@@ -1,5 +1,4 @@
 import { conformance } from '@wireup/conformance'
-import { platforms } from './fixtures/apps.ts'
-import { nestDriver } from './fixtures/driver.ts'
+import { drivers } from './fixtures/driver.ts'
 
-for (const platform of platforms) conformance(nestDriver(platform))
+for (const driver of drivers) conformance(driver)

@@ -31,9 +31,15 @@ export function thenOrAborted(
 }
 
 /** Gives the function that answers with an error in place of a response that was withheld. */
-export function resendAsError(reply: FastifyReply): (error: unknown) => void {
+export function resendAsError(reply: FastifyReply, scope: RequestScope): (error: unknown) => void {
   const earlier = reply.getHeaders()
   return (error) => {
+    // Fastify has let go of a hijacked reply.
+    if (reply.sent) {
+      scope.report(error)
+      reply.raw.end('Internal Server Error')
+      return
+    }
     // Fastify keeps headers apart from Node's. Those that came before the work, as those of CORS do, stay.
     for (const name of Object.keys(reply.getHeaders())) {
       if (!(name in earlier) || OUTCOME_HEADER.test(name)) reply.removeHeader(name)

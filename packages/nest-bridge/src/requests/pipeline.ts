@@ -2,7 +2,9 @@ import type { ArgumentsHost } from '@nestjs/common'
 import type { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler.js'
 import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js'
 import { RouterProxy, type RouterProxyCallback } from '@nestjs/core/router/router-proxy.js'
+import { RouterResponseController } from '@nestjs/core/router/router-response-controller.js'
 import { scopeOf } from '@wireup/core/adapter'
+import { isObservable, tap } from 'rxjs'
 import { runTracked, type Step, trackMiddleware, trackStep } from './track.ts'
 
 let watching = false
@@ -17,6 +19,7 @@ export function watchPipeline(): void {
   watching = true
   watchSteps(RouterProxy.prototype)
   watchInterceptedHandlers(InterceptorsConsumer.prototype)
+  watchEventStreams(RouterResponseController.prototype)
 }
 
 /** Nest makes one proxy for each route and middleware, and one for the errors that the platform passes on. */
@@ -62,5 +65,19 @@ function watchInterceptedHandlers(consumer: InterceptorsConsumer): void {
     const scope = interceptors?.length > 0 && type === 'http' ? scopeOf(args[0] as object) : undefined
     const tracked = scope ? () => runTracked(scope, handler) : handler
     return intercept.call(this, interceptors, args, instance, callback, tracked, type)
+  }
+}
+
+/** Nest sends the error of an `@Sse()` stream as one more event, and ends the response as if all were well. */
+function watchEventStreams(responses: RouterResponseController): void {
+  const { sse } = responses
+  responses.sse = function (result, response, request, ...rest) {
+    const scope = scopeOf(request)
+    if (!scope) return sse.call(this, result, response, request, ...rest)
+    const failing = tap({ error: (error) => scope.fail(error) })
+    const events = scope
+      .track(Promise.resolve(result))
+      .then((each) => (isObservable(each) ? each.pipe(failing) : each))
+    return sse.call(this, events, response, request, ...rest)
   }
 }

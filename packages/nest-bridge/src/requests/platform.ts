@@ -40,6 +40,6 @@ export const nestAdapter: Adapter<PlatformRequest> = {
   // Held on Node's own response, where every way to respond ends up: `@Res()`, `@Sse()` and middleware too.
   holdResponse(request: PlatformRequest, scope: RequestScope): boolean {
     if (!request[REPLY]) return holdNodeResponse(scope, request.res, (error) => request.next(error))
-    return holdNodeResponse(scope, request[REPLY].raw, resendAsError(request[REPLY]))
+    return holdNodeResponse(scope, request[REPLY].raw, resendAsError(request[REPLY], scope))
   },
 }
