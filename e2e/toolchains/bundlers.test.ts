@@ -111,3 +111,14 @@ test('a library built with the transform works in an app without it', async () =
     log: ['begin on mine', 'end'],
   })
 })
+
+test("Rollup's TypeScript plugin, which would hide the types, is refused", async () => {
+  const app = new Project('app', {
+    'build.js': `import typescript from '@rollup/plugin-typescript'
+      import wireup from '@wireup/transform/rollup'
+      import { rollup } from 'rollup'
+      await rollup({ input: 'src/main.ts', plugins: [wireup(), typescript()] })`,
+  })
+  app.link('rollup').link('@rollup/plugin-typescript')
+  await expect(app.node('build.js')).rejects.toThrow('Fix: compile with rollup-plugin-esbuild')
+})

@@ -2,13 +2,16 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { EXTRA_NOTIFIER, LOADER, NODES, Project, RESULT, tool } from './project.ts'
+import { EXTRA_NOTIFIER, LOADER, NODES, Project, RESULT, tool, workspaceTool } from './project.ts'
 
 const manifest = (type?: string) => ({
   'package.json': JSON.stringify({ type, wireup: { autowire: ['src/domain'] } }),
 })
 
-describe.for(Object.entries(NODES))('the loader on Node %s', ([version, node]) => {
+// Node 24.0 has synchronous hooks that the loader must not use.
+const VERSIONS = { ...NODES, '24.0': tool('node-24.0/bin/node') }
+
+describe.for(Object.entries(VERSIONS))('the loader on Node %s', ([version, node]) => {
   test('is that version', async () => {
     expect((await new Project(undefined).exec(node, '--version')).stdout).toMatch(`v${version}.`)
   })
@@ -17,6 +20,16 @@ describe.for(Object.entries(NODES))('the loader on Node %s', ([version, node]) =
     const { stdout, stderr } = await new Project('app', manifest(type)).exec(node, ...LOADER, 'src/main.ts')
     expect(JSON.parse(stdout)).toEqual(RESULT)
     expect(stderr).toBe('')
+  })
+
+  test('leaves CommonJS dependencies the whole of `require`', async () => {
+    const app = new Project(undefined, {
+      'node_modules/old/index.js': 'module.exports = [typeof require.cache, typeof require.extensions]',
+      'main.ts': `import express from 'express'
+        import old from 'old'
+        console.log(JSON.stringify([typeof express(), ...old]))`,
+    }).link('express', workspaceTool)
+    expect(await app.result(node, ...LOADER, 'main.ts')).toEqual(['function', 'object', 'object'])
   })
 
   test('works through --require', async () => {

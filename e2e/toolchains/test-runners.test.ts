@@ -86,7 +86,7 @@ describe('Jest', () => {
         NODES['24'],
       )
       expect(stderr).toContain('1 passed')
-      expect(stdout).toMatch(/handlers\.ts +\| +100 /)
+      expect(stdout).toMatch(/handlers\.ts +(\| +[\d.]+ ){3}\| +100 /)
     },
   )
 })

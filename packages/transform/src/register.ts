@@ -7,10 +7,17 @@ import { hookRequire } from './loader/require-hooks.ts'
 
 process.setSourceMapsEnabled(true)
 hookRequire()
-if (typeof Module.registerHooks === 'function') {
+if (hasSoundSyncHooks()) {
   Module.registerHooks({ resolve, load })
 } else {
   const { port1, port2 } = new MessageChannel()
   port1.on('message', announce).unref()
   Module.register('./loader/import-hooks.js', import.meta.url, { data: port2, transferList: [port2] })
+}
+
+/** At first, synchronous hooks gave every imported CommonJS package a `require` that was only partly built. */
+function hasSoundSyncHooks(): boolean {
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number)
+  const firstSoundMinor: Record<number, number> = { 22: 23, 24: 12, 25: 1 }
+  return major > 25 || minor >= (firstSoundMinor[major] ?? Infinity)
 }

@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url'
 import type { TsconfigCompilerOptions } from 'oxc-resolver'
 import { type JsxOptions, transformSync } from 'oxc-transform'
 import { compilerOptionsFor } from '../project/resolver.ts'
+import { walk } from '../source/nodes.ts'
 import { isFatal, parse, syntaxError } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'
 import type { Format } from './format.ts'
@@ -12,6 +13,7 @@ const require = createRequire(import.meta.url)
 
 // Left where all imports were of types. It would make CommonJS look like a module.
 const EMPTY_EXPORT = /^export \{\};$/m
+const DECORATOR = /(?:^\s*|export |default |[=(] ?)@[\w$(]/m
 
 /** Compiles TypeScript or JSX for the running Node, as the file's tsconfig.json asks. */
 export function compileTypeScript(file: SourceFile, step: Step, format: Format): Step {
@@ -36,12 +38,14 @@ export function compileTypeScript(file: SourceFile, step: Step, format: Format):
     },
     jsx: jsxOptions(options),
   })
+  const edited = () => new SourceFile(step.code, file.path, process.cwd())
   const error = errors.find(isFatal)
   if (error) {
     // The parser counts characters where the compiler counts bytes, so its frame is the better one.
     parse(file)
-    throw syntaxError(new SourceFile(step.code, file.path, process.cwd()), error)
+    throw syntaxError(edited(), error)
   }
+  if (!options.experimentalDecorators && DECORATOR.test(code)) refuseDecorators(edited())
   // The helpers are this package's dependency, not the project's.
   const linked = Object.values(helpersUsed).reduce(
     (text, helper) => {
@@ -53,6 +57,16 @@ export function compileTypeScript(file: SourceFile, step: Step, format: Format):
     format === 'module' ? code : code.replace(EMPTY_EXPORT, ''),
   )
   return { code: linked, maps: map ? [map, ...step.maps] : step.maps }
+}
+
+/** The compiler passes standard decorators through, and Node would only say "Invalid or unexpected token". */
+function refuseDecorators(file: SourceFile): void {
+  walk(parse(file).program, (node) => {
+    if (node.type !== 'Decorator') return
+    const fix =
+      'for a legacy decorator, set `experimentalDecorators` in a tsconfig.json that includes this file. For a standard one, build with esbuild.'
+    throw file.error('UNSUPPORTED_DECORATOR', node, "Node can't run this decorator.", fix)
+  })
 }
 
 function jsxOptions({

@@ -7,7 +7,7 @@ import { type LoadedFile, loadFile } from './load-file.ts'
 import { prefersSource, resolveSource } from './resolve-source.ts'
 
 type Next<Context, Output> = (input: string, context?: Context) => Output
-/** Node's hooks are synchronous since 22.15 and asynchronous before. These work as either. */
+/** Node's hooks are synchronous in recent versions and asynchronous in older ones. These work as either. */
 type Eventually<T> = T | Promise<T>
 
 let entry: string | undefined

@@ -25,7 +25,7 @@ export default function wireup(options: TransformOptions = {}): RollupPlugin {
       if (!plugins.some((plugin) => Object(plugin).name === 'typescript' && Object(plugin).load)) return
       throw new Error(
         '@rollup/plugin-typescript removes the types before Wireup can read them.\n' +
-          'Fix: compile with rollup-plugin-esbuild or @rollup/plugin-swc, or use Rolldown.',
+          'Fix: compile with rollup-plugin-esbuild, or use Rolldown.',
       )
     },
     transform: {

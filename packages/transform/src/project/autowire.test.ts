@@ -12,6 +12,7 @@ test('classes and functions that import nothing from Wireup have their dependenc
       export class Users { constructor(public store: Store) {} }
       export class Report { id = '' }
       export function report(users: Users): Report { return { id: users.store.id } }
+      export function join(...reports: Report[]) {}
       export const count = (users: Users) => 1
       export default function (users: Users) { return 2 }`,
     'domain/plain.js': 'export class Mailer { constructor(sender) { this.sender = sender } }',

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { Imported } from '../source/bindings.ts'
 import { SOURCE_FILE } from '../source/file-kinds.ts'
@@ -67,6 +68,7 @@ export class WireupExports {
   }
 
   #packageOf(specifier: string, name: string): string | undefined {
+    if (isWireupSpecifier(specifier)) return specifier
     const id = `${name} ${specifier}`
     if (!this.#packages.has(id))
       this.#packages.set(id, this.#follow(specifier, name, this.#importer, new Set()))
@@ -76,7 +78,7 @@ export class WireupExports {
   #follow(specifier: string, name: string, importer: string, seen: Set<string>): string | undefined {
     if (isWireupSpecifier(specifier)) return specifier
     const path = resolveTypes(specifier, importer)
-    if (!path || seen.has(path) || !SOURCE_FILE.test(path)) return undefined
+    if (!path || seen.has(path) || !SOURCE_FILE.test(path) || isUnrelatedPackage(path)) return undefined
     seen.add(path)
     const code = readText(path)
     if (!/\bexport\s*(?:type\s*)?[*{]/.test(code)) return undefined
@@ -96,4 +98,11 @@ export class WireupExports {
     }
     return undefined
   }
+}
+
+/** Many packages export a `Config` or an `inject`. Only one that depends on Wireup is worth reading. */
+function isUnrelatedPackage(path: string): boolean {
+  const folder = /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(path)?.[0]
+  const manifest = `${folder}/package.json`
+  return folder !== undefined && !(existsSync(manifest) && readText(manifest).includes('wireup'))
 }

@@ -23,7 +23,7 @@ export function signClasses(plan: Plan): void {
     const signature = writeSignature(module, output, target, {
       // Another file may give an undecorated class its `deps`.
       keys: mark ? keySource(mark.options) : 'either',
-      extra: { injectable: mark && `() => (${options})` },
+      extra: mark && `injectable: () => (${options})`,
     })
     output.text.prependLeft(target.body.start + 1, ` static ${signatureKey(output)} = ${signature};`)
     if (!mark) continue

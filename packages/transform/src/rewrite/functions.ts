@@ -16,11 +16,11 @@ export function rewriteFunctions(plan: Plan): void {
     const isDescribed = plan.described.has(callable)
     const own = plan.supplied.has(callable) ? undefined : countOwnParameters(plan, callable, isDescribed)
     if (own !== undefined) {
-      const options = { skip: isDescribed ? 0 : own, returns: isDescribed, extra: { own: String(own) } }
+      const options = { skip: isDescribed ? 0 : own, returns: isDescribed, extra: `own: ${own}` }
       wrapFunction(plan, callable, writeSignature(module, output, callable, { keys: 'types', ...options }))
     } else if (isDescribed) {
-      const keys = plan.supplied.has(callable) ? 'either' : 'types'
-      const signature = writeSignature(module, output, callable, { keys, returns: true })
+      // It may never meet a container, so nothing about it is an error yet.
+      const signature = writeSignature(module, output, callable, { keys: 'either', returns: true })
       tagFunction(plan, callable, `{ ${signatureKey(output)}: ${signature} }`)
     }
   }

@@ -206,6 +206,16 @@ describe('S5 Injected', () => {
     },
   )
 
+  test("is followed through the declarations of another author's adapter", async () => {
+    const result = await run({
+      'node_modules/adapter/package.json': '{ "peerDependencies": { "@wireup/core": "*" } }',
+      'node_modules/adapter/index.d.ts':
+        "export type { Injected } from '@wireup/core'\nexport const name: string",
+      'main.ts': main("import type { Injected } from 'adapter'", 'Injected<Db>'),
+    })
+    expect(result).toBe('db')
+  })
+
   test.for([
     ['a local type', 'type Injected<T> = T'],
     ["another module's type", "import type { Injected } from './other.ts'"],

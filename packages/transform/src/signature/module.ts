@@ -1,5 +1,6 @@
 import type { CallExpression, Class, Node, Program, TSTypeReference } from 'oxc-parser'
-import type { WireupExports, WireupName } from '../project/wireup-exports.ts'
+import { isTypesOnly } from '../project/resolver.ts'
+import { isWireupName, type WireupExports, type WireupName } from '../project/wireup-exports.ts'
 import { type Binding, importedAs, lookUp } from '../source/bindings.ts'
 import { type Callable, isCallable, isClass, keyName, parentOf, unwrap, walk } from '../source/nodes.ts'
 import { parse } from '../source/parse.ts'
@@ -20,6 +21,7 @@ export class Module {
   readonly #generics: TSTypeReference[] = []
   readonly exports: WireupExports
   readonly #valueUses = new Map<string, Node[]>()
+  readonly #typesOnly = new Map<string, boolean>()
   readonly #provenValues = new Map<Binding, boolean>()
 
   constructor(file: SourceFile, exports: WireupExports) {
@@ -34,12 +36,24 @@ export class Module {
 
   /** Which of Wireup's exports an expression or a type reference is, under whatever name it was imported. */
   wireupName(node: Node): WireupName | undefined {
-    if (node.type !== 'TSTypeReference') return this.exports.nameOf(importedAs(unwrap(node), 'value'))
-    return node.typeArguments ? this.exports.nameOf(importedAs(node.typeName, 'type')) : undefined
+    if (node.type === 'TSTypeReference') {
+      return node.typeArguments ? this.exports.nameOf(importedAs(node.typeName, 'type')) : undefined
+    }
+    const value = unwrap(node)
+    // Most callees are methods, whose names rule them out without a look-up.
+    if (value.type === 'MemberExpression' && !isWireupName(keyName(value.property, value.computed)))
+      return undefined
+    return this.exports.nameOf(importedAs(value, 'value'))
   }
 
   isCallTo(node: Node, name: WireupName): node is CallExpression {
     return node.type === 'CallExpression' && this.wireupName(node.callee) === name
+  }
+
+  isTypesOnly(specifier: string): boolean {
+    const known = this.#typesOnly.get(specifier) ?? isTypesOnly(specifier, this.file.path)
+    this.#typesOnly.set(specifier, known)
+    return known
   }
 
   /** Whether the file's own code uses an import as a value, which proves that it is one. */

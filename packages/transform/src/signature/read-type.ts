@@ -32,11 +32,12 @@ interface Argument {
   aliases: Aliases
 }
 
+const NO_ALIASES: Aliases = new Map()
 const PRIMITIVE = /^TS(String|Number|Boolean|BigInt|Symbol)Keyword$|^TS(Template)?LiteralType$/
 const RESULT_WRAPPER = /^(Promise|PromiseLike|Awaited|(Async)?(Generator|Iterator|IterableIterator))$/
 const USE_A_KEY = "use a class, or give the type a name and a token: `const Name = token<Name>('Name')`."
 
-export function readType(module: Module, written: Node, outer: Aliases = new Map()): Dependency {
+export function readType(module: Module, written: Node, outer = NO_ALIASES): Dependency {
   const { type, aliases } = expand(module, { type: written, aliases: outer })
   const read = (inner: Node) => readType(module, inner, aliases)
   switch (type.type) {
@@ -66,7 +67,7 @@ export function readType(module: Module, written: Node, outer: Aliases = new Map
 
 /** The type that a factory supplies: what it returns, resolves to or yields. */
 export function readResult(module: Module, written: Node, isGenerator: boolean): { type: Node; key?: Code } {
-  let result = expand(module, { type: written, aliases: new Map() })
+  let result = expand(module, { type: written, aliases: NO_ALIASES })
   while (true) {
     const { type, aliases } = result
     const name = globalName(type) ?? ''
@@ -89,16 +90,17 @@ function readReference(module: Module, type: TSTypeReference, aliases: Aliases):
     if (code) return { ...rest, [field]: code }
     return { ...rest, ...unusable(text, 'is not one known string', "write `'text'` or `typeof aConstant`.") }
   }
-  const name = module.wireupName(type) ?? globalName(type)
-  const isWireup = module.wireupName(type) !== undefined
-  if (first && isWireup && name === 'Config') return withText('config', first, { marked: true })
-  if (first && isWireup && name === 'Lazy') return { ...read(first), lazy: true }
-  if (first && isWireup && name === 'Injected') {
+  if (!first) return readName(module, type)
+  const marker = module.wireupName(type)
+  if (marker === 'Config') return withText('config', first, { marked: true })
+  if (marker === 'Lazy') return { ...read(first), lazy: true }
+  if (marker === 'Injected') {
     const dependency: Dependency = { ...read(first), marked: true }
     return second ? withText('qualifier', second, dependency) : dependency
   }
-  if (first && (name === 'Array' || name === 'ReadonlyArray')) return collect('list', type, read(first))
-  if (second && first?.type === 'TSStringKeyword' && (name === 'Map' || name === 'ReadonlyMap')) {
+  const name = globalName(type)
+  if (name === 'Array' || name === 'ReadonlyArray') return collect('list', type, read(first))
+  if (second && first.type === 'TSStringKeyword' && (name === 'Map' || name === 'ReadonlyMap')) {
     return collect('map', type, read(second))
   }
   return readName(module, type)

@@ -1,5 +1,4 @@
 import type { Node } from 'oxc-parser'
-import { isTypesOnly } from '../project/resolver.ts'
 import { isWireupSpecifier } from '../project/wireup-exports.ts'
 import { type Imported, lookUp, splitName } from '../source/bindings.ts'
 import { type Callable, closest, isCallable, parentOf } from '../source/nodes.ts'
@@ -31,7 +30,7 @@ export function runtimeValue(module: Module, name: Node): Code | undefined {
  * of `namespace.name`, so the name is looked up at run time.
  */
 export function importedValue(module: Module, { specifier, path }: Imported): Code | undefined {
-  if (isTypesOnly(specifier, module.file.path)) return undefined
+  if (module.isTypesOnly(specifier)) return undefined
   const [name, ...rest] = path
   if (name === undefined) return (output) => output.namespace(specifier)
   const members = (names: string[]) => names.map((member) => `?.[${quote(member)}]`).join('')

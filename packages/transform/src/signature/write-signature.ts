@@ -4,7 +4,6 @@ import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 import { type Parameter, readParameters } from './read-parameter.ts'
 import { readResult } from './read-type.ts'
-import type { Code } from './runtime-value.ts'
 
 /** Every signature starts this way, and compilers and minifiers keep it so. It marks a file as done. */
 export const WRITTEN_SIGNATURE = /\{\s*format:\s*1,\s*at:\s*["'`][^\n]{1,1000}?:\d+:\d+["'`]/
@@ -21,8 +20,8 @@ export interface SignatureOptions {
   skip?: number
   /** Whether the return type is the key of a provider. */
   returns?: boolean
-  /** More fields, as code. */
-  extra?: Record<string, string | undefined>
+  /** One more field, as code. */
+  extra?: string
 }
 
 export function writeSignature(
@@ -41,15 +40,15 @@ export function writeSignature(
     const { node, name, optional } = parameter
     return writeParameter(module, output, needsKey ? parameter : { node, name, optional })
   })
-  return record({
-    format: '1',
-    at: quote(module.file.at(target.id ?? (isClass(target) ? target.body : target))),
-    name: name && quote(name),
-    params: callable && `[${parameters.join(', ')}]`,
-    returns: returns && !isClass(target) ? writeResult(module, output, target) : undefined,
-    abstract: isClass(target) && target.abstract ? 'true' : undefined,
-    ...extra,
-  })
+  return record(
+    'format: 1',
+    `at: ${quote(module.file.at(target.id ?? (isClass(target) ? target.body : target)))}`,
+    name && `name: ${quote(name)}`,
+    callable && `params: [${parameters.join(', ')}]`,
+    returns && !isClass(target) && writeResult(module, output, target),
+    isClass(target) && target.abstract && 'abstract: true',
+    extra,
+  )
 }
 
 /** The key of the own property that holds a signature. */
@@ -64,25 +63,18 @@ export function ownConstructor(target: Class): Callable | undefined {
 }
 
 export function writeParameter(module: Module, output: Output, parameter: Parameter): string {
-  const { node, name, type, key, collection, optional, lazy } = parameter
-  // A getter is as lazy as `key`, for a constant that is declared further down.
-  const text = (field: string, code: Code | undefined) => {
-    const value = code?.(output)
-    return value && !/^"[^"]*"$/.test(value)
-      ? { [`get ${field}()`]: `{ return ${value} }` }
-      : { [field]: value }
-  }
-  return record({
-    name: name && quote(name),
-    at: quote(module.file.at(node)),
-    type: type && writeType(module, type),
-    key: key && `() => (${key(output)})`,
-    ...text('qualifier', parameter.qualifier),
-    ...text('config', parameter.config),
-    collection: collection && quote(collection),
-    optional: optional && quote(optional),
-    lazy: lazy && 'true',
-  })
+  const { node, name, type, key, qualifier, config, collection, optional, lazy } = parameter
+  return record(
+    name && `name: ${quote(name)}`,
+    `at: ${quote(module.file.at(node))}`,
+    type && writeType(module, type),
+    key && writeKey(key(output)),
+    qualifier && writeText('qualifier', qualifier(output)),
+    config && writeText('config', config(output)),
+    collection && `collection: "${collection}"`,
+    optional && `optional: "${optional}"`,
+    lazy && 'lazy: true',
+  )
 }
 
 /** Refuses what could never be injected. A plain parameter with no key is left for core to match by name. */
@@ -111,18 +103,22 @@ export function checkParameter(module: Module, parameter: Parameter): void {
 function writeResult(module: Module, output: Output, callable: Callable): string | undefined {
   if (!callable.returnType) return undefined
   const { type, key } = readResult(module, callable.returnType.typeAnnotation, callable.generator)
-  return record({ type: writeType(module, type), key: key && `() => (${key(output)})` })
+  return `returns: ${record(writeType(module, type), key && writeKey(key(output)))}`
 }
 
 function writeType(module: Module, type: Node): string {
-  return quote(module.file.textOf(type).replace(/\s+/g, ' '))
+  return `type: ${quote(module.file.textOf(type).replace(/\s{2,}|\n/g, ' '))}`
 }
 
-function record(fields: Record<string, string | undefined>): string {
-  let code = ''
-  for (const field in fields) {
-    if (fields[field] === undefined) continue
-    code += `${code && ', '}${field}${field.endsWith(')') ? '' : ':'} ${fields[field]}`
-  }
-  return `{ ${code} }`
+function writeKey(value: string): string {
+  return `key: () => (${value})`
+}
+
+/** A getter is as lazy as `key`, for a constant that is declared further down. */
+function writeText(field: string, value: string): string {
+  return /^"[^"]*"$/.test(value) ? `${field}: ${value}` : `get ${field}() { return ${value} }`
+}
+
+function record(...fields: (string | false | undefined)[]): string {
+  return `{ ${fields.filter(Boolean).join(', ')} }`
 }

@@ -19,14 +19,30 @@ export interface Binding {
 
 /** TypeScript keeps types and values apart: an interface and its token share a name. */
 export type Meaning = 'type' | 'value'
-type Scope = Record<Meaning, Map<string, Binding>>
+type Scope = { [Kind in Meaning]?: Map<string, Binding> }
 
-const scopes = new WeakMap<Node, Scope>()
+const SCOPE_OWNERS = new Set<Node['type']>([
+  'Program',
+  'BlockStatement',
+  'StaticBlock',
+  'TSModuleBlock',
+  'SwitchCase',
+  'CatchClause',
+  'ForStatement',
+  'ForInStatement',
+  'ForOfStatement',
+  'ArrowFunctionExpression',
+  'FunctionExpression',
+  'FunctionDeclaration',
+  'ClassExpression',
+  'ClassDeclaration',
+  'TSTypeAliasDeclaration',
+])
 
 /** Finds the declaration that a name refers to at some place. Globals have none. */
 export function lookUp(name: string, meaning: Meaning, place: Node | undefined): Binding | undefined {
   for (let node = place; node; node = parentOf(node)) {
-    const binding = scopeOf(node)?.[meaning].get(name)
+    const binding = scopeOf(node)?.[meaning]?.get(name)
     if (binding) return binding
   }
   return undefined
@@ -85,17 +101,17 @@ function loadedBy(expression: Node): Imported | undefined {
   return specifier === undefined ? undefined : { specifier, path: [] }
 }
 
-function scopeOf(owner: Node): Scope | undefined {
-  const declarations = scopes.has(owner) ? undefined : declarationsIn(owner)
-  if (declarations) {
-    const scope: Scope = { type: new Map(), value: new Map() }
-    for (const node of declarations) if (node) declare(scope, owner, declarationOf(node))
-    scopes.set(owner, scope)
+/** A scope is read when a name is first looked up in it: most never are. */
+function scopeOf(owner: Node & { scope?: Scope }): Scope | undefined {
+  if (!SCOPE_OWNERS.has(owner.type)) return undefined
+  if (!owner.scope) {
+    owner.scope = {}
+    for (const node of declarationsIn(owner)) if (node) declare(owner.scope, owner, declarationOf(node))
   }
-  return scopes.get(owner)
+  return owner.scope
 }
 
-function declarationsIn(node: Node): (Node | null)[] | undefined {
+function declarationsIn(node: Node): (Node | null)[] {
   const generics = ('typeParameters' in node && node.typeParameters?.params) || []
   if (isCallable(node)) return [...generics, ...node.params, node.type === 'FunctionExpression' ? node : null]
   switch (node.type) {
@@ -104,12 +120,12 @@ function declarationsIn(node: Node): (Node | null)[] | undefined {
     case 'CatchClause':
       return [node.param]
     case 'ForStatement':
-      return node.init?.type === 'VariableDeclaration' ? [node.init] : undefined
+      return node.init?.type === 'VariableDeclaration' ? [node.init] : []
     case 'ForInStatement':
     case 'ForOfStatement':
-      return node.left.type === 'VariableDeclaration' ? [node.left] : undefined
+      return node.left.type === 'VariableDeclaration' ? [node.left] : []
     default:
-      return generics.length > 0 ? generics : statementsOf(node)
+      return statementsOf(node) ?? generics
   }
 }
 
@@ -117,7 +133,16 @@ function declare(scope: Scope, owner: Node, node: Node): void {
   const erasable = 'declare' in node && node.declare
   const add = (id: Node | null, meanings: Meaning[], details?: Partial<Binding>) => {
     if (id?.type !== 'Identifier') return
-    for (const meaning of meanings) scope[meaning].set(id.name, { node, owner, erasable, ...details })
+    const binding = {
+      node: details?.node ?? node,
+      owner,
+      from: details?.from,
+      erasable: details?.erasable ?? erasable,
+    }
+    for (const meaning of meanings) {
+      scope[meaning] ??= new Map()
+      scope[meaning].set(id.name, binding)
+    }
   }
   switch (node.type) {
     case 'ImportDeclaration':
@@ -151,7 +176,7 @@ function declare(scope: Scope, owner: Node, node: Node): void {
       break
     case 'TSModuleDeclaration':
       // A namespace may merge with a class or an interface, which then gives the name its meaning.
-      if (node.id.type === 'Identifier' && !scope.type.has(node.id.name)) add(node.id, ['type'])
+      if (node.id.type === 'Identifier' && !scope.type?.has(node.id.name)) add(node.id, ['type'])
       break
     case 'FunctionDeclaration':
     case 'FunctionExpression':
@@ -160,6 +185,9 @@ function declare(scope: Scope, owner: Node, node: Node): void {
     case 'TSInterfaceDeclaration':
     case 'TSTypeAliasDeclaration':
       add(node.id, ['type'])
+      break
+    case 'Identifier':
+      add(node, ['value'])
       break
     case 'TSTypeParameter':
       add(node.name, ['type'])

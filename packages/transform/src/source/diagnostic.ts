@@ -6,6 +6,7 @@ export type DiagnosticCode =
   | 'MISPLACED_INJECTION'
   | 'HIDDEN_INJECTION'
   | 'DISCOVER_FOLDER'
+  | 'UNSUPPORTED_DECORATOR'
   | 'UNGUARDED_CLEANUP'
 
 /** A problem at one place in a source file. */

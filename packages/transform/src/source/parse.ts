@@ -1,6 +1,6 @@
 import { type OxcError, type ParseResult, parseSync, rawTransferSupported } from 'oxc-parser'
 import type { TransformError } from './diagnostic.ts'
-import { TYPESCRIPT_FILE } from './file-kinds.ts'
+import { DECLARATION_FILE, TYPESCRIPT_FILE } from './file-kinds.ts'
 import type { SourceFile } from './source-file.ts'
 
 // Raw transfer is ten times as fast as going through JSON.
@@ -24,6 +24,10 @@ export function syntaxError(
   file: SourceFile,
   { labels, message, helpMessage }: Pick<OxcError, 'labels' | 'message' | 'helpMessage'>,
 ): TransformError {
+  const start = file.code.indexOf('\ufffd')
+  if (start !== -1 && message.includes('binary')) {
+    return file.error('SYNTAX', { start, end: start + 1 }, 'This is not UTF-8.', 'save the file as UTF-8.')
+  }
   return file.error(
     'SYNTAX',
     labels[0] ?? { start: 0, end: 0 },
@@ -33,7 +37,7 @@ export function syntaxError(
 }
 
 function parseAs(file: SourceFile, sourceType: 'unambiguous' | 'commonjs'): ParseResult {
-  const lang = file.path.endsWith('.tsx') ? 'tsx' : TYPESCRIPT_FILE.test(file.path) ? 'ts' : 'jsx'
+  const lang = languageOf(file.path)
   // Editors put a byte-order mark even before a shebang.
   const code = file.code.replace(/^\ufeff#!/, '\ufeff//')
   try {
@@ -44,4 +48,10 @@ function parseAs(file: SourceFile, sourceType: 'unambiguous' | 'commonjs'): Pars
     rawTransfer = false
     return parseAs(file, sourceType)
   }
+}
+
+function languageOf(path: string): 'dts' | 'tsx' | 'ts' | 'jsx' {
+  if (DECLARATION_FILE.test(path)) return 'dts'
+  if (path.endsWith('.tsx')) return 'tsx'
+  return TYPESCRIPT_FILE.test(path) ? 'ts' : 'jsx'
 }
