@@ -1,7 +1,8 @@
 import type { Node, TSTypeReference } from 'oxc-parser'
 import type { Module } from '../signature/module.ts'
 import { readType } from '../signature/read-type.ts'
-import { importedAs, lookUp } from '../source/bindings.ts'
+import { lookUp } from '../source/bindings.ts'
+import { importedAs } from '../source/definitions.ts'
 import { closest, declarationOf, isCallable, keyName, parentOf, statementsOf } from '../source/nodes.ts'
 
 const USE_A_PARAMETER = 'make it a parameter of its own, with `Injected<…>` as its whole type.'

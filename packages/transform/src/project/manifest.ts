@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { readText } from './read-text.ts'
 
@@ -9,21 +9,20 @@ export interface Manifest {
   autowire: unknown
 }
 
-const manifests = new Map<string, Manifest | undefined>()
+const manifests = new Map<string, Manifest & { modified: number }>()
 
-/** The package.json that governs a folder. */
+/** The package.json that governs a folder. It is read again if it changes, as it may under a watcher. */
 export function manifestFor(folder: string): Manifest | undefined {
-  if (!manifests.has(folder)) manifests.set(folder, findManifest(folder))
-  return manifests.get(folder)
-}
-
-function findManifest(folder: string): Manifest | undefined {
   const path = join(folder, 'package.json')
-  if (!existsSync(path)) return dirname(folder) === folder ? undefined : manifestFor(dirname(folder))
-  try {
-    const { type, wireup } = JSON.parse(readText(path))
-    return { folder, type, autowire: wireup?.autowire }
-  } catch (cause) {
-    throw new Error(`Wireup could not read ${path}: ${(cause as Error).message}`, { cause })
+  const modified = statSync(path, { throwIfNoEntry: false })?.mtimeMs
+  if (modified === undefined) return dirname(folder) === folder ? undefined : manifestFor(dirname(folder))
+  if (manifests.get(folder)?.modified !== modified) {
+    try {
+      const { type, wireup } = JSON.parse(readText(path))
+      manifests.set(folder, { folder, type, autowire: wireup?.autowire, modified })
+    } catch (cause) {
+      throw new Error(`Wireup could not read ${path}: ${(cause as Error).message}`, { cause })
+    }
   }
+  return manifests.get(folder)
 }

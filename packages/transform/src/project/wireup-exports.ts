@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { dirname } from 'node:path'
-import type { Imported } from '../source/bindings.ts'
 import { SOURCE_FILE } from '../source/file-kinds.ts'
+import type { Imported } from '../source/names.ts'
 import { parse } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'
 import { readText } from './read-text.ts'

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs'
 import { dirname, relative, resolve, sep } from 'node:path'
 import { readSourceFolder } from '../project/source-folder.ts'
-import { definitionOf } from '../source/bindings.ts'
+import { definitionOf } from '../source/definitions.ts'
 import { parentOf, stringOf } from '../source/nodes.ts'
 import type { Plan } from './plan.ts'
 

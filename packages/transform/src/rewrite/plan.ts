@@ -2,7 +2,7 @@ import type { Node } from 'oxc-parser'
 import type { Module } from '../signature/module.ts'
 import type { Output } from '../signature/output.ts'
 import type { KeySource } from '../signature/write-signature.ts'
-import { definitionOf } from '../source/bindings.ts'
+import { definitionOf } from '../source/definitions.ts'
 import { isCallable, isClass, keyName, type Target } from '../source/nodes.ts'
 
 /** What the rewrites of one file share. Calls are read first, as they decide what becomes of their targets. */

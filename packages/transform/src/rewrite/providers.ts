@@ -1,6 +1,6 @@
 import type { CallExpression, Class, Node } from 'oxc-parser'
 import { ownConstructor, writeSignature } from '../signature/write-signature.ts'
-import { definitionOf } from '../source/bindings.ts'
+import { definitionOf } from '../source/definitions.ts'
 import { declarationOf, isCallable, isClass, keyName, type Target, unwrap } from '../source/nodes.ts'
 import { hasOption, keySource, type Plan, targetOf } from './plan.ts'
 

@@ -1,6 +1,8 @@
 import type { Node, TSTypeReference, TSUnionType } from 'oxc-parser'
-import { lookUp, splitName } from '../source/bindings.ts'
+import { lookUp } from '../source/bindings.ts'
+import { splitName } from '../source/names.ts'
 import { stringOf } from '../source/nodes.ts'
+import { type Aliases, type Argument, expand, NO_ALIASES, typeArguments } from './aliases.ts'
 import type { Module } from './module.ts'
 import { quote } from './output.ts'
 import { type Code, importedValue, isOwnParameter, runtimeValue } from './runtime-value.ts'
@@ -25,14 +27,6 @@ export interface Problem {
   fix: string
 }
 
-/** What the type parameters of the aliases being followed stand for, and which aliases those are. */
-type Aliases = ReadonlyMap<Node, Argument | undefined>
-interface Argument {
-  type: Node
-  aliases: Aliases
-}
-
-const NO_ALIASES: Aliases = new Map()
 const PRIMITIVE = /^TS(String|Number|Boolean|BigInt|Symbol)Keyword$|^TS(Template)?LiteralType$/
 const RESULT_WRAPPER = /^(Promise|PromiseLike|Awaited|(Async)?(Generator|Iterator|IterableIterator))$/
 const USE_A_KEY = "use a class, or give the type a name and a token: `const Name = token<Name>('Name')`."
@@ -171,35 +165,9 @@ function readString(module: Module, argument: Argument): Code | undefined {
   }
 }
 
-/** Looks through parentheses and through this file's aliases, except for one that has a token. */
-function expand(module: Module, { type, aliases }: Argument): Argument {
-  if (type.type === 'TSParenthesizedType') return expand(module, { type: type.typeAnnotation, aliases })
-  if (type.type !== 'TSTypeReference' || type.typeName.type !== 'Identifier') return { type, aliases }
-  const alias = lookUp(type.typeName.name, 'type', type)?.node
-  const argument = alias && aliases.get(alias)
-  if (argument) return expand(module, argument)
-  if (alias?.type !== 'TSTypeAliasDeclaration' || aliases.has(alias) || runtimeValue(module, type.typeName)) {
-    return { type, aliases }
-  }
-  // A shape reads better in an error under its name.
-  if (alias.typeAnnotation.type === 'TSTypeLiteral' || alias.typeAnnotation.type === 'TSFunctionType') {
-    return { type, aliases }
-  }
-  const inner = new Map(aliases).set(alias, undefined)
-  alias.typeParameters?.params.forEach((parameter, index) => {
-    const given = typeArguments(type)[index] ?? parameter.default
-    if (given) inner.set(parameter, { type: given, aliases })
-  })
-  return expand(module, { type: alias.typeAnnotation, aliases: inner })
-}
-
 function globalName(type: Node): string | undefined {
   if (type.type !== 'TSTypeReference' || type.typeName.type !== 'Identifier') return undefined
   return lookUp(type.typeName.name, 'type', type) ? undefined : type.typeName.name
-}
-
-function typeArguments(type: Node): Node[] {
-  return (type.type === 'TSTypeReference' && type.typeArguments?.params) || []
 }
 
 function isNullish(type: Node): boolean {

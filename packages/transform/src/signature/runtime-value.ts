@@ -1,6 +1,7 @@
 import type { Node } from 'oxc-parser'
 import { isWireupSpecifier } from '../project/wireup-exports.ts'
-import { type Imported, lookUp, splitName } from '../source/bindings.ts'
+import { lookUp } from '../source/bindings.ts'
+import { type Imported, splitName } from '../source/names.ts'
 import { type Callable, closest, isCallable, parentOf } from '../source/nodes.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'

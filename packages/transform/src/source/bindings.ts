@@ -1,11 +1,6 @@
 import type { Node } from 'oxc-parser'
-import { declarationOf, isCallable, keyName, parentOf, statementsOf, stringOf, unwrap } from './nodes.ts'
-
-/** An export of another module, such as `['default', 'Pool']` of `pg`. An empty path is the module itself. */
-export interface Imported {
-  specifier: string
-  path: string[]
-}
+import { type Imported, loadedBy, splitName } from './names.ts'
+import { declarationOf, isCallable, keyName, parentOf, statementsOf } from './nodes.ts'
 
 export interface Binding {
   /** The declaration, declarator, import specifier or parameter. */
@@ -46,59 +41,6 @@ export function lookUp(name: string, meaning: Meaning, place: Node | undefined):
     if (binding) return binding
   }
   return undefined
-}
-
-/** Splits `a.b.c`, as a type or as an expression, into its root and the names after it. */
-export function splitName(node: Node): { root: Node; path: string[] } {
-  const path: string[] = []
-  let root = node
-  while (true) {
-    if (root.type === 'TSQualifiedName') {
-      path.unshift(root.right.name)
-      root = root.left
-    } else if (root.type === 'MemberExpression' && !root.computed) {
-      path.unshift(root.property.name)
-      root = root.object
-    } else return { root, path }
-  }
-}
-
-/** The export of another module that a name or a member of one stands for. */
-export function importedAs(node: Node, meaning: Meaning): Imported | undefined {
-  const { root, path } = splitName(node)
-  const from = root.type === 'Identifier' ? lookUp(root.name, meaning, root)?.from : loadedBy(root)
-  return from && { specifier: from.specifier, path: [...from.path, ...path] }
-}
-
-/** Follows constants to the expression or declaration that they hold. */
-export function definitionOf(expression: Node): Node {
-  const seen = new Set<Node>()
-  let node = unwrap(expression)
-  while (node.type === 'Identifier' && !seen.has(node)) {
-    seen.add(node)
-    const binding = lookUp(node.name, 'value', node)
-    if (!binding || binding.erasable) break
-    if (binding.node.type !== 'VariableDeclarator') return binding.node
-    const { id, init } = binding.node
-    const declaration = parentOf(binding.node)
-    const isConstant = declaration?.type === 'VariableDeclaration' && declaration.kind === 'const'
-    if (!isConstant || !init || id.type !== 'Identifier') break
-    node = unwrap(init)
-  }
-  return node
-}
-
-/** The module in `require('x')` or `await import('x')`. */
-function loadedBy(expression: Node): Imported | undefined {
-  const node = unwrap(expression)
-  let source: Node | undefined
-  if (node.type === 'AwaitExpression' && node.argument.type === 'ImportExpression')
-    source = node.argument.source
-  if (node.type === 'CallExpression' && node.callee.type === 'Identifier' && node.callee.name === 'require') {
-    source = node.arguments[0]
-  }
-  const specifier = source && stringOf(source)
-  return specifier === undefined ? undefined : { specifier, path: [] }
 }
 
 /** A scope is read when a name is first looked up in it: most never are. */
