@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http'
 import type { Http2ServerResponse } from 'node:http2'
+import { CORS_HEADER } from './hold-web-response.ts'
 import type { RequestScope } from './types.ts'
 
 const SENDERS = ['writeHead', 'flushHeaders', 'write', 'end'] as const
@@ -37,7 +38,7 @@ class HeldResponse {
   private readonly inner = {} as Record<Sender, Send>
   private readonly outer = {} as Record<Sender, Send>
   private readonly queue: [Sender, unknown[]][] = []
-  /** Headers such as those of CORS, which were set before the work began, belong on an error too. */
+  /** Headers that were set before the work began, such as a request's id, belong on an error too. */
   private earlierHeaders: string[] = []
   private queuedLength = 0
   private ended = false
@@ -127,7 +128,8 @@ class HeldResponse {
     thaw()
     for (const [sender, args] of this.queue.splice(0)) this.drop(sender, args)
     for (const name of response.getHeaderNames()) {
-      if (SUCCESS_HEADER.test(name) || !this.earlierHeaders.includes(name)) response.removeHeader(name)
+      const kept = this.earlierHeaders.includes(name) ? !SUCCESS_HEADER.test(name) : CORS_HEADER.test(name)
+      if (!kept) response.removeHeader(name)
     }
     this.stage = this.passAsFailure
     setStatus(response, 500, '')
@@ -137,11 +139,11 @@ class HeldResponse {
       return
     }
     scope.report(error)
+    if (!this.ended) stopWriters(response, error)
     const body = 'Internal Server Error'
     this.pass('writeHead', [500, { 'content-type': 'text/plain', 'content-length': body.length }])
     this.pass('end', [body])
     this.stage = this.drop
-    // Tells whoever is still producing the body to stop.
     if (!this.ended) scope.abort(error)
   }
 
@@ -150,6 +152,13 @@ class HeldResponse {
     const headers = (): unknown[] => args.filter((arg) => typeof arg === 'object')
     return this.pass(sender, sender === 'writeHead' ? [500, ...headers()] : args)
   }
+}
+
+/** A `pipeline` would take the end of the 500 for that of its own body, and then wait for ever to write more. */
+function stopWriters(response: ServerResponse, error: unknown): void {
+  // It destroys the response when it gets the error.
+  if (!isHttp2(response)) response.setHeader('connection', 'close')
+  response.prependOnceListener('finish', () => response.on('error', () => {}).emit('error', error))
 }
 
 /** Makes a response look as if its head had been sent, and keeps that head as it is. Gives the way back. */

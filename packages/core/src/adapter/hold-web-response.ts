@@ -2,7 +2,7 @@ import type { RequestScope } from './types.ts'
 import { discardBody } from './web-response.ts'
 
 /** Without these, a browser would show its page a network error in place of the 500. */
-const CORS_HEADER = /^(access-control-.*|vary)$/
+export const CORS_HEADER: RegExp = /^(access-control-.*|vary)$/
 
 /**
  * Closes the `before-response` resources. If there are any, it gives a promise of what to send: `response`,
