@@ -6,7 +6,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { currentScope } from '@wireup/core'
 import compression from 'compression'
 import { describe, expect, test } from 'vitest'
-import { type Connection, majors, serve, Transaction, wired } from './fixtures/serve.ts'
+import { majors } from './fixtures/majors.ts'
+import { type Connection, serve, Transaction, wired } from './fixtures/serve.ts'
 import type { Injected } from './index.ts'
 
 const file = import.meta.filename
@@ -21,6 +22,13 @@ const ways = {
   sendFile: [(response) => response.sendFile(file), readFileSync(file, 'utf8')],
   pipe: [(response) => void Readable.from(chunks).pipe(response.type('text')), text],
   pipeline: [(response) => pipeline(Readable.from(chunks), response.type('text')), text],
+  'a pipeline from a generator': [
+    (response) =>
+      pipeline(async function* () {
+        for (const chunk of chunks) yield await nextTurn(chunk)
+      }, response.type('text')),
+    text,
+  ],
   writeHead: [(response) => response.writeHead(200, { 'content-type': 'text/plain' }).end(text), text],
   flushHeaders: [
     async (response) => {
@@ -44,7 +52,7 @@ describe.each(majors)('%s', (_, express) => {
       const app = express().set('env', 'test')
       const seen = []
       app.use((_request, response, next) => {
-        response.set('Access-Control-Allow-Origin', '*')
+        response.set('X-Request-Id', '1')
         next()
       })
       if (order === 'compression first') app.use(compression())
@@ -53,7 +61,12 @@ describe.each(majors)('%s', (_, express) => {
       app.use((_request, _response, next, _transaction: Injected<Transaction>) => next())
       if (order === 'compression after the resource') app.use(compression())
       app.get('/', (_request, response) =>
-        respond(response.cookie('session', '1').location('/made').set('X-Id', '7')),
+        respond(
+          response
+            .cookie('session', '1')
+            .location('/made')
+            .set({ 'X-Id': '7', 'Access-Control-Allow-Origin': '*' }),
+        ),
       )
       app.use((error, _request, response, _next) => {
         seen.push(error)
@@ -90,11 +103,10 @@ describe.each(majors)('%s', (_, express) => {
         expect(response.status).toBe(500)
         for (const name of ['set-cookie', 'location', 'x-id']) expect(response.headers.get(name)).toBeNull()
         expect(response.headers.get('access-control-allow-origin')).toBe('*')
+        expect(response.headers.get('x-request-id')).toBe('1')
         expect(['{"failed":true}', 'Internal Server Error']).toContain(await response.text())
         await state.container.close()
-        expect([...state.seen, ...state.reported].filter((error) => error.cause === cause)).toMatchObject([
-          { code: 'COMMIT_FAILED' },
-        ])
+        expect([...state.seen, ...state.reported]).toMatchObject([{ code: 'COMMIT_FAILED' }])
       },
     )
   })

@@ -1,5 +1,4 @@
 import { conformance } from '@wireup/conformance'
-import { expressDriver } from './fixtures/driver.ts'
-import { majors } from './fixtures/serve.ts'
+import { drivers } from './fixtures/driver.ts'
 
-for (const [name, express] of majors) conformance(expressDriver(name, express))
+for (const driver of drivers) conformance(driver)

@@ -1,6 +1,8 @@
-import { injectionTarget } from '@wireup/core/adapter'
+import { injectionTarget, mapResult } from '@wireup/core/adapter'
 import type { Handler, Next } from './internals.ts'
 import { passageOf } from './passage.ts'
+
+const NO_PROMISE = Symbol('no promise')
 
 const originals = new WeakMap<Handler, Handler>()
 
@@ -18,9 +20,12 @@ export function unguarded(handler: Handler): Handler {
 export function guard(handler: Handler, requestAt: 0 | 1): Handler {
   const nextAt = requestAt + 2
   const takesNext = handler.length > nextAt
-  const target = injectionTarget(handler)
-  // An injected function gives a promise whenever a dependency is awaited, which says nothing of its callbacks.
-  const promiseMisleads = target !== undefined && !(Symbol.toStringTag in target)
+  const injects = injectionTarget(handler) !== undefined
+  // An injected function gives a promise whenever a dependency is awaited, even if it works with callbacks.
+  const marked =
+    injects && takesNext
+      ? mapResult(handler, (result) => (result instanceof Promise ? result : NO_PROMISE))
+      : handler
 
   return standIn(handler, (...args) => {
     const passage = passageOf(args[requestAt])
@@ -29,14 +34,14 @@ export function guard(handler: Handler, requestAt: 0 | 1): Handler {
     const next = args[nextAt] as Next
     if (requestAt === 1) passage.fail(args[0])
     // Nothing can be injected any more, and nobody is left to answer. Only an error goes on, to be logged.
-    if (target && passage.aborted && scope.closed) return requestAt === 1 ? next(args[0]) : undefined
+    if (injects && passage.aborted && scope.closed) return requestAt === 1 ? next(args[0]) : undefined
 
     const step = passage.enter(next)
     args[nextAt] = passage.watch(next)
     let result: unknown
     scope.hold()
     try {
-      result = scope.run(() => handler(...args))
+      result = scope.run(() => marked(...args))
     } catch (error) {
       passage.pass(next, error)
     }
@@ -46,8 +51,8 @@ export function guard(handler: Handler, requestAt: 0 | 1): Handler {
       return result
     }
     return result.then(
-      () => {
-        if (takesNext && promiseMisleads) passage.returned(step)
+      (value: unknown) => {
+        if (value === NO_PROMISE) passage.returned(step)
         scope.release()
       },
       (error: unknown) => {

@@ -1,3 +1,4 @@
+import type { WireupError } from '@wireup/core'
 import { type RequestScope, watchNodeResponse } from '@wireup/core/adapter'
 import type { Request, Response } from 'express'
 import type { Next } from './internals.ts'
@@ -27,6 +28,7 @@ export class Passage {
   private step = 0
   /** Whether the request is with a function that has returned, and has yet to respond or call `next`. */
   private waiting = false
+  private failed = false
   private stopLingering: (() => void) | undefined = undefined
   /** The `next` of the latest function. */
   private next: Next | undefined = undefined
@@ -86,6 +88,8 @@ export class Passage {
   /** Calls Express's `next`. */
   pass(next: Next, error?: unknown): void {
     if (error && error !== 'route' && error !== 'router') {
+      // A handler that was streaming is stopped with the error of its failed commit, which has been reported.
+      if ((error as WireupError).code === 'COMMIT_FAILED' && error === this.scope.signal.reason) return
       this.fail(error)
       const committing = this.response.headersSent && this.scope.beforeResponse(this.response.statusCode)
       if (committing) {
@@ -100,14 +104,23 @@ export class Passage {
   }
 
   fail(error: unknown): void {
+    this.failed = true
     this.scope.fail(error)
     this.outer?.fail(error)
   }
 
-  /** The response was withheld, so the error middleware has to answer. */
+  /** The response was withheld, and needs another in its place. */
   commitFailed(error: unknown): void {
-    if (!this.lateError) this.proceed(this.next as Next, error)
-    else if ((error as Error).cause !== this.lateError) this.scope.report(error)
+    if (this.lateError) {
+      // That error is about to reach the error middleware.
+      if ((error as Error).cause !== this.lateError) this.scope.report(error)
+    } else if (this.failed) {
+      // The withheld response was the error middleware's own.
+      this.scope.report(error)
+      this.response.sendStatus(500)
+    } else {
+      this.proceed(this.next as Next, error)
+    }
   }
 
   complete(status: number): void {
@@ -117,7 +130,9 @@ export class Passage {
   abort(): void {
     this.aborted = true
     if (this.waiting) this.linger()
-    this.scope.abort(this.response.errored ?? undefined)
+    // A body that fails destroys the response with its error. So does Node, when a pipelining client leaves.
+    const error = this.response.errored as NodeJS.ErrnoException | null
+    this.scope.abort(error && error.code !== 'ECONNRESET' ? error : undefined)
   }
 
   private advance(): number {

@@ -1,4 +1,4 @@
-// Checked with the adapter and without it, on the types of each major: it must make no difference here.
+// Every assertion here holds for Express's own types too: importing the adapter must make no difference.
 import express, {
   type ErrorRequestHandler,
   type NextFunction,
@@ -7,6 +7,7 @@ import express, {
   type Response,
 } from 'express'
 import { expectTypeOf, test } from 'vitest'
+import './index.ts'
 
 const app = express()
 
