@@ -1,0 +1,117 @@
+import { readdirSync, readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import semver from 'semver'
+import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { COMPILERS, Consumer, toScoped } from './consumer.ts'
+import { ENTRIES, manifestIn, PEERS, repository } from './packages.ts'
+import { pack, run } from './system.ts'
+
+const EXAMPLE = /```ts\n(.*?)```/s.exec(readFileSync(join(repository, 'README.md'), 'utf8'))[1]
+const GREETING = '{"greeting":"Hello, Ada"}'
+const ANSWERS = ['Fastify', 'Express', 'Hono', 'Nest'].map((name) => `Hello, ${name}`)
+const SINGLE_ENTRIES = ENTRIES.map(({ specifier }) =>
+  specifier.replace(/^@wireup(\/core|\/transform(?=\/register))?/, 'wireup'),
+)
+
+const { devDependencies } = manifestIn(repository)
+const TOOLS = ['@types/node', 'esbuild'].map((name) => `${name}@${devDependencies[name]}`)
+const NEWEST_PEERS = Object.entries(PEERS).map(
+  ([name, range]) => `${name}@${range.split('||').at(-1).trim()}`,
+)
+const OLDEST_PEERS = Object.entries(PEERS).map(([name, range]) => `${name}@${semver.minVersion(range)}`)
+
+const fromTarballs = async (project) => (await pack(project.root)).map(({ path }) => path)
+
+describe.each([
+  { way: 'the tarballs', spell: toScoped, specs: fromTarballs },
+  // This installs what is committed, not what is in the work tree.
+  { way: 'git', spell: (text) => text, specs: async () => [`git+${pathToFileURL(repository)}`] },
+])('installed from $way', ({ way, spell, specs }) => {
+  let project: Consumer
+  let installed: string[]
+  beforeAll(async () => {
+    project = new Consumer(spell)
+    await project.install(...(await specs(project)), ...NEWEST_PEERS, ...TOOLS)
+    installed = readdirSync(join(project.root, 'node_modules'), { recursive: true, encoding: 'utf8' })
+  }, 900_000)
+  afterAll(() => rmSync(project.root, { recursive: true }))
+
+  it.each(['{ "type": "module" }', '{}'])(
+    "runs the README's example in a package of %s",
+    async (manifest) => {
+      project.write(`example-${manifest.length}/package.json`, manifest)
+      project.write(`example-${manifest.length}/app.ts`, EXAMPLE)
+      expect(await project.ask(`example-${manifest.length}/app.ts`, '/hello/Ada')).toBe(GREETING)
+    },
+  )
+
+  it('has one copy of core, and nothing that only this repository needs', () => {
+    const core = way === 'git' ? 'wireup/node_modules/@wireup/core' : '@wireup/core'
+    expect(installed.filter((path) => path.endsWith('@wireup/core'))).toEqual([core])
+    const ours = installed.filter((path) => /^@?wireup\//.test(path))
+    expect(ours.filter((path) => /@wireup\/[^/]+\/src$|^wireup\/(packages|apps|e2e)$/.test(path))).toEqual([])
+    expect(ours.filter((path) => /node_modules\/(fastify|express|hono|@nestjs|vitest)$/.test(path))).toEqual(
+      [],
+    )
+  })
+
+  it.each(['import', 'require'])('loads every entry by %s, with all its exports', async (by) => {
+    const load = (cwd, specifiers) => {
+      const script = `(async () => { const found = []
+        for (const specifier of ${JSON.stringify(specifiers)})
+          found.push(Object.keys(await ${by}(specifier)).filter((name) => name !== '__esModule'))
+        console.log(JSON.stringify(found)) })()`
+      return run(cwd, 'node', '--eval', script).then(JSON.parse)
+    }
+    const expected = await load(
+      repository,
+      ENTRIES.map(({ specifier }) => specifier),
+    )
+    expect(expected[0]).toContain('createContainer')
+    expect(await load(project.root, SINGLE_ENTRIES.map(spell))).toEqual(expected)
+  })
+
+  const setUps = Object.keys(COMPILERS).flatMap((version) => [
+    [version, 'nodenext'],
+    [version, 'bundler'],
+  ])
+  it.each(setUps)('has types that work under TypeScript %s with %s', async (version, resolution) => {
+    project.write(
+      'src/entries.ts',
+      SINGLE_ENTRIES.map((each, n) => `export * as e${n} from '${each}'`).join('\n'),
+    )
+    project.write('src/example.ts', EXAMPLE)
+    expect(await project.typeErrors(version, resolution)).toEqual([])
+  })
+
+  it('serves from Fastify, Express, Hono and Nest', async () => {
+    const output = await project.run('node', '--import', spell('wireup/register'), 'src/main.ts')
+    expect(JSON.parse(output)).toEqual(ANSWERS)
+  })
+
+  it('bundles with a plugin', async () => {
+    project.write(
+      'bundle.js',
+      `import { build } from 'esbuild'
+      import wireup from 'wireup/transform/esbuild'
+      const options = { bundle: true, platform: 'node', format: 'esm', packages: 'external' }
+      await build({ ...options, entryPoints: ['src/main.ts'], outfile: 'out.js', plugins: [wireup()] })`,
+    )
+    await project.run('node', 'bundle.js')
+    expect(JSON.parse(await project.run('node', 'out.js'))).toEqual(ANSWERS)
+  })
+
+  it('has the wireup command', async () => {
+    const wireup = (...args) => project.run('npx', '--no', 'wireup', ...args)
+    expect(await wireup('check', 'src/apps.ts')).toMatch(/^No problems in 1 provider and 3 entry points/)
+    expect(await wireup('graph', 'src/apps.ts', '--format', 'html')).toContain('"name":"Greeter"')
+  })
+
+  it.runIf(way !== 'git')('works with the oldest version of each peer that its range allows', async () => {
+    await project.install(...OLDEST_PEERS)
+    const output = await project.run('node', '--import', spell('wireup/register'), 'src/main.ts')
+    expect(JSON.parse(output)).toEqual(ANSWERS)
+    expect(await project.typeErrors('7', 'nodenext')).toEqual([])
+  })
+})
