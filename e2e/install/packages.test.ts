@@ -9,6 +9,7 @@ import { manifestIn, PACKAGES, PEERS, repository } from './packages.ts'
 import { pack, run, type Tarball, temporaryFolder } from './system.ts'
 
 const root = manifestIn(repository)
+const installed = (name) => manifestIn(join(repository, 'node_modules', name))
 const destination = temporaryFolder()
 let tarballs: Tarball[] = []
 beforeAll(async () => {
@@ -17,7 +18,7 @@ beforeAll(async () => {
 afterAll(() => rmSync(destination, { recursive: true }))
 
 describe.each(PACKAGES)('$name', (manifest) => {
-  const { name, folder, dependencies = {}, peerDependencies = {}, devDependencies = {} } = manifest
+  const { name, folder, dependencies = {}, peerDependencies = {} } = manifest
   const tarball = () => tarballs.find((each) => each.name === name) as Tarball
   const read = (path) => readFileSync(join(folder, path), 'utf8')
 
@@ -60,16 +61,15 @@ describe.each(PACKAGES)('$name', (manifest) => {
   it('has the shared version, and peer ranges that take the versions it is developed with', () => {
     expect(manifest).toMatchObject({ version: root.version, license: root.license })
     for (const [peer, range] of Object.entries(peerDependencies)) {
-      expect(semver.subset(devDependencies[peer] ?? range, range), `${peer} ${range}`).toBe(true)
+      expect(semver.satisfies(installed(peer).version, range), `${peer} ${range}`).toBe(true)
     }
   })
 
   it('promises no Node that a dependency refuses', () => {
     expect(manifest.engines).toEqual(root.engines)
-    // Hoisted, which bundling needs too: npm would leave a workspace's own node_modules behind.
-    const installed = (dependency) => manifestIn(join(repository, 'node_modules', dependency))
     for (const [dependency, range] of Object.entries(dependencies)) {
       const { version, engines } = installed(dependency)
+      // Bundling needs this: npm would leave a workspace's own node_modules behind.
       expect(semver.satisfies(version, range), `${dependency} is hoisted`).toBe(true)
       expect(semver.subset(root.engines.node, engines?.node ?? '*'), `engines of ${dependency}`).toBe(true)
     }
