@@ -1,0 +1,116 @@
+import { Queue, QueueEvents } from 'bullmq'
+import { Redis } from 'ioredis'
+import { describe, expect, test, vi } from 'vitest'
+import { Transaction } from '../database/transaction.ts'
+import { startDemo } from '../fixtures/demo-process.ts'
+import { captureErrors, failOnce, openLedger } from '../fixtures/ledger.ts'
+import { postgresUrl, redisUrl, uniqueName } from '../fixtures/servers.ts'
+import { enqueue, startWorker } from './queue.ts'
+
+async function openQueue() {
+  const name = uniqueName()
+  const connection = new Redis(redisUrl, { maxRetriesPerRequest: null })
+  const queue = new Queue(name, { connection })
+  const events = new QueueEvents(name, { connection })
+  await events.waitUntilReady()
+  return {
+    env: { REDIS_URL: redisUrl, QUEUE_NAME: name },
+    counts: () => queue.getJobCounts('completed', 'waiting', 'active', 'failed'),
+    async finished(id) {
+      await (await queue.getJob(id)).waitUntilFinished(events).catch(() => {})
+      return queue.getJob(id)
+    },
+    async [Symbol.asyncDispose]() {
+      await queue.obliterate({ force: true })
+      await Promise.all([events.close(), queue.close()])
+      connection.disconnect()
+    },
+  }
+}
+
+describe.skipIf(!redisUrl)('a worker', () => {
+  const order = { from: 1, to: 3, amount: 250 }
+
+  /** Runs one job to its end, and tells how that went. */
+  async function runJob(user, hook = () => {}) {
+    await using queue = await openQueue()
+    await using ledger = await openLedger({ env: queue.env, postgres: Boolean(postgresUrl) })
+    using _errors = captureErrors()
+    using _log = vi.spyOn(console, 'log').mockImplementation(() => {})
+    using _db = ledger.beforeQuery(hook)
+    await using _worker = await startWorker(ledger.container)
+    const job = await queue.finished(await enqueue(ledger.container, user, order))
+    const { attemptsMade, failedReason } = job
+    return { state: await job.getState(), attemptsMade, failedReason, balances: await ledger.balances(order) }
+  }
+
+  test('rolls back a job that fails after its debit, and tries it again', async () => {
+    const fail = failOnce(/update ledger/)
+    const outcome = await runJob('alice', (sql, values) => values[0] === order.to && fail(sql))
+    expect(outcome).toMatchObject({ state: 'completed', attemptsMade: 2, balances: [99_750, 25_250] })
+  })
+
+  test('pays once when a job runs again because the answer to its commit was lost', async () => {
+    const { commit } = Transaction.prototype
+    const lose = failOnce(/commit/)
+    let paying = false
+    using _ = vi.spyOn(Transaction.prototype, 'commit').mockImplementation(async function () {
+      await commit.call(this)
+      if (paying) lose('commit')
+    })
+    const outcome = await runJob('alice', () => {
+      paying = true
+    })
+    expect(outcome).toMatchObject({ state: 'completed', attemptsMade: 2, balances: [99_750, 25_250] })
+  })
+
+  test('does not try again what the ledger has refused', async () => {
+    expect(await runJob('bob')).toEqual({
+      state: 'failed',
+      attemptsMade: 1,
+      failedReason: 'Account 1 does not belong to bob.',
+      balances: [100_000, 25_000],
+    })
+  })
+
+  test('says so when Redis refuses it, and exits', async () => {
+    const url = Object.assign(new URL(redisUrl), { username: 'nobody', password: 'wrong' })
+    await using worker = startDemo(['worker'], { REDIS_URL: url.href })
+    expect(await worker.exited).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('Could not use the Redis'),
+    })
+  })
+})
+
+describe.skipIf(!redisUrl || !postgresUrl)('worker processes', () => {
+  test('share one queue, and each finishes the jobs in hand when it is stopped', async () => {
+    await using queue = await openQueue()
+    await using ledger = await openLedger({ env: queue.env, postgres: true })
+    const env = { ...queue.env, DATABASE_URL: ledger.url }
+    const order = { ...(await ledger.accounts()), amount: 10 }
+    await using lock = await ledger.lock(order.from)
+    await using first = startDemo(['worker'], env)
+    await using second = startDemo(['worker'], env)
+
+    const flags = Object.entries({ user: 'alice', ...order }).map(([name, value]) => `--${name}=${value}`)
+    await using command = startDemo(['enqueue', ...flags], env)
+    expect(await command.exited).toEqual({ code: 0, stdout: 'Queued as job 1.\n', stderr: '' })
+    for (let job = 2; job <= 14; job++) await enqueue(ledger.container, 'alice', order)
+
+    // Each worker takes five jobs, and all ten stop at the lock.
+    await lock.blocks(10)
+    for (const worker of [first, second]) {
+      worker.child.kill('SIGTERM')
+      await worker.prints(/Stopping/)
+    }
+    await lock.release()
+
+    for (const worker of [first, second]) {
+      const { code, stdout, stderr } = await worker.exited
+      expect([code, stdout.match(/made transfer/g).length, stderr]).toEqual([0, 5, ''])
+    }
+    expect(await queue.counts()).toMatchObject({ completed: 10, waiting: 4, active: 0, failed: 0 })
+    expect(await ledger.balances(order)).toEqual([900, 1100])
+  })
+})

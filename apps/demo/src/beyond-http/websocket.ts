@@ -1,0 +1,49 @@
+import { on } from 'node:events'
+import websocket from '@fastify/websocket'
+import type { Container, Injected } from '@wireup/core'
+import { z } from 'zod'
+import { createApp as createHttpApp } from '../http/fastify.ts'
+import { BODY_LIMIT, parseJson } from '../http/json.ts'
+import { PATIENCE, type Servable } from '../http/listen.ts'
+import type { AccountService } from '../ledger/accounts.ts'
+import type { CurrentUser } from '../ledger/current-user.ts'
+import { parse } from '../ledger/input.ts'
+import { transferAs } from './as-user.ts'
+import { publicMessage } from './public-message.ts'
+
+const message = z.looseObject({ type: z.enum(['accounts', 'transfer'], 'must be accounts or transfer') })
+
+/** The Fastify app with one more route. The scope of its upgrade request lasts as long as the connection. */
+export async function createApp(container: Container): Promise<Servable> {
+  const app = createHttpApp(container)
+  const options = { maxPayload: BODY_LIMIT, closeTimeout: PATIENCE }
+  await app.register(websocket, { options })
+
+  app.register(async (members) => {
+    // Asking for the user before the upgrade gets a stranger a 401, and lets the handler begin at once.
+    members.addHook('onRequest', async (_request, _reply, _user: Injected<CurrentUser>) => {})
+
+    members.get(
+      '/websocket',
+      { websocket: true },
+      async (socket, _request, user: Injected<CurrentUser>, accounts: Injected<AccountService>) => {
+        async function answer(text: string): Promise<object> {
+          const { type, ...order } = parse(message, parseJson('application/json', text))
+          if (type === 'accounts') return { accounts: await accounts.list() }
+          // A transfer gets a scope of its own, so that it is committed now and not when the client leaves.
+          return { transfer: await transferAs(container, user.name, order) }
+        }
+
+        for await (const [data] of on(socket, 'message', { close: ['close'], highWaterMark: 16 })) {
+          // What is still queued when the connection ends could not be answered, so it is not acted on.
+          if (socket.readyState !== socket.OPEN) continue
+          const reply = await answer(String(data)).catch((error) => ({ error: publicMessage(error) }))
+          await new Promise((sent) => socket.send(JSON.stringify(reply), sent))
+        }
+      },
+    )
+  })
+
+  await app.ready()
+  return app
+}

@@ -1,0 +1,6 @@
+import { createContainer } from '@wireup/core'
+import { readConfig } from './config.ts'
+import * as services from './services.ts'
+
+/** Validated, but nothing is built or connected until it starts. */
+export const container = createContainer({ injectables: [services], config: readConfig(process.env) })

@@ -1,0 +1,41 @@
+import { type Config, factory } from '@wireup/core'
+import { Database } from './database.ts'
+import { migrate } from './migrate.ts'
+import { migrations } from './migrations.ts'
+import type { Pool } from './pool.ts'
+import type { Transaction } from './transaction.ts'
+
+export const pool = factory(async function* (
+  size: Config<'database.poolSize', number>,
+  url?: Config<'database.url'>,
+): AsyncGenerator<Pool> {
+  const pool = url
+    ? (await import('./server-pool.ts')).openPool(url, size)
+    : await (await import('./embedded-pool.ts')).openPool()
+  try {
+    yield pool
+  } finally {
+    await pool.end()
+  }
+})
+
+export const database = factory(async (pool: Pool): Promise<Database> => {
+  const db = new Database(pool)
+  await migrate(db, migrations)
+  return db
+})
+
+/** One for each request, command or job. It is committed before anyone is told of a success. */
+export const transaction = factory(
+  async function* (db: Database): AsyncGenerator<Transaction> {
+    const tx = db.begin()
+    try {
+      yield tx
+      await tx.commit()
+    } catch (error) {
+      await tx.rollback()
+      throw error
+    }
+  },
+  { lifetime: 'scoped', close: 'before-response' },
+)

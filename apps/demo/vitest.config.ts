@@ -1,0 +1,18 @@
+import { fileURLToPath } from 'node:url'
+import wireup from '@wireup/transform/vite'
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  plugins: [wireup()],
+  // graphql ships several builds, and Vite would give the demo another one than Node gives Yoga.
+  resolve: { alias: { graphql: fileURLToPath(import.meta.resolve('graphql')) } },
+  test: {
+    name: 'demo',
+    // PGlite starts in a few seconds, but in ten times that on a busy machine.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    globalSetup: 'src/fixtures/announce-skips.ts',
+    // Tests have variables of their own, and must never reach a developer's servers.
+    env: { DATABASE_URL: '', REDIS_URL: '' },
+  },
+})
