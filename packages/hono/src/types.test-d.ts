@@ -2,16 +2,16 @@ import { createContainer, handlers, injected } from '@wireup/core'
 import { type Context, Hono, type Next } from 'hono'
 import { hc, type InferRequestType, type InferResponseType } from 'hono/client'
 import { cors } from 'hono/cors'
-import { createMiddleware } from 'hono/factory'
+import { createFactory, createMiddleware } from 'hono/factory'
 import { validator } from 'hono/validator'
 import { expectTypeOf, test } from 'vitest'
 import { HonoContext, type Injected, inject, ready, wireupHono } from './index.ts'
 
-declare class Users {
-  find(id: string): { id: string; name: string }
+class Users {
+  find = (id: string) => ({ id, name: 'Ada' })
 }
-declare class Clock {
-  now(): number
+class Clock {
+  now = () => 1
 }
 
 const app = new Hono<{ Bindings: { TOKEN: string } }>()
@@ -143,6 +143,8 @@ test('inject works wherever Hono takes a function', () => {
   const apart = inject([Users], (c, users) => c.json(users.find(c.req.path)))
   app.get('/', auth, apart)
   app.on('GET', ['/a', '/b'], apart)
+  app.get('/', ...createFactory().createHandlers(auth, apart))
+  app.use(createMiddleware(inject([Clock], async (_c, next, _clock) => next())))
   app.use(inject([Clock], async (_c, next, _clock) => next()))
   app.notFound(inject([Clock], (c, clock) => c.text(`${clock.now()}`, 404)))
   app.get('/', (c, _next, users = injected(Users)) => c.json(users.find('1')))
@@ -154,7 +156,7 @@ test('a wrong signature does not compile', () => {
   // @ts-expect-error: no response, and nothing injected
   app.get('/', () => 1)
   // @ts-expect-error: the context comes first
-  app.get('/', (users: Injected<Users>) => Response.json(users.find('1')))
+  app.get('/', (users: Users) => Response.json(users.find('1')))
   // @ts-expect-error: nothing says what the third parameter is
   app.get('/', (c, _next, _users) => c.text(''))
   // @ts-expect-error: nothing was validated

@@ -30,7 +30,9 @@ export function requestLifecycle<Request extends object>(
   }
   return {
     open(request: Request): RequestScope | undefined {
-      if (scopeOn(request)?.owner === owner) return undefined
+      const current = scopeOn(request)
+      // A web Request may be sent again, long after its first scope has closed.
+      if (current?.owner === owner && !current.closed) return undefined
       owner.scopeOpened()
       return new LiveRequestScope(owner, settings, request)
     },

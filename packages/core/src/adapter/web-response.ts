@@ -3,41 +3,48 @@ import type { RequestScope } from './types.ts'
 type Reader = ReadableStreamDefaultReader<Uint8Array>
 type Read = ReturnType<Reader['read']>
 
+/** Bun and workerd hand out a large body in slices, of which only the last is shorter than this. */
+const SLICE = 4096
+/** Bounds what is read ahead of a stream that never waits. */
+const MOST_BYTES = 8 * 1024 * 1024
+
 /**
  * Tells the scope when a web `Response` is over, and gives the response to send in its place.
  *
  * A body that is already whole ends the request at once, read or not. A streamed body ends it when its last
  * chunk has been produced, when it fails, or when it is cancelled.
  */
-export async function watchWebResponse(
+export function watchWebResponse(
   scope: RequestScope,
   request: Request,
   response: Response,
 ): Promise<Response> {
+  return scope
+    .run(() => watch(scope, request, response))
+    .catch((error: unknown) => {
+      scope.abort(error)
+      throw error
+    })
+}
+
+async function watch(scope: RequestScope, request: Request, response: Response): Promise<Response> {
   const { status } = response
-  try {
-    // An upgrade must stay the same object, and nobody will ever read the body of a HEAD response.
-    if (status === 101 || request.method === 'HEAD') {
-      discardBody(scope, response.body)
-      scope.complete(status)
-      return response
-    }
-    // Nothing says whether a body is a stream, short of reading it. The copy stays as the runtime made it, with
-    // its length and its default content type.
-    const copy = response.clone()
-    const reader: Reader | undefined = response.body?.getReader()
-    const reads = reader ? scope.run(() => [reader.read(), reader.read()]) : []
-    if (!reader || (await endsAtOnce(reads))) {
-      scope.complete(status)
-      return reader ? copy : response
-    }
-    // It would otherwise collect every chunk, and keep a cancellation from reaching the source.
-    copy.body?.cancel().catch(ignore)
-    return new Response(relay(scope, status, reader, reads), response)
-  } catch (error) {
-    scope.abort(error)
-    throw error
+  // Nothing says whether a body is a stream, short of reading it. The copy stays as the runtime made it, with
+  // its length and its default content type. An upgrade has no body, and can't be copied.
+  const copy = status === 101 ? response : response.clone()
+  const reader: Reader | undefined = response.body?.getReader()
+  const reads: Read[] = []
+  if (!reader || (await endsAtOnce(reader, reads))) {
+    scope.complete(status)
+    return reader ? copy : response
   }
+  // It would otherwise collect every chunk, and keep a cancellation from reaching the source.
+  copy.body?.cancel().catch(ignore)
+  if (request.method !== 'HEAD') return new Response(relay(scope, status, reader, reads), response)
+  // Nobody would ever read it.
+  discardBody(scope, reader)
+  scope.complete(status)
+  return new Response(null, response)
 }
 
 /** Tells whoever produces a body to stop, and keeps the scope open while they do. */
@@ -54,18 +61,26 @@ export function discardBody(
     .then(() => scope.release())
 }
 
-function endsAtOnce(reads: Read[]): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, 0, false)
-    Promise.all(reads)
-      .then((results) => results.some(({ done }) => done))
-      // The relay meets the same error, and passes it on.
-      .catch(() => false)
-      .then((ended) => {
-        clearTimeout(timer)
-        resolve(ended)
-      })
+/** Reads for as long as the body looks like one that is in memory, and notes each read in `reads`. */
+async function endsAtOnce(reader: Reader, reads: Read[]): Promise<boolean> {
+  let timer: ReturnType<typeof setTimeout> | undefined
+  const late = new Promise<undefined>((resolve) => {
+    timer = setTimeout(resolve, 0, undefined)
   })
+  try {
+    for (let bytes = 0, short = 0; short < 2 && (bytes < MOST_BYTES || reads.length < 2); ) {
+      const read = reader.read()
+      reads.push(read)
+      // The relay meets the same error, and passes it on.
+      const result = await Promise.race([read, late]).catch(ignore)
+      if (!result || result.done) return result !== undefined
+      bytes += result.value.byteLength
+      if (result.value.byteLength < SLICE) short++
+    }
+    return false
+  } finally {
+    clearTimeout(timer)
+  }
 }
 
 /** Passes a body on, beginning with the reads that are under way, and tells the scope how it ends. */
