@@ -1,5 +1,11 @@
 import { once } from 'node:events'
-import { type ClientRequest, type IncomingHttpHeaders, type IncomingMessage, request } from 'node:http'
+import {
+  type Agent,
+  type ClientRequest,
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+  request,
+} from 'node:http'
 import { connect, type IncomingHttpStatusHeader } from 'node:http2'
 import type { Readable } from 'node:stream'
 
@@ -14,7 +20,8 @@ export interface Reply {
 export interface Sending {
   readonly method?: string
   readonly headers?: Readonly<Record<string, string>>
-  readonly body?: string
+  readonly body?: string | undefined
+  readonly agent?: Agent
 }
 
 /** A request in flight. Its promises may be ignored. */
@@ -29,11 +36,18 @@ export function headersFor({ method, headers, body }: Sending): Record<string, s
   return method === 'POST' && body ? { 'content-type': 'application/json', ...headers } : { ...headers }
 }
 
-/** Opens a connection of its own, and leaves it to the caller to end the request. */
+/** Opens a connection of its own unless there is an agent, and leaves it to the caller to end the request. */
 export function begin(port: number, path: string, sending: Sending): Exchange & { request: ClientRequest } {
   // Without keep-alive, a server would close the socket itself, which hides a scope that waits for that.
   const headers = { connection: 'keep-alive', ...headersFor(sending) }
-  const outgoing = request({ host: HOST, port, path, method: sending.method, headers, agent: false })
+  const outgoing = request({
+    host: HOST,
+    port,
+    path,
+    method: sending.method,
+    headers,
+    agent: sending.agent ?? false,
+  })
   const begun = once(outgoing, 'response') as Promise<[IncomingMessage]>
   const reply = begun.then(([response]) => read(response.statusCode, response.headers, response))
   outgoing.on('error', () => {})

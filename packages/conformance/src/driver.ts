@@ -35,6 +35,7 @@ export interface Server {
 
 export interface AppSettings {
   readonly gracePeriod?: number
+  readonly closeTimeout?: number
   /** Serve HTTP/2 without TLS, in place of HTTP/1. */
   readonly http2?: boolean
 }

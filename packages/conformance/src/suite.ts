@@ -3,6 +3,7 @@ import { createApp } from './app/create-app.ts'
 import type { AppSettings, Driver, RemoteDriver, Server } from './driver.ts'
 import { Probe } from './probe.ts'
 import { aborts } from './scenarios/aborts.ts'
+import { chaos } from './scenarios/chaos.ts'
 import { commits } from './scenarios/commits.ts'
 import type { Context, Serve } from './scenarios/context.ts'
 import { failures } from './scenarios/failures.ts'
@@ -45,7 +46,8 @@ export function conformance(driver: Driver | RemoteDriver): void {
         if ('serve' in driver) declare(name, () => run(closedAfterTest(driver), driver))
       },
     }
-    for (const scenarios of [scopes, aborts, failures, commits, transports, lifecycle]) scenarios(context)
+    for (const scenarios of [scopes, aborts, failures, commits, transports, lifecycle, chaos])
+      scenarios(context)
 
     for (const [start, reason] of skips) {
       if (!reason.trim()) throw new Error(`${driver.name} skips "${start}" without a reason.`)

@@ -107,8 +107,11 @@ async function* pooledConnection(trace: Trace, pool: Pool): AsyncGenerator<Conne
 }
 
 async function* repository({ trace }: Connection): AsyncGenerator<Connection> {
-  yield* lend('repository', trace, (query) => ({ trace, query }))
-  if (trace.query.get('cleanup') === 'throws') throw new Error('cleanup failed')
+  try {
+    yield* lend('repository', trace, (query) => ({ trace, query }))
+  } finally {
+    if (trace.query.get('cleanup') === 'throws') await Promise.reject(new Error('cleanup failed'))
+  }
 }
 
 async function* transaction({ trace }: Connection, database: Database): AsyncGenerator<Transaction> {

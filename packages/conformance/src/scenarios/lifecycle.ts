@@ -85,6 +85,16 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect((await probe.send('GET /ok?recover=503').reply).status).toBe(503)
   })
 
+  it('R15 a write that shutdown had to roll back is not answered with a 2xx', async (serve) => {
+    const app = createApp({ closeTimeout: 0 })
+    const request = new Probe(await serve(app)).send('POST /rows/wait')
+    await app.journal.until(request.id, 'working')
+    await app.container.close()
+    expect(app.journal.read(request.id)).toContain('rolled back: CLOSE_TIMEOUT')
+    app.journal.note(request.id, 'go')
+    expect((await request.reply).status).toBe(500)
+  })
+
   it('R17 a nested route that injects an unknown service fails start-up, and is named', async (serve) => {
     const app = withRoutes(createApp(), post('/mail', needsMailer, { prefix: '/admin' }))
     const error = await serve(app).catch((thrown) => thrown)

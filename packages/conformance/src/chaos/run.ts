@@ -1,0 +1,101 @@
+import { deepStrictEqual, ok, strictEqual } from 'node:assert'
+import { Agent } from 'node:http'
+import * as fc from 'fast-check'
+import { ACTIONS, PACES, type Plan, type Tally } from '../app/chaos.ts'
+import { pause } from '../app/journal.ts'
+import { begin, type Reply } from '../client.ts'
+import type { Probe } from '../probe.ts'
+
+const CLIENTS = 25
+
+const pace = fc.constantFrom(...PACES)
+const trips = fc.record({
+  action: fc.constantFrom(...ACTIONS),
+  write: fc.constantFrom('none', 'none', 'commits', 'commits', 'fails'),
+  opening: pace,
+  working: pace,
+  closing: pace,
+  method: fc.constantFrom('GET', 'POST'),
+  route: fc.constantFrom('direct', 'guarded'),
+  leave: fc.oneof(
+    { arbitrary: fc.constant('never'), weight: 3 },
+    { arbitrary: fc.constantFrom('once sent', 'mid-body', 'mid-handler', 'at the first byte'), weight: 2 },
+  ),
+  /** How long a client waits before it leaves mid-body or mid-handler, in milliseconds. */
+  patience: fc.integer({ min: 0, max: 15 }),
+})
+
+type Trip = Plan & (typeof trips extends fc.Arbitrary<infer Fields> ? Fields : never)
+
+/** The only errors of Wireup's own that a run may cause. The frameworks' errors are their own business. */
+const UNEXPECTED =
+  /^(SCOPE_|GRACE_|CLOSE_|CONTAINER_|ADAPTER_|NO_CONTAINER|NOT_SUPPLIED|ASYNC_|ERR_HTTP_HEADERS_SENT)/
+
+/**
+ * Sends requests that succeed, throw, stream, stall or are abandoned, as the seed decides. It throws unless
+ * each resource was closed once, in order and not while in use, and each 2xx stands for a committed write.
+ */
+export async function runChaos(app: Probe, count: number, seed: number): Promise<Tally> {
+  const sample = await fc.sample(trips, { numRuns: count, seed })
+  const queue: Trip[] = sample.map((trip, index) => ({ ...trip, serial: `${seed}.${index}` }))
+  const agent = new Agent({ keepAlive: true })
+  const acknowledged: string[] = []
+  const client = async (): Promise<void> => {
+    for (let trip = queue.pop(); trip; trip = queue.pop()) {
+      const status = await travel(app.port, agent, trip)
+      if (status === 200 && trip.write !== 'none') acknowledged.push(trip.serial)
+    }
+  }
+  await Promise.all(Array.from({ length: CLIENTS }, client)).finally(() => agent.destroy())
+
+  const tally: Tally = JSON.parse((await app.send('GET /chaos/tally').reply).text)
+  const take = (id: string): Promise<string[]> => app.log(id).take()
+  deepStrictEqual(await take('violations'), [], `resources were misused with seed ${seed}`)
+  ok(tally.opened > 0, 'no resource was opened')
+  strictEqual(tally.closed, tally.opened, `resources were left open with seed ${seed}`)
+  const committed = new Set(await take('commits'))
+  deepStrictEqual(
+    acknowledged.filter((serial) => !committed.has(serial)),
+    [],
+  )
+  const errors = [...(await take('errors of chaos')), ...(await take('reports'))]
+  deepStrictEqual(
+    errors.filter((error) => UNEXPECTED.test(error)),
+    [],
+  )
+  return tally
+}
+
+/** Gives the status, if the client saw one. */
+async function travel(port: number, agent: Agent, trip: Trip): Promise<number | undefined> {
+  const { method, route, patience, action } = trip
+  // A stalled handler waits for its client to leave.
+  const leave = action === 'stall' && /never|first byte/.test(trip.leave) ? 'mid-handler' : trip.leave
+  const query = new URLSearchParams({ ...trip, patience: `${patience}`, id: 'chaos' })
+  const body = method === 'POST' ? '{"some":"thing"}' : undefined
+  const { request, begun, reply } = begin(port, `/chaos/${route}?${query}`, { method, body, agent })
+  let status: number | undefined
+  request.once('response', (response) => {
+    status = response.statusCode
+  })
+  const sent = new Promise((resolve) => request.once('finish', resolve).once('close', resolve))
+  if (leave === 'mid-body' && body) request.write(body.slice(0, 5))
+  else request.end(body)
+
+  if (leave === 'never') {
+    // A broken stream may cut the connection, even before its head has arrived.
+    if (action === 'break') await reply.catch(() => {})
+    else check(trip, await reply)
+    return status
+  }
+  if (leave === 'once sent') await sent
+  else await (leave === 'at the first byte' ? begun.catch(() => {}) : pause(patience))
+  request.destroy()
+  return status
+}
+
+function check(trip: Trip, { status, text }: Reply): void {
+  const fails = trip.action === 'throw' || trip.action === 'pass' || trip.write === 'fails'
+  strictEqual(status, fails ? 500 : 200, `${status} ${text} for ${JSON.stringify(trip)}`)
+  if (!fails) strictEqual(text, trip.action === 'stream' ? 'chunk\n'.repeat(3) : 'done')
+}

@@ -1,0 +1,8 @@
+import { runChaos } from '../chaos/run.ts'
+import type { Context } from './context.ts'
+
+export function chaos({ it }: Context): void {
+  it('chaos: every resource closes once, in order and not while in use', async (app) => {
+    await runChaos(app, 400, 1)
+  })
+}
