@@ -36,7 +36,7 @@ export type Chain<At extends Place, A, B, C, D, F, G, H, I, J, K> = [
 ]
 
 type Step<At extends Place, Before extends unknown[], Fn> = [At['blank']] extends [never]
-  ? Hint<NoInfer<At['blank']>, NoInfer<At['path']>, ContextAfter<At, Before>>
+  ? Hint<NoInfer<At['blank']>, ContextAfter<At, Before>>
   : [Fn] extends [never]
     ? (c: ContextAfter<At, Before>, next: Next, ...injected: never[]) => any
     : Fn extends Valid<At['path'], Fn>
@@ -47,14 +47,10 @@ type Step<At extends Place, Before extends unknown[], Fn> = [At['blank']] extend
 type Unread<Fn> = `${Fn & string}`
 
 /**
- * What a generic call, such as a validator, is expected to return. It learns no more than the path, as with
- * Hono's own overloads. Only `inject` looks at the third parameter.
+ * What a generic call, such as a validator, is expected to return. It learns nothing from it, as with Hono's own
+ * overloads. Only `inject` looks at the third parameter.
  */
-type Hint<Blank extends never, P extends string, C> = (
-  c: Context<Blank, P, Blank>,
-  next: Next,
-  hint: C,
-) => Blank
+type Hint<Blank extends never, C> = (c: Context<Blank, Blank, Blank>, next: Next, hint: C) => Blank
 
 /** `any` fits every type but `never`, which is what an extra parameter gets if it has no annotation. */
 type Valid<P extends string, Fn> = (
