@@ -32,7 +32,13 @@ describe.for(Object.entries(VERSIONS))('the loader on Node %s', ([version, node]
     expect(await app.result(node, ...LOADER, 'main.ts')).toEqual(['function', 'object', 'object'])
   })
 
-  test('works through --require', async () => {
+  test('reaches a worker thread', async () => {
+    const main = "import { Worker } from 'node:worker_threads'\nnew Worker('./src/main.ts')"
+    expect(await new Project('app', { 'main.ts': main }).result(node, ...LOADER, 'main.ts')).toEqual(RESULT)
+  })
+
+  // Node 24.0 can't `require` an ES module on its hooks thread, where it repeats the flag.
+  test.skipIf(version === '24.0')('works through --require', async () => {
     const app = new Project('app', manifest('commonjs'))
     expect(await app.result(node, '--require', '@wireup/transform/register', 'src/main.ts')).toEqual(RESULT)
   })

@@ -1,15 +1,22 @@
 // The Node loader: node --import @wireup/transform/register app.ts
 import Module from 'node:module'
-import { MessageChannel } from 'node:worker_threads'
+import { isMainThread, MessageChannel, parentPort } from 'node:worker_threads'
 import { announce } from './loader/announce.ts'
 import { load, resolve } from './loader/import-hooks.ts'
 import { hookRequire } from './loader/require-hooks.ts'
 
-process.setSourceMapsEnabled(true)
-hookRequire()
-if (hasSoundSyncHooks()) {
-  Module.registerHooks({ resolve, load })
-} else {
+// Node repeats `--require` on the thread that runs asynchronous hooks, the one worker without a parent.
+if (isMainThread || parentPort) {
+  process.setSourceMapsEnabled(true)
+  hookRequire()
+  hookImport()
+}
+
+function hookImport(): void {
+  if (hasSoundSyncHooks()) {
+    Module.registerHooks({ resolve, load })
+    return
+  }
   const { port1, port2 } = new MessageChannel()
   port1.on('message', announce).unref()
   Module.register('./loader/import-hooks.js', import.meta.url, { data: port2, transferList: [port2] })
