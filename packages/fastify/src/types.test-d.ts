@@ -9,14 +9,16 @@ import type { WebSocket } from 'ws'
 import { app, type ById, schema, typed } from './fixtures/typed-app.ts'
 import { type FastifyReply, FastifyRequest, type Injected, inject, wireupFastify } from './index.ts'
 
-declare class Users {
-  list(filter?: string): string[]
+abstract class Users {
+  abstract list(filter?: string): string[]
 }
-declare class Audit {
-  log(event: string): void
+abstract class Audit {
+  abstract log(event: string): void
 }
-declare class Pages {
-  show(request: Request<ById>, reply: unknown, users: Injected<Users>): string[]
+class Pages {
+  show(request: Request<ById>, _reply: unknown, users: Injected<Users>): string[] {
+    return users.list(request.params.id)
+  }
 }
 declare const container: Container
 

@@ -7,24 +7,29 @@ import { siteOf } from '../providers/site.ts'
 /**
  * Gives a function like `fn`, in which `map` sees what its author's function returns, with the caller's
  * arguments first. Once a dependency has been awaited, nothing else tells `undefined` from a promise of it.
- * An async function is given back as it is.
+ * `before` is called just ahead of the author's function. Without it, an async one is given back as it is.
  */
-export function mapResult(fn: Callable, map: (result: unknown, args: unknown[]) => unknown): Callable {
+export function mapResult(
+  fn: Callable,
+  map: (result: unknown, args: unknown[]) => unknown,
+  before?: (args: unknown[]) => void,
+): Callable {
   const site = siteOf(fn)
-  if (isAsync(site?.target ?? fn)) return fn
+  if (!before && isAsync(site?.target ?? fn)) return fn
   if (!site) {
     return function (this: unknown, ...args: unknown[]): unknown {
+      before?.(args)
       return map(fn.apply(this, args), args)
     }
   }
   const { handler } = site
-  if (!handler) return wrap({ ...site, target: mapResult(site.target, map) }, fn.length)
+  if (!handler) return wrap({ ...site, target: mapResult(site.target, map, before) }, fn.length)
 
   // The method may have injected parameters of its own, and an override may replace it.
   const methods = new WeakMap<Callable, Callable>()
   function target(this: unknown, args: unknown): unknown {
     const method = methodOf(this, owner, name)
-    if (!methods.has(method)) methods.set(method, mapResult(method, map))
+    if (!methods.has(method)) methods.set(method, mapResult(method, map, before))
     return methods.get(method)?.apply(this, args as unknown[])
   }
   const { owner, method: name } = handler
