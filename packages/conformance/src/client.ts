@@ -21,7 +21,7 @@ export interface Sending {
   readonly method?: string
   readonly headers?: Readonly<Record<string, string>>
   readonly body?: string | undefined
-  readonly agent?: Agent
+  readonly agent?: Agent | undefined
 }
 
 /** A request in flight. Its promises may be ignored. */

@@ -69,6 +69,9 @@ async function isFlat(driver: Driver): Promise<boolean> {
   return flat
 }
 
+// Some servers print each stream that fails. What Wireup reports goes to the journal.
+console.error = () => {}
+
 for (const driver of await findDrivers(positionals)) {
   if (!(await isFlat(driver))) process.exitCode = 1
 }

@@ -42,7 +42,8 @@ export async function runChaos(app: Probe, count: number, seed: number): Promise
   const acknowledged: string[] = []
   const client = async (): Promise<void> => {
     for (let trip = queue.pop(); trip; trip = queue.pop()) {
-      const status = await travel(app.port, agent, trip)
+      // A server may close the connection of a broken stream after answering, under the next request.
+      const status = await travel(app.port, trip.action === 'break' ? undefined : agent, trip)
       if (status === 200 && trip.write !== 'none') acknowledged.push(trip.serial)
     }
   }
@@ -67,7 +68,7 @@ export async function runChaos(app: Probe, count: number, seed: number): Promise
 }
 
 /** Gives the status, if the client saw one. */
-async function travel(port: number, agent: Agent, trip: Trip): Promise<number | undefined> {
+async function travel(port: number, agent: Agent | undefined, trip: Trip): Promise<number | undefined> {
   const { method, route, patience, action } = trip
   // A stalled handler waits for its client to leave.
   const leave = action === 'stall' && /never|first byte/.test(trip.leave) ? 'mid-handler' : trip.leave
