@@ -24,7 +24,7 @@ it.each([
   ['an output that is a folder', ['graph', 'shop.ts', '-o', 'apps'], /Could not write apps/],
   ['a graph with problems', ['graph', 'broken.ts'], /Found 3 problems/],
   ['a module that throws', ['check', 'throws.js'], /DATABASE_URL is not set\n\s+at .*throws.js:1/],
-  ['a module that exits with 0', ['check', 'exits.js'], /nothing was checked/],
+  ['a module that exits with 0', ['check', 'exits.js'], /ended the process while it was loading/],
 ])('fails, and says why, for %s', async (_, args, expected) => {
   expect(await wireup(args)).toEqual({ code: 1, stdout: '', stderr: expect.stringMatching(expected) })
 })

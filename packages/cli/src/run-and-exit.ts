@@ -26,9 +26,11 @@ export async function runAndExit(command: () => Promise<string>): Promise<never>
 }
 
 /** Otherwise a `process.exit(0)` in the module would pass the check. */
-function failUnfinished(): void {
-  process.stderr.write(
-    'The process ended while the module was loading, so nothing was checked.\n  Fix: Export the container from a module that does not exit, or wait forever, when it is imported.\n',
-  )
+function failUnfinished(code: number): void {
+  const fix =
+    code === 1
+      ? 'See what it printed. Nest exits when its start-up fails, unless it is given `abortOnError: false`.'
+      : 'Export the container from a module that does not exit, or wait forever, when it is imported.'
+  process.stderr.write(`The module ended the process while it was loading.\n  Fix: ${fix}\n`)
   process.exitCode = 1
 }

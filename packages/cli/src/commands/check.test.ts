@@ -36,7 +36,7 @@ describe('wireup check', () => {
     expect(one.stdout).toMatch(/^No problems in 0 providers/)
   })
 
-  it('builds nothing and ends, even if the module starts its container and listens', async () => {
+  it('builds nothing and ends, even if the module starts its container, uses services and listens', async () => {
     const { code, stdout, stderr } = await wireup(['check', 'listening.ts'])
     expect(code).toBe(0)
     expect(stdout).toContain('No problems in 6 providers')
@@ -63,4 +63,10 @@ describe.each(['fastify', 'express', 'hono', 'nest'])('wireup check, with an app
     )
     expect(stderr).toContain('Found 1 problem.')
   })
+})
+
+it('fails, with the problem in the log of Nest, where Nest exits by itself', async () => {
+  const { code, stderr } = await wireup(['check', 'apps/nest.ts'], { env: { EMPTY: '1', DEFAULTS: '1' } })
+  expect(code).toBe(1)
+  expect(stderr).toMatch(/needs Orders.*Source: apps\/nest.ts:\d+.*abortOnError: false/s)
 })

@@ -1,5 +1,5 @@
 import { mkdir, writeFile } from 'node:fs/promises'
-import { dirname } from 'node:path'
+import { basename, dirname } from 'node:path'
 import { describeGraph, type GraphDescription } from '@wireup/core'
 import { UsageError } from '../explain.ts'
 import { toDot } from '../formats/dot.ts'
@@ -26,7 +26,7 @@ export async function graph(file: string, options: GraphOptions): Promise<string
     const names = [...containers.keys()].join(', ')
     throw new UsageError(`${file} exports several containers: ${names}.`, 'Choose one with --export.')
   }
-  const text = FORMATS[options.format](describeGraph(container), file)
+  const text = FORMATS[options.format](describeGraph(container), basename(file))
   if (options.output === undefined) return text
   await save(options.output, text)
   return ''

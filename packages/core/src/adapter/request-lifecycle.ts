@@ -74,7 +74,8 @@ export function injectionTarget(fn: unknown): ((...args: never) => unknown) | un
 
 /**
  * From now on, adapters check this container's routes when their app gets ready, but build nothing.
- * Without a container, that holds for all in the process, those yet to be made too, and `start` does nothing.
+ * Without a container, that holds for all in the process, and those made later give an inert placeholder for
+ * any service that is asked for.
  */
 export function checkOnly(container?: Container): void {
   if (container) internals(container, 'checkOnly').checkOnly = true

@@ -10,6 +10,8 @@ import type { Registry } from '../providers/registry.ts'
 import { type Site, siteName } from '../providers/site.ts'
 import type { SingletonHost } from '../resolvers/lifetimes.ts'
 import { prepare } from '../resolvers/prepare.ts'
+import { ambient } from '../scopes/ambient.ts'
+import { leaveUnbuilt } from './unbuilt.ts'
 
 /** What stays the same for a container, whichever overrides are in force. */
 export interface Blueprint {
@@ -57,6 +59,7 @@ export class Wiring {
       inherit: (recipe) => this.inherit(recipe),
       prepare(node: Node): void {
         prepare(node, host)
+        if (ambient.checkOnly && node.recipe.target) leaveUnbuilt(node)
         if (!isWayIn(node.recipe)) blueprint.nodes.push(node)
       },
     })

@@ -12,7 +12,7 @@ interface Ambient {
   depth: number
   /** The default container's own scope. */
   fallback: BaseScope | undefined
-  /** Set for a tool that loads an app to look at it: no container starts. */
+  /** Set for a tool that loads an app to look at it: no service is built. */
   checkOnly?: boolean
 }
 
