@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url'
 import semver from 'semver'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { COMPILERS, Consumer, toScoped } from './consumer.ts'
-import { ENTRIES, manifestIn, PEERS, repository } from './packages.ts'
+import { ENTRIES, manifestIn, PACKAGES, PEERS, repository } from './packages.ts'
 import { pack, run } from './system.ts'
 
 const EXAMPLE = /```ts\n(.*?)```/s.exec(readFileSync(join(repository, 'README.md'), 'utf8'))[1]
@@ -29,10 +29,13 @@ describe.each([
   { way: 'git', spell: (text) => text, specs: async () => [`git+${pathToFileURL(repository)}`] },
 ])('installed from $way', ({ way, spell, specs }) => {
   let project: Consumer
+  let alone: { problems?: string[]; dependencies: object }
   let installed: string[]
   beforeAll(async () => {
     project = new Consumer(spell)
-    await project.install(...(await specs(project)), ...NEWEST_PEERS, ...TOOLS)
+    await project.install(...(await specs(project)), 'fastify')
+    alone = JSON.parse(await project.run('npm', 'ls', '--all', '--json').catch(({ stdout }) => stdout))
+    await project.install(...NEWEST_PEERS, ...TOOLS)
     installed = readdirSync(join(project.root, 'node_modules'), { recursive: true, encoding: 'utf8' })
   }, 900_000)
   afterAll(() => rmSync(project.root, { recursive: true }))
@@ -45,6 +48,12 @@ describe.each([
       expect(await project.ask(`example-${manifest.length}/app.ts`, '/hello/Ada')).toBe(GREETING)
     },
   )
+
+  it('is a sound tree with one framework, which misses none of the others', () => {
+    expect(alone.problems).toBeUndefined()
+    const ours = way === 'git' ? ['wireup'] : PACKAGES.map(({ name }) => name)
+    expect(Object.keys(alone.dependencies).sort()).toEqual([...ours, 'fastify'].sort())
+  })
 
   it('has one copy of core, and nothing that only this repository needs', () => {
     const core = way === 'git' ? 'wireup/node_modules/@wireup/core' : '@wireup/core'
