@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:net'
 import { describe, expect, test } from 'vitest'
-import { startDemo } from './fixtures/demo-process.ts'
+import { npmStart, startDemo } from './fixtures/demo-process.ts'
 import { beginTransfer } from './fixtures/slow-transfer.ts'
 
 const ADDRESS = /http:\/\/127\.0\.0\.1:\d+/
@@ -33,8 +33,8 @@ describe('the real process', () => {
     })
   })
 
-  test('stops although a client has stalled', async () => {
-    await using demo = startDemo([])
+  test('stops on a signal to `npm start`, although a client has stalled', async () => {
+    await using demo = npmStart()
     const client = await beginTransfer(await demo.prints(ADDRESS), order)
     demo.child.kill('SIGTERM')
     expect(await client.status).toBe('cut off')

@@ -152,6 +152,16 @@ function suite(framework, postgres) {
       expect(await ledger.balances(order)).toEqual([1000, 1000])
     })
 
+    test('logs no error when its client leaves in the middle of the body', async () => {
+      using log = captureErrors()
+      const arrived = once(app.server, 'request')
+      const client = await beginTransfer(server.url, { from: 1, to: 3, amount: 250 })
+      client.leave()
+      await once((await arrived)[1], 'close')
+      await read('/accounts/1').expect(200, /"balance":100000/)
+      expect(log).not.toHaveBeenCalled()
+    })
+
     test('goes through while more clients than there are connections have stalled in their bodies', async () => {
       const order = { ...(await ledger.accounts()), amount: 1 }
       const stalled = await Promise.all(Array.from({ length: 12 }, () => beginTransfer(server.url, order)))

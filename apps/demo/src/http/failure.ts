@@ -27,6 +27,10 @@ export const tooLarge = failure(413, 'too-large', `The body must be at most ${BO
 export function failureFor(error: unknown): Failure {
   if (error instanceof Refusal) return failure(STATUS[error.reason], error.reason, error.message)
 
+  if (error instanceof Error && error.message === 'aborted') {
+    return failure(400, 'invalid-input', 'The client left before it had sent its body.')
+  }
+
   // What a framework refuses by itself has a status already.
   const { status, statusCode = status } = Object(error) as { status?: number; statusCode?: number }
   if (statusCode === 404) return notFound

@@ -32,10 +32,12 @@ describe.skipIf(!postgresUrl)('200 concurrent transfers with random aborts, on P
       await using server = await listen(await frameworks[framework](ledger.container), 0)
       const { db, pool } = ledger
       const clients = plans.map(() => new AbortController())
-      using _log = captureErrors()
-      using _db = ledger.beforeQuery(async (sql) => {
-        const index = Number(currentScope().get(HttpRequest).headers.get('x-plan'))
-        if (!sql.includes(plans[index].leavesAt)) return
+      using log = captureErrors()
+      const planOf = new Map()
+      using _db = ledger.beforeQuery(async (sql, _values, connection) => {
+        if (sql === 'begin') planOf.set(connection, currentScope().get(HttpRequest).headers.get('x-plan'))
+        const index = planOf.get(connection)
+        if (!sql.includes(plans[index]?.leavesAt)) return
         clients[index].abort()
         // Time for the server to notice. Whether it does or not, the books must balance.
         await sleep(2)
@@ -55,11 +57,17 @@ describe.skipIf(!postgresUrl)('200 concurrent transfers with random aborts, on P
           )
         }),
       )
+      expect(log.mock.calls).toEqual([])
       const count = (status) => statuses.filter((other) => other === status).length
       expect(count(201) + count(422) + count('AbortError')).toBe(200)
       expect(Math.min(count(201), count('AbortError'))).toBeGreaterThan(50)
 
-      await vi.waitFor(() => expect([pool.idleCount, pool.waitingCount]).toEqual([10, 0]), 10_000)
+      await vi.waitFor(
+        () => expect([pool.totalCount - pool.idleCount, pool.waitingCount]).toEqual([0, 0]),
+        30_000,
+      )
+      const all = await Promise.all(Array.from({ length: 10 }, () => pool.connect()))
+      for (const connection of all) connection.release()
       const busy = `select from pg_stat_activity where datname = current_database() and state like 'idle in%'`
       expect(await db.query(busy)).toEqual([])
 

@@ -7,7 +7,7 @@ export const CurrentUser = token<CurrentUser>('CurrentUser')
 
 /** Where there is no request, `scope.set(CurrentUser, user)` takes the place of this. */
 export const currentUser = factory(
-  (request: HttpRequest, users: UserService): Promise<CurrentUser> =>
+  async (request: HttpRequest, users: UserService): Promise<CurrentUser> =>
     users.identify(request.headers.get('x-user')),
   { lifetime: 'scoped' },
 )
