@@ -21,6 +21,9 @@ const ONE_AT_A_TIME = {
     'The runtime starts a pipelined request only once the one before it has been answered.',
 }
 const DROPS_WORK = 'workerd never resumes work that outlives its request, so it is not there to be refused.'
+const HEAD_WITH_BODY = {
+  'R20 HTTP/2: HEAD': 'Deno breaks the protocol if a function gives a HEAD request a body. Hono drops it.',
+}
 const skips = {
   bun: { ...NO_HTTP2, ...ONE_AT_A_TIME },
   deno: ONE_AT_A_TIME,
@@ -37,7 +40,7 @@ for (const runtime of runtimes) {
     conformance({
       name: `${name} on ${runtime}`,
       ways,
-      skip: skips[runtime],
+      skip: { ...skips[runtime], ...(runtime === 'deno' && source === FETCH && HEAD_WITH_BODY) },
       async launch(settings) {
         const app = `import { createApp } from '@wireup/conformance/app'
           const app = createApp(${JSON.stringify(settings)})`

@@ -128,7 +128,10 @@ async function act(_: Call, scope: Scope, session: Audited): Promise<Answer> {
   await session.use()
   const resource = write === 'none' ? session : await scope.getAsync(Ledger)
   if (action === 'stall' && !scope.signal.aborted) {
+    // Without something to wait for, workerd would take the request for hung, and drop it without a word.
+    const timer = setTimeout(() => {}, 60_000)
     await new Promise((resolve) => scope.signal.addEventListener('abort', resolve))
+    clearTimeout(timer)
   }
   await resource.use()
   if (action === 'throw') throw new Error('boom')
