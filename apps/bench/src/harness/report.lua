@@ -1,0 +1,10 @@
+-- For wrk. With no `request` or `response` function, no Lua runs under load.
+function init()
+  io.stderr:write("started\n")
+end
+
+function done(summary)
+  local e = summary.errors
+  io.write(string.format('{"requests":%d,"seconds":%f,"failures":%d}\n',
+    summary.requests, summary.duration / 1e6, e.connect + e.read + e.write + e.status + e.timeout))
+end
