@@ -23,6 +23,6 @@ function shape(box: Box): string {
 /** Mermaid reads HTML, Markdown, icons, maths and directives in a label, so only what is surely inert is kept. */
 function asText(text: string): string {
   const coded = text.replace(/[^\p{L}\p{N} /,']/gu, (character) => `#${character.codePointAt(0)};`)
-  // It looks for the $$ of a formula after it has decoded the label.
-  return coded.replace(/#36;(?=#36;)/g, '$&<wbr>')
+  // It looks for $$formulas$$ and fa:fa-icons after it has decoded the label, so those are split.
+  return coded.replace(/#36;(?=#36;)|#58;(?=fa)/g, '$&<wbr>')
 }
