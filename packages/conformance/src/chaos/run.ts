@@ -79,6 +79,7 @@ async function travel(port: number, agent: Agent | undefined, trip: Trip): Promi
   request.once('response', (response) => {
     status = response.statusCode
   })
+  request.setTimeout(20_000, () => request.destroy(new Error(`No answer to ${JSON.stringify(trip)}`)))
   const sent = new Promise((resolve) => request.once('finish', resolve).once('close', resolve))
   if (leave === 'mid-body' && body) request.write(body.slice(0, 5))
   else request.end(body)

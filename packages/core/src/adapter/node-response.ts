@@ -25,7 +25,7 @@ export function watchNodeResponse(scope: Watcher, request: NodeRequest, response
   } else {
     let finished = false
     response.on('finish', () => {
-      // Node emits `finish` also when it gives up on a body that the client never took.
+      // Node 20 emits `finish` also when it gives up on a body that the client never took.
       finished = !socket?.destroyed && !socket?.errored
     })
     response.on('close', () => (finished ? scope.complete(response.statusCode) : scope.abort()))
