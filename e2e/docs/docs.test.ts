@@ -67,6 +67,18 @@ describe('the manual', () => {
     ).toEqual([])
   })
 
+  it("shows the demo's graph as it is", () => {
+    const command = [
+      join(root, 'dist/bin/wireup.mjs'),
+      'graph',
+      'apps/demo/src/container.ts',
+      '--format',
+      'mermaid',
+    ]
+    const { stdout } = spawnSync(process.execPath, command, { cwd: root, encoding: 'utf8' })
+    expect(read('README.md').match(/^```mermaid\n(.*?)^```$/ms)[1]).toBe(stdout)
+  })
+
   it('explains every error code', () => {
     const codes = read('packages/core/src/errors/wireup-error.ts').match(/(?<=^ {2}\| ')\w+/gm)
     const explained = read('docs/errors.md').match(/(?<=^\| `)[A-Z_]+/gm)
