@@ -8,6 +8,8 @@ export function saveProfile(name: string, profile: Profiler.Profile): string {
   const hits = new Map<string, number>()
   let total = 0
   for (const { callFrame, hitCount = 0 } of profile.nodes) {
+    // It waits while the other contenders have their rounds.
+    if (callFrame.functionName === '(idle)') continue
     const file = callFrame.url.split('/').slice(-3).join('/')
     const place = `${callFrame.functionName || '(anonymous)'} ${file && `${file}:${callFrame.lineNumber + 1}`}`
     hits.set(place, (hits.get(place) ?? 0) + hitCount)
