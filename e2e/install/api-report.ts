@@ -19,8 +19,8 @@ export function apiReports(): Record<string, string> {
   const reports = PACKAGES.flatMap(({ name, folder }) => {
     const entries = ENTRIES.filter(({ types }) => types.startsWith(folder + sep))
     if (entries.length === 0) return []
-    const text = `# ${name}\n\nWritten by \`npm run api\`.\n${report(program, folder, entries)}`
-    return [[`${name.replace('@wireup/', '')}.md`, text]]
+    const text = `The public API of ${name}. Written by \`npm run api\`.\n${report(program, folder, entries)}`
+    return [[`${name.replace('@wireup/', '')}.txt`, text]]
   })
   return Object.fromEntries(reports)
 }
@@ -85,7 +85,7 @@ function print(node: ts.Node): string {
 }
 
 function section(heading: string, blocks: readonly string[]): string {
-  return `\n## ${heading}\n\n${blocks.length > 0 ? `\`\`\`ts\n${blocks.join('\n\n')}\n\`\`\`` : 'No exports.'}\n`
+  return `\n== ${heading}\n\n${blocks.join('\n\n') || 'No exports.'}\n`
 }
 
 if (import.meta.main) {

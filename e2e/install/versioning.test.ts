@@ -1,5 +1,6 @@
 import { cpSync, globSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join, relative } from 'node:path'
+import { readChangesets } from '@changesets/read'
 import semver from 'semver'
 import { expect, it, onTestFinished } from 'vitest'
 import { manifestIn, PACKAGES, repository } from './packages.ts'
@@ -42,3 +43,7 @@ it.each(['patch', 'minor'])(
     expect(readFileSync(join(copy, 'packages/hono/CHANGELOG.md'), 'utf8')).toContain('A change.')
   },
 )
+
+it('has only changesets that can be read', async () => {
+  await expect(readChangesets(repository)).resolves.toBeInstanceOf(Array)
+})
