@@ -31,11 +31,8 @@ export class WiredContainer extends ContainerLifecycle {
   }
 
   get<D extends Dependency>(dependency: D): Resolved<D> {
-    const node = this.byKey.get(dependency)
-    if (node !== undefined && this.building === 0) {
-      return (node.built && !this.root.closed ? node.value : this.root.resolve(node, true)) as Resolved<D>
-    }
-    return this.sharedScope().get(dependency)
+    const ready = this.ready.get(dependency)
+    return (ready !== undefined ? ready : this.getUnready(dependency)) as Resolved<D>
   }
 
   getAsync<D extends Dependency>(dependency: D): Promise<Resolved<D>> {
@@ -125,6 +122,15 @@ export class WiredContainer extends ContainerLifecycle {
 
   override(key: Dependency, value: unknown, during?: () => unknown): unknown {
     return override(this, key, value, during)
+  }
+
+  private getUnready(dependency: Dependency): unknown {
+    if (this.building > 0) return this.sharedScope().get(dependency)
+    const node = this.nodeFor(dependency)
+    const value = this.root.resolve(node, true)
+    const lasting = node.built && this.building === 0 && !this.refusing && this.byKey.get(dependency) === node
+    if (lasting) this.ready.set(dependency, value)
+    return value
   }
 
   private currentScope(): BaseScope {

@@ -9,7 +9,7 @@ import { settlesBy } from './time-limit.ts'
 /** The second layer of a container: starting it, counting its scopes, and closing it. */
 export class ContainerLifecycle extends ContainerState {
   private openScopes = 0
-  private refusing = false
+  protected refusing = false
   private onNoScopes: (() => void) | undefined
   private onNoBuilds: (() => void) | undefined
   private starting: Promise<void> | undefined
@@ -81,6 +81,7 @@ export class ContainerLifecycle extends ContainerState {
     // A cleanup's error goes to the first caller alone.
     if (this.closing) return this.closing.catch(() => {})
     this.refusing = true
+    this.ready.clear()
     this.closing = this.shutDown(deadline).finally(() => this.forget())
     return this.closing
   }

@@ -23,6 +23,8 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   forcedBy: Failure | undefined
   /** The wiring's own map, one step nearer, because every `get` reads it. */
   protected byKey: Map<unknown, Node>
+  /** Built singletons by key. Empty while one is being built, since what that one asks for has to be noted. */
+  protected readonly ready: Map<unknown, unknown> = new Map()
   /** How many singletons are being built right now. */
   protected building = 0
   protected readonly children: Set<this> = new Set()
@@ -84,7 +86,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
 
   beginSingleton(node: Node): SingletonScope {
     this.root.assertOpen()
-    this.building++
+    if (this.building++ === 0) this.ready.clear()
     return new SingletonScope(this.root, node)
   }
 
@@ -139,6 +141,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     for (const member of this.family()) {
       if (!member.currentWiring) continue
       member.currentWiring = new Wiring(member.blueprint, member.overrides, member.parent?.wiring)
+      member.ready.clear()
       member.byKey = member.currentWiring.byKey
     }
   }

@@ -1,4 +1,5 @@
 import type { Node } from '../graph/node.ts'
+import { HOT } from '../resolvers/prepare.ts'
 
 /** Takes any use and does nothing. It has no `then` and no symbols, so it is neither awaited nor disposed. */
 const UNBUILT: unknown = /* @__PURE__ */ new Proxy(() => {}, {
@@ -13,6 +14,7 @@ const UNBUILT: unknown = /* @__PURE__ */ new Proxy(() => {}, {
 /** For a process that only checks. Code may still ask for a service, as Nest does for each singleton. */
 export function leaveUnbuilt(node: Node): void {
   node.resolve = () => UNBUILT
-  // Once this is known, the node is never specialised.
+  // So that it is never prepared again, nor built by the generated code of another node.
+  node.uses = HOT + 1
   node.mayWait = true
 }

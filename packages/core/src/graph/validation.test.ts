@@ -192,7 +192,8 @@ describe('depth', () => {
     async (lifetime, kind) => {
       const container = createContainer({ injectables: chain(1200, kind, lifetimes[lifetime]) })
       const length = async () => (await container.scope((scope) => scope.getAsync('0'))).length
-      expect(await length()).toBe(1200)
+      // Often enough to turn hot.
+      for (let use = 0; use < 34; use++) expect(await length()).toBe(1200)
       expect(await container.override('1199', { length: 2 }, length)).toBe(1201)
       await container.close()
     },

@@ -2,7 +2,7 @@ import { WireupError } from '../errors/wireup-error.ts'
 import type { Input, Node } from '../graph/node.ts'
 import { builder } from './build.ts'
 import type { Resolver, ResolverScope } from './contract.ts'
-import { generate } from './generate.ts'
+import { generate, isPlainClass } from './generate.ts'
 import { type SingletonHost, scoped, singleton, transient } from './lifetimes.ts'
 import { gather, Pending } from './pending.ts'
 import { claim } from './resource.ts'
@@ -26,17 +26,28 @@ export function prepare(node: Node, host: SingletonHost): void {
 
 /**
  * Prepares a hot node and all below it once more, with generated code where nothing has to wait. By now
- * the singletons are built, so a class above an async one qualifies too. Says whether the node may wait.
+ * the singletons are built, so a class above an async one qualifies too.
  */
-export function specialise(node: Node): boolean {
+export function specialise(node: Node): void {
+  if (node.uses > HOT || node.lifetime === 'singleton') return
+  node.uses = HOT + 1
+  mayWait(node)
+  const generated =
+    isPlainClass(node) &&
+    generate(node, (input, owner) => {
+      input.nodes.forEach(specialise)
+      return inputResolver(input, owner)
+    })
+  if (!generated) for (const { nodes } of node.inputs) nodes.forEach(specialise)
+  install(node, generated || shortLived(node))
+}
+
+function mayWait(node: Node): boolean {
   if (node.lifetime === 'singleton') return node.mayWait ?? !node.built
   if (node.mayWait === undefined) {
-    const { kind, parts } = node.recipe
-    let mayWait = kind === 'function'
-    for (const { nodes } of node.inputs) for (const below of nodes) mayWait = specialise(below) || mayWait
-    node.mayWait = mayWait
-    const generated = kind === 'class' && !mayWait && !parts && generate(node, inputsOf(node))
-    install(node, generated || shortLived(node))
+    let waits = node.recipe.kind === 'function'
+    for (const { nodes } of node.inputs) for (const below of nodes) waits = mayWait(below) || waits
+    node.mayWait = waits
   }
   return node.mayWait
 }
