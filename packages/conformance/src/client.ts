@@ -32,7 +32,7 @@ export interface Exchange {
   leave(): void
 }
 
-export function headersFor({ method, headers, body }: Sending): Record<string, string> {
+function headersFor({ method, headers, body }: Sending): Record<string, string> {
   return method === 'POST' && body ? { 'content-type': 'application/json', ...headers } : { ...headers }
 }
 

@@ -22,7 +22,7 @@ function hookImport(): void {
   Module.register('./loader/import-hooks.js', import.meta.url, { data: port2, transferList: [port2] })
 }
 
-/** At first, synchronous hooks gave every imported CommonJS package a `require` that was only partly built. */
+/** Before Node 22.23, 24.12 and 25.1, synchronous hooks give imported CommonJS packages a partly built `require`. */
 function hasSoundSyncHooks(): boolean {
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number)
   const firstSoundMinor: Record<number, number> = { 22: 23, 24: 12, 25: 1 }

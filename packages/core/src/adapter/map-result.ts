@@ -4,6 +4,11 @@ import type { Callable } from '../providers/parameters.ts'
 import { isAsync } from '../providers/recipe.ts'
 import { siteOf } from '../providers/site.ts'
 
+/** For a function with injected parameters, the function that its author wrote. Otherwise `undefined`. */
+export function injectionTarget(fn: unknown): ((...args: never) => unknown) | undefined {
+  return siteOf(fn)?.target
+}
+
 /**
  * Gives a function like `fn`, in which `map` sees what its author's function returns, with the caller's
  * arguments first. Once a dependency has been awaited, nothing else tells `undefined` from a promise of it.

@@ -4,7 +4,8 @@ import type { Container } from '../container/types.ts'
 import type { Token } from '../keys/key.ts'
 import { holdNodeResponse } from './hold-response.ts'
 import { describeNodeRequest, watchNodeResponse } from './node-response.ts'
-import { requestLifecycle, requestToken } from './request-lifecycle.ts'
+import { requestLifecycle } from './request-lifecycle.ts'
+import { requestToken } from './request-token.ts'
 import type { Adapter, AdapterOptions, RequestScope, Route } from './types.ts'
 
 /** Node's own request, over HTTP/1 or HTTP/2. */

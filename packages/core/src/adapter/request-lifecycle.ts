@@ -2,8 +2,6 @@ import { internals, WiredContainer } from '../container/container.ts'
 import { checkDuration } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
-import { createToken, type Token } from '../keys/key.ts'
-import { siteOf } from '../providers/site.ts'
 import { ambient, scopeOn } from '../scopes/ambient.ts'
 import { LiveRequestScope } from './request-scope.ts'
 import { buildHandlers, checkRoutes } from './routes.ts'
@@ -39,7 +37,7 @@ export function requestLifecycle<Request extends object>(
     async ready(routes: Iterable<Route>): Promise<void> {
       const all = [...routes]
       checkRoutes(owner, all)
-      if (owner.checkOnly || ambient.checkOnly) return
+      if (ambient.checkOnly) return
       await owner.start()
       await buildHandlers(owner, all)
     },
@@ -49,35 +47,4 @@ export function requestLifecycle<Request extends object>(
 /** The scope that is kept on a request, if an adapter has opened one. */
 export function scopeOf(request: object): RequestScope | undefined {
   return scopeOn(request) as RequestScope | undefined
-}
-
-/** Makes a key for one of a framework's own objects. It costs a request nothing unless it is injected. */
-export function requestToken<T, Request extends object>(
-  name: string,
-  adapter: Adapter<Request>,
-  read: (request: Request) => T,
-): Token<T> {
-  return createToken(name, {
-    suppliedBy: 'scope',
-    read(scope: Partial<LiveRequestScope>): T | undefined {
-      return scope.settings?.adapter.name === adapter.name && scope.request
-        ? read(scope.request as Request)
-        : undefined
-    },
-  })
-}
-
-/** For a function with injected parameters, the function that its author wrote. Otherwise `undefined`. */
-export function injectionTarget(fn: unknown): ((...args: never) => unknown) | undefined {
-  return siteOf(fn)?.target
-}
-
-/**
- * From now on, adapters check this container's routes when their app gets ready, but build nothing.
- * Without a container, that holds for all in the process, and those made later give an inert placeholder for
- * any service that is asked for.
- */
-export function checkOnly(container?: Container): void {
-  if (container) internals(container, 'checkOnly').checkOnly = true
-  else ambient.checkOnly = true
 }

@@ -1,8 +1,9 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { closeAll, type Failure, type Resource } from '../resolvers/resource.ts'
+import { closeAll } from '../resolvers/close-all.ts'
+import type { Failure, Resource } from '../resolvers/resource.ts'
 import { SCOPE } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
-import { deliver } from '../scopes/scope-errors.ts'
+import { deliver } from '../scopes/deliver.ts'
 import type { ErrorHandler, ScopeOwner } from '../scopes/types.ts'
 import type { HttpRequest } from './http-request.ts'
 import type { Adapter, RequestScope } from './types.ts'
@@ -188,7 +189,7 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
           this.fail(error)
         },
       }
-      await closeAll(resources.filter(closesEarly), closer)
+      await this.run(() => closeAll(resources.filter(closesEarly), closer))
       failure = closer.failure
       if (failure && !failedBefore) throw commitFailed(failure.error)
     }

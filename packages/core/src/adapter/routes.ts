@@ -18,7 +18,7 @@ export function checkRoutes(container: WiredContainer, routes: readonly Route[])
     if (site?.handler) check({ ...route, handler: declaredMethod(site.handler.owner, site.handler.method) })
     if (!site && typeof handler === 'function' && handler.length > arity && !untransformed.has(handler)) {
       untransformed.add(handler)
-      const message = `${name} has a function with ${handler.length} parameters, but is given only ${arity}.\n  Fix: ${TRANSFORM_FIX}, and mark the others Injected<…>. Or wrap it in inject([…], fn), or remove them.`
+      const message = `${name} has a function with ${handler.length} parameters, but is given only ${arity}.\n  Fix: Mark the others Injected<…>, wrap it in inject([…], fn), or remove them. ${TRANSFORM_FIX}`
       problems.push({ code: 'TRANSFORM_MISSING', message })
     }
   }

@@ -1,4 +1,5 @@
 import type { Container } from '../container/types.ts'
+import { WireupError } from '../errors/wireup-error.ts'
 import { holdWebResponse } from './hold-web-response.ts'
 import { requestLifecycle } from './request-lifecycle.ts'
 import type { AdapterOptions, RequestScope } from './types.ts'
@@ -53,7 +54,8 @@ export function wireupFetch(
       watchWebRequest(scope, request, rest[1] as object | undefined)
       if (!started) await ready()
       response = await scope.run(call)
-      if (!response?.headers) throw new TypeError('The function given to wireupFetch returned no Response.')
+      if (!response?.headers)
+        throw new WireupError('INVALID_ARGUMENT', 'The function given to wireupFetch returned no Response.')
     } catch (error) {
       scope.fail(error)
       if (error !== scope.signal.reason) scope.report(error)

@@ -73,6 +73,25 @@ describe('call and create', () => {
     expect(container.create(Clock)).not.toBe(container.get(Clock))
   })
 
+  it("takes a listed class's deps and args from its provider", () => {
+    class Client {
+      constructor(...args) {
+        this.args = args
+      }
+    }
+    const listed = factory(Client, { deps: ['host', 'retries'], args: { host: 'a', retries: 3 } })
+    expect(createContainer({ injectables: [listed] }).create(Client, { retries: 0 }).args).toEqual(['a', 0])
+  })
+
+  it('refuses a generator that nothing would close, or whose scope would close first', () => {
+    refusal('INVALID_ARGUMENT', () => container.create(resource('Tx', [])[1]))
+    refusal('INVALID_ARGUMENT', () =>
+      container.inject([Clock], function* (clock) {
+        yield clock
+      }),
+    )
+  })
+
   it('uses the current scope, and awaits dependencies only for an async function', async () => {
     const session = inject(['session'], (value) => value)
     await container.scope((scope) => expect(container.call(session)).toBe(scope.get('session')))

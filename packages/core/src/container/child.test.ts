@@ -82,6 +82,74 @@ describe('child', () => {
     expect(child.get(Special)).toBeInstanceOf(Special)
   })
 
+  it('builds an unlisted class itself if its replacements or its config reach that class', () => {
+    const holding = (param) =>
+      described(
+        class {
+          constructor(held) {
+            this.held = held
+          }
+        },
+        { params: [param] },
+      )
+    const Repository = holding({ key: () => 'db' })
+    const [Service, Named, Free] = [{ key: () => Repository }, { config: 'name' }, { config: 'plan' }].map(
+      holding,
+    )
+    const parent = createContainer({
+      autowire: true,
+      injectables: [instance('db', 'parent')],
+      config: { name: 'none', plan: 'free' },
+    })
+    const child = parent.child({
+      injectables: [instance('db', 'child'), holder('own', Free)],
+      config: { name: 'acme' },
+    })
+    expect([parent.get(Service).held.held, child.get(Service).held.held, child.get(Named).held]).toEqual([
+      'parent',
+      'child',
+      'acme',
+    ])
+    const own = child.get('own')
+    child.override('db', 'fake').restore()
+    expect(child.get('own')).toBe(own)
+    expect(own.held).toBe(parent.get(Free))
+  })
+
+  it("keeps the parent's decorators around a replacement, and leads a class's other keys to it", () => {
+    class Email {}
+    const parent = createContainer({
+      injectables: [factory(Email, { as: 'notifier' }), decorate(Email, (inner) => ({ inner }))],
+    })
+    const child = parent.child({ injectables: [instance(Email, 'fake')] })
+    expect([child.get(Email), child.get('notifier')]).toEqual([{ inner: 'fake' }, { inner: 'fake' }])
+    expect(parent.child().get('notifier').inner).toBeInstanceOf(Email)
+  })
+
+  it("never lets a class that is listed under another key, or a subclass, push out the parent's", () => {
+    class Base {}
+    const [One, Two, Three] = [1, 2, 3].map(() => class extends Base {})
+    const parent = createContainer({ autowire: true, injectables: [One, Two] })
+    const child = parent.child({ injectables: [factory(One, { as: 'spare' })] })
+    expect(child.get(One)).toBe(parent.get(One))
+    const [one] = parent.get(all(Base))
+    const changed = parent.child({ injectables: [Three, instance(Two, 'fake')] })
+    expect(changed.get(all(Base))).toStrictEqual([one, 'fake', new Three()])
+  })
+
+  it('merges its config over process.env, and over an override of its parent', () => {
+    const parent = createContainer({ config: { env: process.env, db: { url: 'real' } } })
+    const child = parent.child({ config: { env: { EXTRA: '1' }, db: { schema: 'acme' } } })
+    expect(child.get(config('env.PATH'))).toBe(process.env.PATH)
+    expect(
+      createContainer({ config: process.env })
+        .child({ config: { a: 1 } })
+        .get(config('PATH')),
+    ).toBe(process.env.PATH)
+    using _ = parent.override(config('db'), { url: 'fake', schema: 'none' })
+    expect(child.child().get(config('db'))).toEqual({ url: 'fake', schema: 'acme' })
+  })
+
   it('closes only what it built, and is closed before its parent', async () => {
     const log = []
     const [Pool, pool] = resource('Pool', log)

@@ -1,14 +1,12 @@
-import { type Problem, refuse, TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
+import { TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
 import { type Dependency, needOf, type Resolved } from '../keys/dependency.ts'
 import { isKey, keyName } from '../keys/key.ts'
-import { checkTarget } from '../providers/bindings.ts'
+import { oneOffRecipe } from '../providers/one-off.ts'
 import type { Callable } from '../providers/parameters.ts'
-import { declarationOf } from '../providers/provider.ts'
-import { buildRecipe, isAsync } from '../providers/recipe.ts'
-import { explicitSite, type Site, siteName, siteOf } from '../providers/site.ts'
+import { isAsync, isGenerator } from '../providers/recipe.ts'
+import { explicitSite, imitate, type Site, siteName, siteOf } from '../providers/site.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
-import { imitate, invoke } from '../scopes/invoke.ts'
 import type { Scope } from '../scopes/types.ts'
 import { ContainerLifecycle } from './lifecycle.ts'
 import { override } from './override.ts'
@@ -21,8 +19,6 @@ type NamedArguments = Readonly<Record<string, unknown>>
 export class WiredContainer extends ContainerLifecycle {
   /** The routes and functions that were checked against this container, for `describeGraph`. */
   readonly checked: Map<string, { readonly site: Site; readonly name: string }> = new Map()
-  /** Set for a tool that wants the routes checked, and nothing built. */
-  checkOnly: boolean = false
 
   /** Keyed by what it looks like, so that a function which is made anew for each job is noted once. */
   noteChecked(site: Site, name: string): void {
@@ -53,40 +49,39 @@ export class WiredContainer extends ContainerLifecycle {
       await scope.closeAndWait(false)
       throw error
     }
-    // If the scope was closed under `fn`, its work was rolled back, and must not look like a success.
-    const { forcedBy } = scope
     await scope.close()
-    if (forcedBy) throw forcedBy.error
     return result
   }
 
   inject(depsOrFunction: readonly unknown[] | Callable, fn?: Callable): Callable {
     const site =
       typeof depsOrFunction === 'function' ? requireSite(depsOrFunction) : explicitSite(depsOrFunction, fn)
+    if (isGenerator(site.target)) {
+      throw new WireupError(
+        'INVALID_ARGUMENT',
+        'container.inject cannot take a generator, whose scope would close before its body ran.\n  Fix: Iterate over it inside container.scope(…).',
+      )
+    }
     this.entryFor(site)
     this.noteChecked(site, siteName(site))
     const container = this
     return imitate(site, function (this: unknown, ...args: unknown[]): unknown {
-      return container.scope((scope) => invoke(scope as BaseScope, site, this, args))
+      return container.scope((scope) =>
+        (scope as BaseScope).invoke(container.entryFor(site), site, this, args, false),
+      )
     })
   }
 
   call(fn: Callable, args: NamedArguments = {}): unknown {
-    const declaration = declarationOf(fn)
-    const source =
-      declaration?.kind === 'factory' ? declaration : { target: fn, options: undefined, signature: undefined }
-    const problems: Problem[] = []
-    if (!checkTarget(source.target, 'call or create', problems)) refuse(problems)
-    const options = { ...source.options, args: { ...source.options?.args, ...args } }
-    const recipe = buildRecipe({ target: source.target as Callable, signature: source.signature, options })
+    const recipe = oneOffRecipe(fn, args, this.wiring.graph.matcher.registry)
     const entry = this.wiring.link({
       ...entryRecipe(recipe.name, recipe.ingredients, recipe.at),
       problems: recipe.problems,
     })
     const target = recipe.target as Callable
-    const run = (values: unknown[]): unknown =>
-      recipe.kind === 'class' ? Reflect.construct(target, values) : target(...values)
-    return this.currentScope().callWith(entry, !isAsync(target), run)
+    const construct = (...values: unknown[]): unknown => Reflect.construct(target, values)
+    const call = { target: recipe.kind === 'class' ? construct : target, own: 0 }
+    return this.currentScope().invoke(entry, call, undefined, [], !isAsync(target))
   }
 
   create(target: Callable, args?: NamedArguments): unknown {
@@ -99,13 +94,15 @@ export class WiredContainer extends ContainerLifecycle {
     this.wiring.link(entryRecipe('pick(…)', ingredients))
     const picked = {}
     for (const [name, dependency] of wanted) {
-      // Keyed by node, so that a field keeps its transient, yet follows overrides.
+      // Keyed by wiring, so that a field keeps its transient, yet follows overrides.
       const values = new WeakMap<object, unknown>()
       const get = (): unknown => {
+        const { wiring } = this
         const node = this.nodeFor(dependency)
-        if (node.scopedBy || node.lifetime === 'singleton') return this.currentScope().get(dependency)
-        if (!values.has(node)) values.set(node, this.get(dependency))
-        return values.get(node)
+        if (node.scopedBy || node.lifetime === 'singleton')
+          return this.currentScope().getOutliving(dependency)
+        if (!values.has(wiring)) values.set(wiring, this.get(dependency))
+        return values.get(wiring)
       }
       Object.defineProperty(picked, name, { get, enumerable: true })
     }
@@ -151,7 +148,7 @@ function requireSite(fn: Callable): Site {
   if (fn.length === 0) return explicitSite([], fn)
   throw new WireupError(
     'TRANSFORM_MISSING',
-    `container.inject found nothing to inject in ${fn.name || 'its function'}.\n  Fix: ${TRANSFORM_FIX}, and mark parameters Injected<…>. Or list the keys: container.inject([…], fn).`,
+    `container.inject found nothing to inject in ${fn.name || 'its function'}.\n  Fix: Mark its parameters Injected<…>, or list the keys: container.inject([…], fn). ${TRANSFORM_FIX}`,
   )
 }
 

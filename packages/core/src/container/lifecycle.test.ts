@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { describe, expect, it, vi } from 'vitest'
 import { isCollected, refusal, resource } from '../fixtures/support.ts'
-import { createContainer, factory, injected, setDefaultContainer } from '../index.ts'
+import { createContainer, factory, injected, instance, setDefaultContainer } from '../index.ts'
 
 describe('start', () => {
   it.each([
@@ -100,6 +100,17 @@ describe('close', () => {
     },
   )
 
+  it('fails every scope that it stopped waiting for, and aborts its signal', async () => {
+    const { Tx, container } = setUp({ closeTimeout: 0, onError() {} })
+    const [idle, listening] = [container.openScope(), container.openScope()]
+    const { signal } = listening
+    const lingering = container.scope((scope) => scope.get(Tx) && scope.waitUntil(new Promise(() => {})))
+    const timedOut = (promise) => expect(promise).rejects.toMatchObject({ code: 'CLOSE_TIMEOUT' })
+    await Promise.all([container.close(), timedOut(lingering)])
+    expect(signal.aborted).toBe(true)
+    await timedOut(idle.close())
+  })
+
   it('rejects with the error of a cleanup, once', async () => {
     const broken = factory(
       () => ({
@@ -123,6 +134,13 @@ describe('close', () => {
     refusal('CONTAINER_CLOSED', () => container.get(Pool))
     await expect(container.getAsync(Pool)).rejects.toMatchObject({ code: 'CONTAINER_CLOSED' })
     await expect(container.start()).rejects.toMatchObject({ code: 'CONTAINER_CLOSED' })
+  })
+
+  it('lets go of the instances that it was given', async () => {
+    const given = new WeakRef({})
+    const container = (() => createContainer({ injectables: [instance('given', given.deref())] }))()
+    await container.close()
+    expect([await isCollected(given), typeof container.get]).toEqual([true, 'function'])
   })
 
   it.each([{ closeTimeout: -1 }, { closeTimeout: '5s' }, { injectable: [] }, [[]]])(

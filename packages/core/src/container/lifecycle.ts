@@ -1,8 +1,10 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { gather, Pending } from '../resolvers/pending.ts'
-import { ambient } from '../scopes/ambient.ts'
+import { gather } from '../resolvers/gather.ts'
+import { Pending } from '../resolvers/pending.ts'
+import { ambient, ambientScope } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
+import { FactoryScope, SingletonScope } from '../scopes/singleton-scope.ts'
 import { ContainerState } from './state.ts'
 import { settlesBy } from './time-limit.ts'
 
@@ -25,13 +27,20 @@ export class ContainerLifecycle extends ContainerState {
     if (--this.openScopes === 0) this.onNoScopes?.()
   }
 
-  endSingleton(): void {
-    if (--this.building === 0) this.onNoBuilds?.()
+  endSingleton(scope: SingletonScope): void {
+    const ended = (): void => {
+      if (--this.building === 0) this.onNoBuilds?.()
+    }
+    if (scope.node.built) ended()
+    else scope.abandon(ended)
   }
 
   openScope(): BaseScope {
     this.scopeOpened()
-    return new BaseScope(this)
+    const current = this.building > 0 && ambientScope()
+    return current instanceof SingletonScope && current.owner === this
+      ? new FactoryScope(current)
+      : new BaseScope(this)
   }
 
   start(): Promise<void> {
@@ -59,7 +68,7 @@ export class ContainerLifecycle extends ContainerState {
       .map(({ resolve }) => resolve)
     try {
       const built = gather(eager, this.root, false)
-      if (built instanceof Pending) await built.promise
+      if (built instanceof Pending) await built.toPromise()
     } catch (error) {
       await this.undoStart()
       throw error

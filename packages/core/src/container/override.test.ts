@@ -148,6 +148,11 @@ describe('override', () => {
       [],
     ],
     ['the container', (container) => ({ held: container.get(Database) }), [Container]],
+    [
+      'a scope of its own',
+      (container) => container.scope((scope) => ({ held: scope.get(Database) })),
+      [Container],
+    ],
     ['a Lazy', (get) => ({ held: get() }), [lazy(Database)]],
   ])('follows what a singleton took through %s while it was built', async (_, make, deps) => {
     for (const warm of [true, false]) {
@@ -181,6 +186,7 @@ describe('override', () => {
     expect(refusal('MISSING_DEPENDENCY', () => app().override('servise', 1)).message).toContain(
       "Did you mean 'service'?",
     )
+    refusal('MISSING_CONFIG', () => app().override(config('db.Host'), 1))
     refusal('INVALID_ARGUMENT', () => app().override(all(Database), []))
   })
 })

@@ -1,9 +1,11 @@
+import { didYouMean } from '../errors/near-miss.ts'
 import { refuse, WireupError } from '../errors/wireup-error.ts'
+import type { Graph } from '../graph/graph.ts'
 import type { Override as OverrideRecord } from '../graph/node.ts'
 import { missProblem } from '../graph/problems.ts'
 import { needOf } from '../keys/dependency.ts'
 import { type Key, keyName } from '../keys/key.ts'
-import { pathsIn } from '../providers/config.ts'
+import { find, pathsIn, pathsOf } from '../providers/config.ts'
 import { type Recipe, valueRecipe } from '../providers/recipe.ts'
 import { isPromise } from '../resolvers/pending.ts'
 import type { ContainerLifecycle } from './lifecycle.ts'
@@ -48,10 +50,11 @@ function recordFor(container: ContainerLifecycle, dependency: unknown, value: un
       "override takes one key, qualified(key, 'name') or config('a.path').",
     )
   }
-  const { matcher } = container.wiring.graph
+  const { graph } = container.wiring
+  const { matcher } = graph
   const match = matcher.match({ ...need, optional: false })
-  // A config path that is not set may still be one that an optional parameter reads.
-  if ('miss' in match && match.miss !== 'config') {
+  // A config path that is not set may be one that an optional parameter reads, unless it looks like a slip.
+  if ('miss' in match && (match.miss !== 'config' || isSlip(match.path, graph))) {
     const asker: Recipe = { kind: 'look-up', name: 'override(…)', ingredients: [need] }
     refuse([missProblem(match, need, [asker], matcher, true)])
   }
@@ -59,5 +62,14 @@ function recordFor(container: ContainerLifecycle, dependency: unknown, value: un
   const key = need.key as Key
   const [bound] = matcher.registry.candidates(key, qualifier)
   const replaced = matcher.registry.outermost(bound as Recipe)
-  return { key, replaced, recipe: valueRecipe(keyName(key, qualifier), value) }
+  return { key, qualifier, replaced, recipe: valueRecipe(keyName(key, qualifier), value) }
+}
+
+function isSlip(path: string, { matcher, nodes }: Graph): boolean {
+  const isRead = [...nodes.keys()].some(({ ingredients }) =>
+    ingredients.some(({ config }) => config?.includes(path)),
+  )
+  const start = path.lastIndexOf('.') + 1
+  const siblings = pathsOf(start ? find(matcher.config, path.slice(0, start - 1))?.value : matcher.config)
+  return !isRead && didYouMean(path.slice(start), siblings) !== ''
 }

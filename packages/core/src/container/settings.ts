@@ -1,7 +1,7 @@
 import { didYouMean } from '../errors/near-miss.ts'
 import { WireupError } from '../errors/wireup-error.ts'
-import { isRecord } from '../providers/collect.ts'
 import { mergeConfig } from '../providers/config.ts'
+import { isRecord } from '../providers/record.ts'
 import { checkDuration } from './time-limit.ts'
 import type { ChildOptions, ContainerOptions } from './types.ts'
 
@@ -39,7 +39,7 @@ export function settingsFrom(
   const { closeTimeout, ...inherited } = parent ?? own
   return {
     ...inherited,
-    config: mergeConfig(parent?.config, config),
+    config: parent ? mergeConfig({ ...(parent.config as object) }, { ...config }) : config,
     closeTimeout: checkDuration('closeTimeout', closeTimeout),
   }
 }

@@ -6,8 +6,9 @@ import { Registry } from '../providers/registry.ts'
 import type { Site } from '../providers/site.ts'
 import type { SingletonHost } from '../resolvers/lifetimes.ts'
 import type { Failure } from '../resolvers/resource.ts'
-import { ContainerScope, SingletonScope } from '../scopes/container-scope.ts'
+import { ContainerScope } from '../scopes/container-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
+import { SingletonScope } from '../scopes/singleton-scope.ts'
 import type { ErrorHandler, Forceable, ScopeOwner } from '../scopes/types.ts'
 import { type Settings, settingsFrom } from './settings.ts'
 import type { ChildOptions, ContainerOptions } from './types.ts'
@@ -18,7 +19,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   readonly parent: this | undefined
   readonly settings: Settings
   readonly onError: ErrorHandler | undefined
-  readonly holding: Set<Forceable> = new Set()
+  readonly holding: Forceable[] = []
   readonly root: ContainerScope = new ContainerScope(this)
   forcedBy: Failure | undefined
   /** The wiring's own map, one step nearer, because every `get` reads it. */
@@ -29,11 +30,13 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   protected building = 0
   protected readonly children: Set<this> = new Set()
   private currentWiring: Wiring | undefined
-  private readonly blueprint: Blueprint
+  private blueprint: Blueprint
   private overrides: readonly Override[] = []
 
   constructor(options: ContainerOptions & ChildOptions, parent?: ContainerState) {
     this.parent = parent as this | undefined
+    // Throws for a parent that is closed.
+    const parentWiring = parent?.wiring
     this.settings = settingsFrom(options, parent?.settings)
     const { injectables, hide } = options
     const { autowire = false, configSchema, onError } = this.settings
@@ -48,8 +51,8 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
       parent && !options.config
         ? parent.blueprint.config
         : applySchema(this.settings.config, configSchema, problems)
-    this.blueprint = { registry, config, ownConfig: options.config, host: this, nodes: [] }
-    this.currentWiring = new Wiring(this.blueprint, [], parent?.wiring)
+    this.blueprint = { registry, config, ownConfig: options.config, host: this, nodes: [], borrowed: [] }
+    this.currentWiring = new Wiring(this.blueprint, [], parentWiring)
     this.byKey = this.currentWiring.byKey
     const { graph } = this.currentWiring
     graph.link(graph.matcher.listed(), problems)
@@ -57,7 +60,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   }
 
   abstract scopeClosed(): void
-  abstract endSingleton(): void
+  abstract endSingleton(scope: SingletonScope): void
 
   get wiring(): Wiring {
     if (!this.currentWiring) throw containerClosed()
@@ -90,6 +93,11 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     return new SingletonScope(this.root, node)
   }
 
+  closeEarly(node: Node): void {
+    const above = dependentsOf(this.blueprint.nodes, ({ nodes }) => nodes.includes(node))
+    for (const each of [node, ...above]) each.closesEarly = true
+  }
+
   addOverride(override: Override): void {
     this.overrides = [...this.overrides, override]
     this.rewire()
@@ -113,11 +121,12 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     for (const node of nodes) node.discarded = true
     for (const { blueprint, root } of family) {
       blueprint.nodes = blueprint.nodes.filter((node) => !nodes.has(node))
+      blueprint.borrowed = blueprint.borrowed.filter((node) => !nodes.has(node))
       root.hold()
     }
     this.rewire()
     for (const { root } of family.reverse()) {
-      const closing = root.discard(nodes)
+      const closing = root.discard(({ attempt }) => attempt !== undefined && nodes.has(attempt.node))
       if (closing) await closing
       root.release()
     }
@@ -127,7 +136,13 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   protected forget(): void {
     this.currentWiring = undefined
     this.byKey = new Map()
-    this.blueprint.nodes = []
+    this.blueprint = {
+      registry: new Registry({ autowire: false }, []),
+      config: {},
+      host: this,
+      nodes: [],
+      borrowed: [],
+    }
     this.overrides = []
     this.parent?.children.delete(this)
   }

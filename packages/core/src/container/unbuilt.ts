@@ -1,5 +1,6 @@
 import type { Node } from '../graph/node.ts'
 import { HOT } from '../resolvers/prepare.ts'
+import { ambient } from '../scopes/ambient.ts'
 
 /** Takes any use and does nothing. It has no `then` and no symbols, so it is neither awaited nor disposed. */
 const UNBUILT: unknown = /* @__PURE__ */ new Proxy(() => {}, {
@@ -17,4 +18,12 @@ export function leaveUnbuilt(node: Node): void {
   // So that it is never prepared again, nor built by the generated code of another node.
   node.uses = HOT + 1
   node.mayWait = true
+}
+
+/**
+ * For a tool that loads an app only to look at it. From now on, in this process, adapters check their routes
+ * and start nothing, and new containers give an inert placeholder for any service. It can't be undone.
+ */
+export function checkOnly(): void {
+  ambient.checkOnly = true
 }

@@ -66,4 +66,4 @@ export function refuse(problems: readonly Problem[]): void {
 }
 
 export const TRANSFORM_FIX: string =
-  'Turn the transform on, with `node --import @wireup/transform/register` or its plugin for your build tool'
+  "Types are read only by the transform, from the TypeScript source: use `node --import @wireup/transform/register` (`wireup/register` with the single package) or your build tool's plugin."

@@ -31,7 +31,7 @@ export function injected(...given: [dependency?: Dependency]): unknown {
   if (given.length === 0) {
     throw new WireupError(
       'TRANSFORM_MISSING',
-      `A bare injected() does not know what to give.\n  Fix: ${TRANSFORM_FIX}. Or pass the key: injected(UserService).`,
+      `A bare injected() does not know what to give.\n  Fix: Pass the key, as in injected(UserService), or turn the transform on. ${TRANSFORM_FIX}`,
     )
   }
   const [dependency] = given

@@ -1,10 +1,9 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
-import { SITE, type Site, siteName } from '../providers/site.ts'
+import { imitate, SITE, type Site, siteName } from '../providers/site.ts'
 import { ambientScope, scopeOn } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
-import { imitate, invoke } from '../scopes/invoke.ts'
 import { ADAPTER_LINES } from '../scopes/scope-errors.ts'
 
 /** Makes the function that stands for a site: it finds its own scope, so it works as any callback. */
@@ -17,7 +16,7 @@ export function wrap(site: Site, length?: number): Callable {
     try {
       const scope = scopeFor(args)
       if (!scope) return callByHand(site, this, args)
-      const result = invoke(scope, site, this, args, generator && !async)
+      const result = scope.invoke(scope.owner.entryFor(site), site, this, args, generator && !async)
       return generator && result instanceof Promise ? whenReady(result) : result
     } catch (error) {
       // Callers of an async function look for its errors in the promise.

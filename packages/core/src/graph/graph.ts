@@ -8,6 +8,8 @@ import { cycleProblem, missProblem, nodeProblems } from './problems.ts'
 export interface GraphHost {
   /** The parent's node, for a singleton that stays the parent's. */
   inherit(recipe: Recipe): Node | undefined
+  /** The parent's node for an unlisted class, if the parent would link it just like this. */
+  borrow(node: Node): Node | undefined
   /** Called once for each valid node, after it was called for the node's inputs. */
   prepare(node: Node): void
 }
@@ -59,7 +61,9 @@ export class Graph {
             matches.map((match) => toInput(match, known)),
           )
           problems.push(...nodeProblems(node))
-          fresh.set(recipe, node)
+          const borrowed = recipe.implicit && problems.length === 0 && this.host.borrow(node)
+          if (borrowed) this.nodes.set(recipe, borrowed)
+          else fresh.set(recipe, node)
           open.delete(recipe)
           path.pop()
         } else if (open.has(next)) problems.push(cycleProblem(path.slice(path.lastIndexOf(next))))
@@ -138,6 +142,6 @@ function toInput(match: Match, known: (recipe: Recipe) => Node | undefined): Inp
   return { ingredient, recipes, qualifiers, constant, overrides: match.overrides, nodes }
 }
 
-function same(one: readonly unknown[], other: readonly unknown[]): boolean {
+export function same(one: readonly unknown[], other: readonly unknown[]): boolean {
   return one.length === other.length && one.every((item, index) => item === other[index])
 }

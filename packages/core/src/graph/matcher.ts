@@ -1,6 +1,6 @@
 import { isKey } from '../keys/key.ts'
 import { type ConfigPatch, evaluate, findPatched, overlaps, pathsIn } from '../providers/config.ts'
-import type { Ingredient, Recipe } from '../providers/recipe.ts'
+import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import type { Match, Override } from './node.ts'
 
@@ -16,7 +16,16 @@ export class Matcher {
   readonly config: unknown
   readonly overrides: readonly Override[]
 
-  constructor(registry: Registry, config: unknown, overrides: readonly Override[]) {
+  /** What each config override writes, where that is not simply its value. */
+  readonly patches: ReadonlyMap<Override, unknown>
+
+  constructor(
+    registry: Registry,
+    config: unknown,
+    overrides: readonly Override[],
+    patches: ReadonlyMap<Override, unknown>,
+  ) {
+    this.patches = patches
     this.registry = registry
     this.config = config
     this.overrides = overrides
@@ -35,6 +44,8 @@ export class Matcher {
       const bindings = (this.registry.bindings.get(key) ?? []).filter(
         ({ qualifier }) => collection === 'list' || qualifier !== undefined,
       )
+      if (bindings.length === 0 && ingredient.optional)
+        return { ingredient, overrides, recipes: [], constant: ingredient.fallback }
       const qualifiers = bindings.map(({ qualifier }) => qualifier)
       return { ingredient, overrides, qualifiers, recipes: bindings.map(({ recipe }) => follow(recipe)) }
     }
@@ -49,16 +60,21 @@ export class Matcher {
     const recipe = this.registry.outermost(start, asker)
     const override = this.overrides.findLast(({ replaced }) => replaced === recipe)
     if (override) used?.push(override)
-    const aliased = recipe.kind === 'alias' && recipe.ingredients[0]?.recipe
-    return override?.recipe ?? (aliased ? this.follow(aliased, asker, used) : recipe)
+    return (
+      override?.recipe ?? (recipe.kind === 'alias' ? this.follow(unaliased(recipe), asker, used) : recipe)
+    )
   }
 
-  /** The recipes that the listed keys lead to. One that only overridden keys led to is not among them. */
+  /** The recipes that listed keys and decorators lead to. One that only overridden keys led to is not among them. */
   listed(): Set<Recipe> {
     const recipes = new Set<Recipe>()
     for (const bindings of this.registry.bindings.values()) {
       for (const { recipe, implied } of bindings) if (!implied) recipes.add(this.follow(recipe))
     }
+    for (const inner of this.registry.decorators.keys()) {
+      if (inner.implicit || inner.kind === 'supplied') recipes.add(this.follow(inner))
+    }
+    for (const recipe of recipes) if (recipe.inner) recipes.add(this.follow(recipe.inner, recipe))
     return recipes
   }
 
@@ -67,7 +83,9 @@ export class Matcher {
     const overrides = this.overrides.filter(
       ({ path }) => path !== undefined && paths.some((each) => overlaps(each, path)),
     )
-    const patches = overrides.map(({ path = '', recipe }): ConfigPatch => ({ path, value: recipe.value }))
+    const patches = overrides.map(
+      (each): ConfigPatch => ({ path: each.path ?? '', value: this.patches.get(each) ?? each.recipe.value }),
+    )
     const missing = paths.find((path) => !findPatched(this.config, path, patches))
     if (missing !== undefined && !ingredient.optional) return { miss: 'config', path: missing }
     const read = (path: string): unknown => findPatched(this.config, path, patches)?.value

@@ -22,6 +22,7 @@ export interface Input extends Match {
 /** An override of a config path, or of the recipe that a key is bound to. */
 export interface Override {
   readonly key?: unknown
+  readonly qualifier?: string | undefined
   readonly path?: string | undefined
   readonly replaced?: Recipe | undefined
   /** Holds the value. */
@@ -35,7 +36,8 @@ export class Node {
   readonly lifetime: Lifetime
   /** The dependency through which this needs a scope, or the node itself if it was declared scoped. */
   readonly scopedBy: Node | undefined
-  readonly closesEarly: boolean
+  /** It may turn true at the first build, for a service that takes such a resource through `injected()`. */
+  closesEarly: boolean
   readonly depth: number
   /** What a singleton asked for while it was being built, beyond its parameters. Overrides follow these too. */
   reads: readonly Input[] = NO_READS

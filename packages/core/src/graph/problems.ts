@@ -10,7 +10,7 @@ import type { Matcher, Miss } from './matcher.ts'
 import type { Node } from './node.ts'
 
 /** Resolvers recurse, and a chain of this length leaves most of the stack to spare. */
-export const MAX_DEPTH = 1200
+const MAX_DEPTH = 1200
 
 const SHOWN = 6
 
@@ -45,7 +45,7 @@ export function missProblem(
   if (miss.miss === 'key') return invalidKey(key, `The key of ${where}`, at)
   if (miss.miss === 'config') {
     const hint = suggest ? didYouMean(miss.path, pathsOf(matcher.config)) : ''
-    const fix = `${hint}Set it in \`config\`, or make the parameter optional.`
+    const fix = `${hint}Set it in \`config\` (and in \`configSchema\`, if there is one), or make the parameter optional.`
     return explain('MISSING_CONFIG', `config '${miss.path}'`, 'which is not set', fix)
   }
   if (miss.miss === 'ambiguous') {
@@ -63,7 +63,7 @@ export function missProblem(
     'MISSING_DEPENDENCY',
     unusableType || 'a value of no stated type',
     'which is no class or token, and no provider has the name of the parameter',
-    `${hint}Give an interface a token of the same name beside it, use Config<'path'> for a setting, or supply it with named(…) or \`args\`.`,
+    `${hint}Give an interface a token of the same name beside it; for a framework's own object, import the token from its adapter. Use Config<'path'> for a setting, \`deps\` in JavaScript, or named(…) or \`args\` to go by name.`,
   )
 }
 
@@ -71,12 +71,7 @@ function namesIn(registry: Registry): string[] {
   return Array.from(registry.bindings.keys(), (key) => keyName(key))
 }
 
-export function providerFix(
-  key: Key,
-  qualifier: string | undefined,
-  registry: Registry,
-  suggest: boolean,
-): string {
+function providerFix(key: Key, qualifier: string | undefined, registry: Registry, suggest: boolean): string {
   const name = keyName(key)
   if (isHidden(registry.hidden, key, qualifier))
     return `This child container hides ${name}. Take it out of \`hide\`.`
@@ -94,7 +89,7 @@ export function providerFix(
   if (names.includes(name))
     return `A different key is also called ${name}. Declare it once, and load its module once.`
   const autowire = registry.autowire ? ", or match its file with the transform's `autowire` patterns" : ''
-  return `${didYouMean(name, names)}Add a provider for ${name} to \`injectables\`${autowire}.`
+  return `${didYouMean(name, names)}Add a provider for ${name} to \`injectables\`, or \`as: ${name}\` to the one that implements it${autowire}.`
 }
 
 export function cycleProblem(cycle: readonly Recipe[]): Problem {
@@ -121,7 +116,7 @@ export function nodeProblems(node: Node): Problem[] {
     const { ingredient } = node.inputs.find(({ nodes }) => nodes.includes(node.scopedBy as Node)) ?? {}
     const through = ingredient?.name ? ` (parameter ${ingredient.name})` : ''
     const cause = `${name}${through} is a singleton, so it would keep the scoped ${scoped} after its scope has closed.`
-    const fix = `Give ${name} lifetime: 'scoped', or make the parameter Lazy and call it within a scope.`
+    const fix = `Give ${name} lifetime: 'scoped'. Or, if ${scoped} need not be awaited, make the parameter Lazy and call it in a method.`
     found.push(problem('LIFETIME_MISMATCH', cause, path, fix, ingredient?.at ?? at))
   }
   if (node.depth === MAX_DEPTH + 1 && !isWayIn(node.recipe)) {

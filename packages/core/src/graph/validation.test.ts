@@ -57,7 +57,7 @@ describe('validation', () => {
     expect(messageOf('MISSING_DEPENDENCY', needing(A, [Repository]), Repository)).toMatchInlineSnapshot(`
       "Repository (parameter db) needs C, which has no provider.
         Path: A → Repository → C
-        Fix: Add a provider for C to \`injectables\`.
+        Fix: Add a provider for C to \`injectables\`, or \`as: C\` to the one that implements it.
         Source: repo.ts:4:15"
     `)
   })

@@ -73,9 +73,20 @@ export function optional<D extends Dependency, Fallback = undefined>(
   return descriptor({ ...needOf(dependency), optional: true, fallback })
 }
 
-/** A function that resolves the dependency in the scope that is current when it is called. */
-export function lazy<D extends Dependency>(dependency: D): Descriptor<Lazy<Resolved<D>>> {
-  return descriptor({ ...needOf(dependency), lazy: true })
+/**
+ * A function that resolves the dependency in the scope that is current when it is called. Where two files
+ * import each other, put the key off too: `lazy(() => Other)`.
+ */
+export function lazy<D extends Dependency>(dependency: () => D): Descriptor<Lazy<Resolved<D>>>
+export function lazy<D extends Dependency>(dependency: D): Descriptor<Lazy<Resolved<D>>>
+export function lazy(dependency: unknown): Descriptor {
+  // An arrow function has no prototype, so it can't be a class.
+  const isPutOff = typeof dependency === 'function' && !dependency.prototype
+  return {
+    get [NEED](): Need {
+      return { ...needOf(isPutOff ? dependency() : dependency), lazy: true }
+    },
+  }
 }
 
 /** The config value at a dotted path, or a `${a.b}` template filled in. */

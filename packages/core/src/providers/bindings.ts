@@ -14,6 +14,8 @@ export interface Binding {
   readonly qualifier: string | undefined
   readonly recipe: Recipe
   readonly implied?: boolean
+  /** Implied only because the key is a base class of one that is listed. */
+  readonly ofBase?: boolean
 }
 
 /** Lists the keys that a provider answers to. `names` are the strings that `named` gave it. */
@@ -32,7 +34,7 @@ export function bindingsOf(
   const { key, qualifier } = needOf(declaration.key)
   if (!checkKey(key, 'The key of an instance(…)', problems)) return []
   const recipe = valueRecipe(keyName(key, qualifier), declaration.value)
-  return [{ key, qualifier, recipe }, ...names.map((name) => alias(name, undefined, recipe))]
+  return [{ key, qualifier, recipe }, ...nameAliases(names, [key], qualifier, recipe)]
 }
 
 function factoryBindings(
@@ -63,7 +65,7 @@ function factoryBindings(
     ...[...new Set(keys)].map((key) =>
       key === self ? { key, qualifier, recipe } : alias(key, qualifier, recipe),
     ),
-    ...names.map((name) => alias(name, undefined, recipe)),
+    ...nameAliases(names, keys, qualifier, recipe),
     ...parts.map(([field, key]): Binding => {
       const part = { name: keyName(key, qualifier), at, lifetime, lazy: recipe.lazy, value: field }
       return { key, qualifier, recipe: { ...part, kind: 'part', ingredients: [{ recipe }] } }
@@ -83,8 +85,18 @@ function factoryBindings(
   return bindings
 }
 
+function nameAliases(
+  names: readonly string[],
+  keys: readonly Key[],
+  qualifier: string | undefined,
+  recipe: Recipe,
+): Binding[] {
+  const further = names.filter((name) => qualifier !== undefined || !keys.includes(name))
+  return further.map((name) => alias(name, undefined, recipe))
+}
+
 // Each further key has a recipe of its own, so that it can be decorated or overridden alone.
-function alias(key: Key, qualifier: string | undefined, recipe: Recipe): Binding {
+export function alias(key: Key, qualifier: string | undefined, recipe: Recipe): Binding {
   const { lifetime, lazy, at } = recipe
   return {
     key,

@@ -1,6 +1,7 @@
 import type { Problem } from '../errors/wireup-error.ts'
 import { type Callable, isClass, isInjectable, signatureOf } from './parameters.ts'
 import { declarationOf } from './provider.ts'
+import { isRecord } from './record.ts'
 
 export const IMPORT_CYCLE: string =
   'This is usually an import cycle: its module had not finished loading.\n  Fix: Move what both files need into a third file.'
@@ -24,7 +25,9 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
   const add = (item: object, name?: string): void => {
     const declaration = declarationOf(item)
     if (declaration?.kind === 'named') {
-      for (const [field, provider] of Object.entries(declaration.providers)) {
+      if (!declaration.providers)
+        reject('The argument of named(…)', declaration.providers, 'Pass a record of providers.')
+      for (const [field, provider] of Object.entries(declaration.providers ?? {})) {
         if (isListable(provider)) add(provider, field)
         else reject(`named({ ${field} })`, provider, `Use factory(…), or instance('${field}', value).`)
       }
@@ -51,8 +54,8 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
     try {
       value = Reflect.get(holder, field)
     } catch (error) {
-      if (!(error instanceof ReferenceError)) throw error
-      reject(where, undefined, '')
+      // Any other error comes from a getter of some data that a module exports.
+      if (error instanceof ReferenceError) reject(where, undefined, '')
     }
     if (typeof value === 'function' && /^\.{0,2}\//.test(field) && !isInjectable(value)) {
       reject(where, value, 'Pass { eager: true } to import.meta.glob.')
@@ -81,11 +84,4 @@ function isListable(item: unknown): item is object {
 function isModule(item: unknown): boolean {
   const namespace = item as { [Symbol.toStringTag]?: unknown; __esModule?: unknown } | null | undefined
   return namespace?.[Symbol.toStringTag] === 'Module' || namespace?.__esModule === true
-}
-
-/** Whether this is an object literal, of this realm or another. */
-export function isRecord(item: unknown): item is Record<string, unknown> {
-  if (typeof item !== 'object' || item === null) return false
-  const prototype: unknown = Object.getPrototypeOf(item)
-  return prototype === null || Object.getPrototypeOf(prototype) === null
 }

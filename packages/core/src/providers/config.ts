@@ -1,4 +1,4 @@
-import { isRecord } from './collect.ts'
+import { isRecord } from './record.ts'
 
 const PLACEHOLDER = /\$\{([^}]*)\}/g
 

@@ -23,7 +23,7 @@ export function implicitRecipe(key: Key, autowire: boolean): Recipe | undefined 
       recipe = { kind: 'supplied', name: key.name, ingredients: [], lifetime, traits }
     } else {
       const options = { lifetime: isHandler ? ('singleton' as const) : undefined, ...injectableOptions(key) }
-      recipe = buildRecipe({ target: key as Callable, options })
+      recipe = { ...buildRecipe({ target: key as Callable, options }), implicit: true }
     }
     recipes.set(key, recipe)
   }

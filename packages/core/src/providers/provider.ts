@@ -4,7 +4,7 @@ import type { Dependency, Descriptor, Resolved, ResolvedAll, Untyped } from '../
 import type { Class, Key } from '../keys/key.ts'
 import type { DependenciesFor, Produces, ProviderOptions, Satisfying, Supplying } from './options.ts'
 
-export const PROVIDER: unique symbol = Symbol.for('wireup.provider')
+const PROVIDER: unique symbol = Symbol.for('wireup.provider')
 export const INJECTABLE: unique symbol = Symbol.for('wireup.injectable')
 
 /** What the user wrote, kept as it is until a container reads it, so that keys may be declared later. */
@@ -147,6 +147,6 @@ export function injectable(targetOrOptions?: object): unknown {
 export function discover(folder: string): Injectables {
   throw new WireupError(
     'TRANSFORM_MISSING',
-    `discover('${folder}') is replaced at build time, and was not. ${TRANSFORM_FIX}, or list the modules in injectables.`,
+    `discover('${folder}') is replaced at build time, and was not.\n  Fix: List the modules in \`injectables\`, or turn the transform on. ${TRANSFORM_FIX}`,
   )
 }

@@ -97,6 +97,15 @@ describe('kinds of provider', () => {
     expect(thenable.then).not.toHaveBeenCalled()
   })
 
+  it('takes a client that has every method for a value, not a promise or a generator', () => {
+    const client = new Proxy({}, { get: (_, name) => (typeof name === 'string' ? () => name : undefined) })
+    expect(
+      createContainer({ injectables: [factory(() => client, { as: Value })] })
+        .get(Value)
+        .ping(),
+    ).toBe('ping')
+  })
+
   it('inherits the dependencies of a parent class, but asks nothing of EventEmitter or Error', () => {
     class Base {
       constructor(db) {
@@ -205,6 +214,12 @@ describe('abstractions', () => {
     expect(container.get(all(Database))).toEqual([])
   })
 
+  it('gives the fallback of an optional collection that has no member', () => {
+    const container = createContainer({ injectables: [notifiers] })
+    expect(container.get(optional(all(Database), 'none'))).toBe('none')
+    expect(container.get(optional(all(Notifier), 'none'))).toHaveLength(2)
+  })
+
   it('awaits the members of a collection', async () => {
     const container = createContainer({
       injectables: [factory(async () => 1, { as: Notifier, qualifier: 'a' })],
@@ -274,6 +289,46 @@ describe('decorate', () => {
     expect(dispose).toHaveBeenCalledTimes(2)
   })
 
+  it.each([
+    [
+      'a proxy',
+      (inner) => new Proxy(inner, { get: (target, name) => target[name]?.bind?.(target) }),
+      ['inner'],
+    ],
+    ['an heir', (inner) => Object.create(inner), ['inner']],
+    ['another instance', (inner) => new inner.constructor('outer'), ['outer', 'inner']],
+  ])('disposes each object once when it gives %s', async (_, wrap, expected) => {
+    const log = []
+    class Socket {
+      constructor(name = 'inner') {
+        this.name = name
+      }
+      [Symbol.dispose]() {
+        log.push(this.name)
+      }
+    }
+    const container = createContainer({ injectables: [Socket, decorate(Socket, wrap)] })
+    await container.start()
+    await container.close()
+    expect(log).toEqual(expected)
+  })
+
+  it('wraps what a scope is given', async () => {
+    const User = scopeToken('User')
+    await createContainer({ injectables: [decorate(User, wrapIn('checked'))] }).scope((scope) => {
+      scope.set(User, 'ada')
+      expect(scope.get(User)).toMatchObject({ label: 'checked', inner: 'ada' })
+    })
+  })
+
+  it('hides neither a singleton from start, nor itself from validation', async () => {
+    const broken = factory(() => JSON.parse(''), { as: 'broken' })
+    const scoped = decorate('broken', wrapIn('scoped'), { lifetime: 'scoped' })
+    await expect(createContainer({ injectables: [broken, scoped] }).start()).rejects.toThrow(SyntaxError)
+    const needy = decorate(described(class {}, { params: [] }), wrapIn('needy'), { deps: [Email] })
+    refusal('MISSING_DEPENDENCY', () => createContainer({ autowire: true, injectables: [needy] }))
+  })
+
   it('needs something to wrap', () => {
     refusal('MISSING_DEPENDENCY', () => createContainer({ injectables: [decorate(Database, wrapIn('x'))] }))
   })
@@ -322,6 +377,13 @@ describe('by name', () => {
     })
     expect(container.get('users')).toBe(container.get(Users))
     expect(container.get('answer')).toBe(42)
+  })
+
+  it('lets a provider be named after its own key', () => {
+    const container = createContainer({
+      injectables: [named({ a: instance('a', 1), b: factory(() => 2, { as: 'b' }) })],
+    })
+    expect([container.get('a'), container.get('b')]).toEqual([1, 2])
   })
 
   it('matches a parameter with no usable type by its name', () => {

@@ -37,6 +37,12 @@ export interface Recipe {
   readonly target?: Callable | undefined
   readonly value?: unknown
   readonly traits?: TokenTraits | undefined
+  /** For a decorator, the recipe that it wraps, which is its first ingredient too. */
+  readonly inner?: Recipe | undefined
+  /** Set where no provider was listed for it. */
+  readonly implicit?: boolean | undefined
+  /** What it was read from. */
+  readonly source?: Source | undefined
   /** The fields of the built object that are services of their own. */
   readonly parts?: readonly string[] | undefined
   /** What is wrong with the declaration, to be reported with the rest of the graph's problems. */
@@ -45,6 +51,10 @@ export interface Recipe {
 
 export function valueRecipe(name: string, value: unknown): Recipe {
   return { kind: 'value', name, value, ingredients: [], lifetime: 'singleton' }
+}
+
+export function unaliased(recipe: Recipe): Recipe {
+  return (recipe.kind === 'alias' && recipe.ingredients[0]?.recipe) || recipe
 }
 
 export function isWayIn({ kind }: Recipe): boolean {
@@ -103,7 +113,7 @@ export function buildRecipe(source: Source): Recipe {
   if (!parameters && inner && target.length <= given) parameters = []
   if (!parameters) {
     complain(
-      `takes parameters, itself or through its parent class, whose types are unknown.\n  Fix: ${TRANSFORM_FIX}, and mark the class that has the constructor @injectable. Or list them in \`deps\`.`,
+      `takes parameters, itself or through its parent class, whose types are unknown.\n  Fix: Mark the class that has the constructor @injectable, or list them in \`deps\`. ${TRANSFORM_FIX}`,
       'TRANSFORM_MISSING',
     )
   } else if (deps && deps.length + given < Math.min(target.length, requiredCount(signature))) {
@@ -119,6 +129,8 @@ export function buildRecipe(source: Source): Recipe {
     at,
     target,
     problems,
+    inner,
+    source,
     ingredients: inner ? [{ recipe: inner }, ...ingredients] : ingredients,
     lifetime: options.lifetime,
     lazy: options.lazy,

@@ -45,3 +45,8 @@ export function explicitSite(deps: readonly unknown[], fn: Callable | undefined)
   const callers = Array.from({ length: Math.max(own, 0) }, () => ({ unusableType: '' }))
   return { target: fn, name, own: callers.length, parameters: () => [...callers, ...fromDependencies(deps)] }
 }
+
+/** Gives a wrapper the name of the site's function, and a `length` that counts only the caller's parameters. */
+export function imitate(site: Site, wrapper: Callable, length: number = site.own): Callable {
+  return Object.defineProperties(wrapper, { name: { value: site.name }, length: { value: length } })
+}

@@ -2,9 +2,11 @@ import type { Node } from '../graph/node.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { isAsync } from '../providers/recipe.ts'
 import type { Resolver, ResolverScope } from './contract.ts'
-import { type Box, gather, isPromise, MustWait, Pending } from './pending.ts'
+import { gather } from './gather.ts'
+import { isPromise, MustWait, Pending } from './pending.ts'
 import {
   type AnyGenerator,
+  disposesThrough,
   isDisposable,
   isGeneratorObject,
   keepDisposable,
@@ -13,63 +15,78 @@ import {
 
 type Constructor = new (...args: unknown[]) => unknown
 
+/** The node whose constructor or factory is running, so that what it asks for can be put down to it. */
+export const making: { node: Node | undefined } = { node: undefined }
+
 /** Makes a new value from a class or function on each call. */
 export function builder(node: Node, inputs: readonly Resolver[]): Resolver {
-  const { kind, name, parts } = node.recipe
+  const { kind, name, parts, inner } = node.recipe
   const target = node.recipe.target as Callable
   const declaredAsync = isAsync(target)
-  // What a singleton starts must not inherit the request that happened to cause it, and an async factory
-  // must still find its scope after an `await`.
-  const needsOwnContext = declaredAsync || node.lifetime === 'singleton'
+  // What a singleton starts must not inherit the request that happened to cause it, and a factory must still
+  // find its scope after an `await` or a `then`.
+  const needsOwnContext = kind === 'function' || node.lifetime === 'singleton'
 
-  const own = (value: unknown, scope: ResolverScope): unknown => {
-    const owned =
-      parts && !isDisposable(value)
-        ? parts.map((part) => (value as Record<string, unknown>)?.[part])
-        : [value]
-    for (const each of owned) keepDisposable(each, node, scope)
+  const own = (value: unknown, args: unknown[], scope: ResolverScope): unknown => {
+    if (inner && disposesThrough(value, args[0])) return value
+    if (!parts || isDisposable(value)) keepDisposable(value, node, scope)
+    else for (const part of parts) keepDisposable((value as Record<string, unknown>)?.[part], node, scope)
     return value
   }
 
   const start = (generator: AnyGenerator, scope: ResolverScope): unknown => {
     const first = generator.next()
-    if (!isPromise(first)) return keepGenerator(generator, first, node, scope)
+    if (!('then' in first)) return keepGenerator(generator, first, node, scope)
     return awaited(first, scope, (step) => keepGenerator(generator, step, node, scope))
   }
 
   const make = (args: unknown[], scope: ResolverScope): unknown => {
-    if (kind === 'class') return own(new (target as unknown as Constructor)(...args), scope)
-    const result = target(...args)
-    if (isGeneratorObject(result)) return start(result, scope)
-    return isPromise(result) ? awaited(result, scope, (value) => own(value, scope)) : own(result, scope)
+    const outer = making.node
+    making.node = node
+    try {
+      if (kind === 'class') return own(new (target as unknown as Constructor)(...args), args, scope)
+      const result = target(...args)
+      if (isGeneratorObject(result)) return start(result, scope)
+      return isPromise(result)
+        ? awaited(result, scope, (value) => own(value, args, scope))
+        : own(result, args, scope)
+    } finally {
+      making.node = outer
+    }
   }
+
+  const makeInContext = (args: unknown[], scope: ResolverScope): unknown =>
+    scope.isAmbient() ? make(args, scope) : scope.run(() => make(args, scope))
 
   return (scope, now) => {
     if (now && declaredAsync) throw new MustWait(node)
     const args = gather(inputs, scope, now)
-    if (!(args instanceof Pending))
-      return needsOwnContext ? scope.run(() => make(args, scope)) : make(args, scope)
-    return awaited(args.promise, scope, ({ value }) => {
-      scope.assertOpen(name)
-      return scope.run(() => make(value, scope))
+    if (!(args instanceof Pending)) return needsOwnContext ? makeInContext(args, scope) : make(args, scope)
+    const built = new Pending()
+    scope.hold()
+    args.listen((failed, outcome) => {
+      built.proceed(failed, outcome, (values) => {
+        scope.assertOpen(name)
+        return makeInContext(values, scope)
+      })
+      scope.release()
     })
+    return built
   }
 }
 
 /** Goes on with `next` once the promise is fulfilled, and keeps the scope open until then. */
 function awaited<T>(promise: Promise<T>, scope: ResolverScope, next: (result: T) => unknown): Pending {
-  scope.hold()
-  const fulfilled = (result: T): Box | Promise<Box> => {
-    try {
-      const value = next(result)
-      return value instanceof Pending ? value.promise : { value }
-    } finally {
-      scope.release()
-    }
-  }
-  const rejected = (error: unknown): never => {
+  const pending = new Pending()
+  const settle = (failed: boolean, outcome: unknown): void => {
+    pending.proceed(failed, outcome, next)
     scope.release()
-    throw error
   }
-  return new Pending(Promise.resolve(promise).then(fulfilled, rejected))
+  scope.hold()
+  // A library's own promise might call back at once, before anyone listens.
+  Promise.resolve(promise).then(
+    (result) => settle(false, result),
+    (error: unknown) => settle(true, error),
+  )
+  return pending
 }

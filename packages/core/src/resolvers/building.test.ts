@@ -71,6 +71,26 @@ describe('building', () => {
     },
   )
 
+  it('closes the transients of a singleton that failed, each time', async () => {
+    const log = []
+    const [Socket, socket] = resource('Socket', log, { lifetime: 'transient' })
+    const container = createContainer({
+      injectables: [socket, factory(() => JSON.parse(''), { as: 'client', deps: [Socket] })],
+    })
+    for (const _ of [1, 2]) expect(() => container.get('client')).toThrow(SyntaxError)
+    expect(log).toEqual(['open Socket', 'close Socket', 'open Socket', 'close Socket'])
+  })
+
+  it('reports an async singleton that would wait for itself', async () => {
+    const waiting = factory(async () => setImmediate().then(() => container.getAsync('above')), {
+      as: 'below',
+    })
+    const container = createContainer({
+      injectables: [waiting, factory(() => 1, { as: 'above', deps: ['below'] })],
+    })
+    await expect(container.start()).rejects.toMatchObject({ code: 'CYCLE' })
+  })
+
   it('starts independent async dependencies together', async () => {
     const gate = Promise.withResolvers()
     const container = createContainer({
@@ -199,6 +219,14 @@ describe('Lazy', () => {
     expect(await createContainer({ injectables: [clock] }).scope(() => scope.get('audit').get())).toBe(
       scope.get(Clock),
     )
+  })
+
+  it('gives a singleton even after the scope has closed, and can put its key off', async () => {
+    const late = holding('audit', () => Late)
+    class Late {}
+    const container = createContainer({ injectables: [late, Late] })
+    const [afterwards] = await container.scope(() => [setImmediate().then(container.get('audit').get)])
+    expect(await afterwards).toBe(container.get(Late))
   })
 
   it('breaks a cycle', () => {

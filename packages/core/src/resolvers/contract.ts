@@ -12,6 +12,8 @@ export type Resolver = (scope: ResolverScope, now: boolean) => unknown
 export interface ResolverScope extends Slots {
   /** True of a container's own scope. */
   readonly shared: boolean
+  /** Whether the async context is this scope's already. */
+  isAmbient(): boolean
   /** Runs `fn` with this scope ambient. */
   run<T>(fn: () => T): T
   /** Keeps the scope from closing until the matching `release`. */

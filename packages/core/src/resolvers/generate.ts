@@ -11,7 +11,7 @@ let count = 0
 
 /** Whether a node is a class with nothing special about it. What lies below it must not have to wait. */
 export function isPlainClass({ recipe, lifetime, mayWait }: Node): boolean {
-  return recipe.kind === 'class' && lifetime !== 'singleton' && !mayWait && !recipe.parts
+  return recipe.kind === 'class' && lifetime !== 'singleton' && !mayWait && !recipe.parts && !recipe.inner
 }
 
 /**

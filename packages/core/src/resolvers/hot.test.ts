@@ -2,7 +2,17 @@ import { setImmediate } from 'node:timers/promises'
 import * as fc from 'fast-check'
 import { expect, it } from 'vitest'
 import { refusal } from '../fixtures/support.ts'
-import { all, createContainer, currentScope, factory, inject, lazy, optional, scopeToken } from '../index.ts'
+import {
+  all,
+  config,
+  createContainer,
+  currentScope,
+  factory,
+  inject,
+  lazy,
+  optional,
+  scopeToken,
+} from '../index.ts'
 
 const scoped = { lifetime: 'scoped' }
 
@@ -14,7 +24,7 @@ async function repeat(container, fn) {
 
 it('generates code for a class that is used often, even above an async singleton', async () => {
   class Probe {
-    generated = /at (Object\.|Node\.)?resolve\d+ \(eval/.test(new Error().stack)
+    generated = /at (\w+\.)?resolve\d+ \(eval/.test(new Error().stack)
   }
   const container = createContainer({
     injectables: [factory(Probe, { deps: ['pool'], ...scoped }), factory(async () => 1, { as: 'pool' })],
@@ -122,8 +132,23 @@ it('does not mistake a build in flight for a value when it turns hot just then',
   })
   const waiting = container.openScope()
   const first = waiting.getAsync('20')
-  await container.getAsync('0')
-  for (let round = 0; round < 40; round++) container.openScope().get('20')
-  refusal('ASYNC_DEPENDENCY', () => waiting.get('20'))
+  // This runs as soon as the singleton is built, while the chain above it has yet to be.
+  const meanwhile = container.inject(['0'], (_pool) => {
+    for (let round = 0; round < 40; round++) container.openScope().get('20')
+    return refusal('ASYNC_DEPENDENCY', () => waiting.get('20'))
+  })
+  await meanwhile()
   expect(await first).toBe(waiting.get('20'))
+})
+
+it('gives a hot handler of singletons the same values, until one is overridden', async () => {
+  class Clock {}
+  const container = createContainer({ injectables: [Clock], config: { port: 1 } })
+  const handler = inject([Clock, config('port'), optional('none', 2)], (clock, port, none) => [
+    clock,
+    port,
+    none,
+  ])
+  expect(await repeat(container, handler)).toStrictEqual([container.get(Clock), 1, 2])
+  container.override(Clock, 'fake', () => expect(container.run(handler)[0]).toBe('fake'))
 })

@@ -1,14 +1,15 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import type { Resolver, ResolverScope } from './contract.ts'
-import { abandon, MustWait, Pending } from './pending.ts'
+import { abandon } from './gather.ts'
+import { MustWait, Pending } from './pending.ts'
 import { EMPTY, NO_SLOTS, read, write } from './slots.ts'
 
 /** What a singleton needs from the container that owns it. */
 export interface SingletonHost {
   /** Gives the scope to build one singleton in. It sees no request, and its resources are the container's. */
   beginSingleton(node: Node): ResolverScope
-  endSingleton(): void
+  endSingleton(scope: ResolverScope): void
 }
 
 /** A plain function can return a promise too, which shows only once it has run. */
@@ -37,28 +38,21 @@ export function scoped(node: Node, build: Resolver): Resolver {
     // Storing the Pending is what makes racing callers share one build.
     write(scope, slot, value)
     if (!(value instanceof Pending)) return value
-    const settle = (settled: unknown): void => {
+    value.listen((failed, outcome) => {
       // A scope that closed meanwhile has dropped its table, and must stay empty.
-      if (scope.slots !== NO_SLOTS) write(scope, slot, settled)
-    }
-    value.promise.then(
-      (box) => settle(box.value),
-      () => settle(EMPTY),
-    )
+      if (scope.slots !== NO_SLOTS) write(scope, slot, failed ? EMPTY : outcome)
+    })
     return fresh(value, node, scope, now)
   }
 }
 
 export function singleton(node: Node, build: Resolver, host: SingletonHost): Resolver {
   let state: 'idle' | 'building' | Pending = 'idle'
-  const stop = (): void => {
+  const end = (scope: ResolverScope, failed: boolean, value: unknown): void => {
     state = 'idle'
-    host.endSingleton()
-  }
-  const store = (value: unknown): void => {
-    node.value = value
-    node.built = true
-    stop()
+    node.built = !failed
+    if (!failed) node.value = value
+    host.endSingleton(scope)
   }
 
   const first: Resolver = (_, now) => {
@@ -73,15 +67,15 @@ export function singleton(node: Node, build: Resolver, host: SingletonHost): Res
     try {
       value = build(scope, now)
     } catch (error) {
-      stop()
+      end(scope, true, error)
       throw error
     }
     if (!(value instanceof Pending)) {
-      store(value)
+      end(scope, false, value)
       return value
     }
     state = value
-    value.promise.then((box) => store(box.value), stop)
+    value.listen((failed, outcome) => end(scope, failed, outcome))
     return fresh(value, node, scope, now)
   }
 
@@ -94,9 +88,9 @@ export function singleton(node: Node, build: Resolver, host: SingletonHost): Res
   }
 }
 
-function askedForItself({ recipe }: Node): WireupError {
+export function askedForItself({ recipe }: Node): WireupError {
   return new WireupError(
     'CYCLE',
-    `${recipe.name} was asked for while it was being built, through Lazy, injected() or get().\n  Fix: Call a Lazy in a method, not in a constructor or factory.`,
+    `${recipe.name} was asked for while it was being built, through Lazy, injected(), get() or getAsync().\n  Fix: Call a Lazy in a method, not in a constructor or factory.`,
   )
 }

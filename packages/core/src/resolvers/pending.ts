@@ -1,17 +1,59 @@
 import type { Node } from '../graph/node.ts'
-import type { Resolver, ResolverScope } from './contract.ts'
 
-/** Carries a value through a promise, which would otherwise call a `then` that the value has. */
-export interface Box<T = unknown> {
-  readonly value: T
-}
+/** It must not throw. `outcome` is the value, or with `failed` the error. */
+type Listener = (failed: boolean, outcome: unknown) => void
 
-/** A value that is still being built. Unlike a promise, it can't be mistaken for a user's value. */
-export class Pending<T = unknown> {
-  readonly promise: Promise<Box<T>>
+/** Those that have settled and whose listeners are yet to be told. A loop, so that a long chain needs no stack. */
+const settled: Pending[] = []
 
-  constructor(promise: Promise<Box<T>>) {
-    this.promise = promise
+/**
+ * A value that is still being built. It is no promise: it can't be mistaken for a user's value, never calls
+ * a `then` that the value has, and reaches all that wait for it in the same turn. Listen to it at once.
+ */
+export class Pending {
+  private readonly listeners: Listener[] = []
+  private failed = false
+  private outcome: unknown = undefined
+
+  listen(listener: Listener): void {
+    this.listeners.push(listener)
+  }
+
+  settle(failed: boolean, outcome: unknown): void {
+    this.failed = failed
+    this.outcome = outcome
+    if (settled.push(this) > 1) return
+    try {
+      for (const each of settled) for (const listener of each.listeners) listener(each.failed, each.outcome)
+    } finally {
+      while (settled.pop());
+    }
+  }
+
+  /** Settles with the error, or with what `next` makes of the value, which may be another `Pending`. */
+  proceed(failed: boolean, outcome: unknown, next: (value: never) => unknown): void {
+    let value = outcome
+    let threw = failed
+    try {
+      if (!failed) value = next(outcome as never)
+    } catch (error) {
+      value = error
+      threw = true
+    }
+    if (value instanceof Pending) value.listen((...settlement) => this.settle(...settlement))
+    else this.settle(threw, value)
+  }
+
+  map(next: (value: never) => unknown): Pending {
+    const mapped = new Pending()
+    this.listen((failed, outcome) => mapped.proceed(failed, outcome, next))
+    return mapped
+  }
+
+  toPromise(): Promise<unknown> {
+    return new Promise((resolve, reject) =>
+      this.listen((failed, outcome) => (failed ? reject : resolve)(outcome)),
+    )
   }
 }
 
@@ -24,66 +66,13 @@ export class MustWait {
   }
 }
 
-/** Starts every resolver before waiting for any, so that independent async dependencies overlap. */
-export function gather(
-  resolvers: readonly Resolver[],
-  scope: ResolverScope,
-  now: boolean,
-): unknown[] | Pending<unknown[]> {
-  const values: unknown[] = []
-  let waiting = 0
-  try {
-    for (const resolve of resolvers) {
-      const value = resolve(scope, now)
-      if (value instanceof Pending) waiting++
-      values.push(value)
-    }
-  } catch (error) {
-    for (const value of values) if (value instanceof Pending) abandon(value, scope)
-    throw error
-  }
-  return waiting === 0 ? values : join(values, waiting, scope)
-}
-
-function join(values: unknown[], count: number, scope: ResolverScope): Pending<unknown[]> {
-  let waiting = count
-  let failed = false
-  return new Pending(
-    new Promise((resolve, reject) => {
-      const onError = (error: unknown): void => {
-        // The caller gets the first failure. A different one that comes later has only `onError` left.
-        if (firstSight(error) && failed) scope.report(error)
-        failed = true
-        reject(error)
-      }
-      values.forEach((pending, index) => {
-        if (!(pending instanceof Pending)) return
-        pending.promise.then(({ value }) => {
-          values[index] = value
-          if (--waiting === 0) resolve({ value: values })
-        }, onError)
-      })
-    }),
-  )
-}
-
-/** Lets a build run on with nobody waiting for it, without losing its error. */
-export function abandon({ promise }: Pending, scope: ResolverScope): void {
-  promise.catch((error: unknown) => {
-    if (firstSight(error)) scope.report(error)
-  })
-}
-
-const seenErrors = new WeakSet<object>()
-
-// One failure arrives by every path that leads to the factory that threw.
-function firstSight(error: unknown): boolean {
-  if (typeof error !== 'object' || error === null) return true
-  return !seenErrors.has(error) && seenErrors.add(error).has(error)
-}
-
 /** `catch` tells a promise from a thenable that is a value itself, such as Fastify's reply. */
 export function isPromise(value: unknown): value is Promise<unknown> {
-  const candidate = value as Partial<Promise<unknown>> | null | undefined
-  return typeof candidate?.then === 'function' && typeof candidate.catch === 'function'
+  return value instanceof Promise || hasMethods(value, 'then', 'catch')
+}
+
+/** Asks with `in` first, because a proxy such as an RPC client has a function for every name that is read. */
+export function hasMethods(value: unknown, one: string, other: string): boolean {
+  if (typeof value !== 'object' || value === null || !(one in value && other in value)) return false
+  return typeof Reflect.get(value, one) === 'function' && typeof Reflect.get(value, other) === 'function'
 }

@@ -2,9 +2,10 @@ import { WireupError } from '../errors/wireup-error.ts'
 import type { Input, Node } from '../graph/node.ts'
 import { builder } from './build.ts'
 import type { Resolver, ResolverScope } from './contract.ts'
+import { gather } from './gather.ts'
 import { generate, isPlainClass } from './generate.ts'
 import { type SingletonHost, scoped, singleton, transient } from './lifetimes.ts'
-import { gather, Pending } from './pending.ts'
+import { Pending } from './pending.ts'
 import { claim } from './resource.ts'
 import { EMPTY, newSlot, read } from './slots.ts'
 
@@ -40,6 +41,15 @@ export function specialise(node: Node): void {
     })
   if (!generated) for (const { nodes } of node.inputs) nodes.forEach(specialise)
   install(node, generated || shortLived(node))
+  // A handler that takes only singletons and config gets the same arguments every time.
+  if (node.recipe.kind === 'entry' && node.inputs.every(isConstant)) {
+    node.value = node.inputs.map(({ nodes: [only], constant }) => (only ? only.value : constant))
+    node.built = true
+  }
+}
+
+function isConstant({ ingredient, nodes }: Input): boolean {
+  return !ingredient.lazy && !ingredient.collection && nodes.every(({ built }) => built)
 }
 
 function mayWait(node: Node): boolean {
@@ -110,14 +120,18 @@ function inputResolver({ ingredient, nodes, qualifiers, constant }: Input, owner
 function mapped(resolve: Resolver, change: (value: unknown) => unknown): Resolver {
   return (scope, now) => {
     const value = resolve(scope, now)
-    if (!(value instanceof Pending)) return change(value)
-    return new Pending(value.promise.then((box) => ({ value: change(box.value) })))
+    return value instanceof Pending ? value.map(change) : change(value)
   }
 }
 
 function partOf(whole: unknown, { recipe }: Node): unknown {
   const field = recipe.value as string
-  if (field in Object(whole)) return (whole as Record<string, unknown>)[field]
+  if (field in Object(whole)) {
+    const part = (whole as Record<string, unknown>)[field]
+    // It is closed with the whole, and not by a factory that hands it on.
+    claim(part)
+    return part
+  }
   throw new WireupError(
     'INVALID_PROVIDER',
     `The factory that provides ${recipe.name} gave no field named ${field}.\n  Fix: Return every field that \`provides\` lists.`,

@@ -1,7 +1,7 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import type { ResolverScope } from './contract.ts'
-import { isPromise } from './pending.ts'
+import { hasMethods, isPromise } from './pending.ts'
 
 /** Why a scope failed. It is a box because anything can be thrown, `undefined` too. */
 export interface Failure {
@@ -11,9 +11,11 @@ export interface Failure {
 /** Something to close when its scope ends. */
 export interface Resource {
   readonly node: Node
-  /** The singleton that this belongs to, which it may be itself. */
-  singleton?: Node
-  close(failure: Failure | undefined): Promise<unknown> | undefined
+  /** The attempt to build a singleton that opened this, if one did. */
+  attempt?: { readonly node: Node }
+  /** Begins the cleanup. What it gives is awaited if it is a promise, and then handed to `verify`. */
+  close(failure: Failure | undefined): unknown
+  verify?(result: unknown): Promise<unknown> | undefined
 }
 
 export type AnyGenerator =
@@ -22,8 +24,33 @@ type Step = IteratorResult<unknown, unknown>
 
 /** Goes by shape, since a compiler may have lowered the generator. */
 export function isGeneratorObject(value: unknown): value is AnyGenerator {
-  const candidate = value as Partial<AnyGenerator> | null | undefined
-  return typeof candidate?.next === 'function' && typeof candidate.throw === 'function'
+  return hasMethods(value, 'next', 'throw')
+}
+
+class GeneratorResource implements Resource {
+  readonly node: Node
+  private readonly generator: AnyGenerator
+  private readonly claimed: object | undefined
+
+  constructor(node: Node, generator: AnyGenerator, value: unknown) {
+    this.node = node
+    this.generator = generator
+    this.claimed = claim(value) ? value : undefined
+  }
+
+  close(failure: Failure | undefined): Step | Promise<Step> {
+    if (this.claimed) claims.delete(this.claimed)
+    return failure ? this.generator.throw(failure.error) : this.generator.next()
+  }
+
+  verify(step: Step): Promise<unknown> | undefined {
+    if (step.done) return undefined
+    const complain = (): never => {
+      throw misuse(this.node, 'yielded twice')
+    }
+    const stopped = this.generator.return(undefined)
+    return isPromise(stopped) ? stopped.then(complain) : complain()
+  }
 }
 
 /** Takes charge of a generator that has run up to its `yield`, and gives what it yielded. */
@@ -34,35 +61,8 @@ export function keepGenerator(
   scope: ResolverScope,
 ): unknown {
   if (first.done) throw misuse(node, 'finished without yielding')
-  const { value } = first
-  const claimed = claim(value)
-
-  const finished = (step: Step): Promise<unknown> | undefined => {
-    if (step.done) return undefined
-    const complain = (): never => {
-      throw misuse(node, 'yielded twice')
-    }
-    const stopped = generator.return(undefined)
-    return isPromise(stopped) ? stopped.then(complain) : complain()
-  }
-
-  const close = (failure: Failure | undefined): Promise<unknown> | undefined => {
-    if (claimed) claims.delete(value as object)
-    const failed = (error: unknown): undefined => {
-      // Passing on the error that was thrown in is how a generator ends normally after a failure.
-      if (!failure || error !== failure.error) throw error
-    }
-    let step: Step | Promise<Step>
-    try {
-      step = failure ? generator.throw(failure.error) : generator.next()
-    } catch (error) {
-      return failed(error)
-    }
-    return isPromise(step) ? step.then(finished, failed) : finished(step)
-  }
-
-  scope.keep({ node, close })
-  return value
+  scope.keep(new GeneratorResource(node, generator, first.value))
+  return first.value
 }
 
 function misuse({ recipe }: Node, what: string): WireupError {
@@ -90,39 +90,27 @@ export function claim(value: unknown): value is MaybeDisposable {
   return true
 }
 
+/** Whether disposing a decorator's result would dispose its inner value: it is a proxy, heir or copy of that. */
+export function disposesThrough(wrapper: unknown, inner: unknown): boolean {
+  if (!isDisposable(wrapper) || !isDisposable(inner)) return false
+  const method = Symbol.asyncDispose in wrapper ? Symbol.asyncDispose : Symbol.dispose
+  if (Object.hasOwn(wrapper, method) && wrapper[method] === inner[method]) return true
+  return Object.hasOwn(wrapper, method) === Object.hasOwn(inner, method) && seesThrough(wrapper, inner)
+}
+
+// Nothing else tells a proxy from another instance of the same class.
+function seesThrough(wrapper: object, inner: object): boolean {
+  const probe = Symbol()
+  const seen = Reflect.defineProperty(inner, probe, { configurable: true }) && probe in wrapper
+  Reflect.deleteProperty(inner, probe)
+  return seen
+}
+
 export function keepDisposable(value: unknown, node: Node, scope: ResolverScope): void {
   if (!claim(value)) return
-  const close = (): Promise<unknown> | undefined => {
+  const close = (): unknown => {
     claims.delete(value)
-    const disposeAsync = value[Symbol.asyncDispose]
-    if (disposeAsync) return Promise.resolve(disposeAsync.call(value))
-    const result: unknown = value[Symbol.dispose]?.()
-    return isPromise(result) ? result : undefined
+    return (value[Symbol.asyncDispose] ?? value[Symbol.dispose])?.call(value)
   }
   scope.keep({ node, close })
-}
-
-/** Who a run of cleanups is for. `failure` is read anew before each one. */
-export interface Closer {
-  readonly failure: Failure | undefined
-  cleanupFailed(error: unknown, resource: Resource): void
-}
-
-/** Empties the list from its end, one at a time. It never throws, and makes a promise only if a cleanup does. */
-export function closeAll(resources: Resource[], closer: Closer): Promise<void> | undefined {
-  for (let resource = resources.pop(); resource; resource = resources.pop()) {
-    const closing = resource
-    try {
-      const pending = closing.close(closer.failure)
-      if (!pending) continue
-      const next = (): Promise<void> | undefined => closeAll(resources, closer)
-      return pending.then(next, (error: unknown) => {
-        closer.cleanupFailed(error, closing)
-        return next()
-      })
-    } catch (error) {
-      closer.cleanupFailed(error, closing)
-    }
-  }
-  return undefined
 }

@@ -36,15 +36,16 @@ export function read({ slots }: Slots, slot: number): unknown {
 }
 
 export function write(holder: Slots, slot: number, value: unknown): void {
-  if (holder.room === 0) grow(holder)
-  holder.room--
-  put(holder.slots, slot, value)
-}
-
-function put(table: unknown[], slot: number, value: unknown): void {
-  const index = indexOf(table, slot)
-  table[index] = slot
-  table[index + 1] = value
+  let index = indexOf(holder.slots, slot)
+  if (holder.slots[index] === 0) {
+    if (holder.room === 0) {
+      grow(holder)
+      index = indexOf(holder.slots, slot)
+    }
+    holder.room--
+    holder.slots[index] = slot
+  }
+  holder.slots[index + 1] = value
 }
 
 export function grow(holder: Slots): void {
@@ -55,7 +56,9 @@ export function grow(holder: Slots): void {
     holder.room = 7
     return
   }
-  const larger: unknown[] = table.concat(table, table, table).fill(0)
+  const larger: unknown[] = new Array(table.length * 4)
+  // `fill` would leave optimised code for the runtime, which costs more than all the rest.
+  for (let index = 0; index < larger.length; index += 2) larger[index] = 0
   holder.slots = larger
   holder.room = larger.length / 4
   for (let index = 0; index < table.length; index += 2) {

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { describe, expect, it, vi } from 'vitest'
 import { isCollected, refusal, resource } from '../fixtures/support.ts'
-import { createContainer, factory, instance } from '../index.ts'
+import { createContainer, currentScope, factory, injected, instance } from '../index.ts'
 
 const scoped = { lifetime: 'scoped' }
 const boom = new Error('boom')
@@ -168,6 +168,51 @@ describe('closing a scope', () => {
     const log = []
     const [Tx, tx] = resource('Tx', log, { ...scoped, close: 'before-response' })
     const container = createContainer({ injectables: [tx, failingToClose('outbox', { deps: [Tx] })] })
+    await expect(container.scope((scope) => scope.getAsync('outbox'))).rejects.toThrow('outbox failed')
+    expect(log).toEqual(['open Tx', 'abort Tx: outbox failed'])
+  })
+
+  it('runs a cleanup in its own scope, whichever scope closes it', async () => {
+    const seen = []
+    function* spy() {
+      yield 1
+      seen.push(currentScope())
+    }
+    const container = createContainer({ injectables: [factory(spy, { as: 'spy', ...scoped })] })
+    const scope = container.openScope()
+    scope.get('spy')
+    await container.scope(() => scope.close())
+    expect(seen.map((each) => each === scope)).toEqual([true])
+  })
+
+  it('lets a cleanup use what its scope has, but builds nothing for it', async () => {
+    function* audited() {
+      yield 1
+      expect([injected('user'), injected('log')]).toEqual(['ada', 'log'])
+      injected('unused')
+    }
+    const values = ['user', 'unused'].map((as) => factory(() => 'ada', { as, ...scoped }))
+    const container = createContainer({
+      injectables: [
+        values,
+        instance('log', 'log'),
+        factory(audited, { as: 'audited', deps: ['user'], ...scoped }),
+      ],
+    })
+    await expect(container.scope((scope) => scope.get('audited'))).rejects.toMatchObject({
+      code: 'SCOPE_CLOSED',
+      message: expect.stringContaining('unused'),
+    })
+  })
+
+  it('counts what took the transaction through injected() among its dependents', async () => {
+    const log = []
+    const [Tx, tx] = resource('Tx', log, { ...scoped, close: 'before-response' })
+    class Repository {
+      tx = injected(Tx)
+    }
+    const outbox = failingToClose('outbox', { deps: [Repository] })
+    const container = createContainer({ injectables: [tx, factory(Repository, scoped), outbox] })
     await expect(container.scope((scope) => scope.getAsync('outbox'))).rejects.toThrow('outbox failed')
     expect(log).toEqual(['open Tx', 'abort Tx: outbox failed'])
   })

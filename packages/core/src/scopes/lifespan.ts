@@ -1,6 +1,8 @@
-import { type Closer, closeAll, type Failure, type Resource } from '../resolvers/resource.ts'
+import { type Closer, closeAll } from '../resolvers/close-all.ts'
+import type { Failure, Resource } from '../resolvers/resource.ts'
 import { NO_SLOTS } from '../resolvers/slots.ts'
-import { deliver, scopeClosed } from './scope-errors.ts'
+import { deliver } from './deliver.ts'
+import { scopeClosed, tooLateToWait } from './scope-errors.ts'
 import type { Forceable, ScopeOwner } from './types.ts'
 
 const OPEN = 0
@@ -29,6 +31,7 @@ export class Lifespan implements Closer, Forceable {
   declare slots: unknown[]
   declare room: number
   declare failure: Failure | undefined
+  declare place: number
   declare protected resources: Resource[] | undefined
   declare protected holds: number
   declare private state: number
@@ -39,6 +42,7 @@ export class Lifespan implements Closer, Forceable {
     this.slots = NO_SLOTS
     this.room = 0
     this.failure = undefined
+    this.place = -1
     this.resources = undefined
     this.holds = 0
     this.state = OPEN
@@ -49,12 +53,13 @@ export class Lifespan implements Closer, Forceable {
     return this.state >= CLOSING
   }
 
-  /** Why the scope was closed without waiting for its work, if it was. */
-  get forcedBy(): Failure | undefined {
-    return this.extras?.forcedBy
+  /** Whether its cleanups are running. */
+  protected get closing(): boolean {
+    return this.state === CLOSING
   }
 
   get signal(): AbortSignal {
+    this.enlist()
     return this.controller.signal
   }
 
@@ -70,15 +75,12 @@ export class Lifespan implements Closer, Forceable {
     if (--this.holds === 0 && this.state === ENDING) this.shut()
   }
 
-  protected holdDuring(call: () => unknown): unknown {
-    let result: unknown
-    this.hold()
-    try {
-      result = call()
-    } finally {
-      if (!(result instanceof Promise)) this.release()
+  /** Releases a hold once a call's result has settled. */
+  protected releaseAfter(result: unknown): unknown {
+    if (!(result instanceof Promise)) {
+      this.release()
+      return result
     }
-    if (!(result instanceof Promise)) return result
     // A new promise, so that a rejection which the caller ignores is still an unhandled one.
     return result.then(
       (value: unknown) => {
@@ -93,7 +95,7 @@ export class Lifespan implements Closer, Forceable {
   }
 
   waitUntil(work: PromiseLike<unknown>): void {
-    this.assertOpen('waitUntil')
+    if (this.closed) throw tooLateToWait()
     this.hold()
     Promise.resolve(work).then(
       () => this.release(),
@@ -105,8 +107,7 @@ export class Lifespan implements Closer, Forceable {
   }
 
   keep(resource: Resource): void {
-    // The container could not force this scope when its time ran out, as the scope held nothing then.
-    if (!this.resources && this.owner.forcedBy) this.force(this.owner.forcedBy.error)
+    this.enlist()
     if (this.closed) {
       // Its factory outlasted a forced close, so nobody else will come for it.
       const error = scopeClosed(resource.node.recipe.name)
@@ -116,11 +117,16 @@ export class Lifespan implements Closer, Forceable {
       })
       throw error
     }
-    if (!this.resources) {
-      this.resources = []
-      this.owner.holding.add(this)
-    }
-    this.resources.push(resource)
+    if (this.resources) this.resources.push(resource)
+    else this.resources = [resource]
+  }
+
+  /** Lets the container reach this scope, now that there is something in it to close or to abort. */
+  protected enlist(): void {
+    if (this.place >= 0 || this.closed) return
+    const { forcedBy, holding } = this.owner
+    if (forcedBy) this.force(forcedBy.error)
+    else this.place = holding.push(this) - 1
   }
 
   /** Makes this the error that the generators get, unless an earlier one is. */
@@ -140,12 +146,17 @@ export class Lifespan implements Closer, Forceable {
   }
 
   close(error?: unknown): Promise<void> {
-    if (this.state === OPEN && this.holds === 0 && !this.resources) {
+    if (this.state === OPEN && this.holds === 0 && !this.resources && !this.owner.forcedBy) {
       this.shut()
       return DONE
     }
     if (error !== undefined) this.fail(error)
-    return this.closeAndWait(true)
+    if (this.owner.forcedBy) this.enlist()
+    return this.closeAndWait(true).then(() => {
+      // Its work was rolled back, and must not look like a success.
+      const forcedBy = this.extras?.forcedBy
+      if (forcedBy && error === undefined) throw forcedBy.error
+    })
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -213,8 +224,6 @@ export class Lifespan implements Closer, Forceable {
 
   private shut(): void {
     this.state = CLOSING
-    this.slots = NO_SLOTS
-    this.room = 0
     const closing = this.resources && this.closeResources(this.resources)
     if (closing) closing.then(() => this.finish())
     else this.finish()
@@ -222,7 +231,14 @@ export class Lifespan implements Closer, Forceable {
 
   private finish(): void {
     this.state = CLOSED
-    if (this.resources) this.owner.holding.delete(this)
+    this.slots = NO_SLOTS
+    this.room = 0
+    if (this.place >= 0) {
+      const { holding } = this.owner
+      const last = holding.pop() as Forceable
+      last.place = this.place
+      if (last !== this) holding[this.place] = last
+    }
     this.resources = undefined
     this.failure = undefined
     if (this.extras) {

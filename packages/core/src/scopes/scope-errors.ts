@@ -1,7 +1,6 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import { drawPath, scopedChain } from '../graph/problems.ts'
-import type { ErrorHandler } from './types.ts'
 
 export const ADAPTER_LINES: string =
   'app.register(wireupFastify(container)), app.use(wireupExpress(container)), app.use(wireupHono(container)) or WireupModule.forRoot(container)'
@@ -24,7 +23,7 @@ export function scopeRequired(node: Node): WireupError {
   const { path, scoped } = scopedChain(node)
   return new WireupError(
     'SCOPE_REQUIRED',
-    `${scoped} is scoped, but was asked for outside a scope, or while a singleton was being built.\n  Path: ${path}\n  Fix: Ask a scope for it, as in container.scope((scope) => …). For requests, install the adapter: ${ADAPTER_LINES}.`,
+    `${scoped} is scoped, but was asked for outside a scope, of the container itself, or by a singleton being built.\n  Path: ${path}\n  Fix: Take it as an Injected parameter, or ask a scope: currentScope(), container.scope((scope) => …). A singleton may call its Lazy only in a method. For requests, the app needs ${ADAPTER_LINES}.`,
   )
 }
 
@@ -36,10 +35,13 @@ export function mustBeAwaited(asked: Node, waiting: Node): WireupError {
   }
   const path = []
   for (let step: Node | undefined = waiting; step; step = parents.get(step)) path.unshift(step.recipe)
-  const start = waiting.lifetime === 'singleton' ? ', or `await container.start()` first' : ''
+  const fix =
+    waiting.lifetime === 'singleton'
+      ? 'Take it as a parameter, use getAsync, or `await container.start()` first, and again after an override that it depends on.'
+      : 'Take it as a parameter of the handler or of a scoped service, or use `await currentScope().getAsync(…)`.'
   return new WireupError(
     'ASYNC_DEPENDENCY',
-    `${waiting.recipe.name} has to be awaited.\n  Path: ${drawPath(path)}\n  Fix: Use \`await getAsync(…)\`, or take it as an injected parameter${start}.`,
+    `${waiting.recipe.name} has to be awaited.\n  Path: ${drawPath(path)}\n  Fix: ${fix}`,
   )
 }
 
@@ -52,18 +54,9 @@ export function nestedTooDeep({ recipe }: Node): WireupError {
   )
 }
 
-/** Hands over an error that has no caller to reach. If the handler fails, both errors are printed. */
-export function deliver(
-  handler: ErrorHandler | undefined,
-  error: unknown,
-  service: string | undefined,
-): void {
-  const print = (...also: unknown[]): void =>
-    console.error(`Wireup${service ? `, in ${service}` : ''}:`, error, ...also)
-  try {
-    if (handler) Promise.resolve(handler(error, { service })).catch(print)
-    else print()
-  } catch (another) {
-    print(another)
-  }
+export function tooLateToWait(): WireupError {
+  return new WireupError(
+    'SCOPE_CLOSED',
+    'waitUntil was called after its scope had closed.\n  Fix: Call it before the handler returns, with a promise for all of the work.',
+  )
 }

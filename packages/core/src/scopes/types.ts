@@ -36,6 +36,8 @@ export type ErrorHandler = (error: unknown, context: { readonly service?: string
 
 /** Something that can be closed without waiting for its work. */
 export interface Forceable {
+  /** Its index in `holding`, or -1. A `Set` would rebuild its table every few requests. */
+  place: number
   force(reason: unknown): Promise<void>
 }
 
@@ -43,8 +45,10 @@ export interface Forceable {
 export interface ScopeOwner {
   readonly parent: ScopeOwner | undefined
   readonly onError: ErrorHandler | undefined
-  /** The scopes that hold resources. The others are only counted, which costs less. */
-  readonly holding: Set<Forceable>
+  /** The container's own scope. */
+  readonly root: Resolves
+  /** The scopes that hold resources, or have handed out their signal. The others are only counted, which costs less. */
+  readonly holding: Forceable[]
   /** Set once the container has stopped waiting for its scopes. */
   readonly forcedBy: Failure | undefined
   nodeFor(dependency: unknown): Node
@@ -52,5 +56,7 @@ export interface ScopeOwner {
   entryFor(site: Site): Node
   /** Whether anything provides a dependency, or `'supplied'` where that is up to the scope. */
   provides(dependency: unknown): 'supplied' | boolean
+  /** Makes a service that took a `before-response` resource from the ambient scope close early too. */
+  closeEarly(node: Node): void
   scopeClosed(): void
 }

@@ -49,4 +49,4 @@ export function resendAsError(reply: FastifyReply, scope: RequestScope): (error:
 }
 
 const OUTCOME_HEADER =
-  /^(set-cookie|location|etag|last-modified|expires|cache-control|content-(?!security).*)$/
+  /^(set-cookie|location|etag|last-modified|expires|cache-control|trailer|transfer-encoding|content-(?!security).*)$/

@@ -5,7 +5,7 @@ export function readText(path: string): string {
   return decodeText(readFileSync(path))
 }
 
-export function decodeText(source: string | ArrayBuffer | NodeJS.TypedArray): string {
+function decodeText(source: string | ArrayBuffer | NodeJS.TypedArray): string {
   if (typeof source === 'string') return source.replace(/^\ufeff/, '')
   const bytes = ArrayBuffer.isView(source)
     ? Buffer.from(source.buffer, source.byteOffset, source.byteLength)
