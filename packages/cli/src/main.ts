@@ -25,7 +25,9 @@ command('check', 'print every problem in the wiring, and the providers that noth
 
 command('graph', 'draw the services and what they depend on')
   .addOption(
-    new Option('-f, --format <format>', 'what to write').choices(Object.keys(FORMATS)).default('mermaid'),
+    new Option('-f, --format <format>', 'by default, what --output ends in, or else mermaid').choices(
+      Object.keys(FORMATS),
+    ),
   )
   .option('-o, --output <path>', 'write to this file, not to standard output')
   .action((file, options) => runAndExit(() => graph(file, options)))

@@ -1,7 +1,9 @@
 import { subscribe } from 'node:diagnostics_channel'
-import type { Route } from '@wireup/core/adapter'
+import { WireupError } from '@wireup/core'
+import { injectionTarget, type Route } from '@wireup/core/adapter'
 import type { FastifyInstance } from 'fastify'
 import type { Callable } from './exchange.ts'
+import { installationOf } from './installation.ts'
 import { HOOKS, superviseHandler, superviseHook } from './supervise.ts'
 import { superviseSocketHandler } from './websocket.ts'
 
@@ -40,6 +42,7 @@ export function observe(root: FastifyInstance): readonly Sighting[] {
   root.addHook('onRoute', function (options) {
     observeRoute(within(this, `${options.method} ${options.url}`), this, options as unknown as Options)
   })
+  root.addHook('onReady', async () => refuseStrays(sightings))
   intercept(root, 'addHook', (instance, [name, fn]) => [name, within(instance).hook(name as string, fn)])
   intercept(root, 'setErrorHandler', (instance, [fn]) => [within(instance).errorHandler(fn)])
   intercept(root, 'setNotFoundHandler', (instance, args) => {
@@ -49,6 +52,18 @@ export function observe(root: FastifyInstance): readonly Sighting[] {
     )
   })
   return sightings
+}
+
+/** A route that injects, and that no plugin serves, would fail on its first request. */
+function refuseStrays(sightings: readonly Sighting[]): void {
+  const strays = sightings.filter(
+    ({ ofRoute, handler, instance }) => ofRoute && injectionTarget(handler) && !installationOf(instance),
+  )
+  if (strays.length === 0) return
+  throw new WireupError(
+    'ADAPTER_MISSING',
+    `Nothing opens a scope for ${strays.map(({ name }) => name).join(', ')}.\n  Fix: Add app.register(wireupFastify(container)), to the app or to the plugin that has these routes.`,
+  )
 }
 
 function observeRoute(observer: Observer, instance: FastifyInstance, route: Options): void {

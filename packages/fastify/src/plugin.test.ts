@@ -28,6 +28,13 @@ function capturedLogger() {
 }
 
 describe('registering', () => {
+  test('a route that injects outside the plugin stops the app from starting', async () => {
+    const app = Fastify()
+    app.register(async (inner) => inner.register(wireupFastify(containerFor(new Log()))))
+    app.get('/stray', async (_request, _reply, greeter: Injected<Greeter>) => greeter.greet('Ada'))
+    await expect(app.ready()).rejects.toThrow(/GET \/stray.*wireupFastify\(container\)/s)
+  })
+
   test.each(['awaited', 'not awaited', 'after the routes'])(
     'a bare handler is injected when it is %s',
     async (how) => {

@@ -60,11 +60,12 @@ describe('wireup graph', () => {
     const folder = await mkdtemp(join(tmpdir(), 'wireup-'))
     onTestFinished(() => rm(folder, { recursive: true }))
     const path = join(folder, 'new', 'graph.html')
-    expect(await wireup(['graph', 'markup.js', '-f', 'html', '-o', path])).toMatchObject({
+    expect(await wireup(['graph', 'markup.js', '-o', path])).toMatchObject({
       code: 0,
       stdout: '',
     })
     const page = await readFile(path, 'utf8')
+    expect(page).toMatch(/^<!doctype html>/i)
     expect(page).toContain('onerror')
     expect(page).not.toMatch(/<img|<b>|<!--/)
   })

@@ -1,5 +1,5 @@
 import { mkdir, writeFile } from 'node:fs/promises'
-import { basename, dirname } from 'node:path'
+import { basename, dirname, extname } from 'node:path'
 import { describeGraph, type GraphDescription } from '@wireup/core'
 import { UsageError } from '../explain.ts'
 import { toDot } from '../formats/dot.ts'
@@ -14,7 +14,7 @@ export const FORMATS = { mermaid: toMermaid, dot: toDot, json: toJson, html: toH
 >
 
 interface GraphOptions {
-  format: keyof typeof FORMATS
+  format?: keyof typeof FORMATS
   export?: string
   output?: string
 }
@@ -26,7 +26,9 @@ export async function graph(file: string, options: GraphOptions): Promise<string
     const names = [...containers.keys()].join(', ')
     throw new UsageError(`${file} exports several containers: ${names}.`, 'Choose one with --export.')
   }
-  const text = FORMATS[options.format](describeGraph(container), basename(file))
+  const ending = extname(options.output ?? '').slice(1)
+  const { format = Object.hasOwn(FORMATS, ending) ? (ending as keyof typeof FORMATS) : 'mermaid' } = options
+  const text = FORMATS[format](describeGraph(container), basename(file))
   if (options.output === undefined) return text
   await save(options.output, text)
   return ''
