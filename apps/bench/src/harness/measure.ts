@@ -17,7 +17,7 @@ export interface Plan {
 
 const MILLISECONDS = {
   loop: { warmUp: 400, round: 40 },
-  server: { warmUp: 1800, round: 180 },
+  server: { warmUp: 4000, round: 180 },
   cold: { warmUp: 0, round: 0 },
 }
 

@@ -52,7 +52,7 @@ export const containerSuites: Suite[] = [
   { ...race('scope', 'Open a scope, resolve C to G, close', 5), alsoOnNode22: true, charted: true },
   race('singleton', 'Get a cached singleton', 1),
   race('transient', 'Build a transient graph', 1),
-  { ...race('app', 'One request in an app of 1,000 classes', 1), warmUp: 2000, charted: true },
+  { ...race('app', 'One request in an app of 1,000 classes', 1), warmUp: 4000, charted: true },
   {
     name: 'resources',
     title: 'Open a scope, resolve C to I, close H and I',

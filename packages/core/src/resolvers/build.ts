@@ -1,6 +1,6 @@
 import type { Node } from '../graph/node.ts'
 import type { Callable } from '../providers/parameters.ts'
-import { isAsync } from '../providers/recipe.ts'
+import { isAsync, isGenerator } from '../providers/recipe.ts'
 import type { Resolver, ResolverScope } from './contract.ts'
 import { gather } from './gather.ts'
 import { isPromise, MustWait, Pending } from './pending.ts'
@@ -23,6 +23,7 @@ export function builder(node: Node, inputs: readonly Resolver[]): Resolver {
   const { kind, name, parts, inner } = node.recipe
   const target = node.recipe.target as Callable
   const declaredAsync = isAsync(target)
+  const declaredGenerator = isGenerator(target)
   // What a singleton starts must not inherit the request that happened to cause it, and a factory must still
   // find its scope after an `await` or a `then`.
   const needsOwnContext = kind === 'function' || node.lifetime === 'singleton'
@@ -46,7 +47,7 @@ export function builder(node: Node, inputs: readonly Resolver[]): Resolver {
     try {
       if (kind === 'class') return own(new (target as unknown as Constructor)(...args), args, scope)
       const result = target(...args)
-      if (isGeneratorObject(result)) return start(result, scope)
+      if (declaredGenerator || isGeneratorObject(result)) return start(result as AnyGenerator, scope)
       return isPromise(result)
         ? awaited(result, scope, (value) => own(value, args, scope))
         : own(result, args, scope)

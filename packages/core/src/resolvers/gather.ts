@@ -52,12 +52,14 @@ export function abandon(pending: Pending, scope: ResolverScope): void {
   })
 }
 
-const lastSeenIn = new WeakMap<object, ResolverScope>()
+const lastSeenIn = new WeakMap<object, ResolverScope | 'container'>()
 
 // One failure arrives by every path that leads to the factory that threw.
 function firstSight(error: unknown, scope: ResolverScope): boolean {
   if (typeof error !== 'object' || error === null) return true
-  const first = lastSeenIn.get(error) !== scope
-  lastSeenIn.set(error, scope)
+  // Each singleton is built in a scope of its own.
+  const place = scope.shared ? 'container' : scope
+  const first = lastSeenIn.get(error) !== place
+  lastSeenIn.set(error, place)
   return first
 }

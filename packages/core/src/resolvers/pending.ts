@@ -66,13 +66,11 @@ export class MustWait {
   }
 }
 
-/** `catch` tells a promise from a thenable that is a value itself, such as Fastify's reply. */
+/**
+ * `catch` tells a promise from a thenable that is a value itself, such as Fastify's reply. It asks with `in`,
+ * because a proxy such as an RPC client has a function for every name that is read.
+ */
 export function isPromise(value: unknown): value is Promise<unknown> {
-  return value instanceof Promise || hasMethods(value, 'then', 'catch')
-}
-
-/** Asks with `in` first, because a proxy such as an RPC client has a function for every name that is read. */
-export function hasMethods(value: unknown, one: string, other: string): boolean {
-  if (typeof value !== 'object' || value === null || !(one in value && other in value)) return false
-  return typeof Reflect.get(value, one) === 'function' && typeof Reflect.get(value, other) === 'function'
+  if (typeof value !== 'object' || value === null) return false
+  return value instanceof Promise || ('then' in value && 'catch' in value && typeof value.then === 'function')
 }

@@ -1,7 +1,7 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import type { ResolverScope } from './contract.ts'
-import { hasMethods, isPromise } from './pending.ts'
+import { isPromise } from './pending.ts'
 
 /** Why a scope failed. It is a box because anything can be thrown, `undefined` too. */
 export interface Failure {
@@ -24,7 +24,8 @@ type Step = IteratorResult<unknown, unknown>
 
 /** Goes by shape, since a compiler may have lowered the generator. */
 export function isGeneratorObject(value: unknown): value is AnyGenerator {
-  return hasMethods(value, 'next', 'throw')
+  if (typeof value !== 'object' || value === null) return false
+  return 'next' in value && 'throw' in value && typeof value.throw === 'function'
 }
 
 class GeneratorResource implements Resource {
