@@ -44,15 +44,23 @@ function field(graph: GraphName): Contender[] {
   ]
 }
 
-function race(name: GraphName, title: string, lead: number): Suite {
-  return { name, title, kind: 'loop', unit: 'ns', contenders: field(name), goals: [aheadOfPeers(lead)] }
+function race(name: GraphName, title: string): Suite {
+  return { name, title, kind: 'loop', unit: 'ns', contenders: field(name), goals: [aheadOfPeers(1)] }
 }
 
 export const containerSuites: Suite[] = [
-  { ...race('scope', 'Open a scope, resolve C to G, close', 5), alsoOnNode22: true, charted: true },
-  race('singleton', 'Get a cached singleton', 1),
-  race('transient', 'Build a transient graph', 1),
-  { ...race('app', 'One request in an app of 1,000 classes', 1), warmUp: 4000, charted: true },
+  {
+    ...race('scope', 'Open a scope, resolve C to G, close'),
+    goals: [
+      aheadOfPeers(5, 'wireup-unawaited', ', with no `await`, as the peers have none'),
+      aheadOfPeers(5, 'wireup', ', awaiting `close()`'),
+    ],
+    alsoOnNode22: true,
+    charted: true,
+  },
+  race('singleton', 'Get a cached singleton'),
+  race('transient', 'Build a transient graph'),
+  { ...race('app', 'One request in an app of 1,000 classes'), warmUp: 4000, charted: true },
   {
     name: 'resources',
     title: 'Open a scope, resolve C to I, close H and I',

@@ -9,16 +9,16 @@ const named = (samples: Samples, wanted: string): readonly Sample[] | undefined 
   [...samples].find(([{ name }]) => name === wanted)?.[1]
 
 /** Wireup is at least this many times as fast as the fastest peer. */
-export function aheadOfPeers(factor: number): Goal {
+export function aheadOfPeers(factor: number, name = 'wireup', of = ''): Goal {
   return (samples) => {
-    const ours = named(samples, 'wireup')
+    const ours = named(samples, name)
     const [fastest] = [...samples]
       .filter(([{ role }]) => role === 'peer')
       .sort(([, a], [, b]) => level(a).median - level(b).median)
     if (!ours || !fastest) return undefined
     const lead = ratio(fastest[1], ours)
     return {
-      goal: factor === 1 ? 'ahead of every peer' : `${factor}× the fastest peer`,
+      goal: factor === 1 ? 'ahead of every peer' : `${factor}× the fastest peer${of}`,
       figure: `${formatSpread(lead, '×')} the speed of ${fastest[0].label}`,
       met: lead.median >= factor ? 'yes' : 'no',
     }
