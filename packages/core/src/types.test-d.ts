@@ -66,6 +66,7 @@ test('a dependency resolves to its type', () => {
   expectTypeOf(container.get(optional(Database))).toEqualTypeOf<Database | undefined>()
   expectTypeOf(container.get(optional(Database, null))).toEqualTypeOf<Database | null>()
   expectTypeOf(container.get(lazy(Database))).toEqualTypeOf<Lazy<Database>>()
+  expectTypeOf(container.get(lazy(() => Database))).toEqualTypeOf<Lazy<Database>>()
   expectTypeOf(container.get(config<number>('port'))).toEqualTypeOf<number>()
   expectTypeOf(container.pick({ db: Database }).db).toEqualTypeOf<Database>()
   expectTypeOf(injected(Database)).toEqualTypeOf<Database>()

@@ -1,4 +1,4 @@
-export type { Injected } from '@wireup/core'
+export { type Injected, inject } from '@wireup/core'
 export { Wired } from './controllers/wired.ts'
 export type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts'
 export { fromNest } from './providers/from-nest.ts'
