@@ -16,7 +16,7 @@ export interface Plan {
 }
 
 const MILLISECONDS = {
-  loop: { warmUp: 400, round: 40 },
+  loop: { warmUp: 2000, round: 40 },
   server: { warmUp: 4000, round: 180 },
   cold: { warmUp: 0, round: 0 },
 }

@@ -69,6 +69,7 @@ export const growthSuites: Suite[] = [
   {
     name: 'transform',
     title: 'Transform 200 lines, and ten times as many',
+    warmUp: 6000,
     kind: 'loop',
     unit: 'ms',
     contenders: [
