@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { transform } from '@wireup/transform'
-import { scratchPath } from '../harness/scratch.ts'
+import { scratchPath, writeScratch } from '../harness/scratch.ts'
 import type { Subject } from '../harness/types.ts'
 import { timer } from './time.ts'
 
@@ -36,6 +36,8 @@ export default async function transformFile(lines: string): Promise<Subject> {
   const features = Array.from({ length: Number(lines) / 20 }, (_, n) => feature(n))
   const source = IMPORTS + features.join('')
   const file = scratchPath('users.ts')
+  // The transform looks for the module that a type comes from.
+  writeScratch('platform.ts', 'export class Database {}\n')
   let output = { code: '', mappings: '' }
   const time = await timer([
     () => {

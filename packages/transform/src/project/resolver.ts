@@ -44,9 +44,13 @@ export function resolveTypes(specifier: string, importer: string): string | unde
 /** Whether importing the module would fail because it is nothing but declarations. */
 export function isTypesOnly(specifier: string, importer: string): boolean {
   if (isBuiltin(specifier)) return false
-  const path = resolveModule(specifier, importer, 'import') ?? resolveModule(specifier, importer, 'require')
+  // After a miss the picture of the disk is fresh, so the other two need ask only once.
+  const path =
+    resolveModule(specifier, importer, 'import') ??
+    forRequire.resolveFileSync(importer, specifier).path ??
+    forTypes.resolveDtsSync(importer, specifier).path
   // What can't be found at all may be a bundler's alias, and the bundler reports it if it isn't.
-  return DECLARATION_FILE.test(path ?? resolveTypes(specifier, importer) ?? '')
+  return DECLARATION_FILE.test(path ?? '')
 }
 
 export function compilerOptionsFor(path: string): TsconfigCompilerOptions {
