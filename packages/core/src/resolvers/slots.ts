@@ -51,8 +51,7 @@ export function write(holder: Slots, slot: number, value: unknown): void {
 export function grow(holder: Slots): void {
   const table = holder.slots
   if (table === NO_SLOTS) {
-    // A literal is the cheapest array to make, if it is not all constants: those are copied on the first write.
-    holder.slots = [0, table, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]
+    holder.slots = youngArray(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
     holder.room = 7
     return
   }
@@ -64,4 +63,12 @@ export function grow(holder: Slots): void {
   for (let index = 0; index < table.length; index += 2) {
     if (table[index] !== 0) write(holder, table[index] as number, table[index + 1])
   }
+}
+
+/**
+ * As cheap as a literal, but with no allocation site. Once V8 has seen a site's arrays survive, as they all do
+ * during a major collection, it makes the later ones in the old generation, and each keeps a request's services.
+ */
+function youngArray(...items: unknown[]): unknown[] {
+  return items
 }
