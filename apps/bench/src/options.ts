@@ -11,8 +11,8 @@ const USAGE = `npm run bench -- [options]
   --only <names>        suites, or words of their names: scope,fastify,singletons
   --contenders <names>  contenders: hand,wireup
   --node <majors>       default 24,22, or 24 alone with --only, --contenders, --quick or --profile
-  --rounds <n>          rounds for each contender, default 20
-  --starts <n>          sets of processes that share the rounds, default 2
+  --rounds <n>          rounds for each contender, default 30
+  --starts <n>          sets of processes that share the rounds, default 3
   --length <factor>     multiplies the length of rounds and warm-ups, default 1
   --quick               every proof, and one short round
   --profile             saves and sums up a CPU profile of each contender, after its warm-up
@@ -72,8 +72,8 @@ export function readOptions(args: string[], all: readonly Suite[]): Options | st
 
   return {
     runs: new Map(runs),
-    rounds: Math.ceil(positive('rounds', values.rounds, quick ? 1 : 20)),
-    starts: profile ? 1 : Math.ceil(positive('starts', values.starts, 2)),
+    rounds: Math.ceil(positive('rounds', values.rounds, quick ? 1 : 30)),
+    starts: profile ? 1 : Math.ceil(positive('starts', values.starts, 3)),
     length: positive('length', values.length, quick ? 0.1 : 1),
     warmUp: !quick,
     profile,
