@@ -3,7 +3,7 @@ import { isTypesOnly } from '../project/resolver.ts'
 import { isWireupName, type WireupExports, type WireupName } from '../project/wireup-exports.ts'
 import { type Binding, lookUp } from '../source/bindings.ts'
 import { importedAs } from '../source/definitions.ts'
-import { type Callable, keyName, parentOf, unwrap, walk } from '../source/nodes.ts'
+import { type Callable, isCallable, isClass, keyName, parentOf, unwrap, walk } from '../source/nodes.ts'
 import { parse } from '../source/parse.ts'
 import type { SourceFile } from '../source/source-file.ts'
 
@@ -67,39 +67,19 @@ export class Module {
     return proven
   }
 
-  // One `switch`, because each read of `type` from nodes of so many shapes is slow.
   #gather(node: Node): void {
-    switch (node.type) {
-      case 'Identifier':
-        if (isValueUse(node)) this.#noteValueUse(node.name, node)
-        break
-      case 'ArrowFunctionExpression':
-      case 'FunctionExpression':
-      case 'FunctionDeclaration':
-        this.functions.push(node)
-        break
-      case 'ClassDeclaration':
-      case 'ClassExpression':
-        this.classes.push(node)
-        break
-      case 'CallExpression':
-        this.calls.push(node)
-        break
-      case 'YieldExpression':
-        this.yields.push(node)
-        break
-      case 'Property':
-        if (keyName(node.key, node.computed) === 'injectables') this.listings.push(node.value)
-        break
-      case 'TSTypeReference':
-        if (node.typeArguments) this.#generics.push(node)
-    }
-  }
-
-  #noteValueUse(name: string, node: Node): void {
-    const uses = this.#valueUses.get(name)
-    if (uses) uses.push(node)
-    else this.#valueUses.set(name, [node])
+    if (node.type === 'Identifier') {
+      if (!isValueUse(node)) return
+      const uses = this.#valueUses.get(node.name)
+      if (uses) uses.push(node)
+      else this.#valueUses.set(node.name, [node])
+    } else if (isCallable(node)) this.functions.push(node)
+    else if (isClass(node)) this.classes.push(node)
+    else if (node.type === 'CallExpression') this.calls.push(node)
+    else if (node.type === 'YieldExpression') this.yields.push(node)
+    else if (node.type === 'Property') {
+      if (keyName(node.key, node.computed) === 'injectables') this.listings.push(node.value)
+    } else if (node.type === 'TSTypeReference' && node.typeArguments) this.#generics.push(node)
   }
 }
 

@@ -39,10 +39,10 @@ export class SourceFile {
   }
 
   get #lines(): number[] {
-    if (!this.#lineStarts) {
-      this.#lineStarts = [this.code.startsWith('\ufeff') ? 1 : 0]
-      while (LINE_BREAK.test(this.code)) this.#lineStarts.push(LINE_BREAK.lastIndex)
-    }
+    this.#lineStarts ??= [
+      this.code.startsWith('\ufeff') ? 1 : 0,
+      ...Array.from(this.code.matchAll(LINE_BREAK), (match) => match.index + match[0].length),
+    ]
     return this.#lineStarts
   }
 
