@@ -19,6 +19,8 @@ export interface Input extends Match {
   readonly nodes: readonly Node[]
 }
 
+export type Arrange = (values: readonly unknown[]) => unknown[]
+
 /** An override of a config path, or of the recipe that a key is bound to. */
 export interface Override {
   readonly key?: unknown
@@ -33,6 +35,8 @@ export interface Override {
 export class Node {
   readonly recipe: Recipe
   readonly inputs: readonly Input[]
+  /** Set where some inputs are the fields of an object parameter. Turns the inputs' values into the arguments. */
+  readonly arrange: Arrange | undefined
   readonly lifetime: Lifetime
   /** The dependency through which this needs a scope, or the node itself if it was declared scoped. */
   readonly scopedBy: Node | undefined
@@ -53,10 +57,11 @@ export class Node {
   discarded: boolean = false
   value: unknown
 
-  constructor(recipe: Recipe, inputs: readonly Input[]) {
+  constructor(recipe: Recipe, inputs: readonly Input[], arrange?: Arrange) {
     const below = inputs.flatMap(({ nodes }) => nodes)
     this.recipe = recipe
     this.inputs = inputs
+    this.arrange = arrange
     this.scopedBy =
       recipe.lifetime === 'scoped' || recipe.closesEarly
         ? this

@@ -24,8 +24,11 @@ export interface ProviderOptions<
   args?: Readonly<Record<string, unknown>>
   /** Build this singleton when it is first needed, not in `start()`. */
   lazy?: boolean
-  /** Close this resource before the response is sent, so that a failed commit becomes a 500. */
-  close?: 'before-response'
+  /**
+   * `'before-response'` closes this resource before the response is sent, so that a failed commit becomes a 500.
+   * `'never'` leaves the value undisposed, for a view of something that others share.
+   */
+  close?: 'before-response' | 'never'
 }
 
 export type DependenciesFor<Args extends unknown[]> = { readonly [I in keyof Args]: Dependency<Args[I]> }

@@ -2,6 +2,7 @@ import type { Signature } from '../emitted/format.ts'
 import { didYouMean } from '../errors/near-miss.ts'
 import { type ErrorCode, type Problem, TRANSFORM_FIX } from '../errors/wireup-error.ts'
 import { keyName, type TokenTraits } from '../keys/key.ts'
+import { injectedFunctionOf } from './injected-function.ts'
 import type { Lifetime, ProviderOptions } from './options.ts'
 import {
   type Callable,
@@ -11,7 +12,6 @@ import {
   type Parameter,
   signatureOf,
 } from './parameters.ts'
-import { siteOf } from './site.ts'
 
 /** A parameter that may be tied to one recipe or value, in place of a key to look up. */
 export interface Ingredient extends Parameter {
@@ -34,6 +34,8 @@ export interface Recipe {
   readonly lifetime?: Lifetime | undefined
   readonly lazy?: boolean | undefined
   readonly closesEarly?: boolean | undefined
+  /** `close: 'never'`: the value's dispose method is not called. A generator still runs its own cleanup. */
+  readonly neverCloses?: boolean | undefined
   readonly target?: Callable | undefined
   readonly value?: unknown
   readonly traits?: TokenTraits | undefined
@@ -90,14 +92,14 @@ export interface Source {
 /** Reads a class or function, and the options it came with. */
 export function buildRecipe(source: Source): Recipe {
   const { options, inner } = source
-  const site = siteOf(source.target)
-  const target = site?.target ?? source.target
+  const injected = injectedFunctionOf(source.target)
+  const target = injected?.target ?? source.target
   const signature = source.signature ?? signatureOf(target)
   const kind = isClass(target) ? 'class' : 'function'
-  const ownName = signature?.name ?? site?.name ?? target.name
+  const ownName = signature?.name ?? injected?.name ?? target.name
   const name =
     (kind === 'class' ? ownName || source.fallbackName : source.fallbackName || ownName) || keyName(target)
-  const at = signature?.at ?? site?.at
+  const at = signature?.at ?? injected?.at
   const problems: Problem[] = []
   const complain = (text: string, code: ErrorCode = 'INVALID_PROVIDER'): void => {
     problems.push({ code, message: `${name} ${text}`, at })
@@ -109,7 +111,7 @@ export function buildRecipe(source: Source): Recipe {
   const deps = Array.isArray(options.deps) ? options.deps : undefined
   let parameters = deps
     ? fromDependencies(deps, signature?.params?.slice(given))
-    : (site?.parameters() ?? declaredParameters(target, signature))?.slice(given)
+    : (injected?.parameters() ?? declaredParameters(target, signature))?.slice(given)
   if (!parameters && inner && target.length <= given) parameters = []
   if (!parameters) {
     complain(
@@ -135,6 +137,7 @@ export function buildRecipe(source: Source): Recipe {
     lifetime: options.lifetime,
     lazy: options.lazy,
     closesEarly: options.close === 'before-response',
+    neverCloses: options.close === 'never',
     parts: options.provides && Object.keys(options.provides),
   }
 }
@@ -156,9 +159,9 @@ function checkOptions(options: ProviderOptions, complain: (text: string) => void
     complain(`has the lifetime '${lifetime}'. Use 'singleton', 'scoped' or 'transient'.`)
   }
   if (deps !== undefined && !Array.isArray(deps)) complain('needs an array for `deps`.')
-  if (close !== undefined && (close !== 'before-response' || lifetime === 'singleton')) {
+  if (close !== undefined && close !== 'never' && (close !== 'before-response' || lifetime === 'singleton')) {
     complain(
-      `has close: '${close}'. It takes only 'before-response', with lifetime: 'scoped' or 'transient'.`,
+      `has close: '${close}'. It takes 'never', or 'before-response' with lifetime: 'scoped' or 'transient'.`,
     )
   }
 }
