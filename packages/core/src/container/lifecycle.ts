@@ -8,11 +8,18 @@ import { FactoryScope, SingletonScope } from '../scopes/singleton-scope.ts'
 import { ContainerState } from './state.ts'
 import { settlesBy } from './time-limit.ts'
 
+/** Someone who waits for the scopes that had opened by the end of an epoch. */
+interface ScopeWaiter {
+  readonly epoch: number
+  remaining: number
+  readonly done: () => void
+}
+
 /** The second layer of a container: starting it, counting its scopes, and closing it. */
 export class ContainerLifecycle extends ContainerState {
   private openScopes = 0
   protected refusing = false
-  private onNoScopes: (() => void) | undefined
+  private waiters: ScopeWaiter[] = []
   private onNoBuilds: (() => void) | undefined
   private starting: Promise<void> | undefined
   private closing: Promise<void> | undefined
@@ -23,8 +30,32 @@ export class ContainerLifecycle extends ContainerState {
     this.openScopes++
   }
 
-  scopeClosed(): void {
-    if (--this.openScopes === 0) this.onNoScopes?.()
+  scopeClosed(epoch = 0): void {
+    this.openScopes--
+    if (this.waiters.length === 0) return
+    const due = this.waiters.filter((waiter) => epoch <= waiter.epoch && --waiter.remaining === 0)
+    this.waiters = this.waiters.filter(({ remaining }) => remaining > 0)
+    for (const { done } of due) done()
+  }
+
+  async idle(): Promise<void> {
+    const family = this.family()
+    const scope = ambientScope()
+    if (scope && !scope.shared && !scope.closed && family.includes(scope.owner as this)) {
+      throw new WireupError(
+        'INVALID_ARGUMENT',
+        'container.idle() was called inside a scope, and would wait for that scope for ever.\n  Fix: Call it outside, around the code that handles the request or opens the scope.',
+      )
+    }
+    await Promise.all(family.map((member) => member.scopesClosed()))
+  }
+
+  /** Waits for the scopes that are open now, and not for those that open later. */
+  private scopesClosed(): Promise<void> {
+    return new Promise((done) => {
+      if (this.openScopes === 0) done()
+      else this.waiters.push({ epoch: this.epoch++, remaining: this.openScopes, done })
+    })
   }
 
   endSingleton(scope: SingletonScope): void {
@@ -111,10 +142,7 @@ export class ContainerLifecycle extends ContainerState {
 
   private async drainScopes(deadline: number): Promise<void> {
     if (this.openScopes === 0) return
-    const drained = new Promise<void>((resolve) => {
-      this.onNoScopes = resolve
-    })
-    if (await settlesBy(deadline, drained)) return
+    if (await settlesBy(deadline, this.scopesClosed())) return
     const error = this.timedOut(`${this.openScopes} open scope(s)`)
     this.forcedBy = { error }
     await Promise.all([...this.holding].map((scope) => scope.force(error)))

@@ -22,6 +22,13 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   readonly holding: Forceable[] = []
   readonly root: ContainerScope = new ContainerScope(this)
   forcedBy: Failure | undefined
+  epoch = 0
+  /** Whether overrides are in force, or were while a scope that is still open was. */
+  rewired = false
+  /** The container that this one stands for in an isolated test, and otherwise itself. */
+  readonly original: this = this
+  /** Set by `isolate`. It finds the container's view for a request, or for the code that is running. */
+  findView: ((request?: object) => this) | undefined
   /** The wiring's own map, one step nearer, because every `get` reads it. */
   protected byKey: Map<unknown, Node>
   /** Built singletons by key. Empty while one is being built, since what that one asks for has to be noted. */
@@ -59,8 +66,13 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     this.parent?.children.add(this)
   }
 
-  abstract scopeClosed(): void
+  abstract scopeClosed(epoch?: number): void
   abstract endSingleton(scope: SingletonScope): void
+
+  /** The container that serves this request or call: this one, unless an isolated test is behind it. */
+  current(request?: object): this {
+    return this.findView === undefined ? this : this.findView(request)
+  }
 
   get wiring(): Wiring {
     if (!this.currentWiring) throw containerClosed()
@@ -148,7 +160,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   }
 
   /** This container and its descendants, parents first. */
-  private family(): ContainerState[] {
+  protected family(): this[] {
     return [this, ...[...this.children].flatMap((child) => child.family())]
   }
 

@@ -53,6 +53,8 @@ export interface Container extends Resolves, AsyncDisposable {
   start(): Promise<void>
   /** Refuses new scopes, waits for the open ones up to `closeTimeout`, then closes the singletons. */
   close(): Promise<void>
+  /** Waits until the scopes that are open now have closed: for a host that freezes when its handler returns. */
+  idle(): Promise<void>
 
   /** Runs `fn` in a new ambient scope, then closes it. If `fn` throws, the generators get that error. */
   scope<T>(fn: (scope: Scope) => T): Promise<Awaited<T>>

@@ -58,5 +58,7 @@ export interface ScopeOwner {
   provides(dependency: unknown): 'supplied' | boolean
   /** Makes a service that took a `before-response` resource from the ambient scope close early too. */
   closeEarly(node: Node): void
-  scopeClosed(): void
+  /** A scope notes this when it opens, and gives it back when it closes. */
+  readonly epoch: number
+  scopeClosed(epoch?: number): void
 }
