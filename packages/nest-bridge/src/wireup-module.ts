@@ -1,6 +1,6 @@
 import type { DynamicModule, FactoryProvider, InjectionToken, Provider } from '@nestjs/common'
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core'
-import { Container, describeGraph, WireupError } from '@wireup/core'
+import { Container, type ContainerOptions, createContainer, describeGraph, WireupError } from '@wireup/core'
 import { Bridge } from './bridge.ts'
 import type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts'
 import { BRIDGE, exportAll, exportSingleton } from './providers/exports.ts'
@@ -9,20 +9,35 @@ import { BRIDGE, exportAll, exportSingleton } from './providers/exports.ts'
 // biome-ignore lint/complexity/noStaticOnlyClass: Nest identifies a dynamic module by its class
 export class WireupModule {
   /**
-   * Gives each request a scope, and lets Nest's constructors take the container's singletons.
+   * Gives each request a scope, and lets Nest's constructors take Wireup's singletons. It takes the options of
+   * `createContainer`, and makes a container for each app that imports the module.
    *
    * @example
-   * \@Module({ imports: [WireupModule.forRoot(container)] })
+   * \@Module({ imports: [WireupModule.forRoot({ injectables: [services] })] })
    * class AppModule {}
    */
-  static forRoot(container: Container, options: WireupModuleOptions = {}): DynamicModule {
-    if (typeof container?.openScope !== 'function') {
+  static forRoot(options: ContainerOptions & WireupModuleOptions): DynamicModule
+  /** The same, for a container that you have made. */
+  static forRoot(container: Container, options?: WireupModuleOptions): DynamicModule
+  static forRoot(
+    source: Container | (ContainerOptions & WireupModuleOptions),
+    options: WireupModuleOptions = {},
+  ): DynamicModule {
+    if (isContainer(source)) {
+      return defineModule({ ...options, useFactory: () => source }, exportAll(describeGraph(source)))
+    }
+    if (typeof source !== 'object' || source === null || Array.isArray(source) || 'then' in source) {
       throw new WireupError(
         'INVALID_ARGUMENT',
-        'WireupModule.forRoot needs a container, as createContainer(…) returns it.\n  Fix: If it has to be awaited, use WireupModule.forRootAsync({ useFactory }).',
+        'WireupModule.forRoot needs options, such as { injectables: [services] }, or a container.\n  Fix: If they have to be awaited, use WireupModule.forRootAsync({ useFactory }).',
       )
     }
-    return defineModule({ ...options, useFactory: () => container }, exportAll(describeGraph(container)))
+    const { gracePeriod, closeContainer, ...containerOptions } = { ...source, ...options }
+    // Nest needs the keys now, so the first app's container is made now.
+    const unused = [createContainer(containerOptions)]
+    const services = exportAll(describeGraph(unused[0] as Container))
+    const useFactory = (): Container => unused.pop() ?? createContainer(containerOptions)
+    return defineModule({ gracePeriod, closeContainer, useFactory }, services)
   }
 
   /**
@@ -44,6 +59,10 @@ export class WireupModule {
     }
     return defineModule(options, options.exports?.map(exportSingleton) ?? [])
   }
+}
+
+function isContainer(value: unknown): value is Container {
+  return typeof (value as Partial<Container> | undefined)?.openScope === 'function'
 }
 
 function defineModule(options: WireupModuleAsyncOptions, services: FactoryProvider[]): DynamicModule {

@@ -226,6 +226,20 @@ describe('fromNest', () => {
 })
 
 describe('the module', () => {
+  it("takes the container's options, and makes a container for each app", async () => {
+    const options = {
+      injectables: [Greeter, fromNest(Reception)],
+      config: { greeting: 'Hi' },
+      gracePeriod: 5,
+    }
+    const root = { imports: [WireupModule.forRoot(options)], providers: [Reception] }
+    const [first, second] = [await createContext(root), await createContext(root)]
+    expect(second.get(Container).get(Reception)).toBe(second.get(Reception))
+    await first.close()
+    expect(() => first.get(Container).get(Greeter)).toThrow(/closed/)
+    expect(second.get(Container).get(Greeter).greet('Ada')).toBe('Hi, Ada')
+  })
+
   it('makes its container from providers of Nest with forRootAsync, in both directions', async () => {
     const settings = { provide: 'settings', useValue: { greeting: 'Hej' } }
     const module = WireupModule.forRootAsync({
@@ -278,6 +292,7 @@ describe('the module', () => {
 
   it('says what it needs when it is given something else', () => {
     expect(() => WireupModule.forRoot(Promise.resolve() as never)).toThrow(/forRootAsync/)
+    expect(() => WireupModule.forRoot({ injectable: [] } as never)).toThrow(/injectables/)
     expect(() => WireupModule.forRootAsync({} as never)).toThrow(/useFactory/)
     expect(() => fromNest(undefined as never)).toThrow(/import cycle/)
   })
