@@ -16,7 +16,7 @@ export interface Parameter extends Need {
 }
 
 export function checkFormat<S extends Signature | undefined>(signature: S): S {
-  if (signature && signature.format !== 1) {
+  if (signature && signature.format !== 1 && signature.format !== 2) {
     throw new WireupError(
       'INCOMPATIBLE_COPY',
       `${signature.name ?? 'This code'} was built by a newer @wireup/transform. Upgrade @wireup/core to match.`,

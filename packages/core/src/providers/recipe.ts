@@ -34,7 +34,7 @@ export interface Recipe {
   readonly lifetime?: Lifetime | undefined
   readonly lazy?: boolean | undefined
   readonly closesEarly?: boolean | undefined
-  /** `close: 'never'`: the value's dispose method is not called. A generator still runs its own cleanup. */
+  /** `close: 'never'`: the value's dispose method is not called. */
   readonly neverCloses?: boolean | undefined
   readonly target?: Callable | undefined
   readonly value?: unknown
@@ -105,6 +105,9 @@ export function buildRecipe(source: Source): Recipe {
     problems.push({ code, message: `${name} ${text}`, at })
   }
   checkOptions(options, complain)
+  if (options.close === 'never' && isGenerator(target)) {
+    complain("is a generator, whose cleanup always runs. Remove close: 'never', or return the value.")
+  }
   if (signature?.abstract) complain('is abstract, so it cannot be built. Provide a subclass, with `as`.')
 
   const given = inner ? 1 : 0
