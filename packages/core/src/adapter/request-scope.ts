@@ -1,5 +1,5 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { closeAll } from '../resolvers/close-all.ts'
+import { closeAll } from '../resolvers/cleanup.ts'
 import type { Failure, Resource } from '../resolvers/resource.ts'
 import { SCOPE } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
@@ -35,6 +35,7 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
   declare private committing: Promise<void> | undefined
   /** Set if the scope closed under a handler that has yet to respond: whether its write was lost. */
   declare private cutShort: Promise<Failure | undefined> | undefined
+  declare private onCleanupsDone: ((failure: Failure | undefined) => void) | undefined
   declare private graceTimer: ReturnType<typeof setTimeout> | undefined
 
   constructor(owner: ScopeOwner, settings: RequestSettings, request: object) {
@@ -86,7 +87,7 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
   override keep(resource: Resource): void {
     super.keep(resource)
     // Its factory was still running when the response went out. It will be closed, but must not be used.
-    if (resource.node.closesEarly) this.admitEarly(resource.node.recipe.name)
+    if (this.closesEarly(resource.node)) this.admitEarly(resource.node.recipe.name)
   }
 
   beforeResponse(status: number): Promise<void> | undefined {
@@ -99,7 +100,7 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
       })
       return this.committing
     }
-    if (!this.resources?.some(closesEarly)) {
+    if (!this.resources?.some(({ node }) => this.closesEarly(node))) {
       this.beforeCommit = false
       return undefined
     }
@@ -137,15 +138,22 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
     deliver(onError ?? log, error, service)
   }
 
-  protected override closeResources(resources: Resource[]): Promise<void> | undefined {
+  protected override closeResources(): void {
     clearTimeout(this.graceTimer)
     // A close by force must still not overtake a commit.
-    const rest = (): Promise<void> | undefined => super.closeResources(resources)
-    if (this.committing) return this.committing.then(rest, rest)
-    if (this.phase !== HOLDING) return rest()
-    const closing = Promise.resolve(rest())
-    this.cutShort = closing.then(() => this.failure)
-    return closing
+    const rest = (): void => super.closeResources()
+    if (this.committing) return void this.committing.then(rest, rest)
+    if (this.phase === HOLDING && this.resources) {
+      this.cutShort = new Promise((resolve) => {
+        this.onCleanupsDone = resolve
+      })
+    }
+    rest()
+  }
+
+  override cleanupsDone(): void {
+    this.onCleanupsDone?.(this.failure)
+    super.cleanupsDone()
   }
 
   protected override done(): void {
@@ -179,6 +187,7 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
     if (!this.closed && !(failure && this.holds > 1)) {
       this.beforeCommit = false
       const resources = this.resources ?? []
+      const closesEarly = ({ node }: Resource): boolean => this.closesEarly(node)
       this.resources = resources.filter((resource) => !closesEarly(resource))
       const failedBefore = failure !== undefined
       const closer = {
@@ -214,10 +223,6 @@ export class LiveRequestScope extends BaseScope implements RequestScope {
     this.report(error)
     this.force(error)
   }
-}
-
-function closesEarly({ node }: Resource): boolean {
-  return node.closesEarly
 }
 
 function commitFailed(cause: unknown): WireupError {

@@ -40,17 +40,7 @@ export class WiredContainer extends ContainerLifecycle {
   }
 
   async scope<T>(fn: (scope: Scope) => T): Promise<Awaited<T>> {
-    const scope = this.openScope()
-    let result: Awaited<T>
-    try {
-      result = await scope.run(() => fn(scope))
-    } catch (error) {
-      scope.fail(error)
-      await scope.closeAndWait(false)
-      throw error
-    }
-    await scope.close()
-    return result
+    return await this.openScope().runAndClose(fn)
   }
 
   inject(depsOrFunction: readonly unknown[] | Callable, fn?: Callable): Callable {

@@ -1,6 +1,6 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { gather } from '../resolvers/gather.ts'
 import { Pending } from '../resolvers/pending.ts'
+import { resolveAll } from '../resolvers/prepare.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
@@ -96,9 +96,8 @@ export class ContainerLifecycle extends ContainerState {
     const eager = graph
       .link(graph.matcher.listed())
       .filter(({ lifetime, recipe }) => lifetime === 'singleton' && !(recipe.lazy ?? this.settings.lazy))
-      .map(({ resolve }) => resolve)
     try {
-      const built = gather(eager, this.root, false)
+      const built = resolveAll(eager, this.root)
       if (built instanceof Pending) await built.toPromise()
     } catch (error) {
       await this.undoStart()

@@ -4,12 +4,14 @@ import { needOf } from '../keys/dependency.ts'
 import { applySchema } from '../providers/config-schema.ts'
 import { Registry } from '../providers/registry.ts'
 import type { Site } from '../providers/site.ts'
-import type { SingletonHost } from '../resolvers/lifetimes.ts'
+import type { SingletonHost } from '../resolvers/contract.ts'
 import type { Failure } from '../resolvers/resource.ts'
+import type { BaseScope } from '../scopes/base-scope.ts'
 import { ContainerScope } from '../scopes/container-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
 import { SingletonScope } from '../scopes/singleton-scope.ts'
 import type { ErrorHandler, Forceable, ScopeOwner } from '../scopes/types.ts'
+import { UnitScope } from '../scopes/unit-scope.ts'
 import { type Settings, settingsFrom } from './settings.ts'
 import type { ChildOptions, ContainerOptions } from './types.ts'
 import { type Blueprint, Wiring } from './wiring.ts'
@@ -105,9 +107,12 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     return new SingletonScope(this.root, node)
   }
 
-  closeEarly(node: Node): void {
-    const above = dependentsOf(this.blueprint.nodes, ({ nodes }) => nodes.includes(node))
-    for (const each of [node, ...above]) each.closesEarly = true
+  resolveRewired(scope: BaseScope, node: Node, now: boolean): unknown {
+    return scope.resolveNode(node, now)
+  }
+
+  openUnit(scope: BaseScope): BaseScope {
+    return new UnitScope(scope)
   }
 
   addOverride(override: Override): void {

@@ -1,5 +1,5 @@
 import type { Node } from '../graph/node.ts'
-import { HOT } from '../resolvers/prepare.ts'
+import { replaceBy } from '../resolvers/prepare.ts'
 import { ambient } from '../scopes/ambient.ts'
 
 /** Takes any use and does nothing. It has no `then` and no symbols, so it is neither awaited nor disposed. */
@@ -14,10 +14,7 @@ const UNBUILT: unknown = /* @__PURE__ */ new Proxy(() => {}, {
 
 /** For a process that only checks. Code may still ask for a service, as Nest does for each singleton. */
 export function leaveUnbuilt(node: Node): void {
-  node.resolve = () => UNBUILT
-  // So that it is never prepared again, nor built by the generated code of another node.
-  node.uses = HOT + 1
-  node.mayWait = true
+  replaceBy(node, UNBUILT)
 }
 
 /**

@@ -1,6 +1,5 @@
 import type { Lifetime } from '../providers/options.ts'
 import type { Ingredient, Recipe } from '../providers/recipe.ts'
-import type { Resolver } from '../resolvers/contract.ts'
 
 /** What an ingredient turned out to be. */
 export interface Match {
@@ -40,18 +39,14 @@ export class Node {
   readonly lifetime: Lifetime
   /** The dependency through which this needs a scope, or the node itself if it was declared scoped. */
   readonly scopedBy: Node | undefined
-  /** It may turn true at the first build, for a service that takes such a resource through `injected()`. */
-  closesEarly: boolean
+  /** Whether it is a `before-response` resource, or declares one among its dependencies at any depth. */
+  readonly closesEarly: boolean
   readonly depth: number
   /** What a singleton asked for while it was being built, beyond its parameters. Overrides follow these too. */
   reads: readonly Input[] = NO_READS
-  /** The resolver stage fills these in. `value` is a singleton's, once it is `built`. */
-  resolve!: Resolver
+  /** The resolver stage fills these in, and knows the type of the first. `value` is a singleton's, once it is `built`. */
+  plan: unknown
   slot: number = 0
-  /** How often it has been a way in, until that makes it hot. */
-  uses: number = 0
-  /** Whether its resolver can give a `Pending`. Unknown until it is hot. */
-  mayWait: boolean | undefined
   built: boolean = false
   /** Set when the override that this was linked under has ended. */
   discarded: boolean = false

@@ -29,7 +29,7 @@ describe('building', () => {
     expect(asked.filter((key, index) => scope.get(key) !== first[index])).toEqual([])
   })
 
-  it.each(LIFETIMES)('C1: builds an async %s once for 100 racing callers', async (lifetime) => {
+  it.each(LIFETIMES)('builds an async %s once for 100 racing callers', async (lifetime) => {
     const build = vi.fn(() => setImmediate({}))
     const scope = createContainer({
       injectables: [factory(async () => build(), { as: 'slow', lifetime })],

@@ -1,30 +1,44 @@
+import type { Node } from '../graph/node.ts'
 import type { Need } from '../keys/dependency.ts'
-import type { Resource } from './resource.ts'
+import type { ResourceOwner } from './resource.ts'
 import type { Slots } from './slots.ts'
 
-/**
- * Gives a node's value, or a `Pending` if that has to be awaited. With `now` set it throws `MustWait`
- * instead, before it starts an async factory.
- */
-export type Resolver = (scope: ResolverScope, now: boolean) => unknown
+/** One call of a factory that may await. It rides on the async context, so that a scope knows who is asking. */
+export interface FactoryCall {
+  readonly scope: ResolverScope
+  /** Cleared once the factory has given its value. */
+  factory: Node | undefined
+}
 
 /** What resolvers need from the scope that they build in. */
-export interface ResolverScope extends Slots {
+export interface ResolverScope extends Slots, ResourceOwner {
   /** True of a container's own scope. */
   readonly shared: boolean
-  /** Whether the async context is this scope's already. */
-  isAmbient(): boolean
-  /** Runs `fn` with this scope ambient. */
-  run<T>(fn: () => T): T
-  /** Keeps the scope from closing until the matching `release`. */
-  hold(): void
-  release(): void
-  /** Takes a resource, to close it later. */
-  keep(resource: Resource): void
+  /** Set where a singleton's build turned out to be a child container's. Others who waited for it ask again. */
+  readonly diverted?: boolean
+  /** For a unit of work, the scope that it is part of. Any other scope is its own. */
+  readonly outer: ResolverScope
+  /** The node whose constructor or factory is on the stack. */
+  building: Node | undefined
+  /** The value of a scoped node, a `Pending` for it, or `EMPTY`. */
+  recall(node: Node): unknown
+  remember(node: Node, value: unknown): void
+  /** Runs `fn` with exactly this scope ambient, and as part of `call` if one is given. */
+  enter<T>(fn: () => T, call?: FactoryCall): T
+  /** Keeps the scope from closing until the matching `endBuild`. */
+  beginBuild(): void
+  endBuild(): void
   /** Throws if it is too late to use a service that closes before the response. */
   admitEarly(name: string): void
   assertOpen(name: string): void
   report(error: unknown, service?: string): void
   /** Resolves for a `Lazy` that was built in this scope. */
   getLater(need: Need): unknown
+}
+
+/** What a singleton needs from the container that owns it. */
+export interface SingletonHost {
+  /** Gives the scope to build one singleton in. It sees no request, and its resources are the container's. */
+  beginSingleton(node: Node): ResolverScope
+  endSingleton(scope: ResolverScope): void
 }

@@ -1,84 +1,128 @@
-import type { Input, Node } from '../graph/node.ts'
-import type { Resolver } from './contract.ts'
-import { keepDisposable } from './resource.ts'
+import { makeInstance } from './make.ts'
+import { MustWait, Pending } from './pending.ts'
+import { mayWait, type Plan, type Resolver } from './plan.ts'
+import { asList } from './prepare.ts'
+import { join, resolve } from './resolve.ts'
+import { keepValue } from './resource.ts'
 import { EMPTY, grow, read, write } from './slots.ts'
+import { PendingInputs } from './waiting.ts'
 
-/** The JIT gives up on very large functions. Past this many classes, the rest get functions of their own. */
-const MOST_CLASSES = 24
+/** The JIT gives up on very large functions. Past this many steps, the rest get functions of their own. */
+const MOST_STEPS = 24
 
+const HELPERS = { keepValue, resolve, join, read, write, grow, EMPTY, MustWait, Pending, PendingInputs }
+
+const generated = new WeakMap<Plan, Resolver>()
 let allowed = true
 let count = 0
 
-/** Whether a node is a class with nothing special about it. What lies below it must not have to wait. */
-export function isPlainClass({ recipe, lifetime, mayWait }: Node): boolean {
-  return recipe.kind === 'class' && lifetime !== 'singleton' && !mayWait && !recipe.parts && !recipe.inner
-}
-
 /**
- * Writes one function that builds a plain class and the plain classes below it. The shared resolvers see every
- * class in the app, so the JIT can specialise neither their `new` nor their look for a dispose method. The text
- * holds only names and numbers of our own. Gives `undefined` where code generation is forbidden, as on Workers.
+ * Writes out what `resolve` does for one plan and the plans below it. `resolve` sees every class in the app, so
+ * the JIT can specialise neither its `new` nor its look for a dispose method. The text holds only names and
+ * numbers of our own. Gives `undefined` where code generation is forbidden, as on Workers.
  */
-export function generate(
-  root: Node,
-  resolverOf: (input: Input, owner: Node) => Resolver,
-): Resolver | undefined {
-  if (!allowed) return undefined
-  const constants: unknown[] = []
-  const constant = (value: unknown): string => `k${constants.push(value) - 1}`
-  const scoped = new Map<Node, string>()
-  const locals: string[] = []
-  let classes = 0
-  let code = ''
-
-  /** Each of these two adds the statements for a value, and gives the name that then holds it. */
-  const emitInput = (input: Input, owner: Node): string => {
-    const node = input.qualifiers ? undefined : input.nodes[0]
-    if (node?.built) return constant(node.value)
-    const known = node && scoped.get(node)
-    // Its statements were skipped if the scope already had the service that they stand under.
-    if (known) code += `if (${known} === EMPTY) ${known} = ${constant(node.resolve)}(scope, true)\n`
-    if (known) return known
-    if (node && isPlainClass(node) && !node.closesEarly && classes < MOST_CLASSES) return emitClass(node)
-    const name = local()
-    code += `${name} = ${constant(resolverOf(input, owner))}(scope, true)\n`
-    return name
-  }
-
-  const emitClass = (node: Node): string => {
-    const { slot } = node
-    const name = local()
-    // This is `read` and `write`, with the case that has no collision written out.
-    const locate = `table = scope.slots, index = ${slot} & (table.length - 2)\n`
-    classes++
-    if (slot) {
-      scoped.set(node, name)
-      code += `${locate}if (table[index] === ${slot}) ${name} = table[index + 1]
-        else if (table[index] === 0 || (${name} = read(scope, ${slot})) === EMPTY) {\n`
-    }
-    const args = node.inputs.map((input) => emitInput(input, node))
-    code += `${name} = new ${constant(node.recipe.target)}(${args})
-      if (${name}[Symbol.asyncDispose] || ${name}[Symbol.dispose]) keep(${name}, ${constant(node)}, scope)\n`
-    if (slot) {
-      code += `if (scope.room === 0) grow(scope)
-        ${locate}if (table[index] !== 0) write(scope, ${slot}, ${name})
-        else scope.room--, table[index] = ${slot}, table[index + 1] = ${name}\n}\n`
-    }
-    return name
-  }
-
-  const local = (): string => `v${locals.push(`v${locals.length} = EMPTY`) - 1}`
-
-  const result = emitClass(root)
+export function generate(root: Plan): Resolver | undefined {
+  if (!allowed || generated.has(root)) return generated.get(root)
+  const { code, result, locals, constants } = new Writer(root)
   // Equal texts would share what the JIT learns, so each function has a name of its own.
-  const text = `return function resolve${count++}(scope) { let table, index, ${locals}\n${code}return ${result} }`
-  const names = ['keep', 'read', 'write', 'grow', 'EMPTY', ...constants.map((_, index) => `k${index}`)]
+  const text = `return function resolve${count++}(scope, now) { let table, index, ${locals}\n${code}return ${result} }`
+  const names = [...Object.keys(HELPERS), ...constants.map((_, index) => `k${index}`)]
   try {
-    return new Function(...names, text)(keepDisposable, read, write, grow, EMPTY, ...constants)
+    generated.set(root, new Function(...names, text)(...Object.values(HELPERS), ...constants))
   } catch (error) {
     // A mistake in the text is ours, and must not pass for a runtime's refusal.
     if (error instanceof SyntaxError) throw error
     allowed = false
-    return undefined
+  }
+  return generated.get(root)
+}
+
+/** Each method that takes a plan adds the statements for its value, and gives the name that then holds it. */
+class Writer {
+  readonly constants: unknown[] = []
+  readonly locals: string[] = []
+  readonly result: string
+  code = ''
+  private readonly scoped = new Map<Plan, string>()
+  private steps = 0
+
+  constructor(root: Plan) {
+    this.result = this.step(root)
+  }
+
+  private input(plan: Plan): string {
+    if (plan.fixed.built) return this.constant(plan.fixed.value)
+    const known = this.scoped.get(plan)
+    if (known) {
+      // Its statements were skipped if the scope already had the service that they stand under.
+      this.code += `if (${known} === EMPTY) ${known} = resolve(${this.constant(plan)}, scope, now)\n`
+      return known
+    }
+    if (!plan.host && this.steps < MOST_STEPS) return this.step(plan)
+    const name = this.local()
+    const own = !plan.host && generate(plan)
+    this.code += own
+      ? `${name} = ${this.constant(own)}(scope, now)\n`
+      : `${name} = resolve(${this.constant(plan)}, scope, now)\n`
+    return name
+  }
+
+  private step(plan: Plan): string {
+    const { slot } = plan
+    const name = this.local()
+    this.steps++
+    if (!slot) {
+      this.build(plan, name)
+      this.refuseToWait(plan, name)
+      return name
+    }
+    this.scoped.set(plan, name)
+    // This is `read` and `write`, with the case that has no collision written out.
+    const locate = `table = scope.slots, index = ${slot} & (table.length - 2)\n`
+    this.code += `${locate}if ((${name} = table[index] === ${slot} ? table[index + 1]
+      : table[index] === 0 ? EMPTY : read(scope, ${slot})) === EMPTY) {\n`
+    this.build(plan, name)
+    this.code += `if (scope.room === 0) grow(scope)
+      ${locate}if (table[index] !== 0) write(scope, ${slot}, ${name})
+      else scope.room--, table[index] = ${slot}, table[index + 1] = ${name}\n`
+    this.refuseToWait(plan, name)
+    this.code += '}\n'
+    if (mayWait(plan))
+      this.code += `else if (${name} instanceof Pending) ${name} = join(${name}, ${this.constant(plan)}, scope, now)\n`
+    return name
+  }
+
+  private build(plan: Plan, name: string): void {
+    const { node, inputs, make } = plan
+    const self = this.constant(plan)
+    if (plan.async) this.code += `if (now) throw new MustWait(${self}.node)\n`
+    const args = inputs.map((input) => this.input(input))
+    const waits = args.filter((_, index) => mayWait(inputs[index] as Plan))
+    if (waits.length > 0) {
+      const anyPending = waits.map((arg) => `${arg} instanceof Pending`).join(' || ')
+      this.code += `if (${anyPending}) ${name} = new PendingInputs(${self}, scope, [${args}])\nelse `
+    }
+    if (make === asList) this.code += `${name} = [${args}]\n`
+    else if (make !== makeInstance || node.recipe.parts)
+      this.code += `${name} = ${this.constant(make)}(${self}, scope, [${args}], now)\n`
+    else {
+      const building = this.constant(node)
+      this.code += `{ scope.building = ${building}
+        ${name} = new ${this.constant(node.recipe.target)}(${args})
+        if (${name}[Symbol.asyncDispose] || ${name}[Symbol.dispose]) keepValue(${name}, ${building}, scope, [${args}]) }\n`
+    }
+  }
+
+  private refuseToWait(plan: Plan, name: string): void {
+    if (mayWait(plan))
+      this.code += `if (now && ${name} instanceof Pending) throw new MustWait(${this.constant(plan.node)})\n`
+  }
+
+  private constant(value: unknown): string {
+    return `k${this.constants.push(value) - 1}`
+  }
+
+  private local(): string {
+    return `v${this.locals.push(`v${this.locals.length} = EMPTY`) - 1}`
   }
 }

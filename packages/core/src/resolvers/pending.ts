@@ -1,7 +1,9 @@
 import type { Node } from '../graph/node.ts'
+import type { ResolverScope } from './contract.ts'
 
 /** It must not throw. `outcome` is the value, or with `failed` the error. */
-type Listener = (failed: boolean, outcome: unknown) => void
+type Callback = (failed: boolean, outcome: unknown) => void
+type Listener = Callback | { readonly wake: Callback }
 
 /** Those that have settled and whose listeners are yet to be told. A loop, so that a long chain needs no stack. */
 const settled: Pending[] = []
@@ -9,14 +11,28 @@ const settled: Pending[] = []
 /**
  * A value that is still being built. It is no promise: it can't be mistaken for a user's value, never calls
  * a `then` that the value has, and reaches all that wait for it in the same turn. Listen to it at once.
+ * If it fails with no listener, its scope reports the error.
  */
 export class Pending {
-  private readonly listeners: Listener[] = []
-  private failed = false
-  private outcome: unknown = undefined
+  declare readonly scope: ResolverScope
+  /** The value or the error, once it has settled. */
+  declare outcome: unknown
+  declare private failed: boolean
+  declare private listener: Listener | undefined
+  declare private otherListeners: Listener[] | undefined
+
+  constructor(scope: ResolverScope) {
+    this.scope = scope
+    this.outcome = undefined
+    this.failed = false
+    this.listener = undefined
+    this.otherListeners = undefined
+  }
 
   listen(listener: Listener): void {
-    this.listeners.push(listener)
+    if (!this.listener) this.listener = listener
+    else if (this.otherListeners) this.otherListeners.push(listener)
+    else this.otherListeners = [listener]
   }
 
   settle(failed: boolean, outcome: unknown): void {
@@ -24,30 +40,16 @@ export class Pending {
     this.outcome = outcome
     if (settled.push(this) > 1) return
     try {
-      for (const each of settled) for (const listener of each.listeners) listener(each.failed, each.outcome)
+      for (let index = 0; index < settled.length; index++) (settled[index] as Pending).tellListeners()
     } finally {
       while (settled.pop());
     }
   }
 
-  /** Settles with the error, or with what `next` makes of the value, which may be another `Pending`. */
-  proceed(failed: boolean, outcome: unknown, next: (value: never) => unknown): void {
-    let value = outcome
-    let threw = failed
-    try {
-      if (!failed) value = next(outcome as never)
-    } catch (error) {
-      value = error
-      threw = true
-    }
-    if (value instanceof Pending) value.listen((...settlement) => this.settle(...settlement))
-    else this.settle(threw, value)
-  }
-
-  map(next: (value: never) => unknown): Pending {
-    const mapped = new Pending()
-    this.listen((failed, outcome) => mapped.proceed(failed, outcome, next))
-    return mapped
+  /** Settles with a value, or as another `Pending` does. */
+  follow(value: unknown): void {
+    if (value instanceof Pending) value.listen((failed, outcome) => this.settle(failed, outcome))
+    else this.settle(false, value)
   }
 
   toPromise(): Promise<unknown> {
@@ -55,6 +57,30 @@ export class Pending {
       this.listen((failed, outcome) => (failed ? reject : resolve)(outcome)),
     )
   }
+
+  private tellListeners(): void {
+    const { listener, otherListeners, failed, outcome, scope } = this
+    if (listener) tell(listener, failed, outcome)
+    else if (failed && isNews(outcome, scope)) scope.report(outcome)
+    if (otherListeners) for (const other of otherListeners) tell(other, failed, outcome)
+  }
+}
+
+function tell(listener: Listener, failed: boolean, outcome: unknown): void {
+  if (typeof listener === 'function') listener(failed, outcome)
+  else listener.wake(failed, outcome)
+}
+
+const lastSeenIn = new WeakMap<object, ResolverScope | 'container'>()
+
+/** True once for each error in a scope, though it arrives by every path that leads to the factory that threw. */
+export function isNews(error: unknown, scope: ResolverScope): boolean {
+  if (typeof error !== 'object' || error === null) return true
+  // Each singleton is built in a scope of its own.
+  const place = scope.shared ? 'container' : scope
+  const first = lastSeenIn.get(error) !== place
+  lastSeenIn.set(error, place)
+  return first
 }
 
 /** Thrown to a caller that can't wait. It never leaves core: `get` turns it into an error with the path. */

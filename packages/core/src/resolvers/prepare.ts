@@ -1,130 +1,99 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Input, Node } from '../graph/node.ts'
-import { builder } from './build.ts'
-import type { Resolver, ResolverScope } from './contract.ts'
-import { gather } from './gather.ts'
-import { generate, isPlainClass } from './generate.ts'
-import { type SingletonHost, scoped, singleton, transient } from './lifetimes.ts'
-import { Pending } from './pending.ts'
+import { isAsync, isGenerator } from '../providers/recipe.ts'
+import type { ResolverScope, SingletonHost } from './contract.ts'
+import { callFactory, makeInstance, startGenerator } from './make.ts'
+import { type Make, Plan, planOf } from './plan.ts'
+import { resolve } from './resolve.ts'
 import { claim } from './resource.ts'
-import { EMPTY, newSlot, read } from './slots.ts'
+import { EMPTY, newSlot } from './slots.ts'
 
-/** How many uses make a way into the graph hot. Start-up, tests and scripts stay below it. */
-export const HOT = 32
-
-/** Gives a node its resolver, made of those of its inputs. Nothing is looked up or decided per request. */
+/** Gives a node its plan, made of those of its inputs. Nothing is looked up or decided per request. */
 export function prepare(node: Node, host: SingletonHost): void {
-  if (node.lifetime === 'scoped') node.slot = newSlot()
-  const { kind, value } = node.recipe
-  if (kind === 'value') {
-    claim(value)
-    node.value = value
-    node.built = true
-    node.resolve = () => value
-  } else if (node.lifetime === 'singleton') node.resolve = singleton(node, builderOf(node), host)
-  else install(node, shortLived(node))
-}
-
-/**
- * Prepares a hot node and all below it once more, with generated code where nothing has to wait. By now
- * the singletons are built, so a class above an async one qualifies too.
- */
-export function specialise(node: Node): void {
-  if (node.uses > HOT || node.lifetime === 'singleton') return
-  node.uses = HOT + 1
-  mayWait(node)
-  const generated =
-    isPlainClass(node) &&
-    generate(node, (input, owner) => {
-      input.nodes.forEach(specialise)
-      return inputResolver(input, owner)
-    })
-  if (!generated) for (const { nodes } of node.inputs) nodes.forEach(specialise)
-  install(node, generated || shortLived(node))
-  // A handler that takes only singletons and config gets the same arguments every time.
-  if (node.recipe.kind === 'entry' && node.inputs.every(isConstant)) {
-    node.value = node.inputs.map(({ nodes: [only], constant }) => (only ? only.value : constant))
+  const { recipe, lifetime } = node
+  const inputs = node.inputs.map((input) => planInput(input, node))
+  const make = makerOf(node)
+  const plan = new Plan(node, inputs, inContext(arranged(make, node), node))
+  node.plan = plan
+  plan.fixed = node
+  if (recipe.kind === 'value') {
+    claim(recipe.value)
+    node.value = recipe.value
     node.built = true
   }
+  plan.async = make === callFactory && isAsync(recipe.target)
+  if (lifetime === 'singleton') plan.host = host
+  else if (make === callFactory) plan.mayWait = true
+  if (lifetime === 'scoped') plan.slot = node.slot = newSlot()
 }
 
-function isConstant({ ingredient, nodes }: Input): boolean {
-  return !ingredient.lazy && !ingredient.collection && nodes.every(({ built }) => built)
+/** Makes a node give `value`, and never build it or what is below it. */
+export function replaceBy(node: Node, value: unknown): void {
+  node.plan = new Plan(node, [], () => value)
 }
 
-function mayWait(node: Node): boolean {
-  if (node.lifetime === 'singleton') return node.mayWait ?? !node.built
-  if (node.mayWait === undefined) {
-    let waits = node.recipe.kind === 'function'
-    for (const { nodes } of node.inputs) for (const below of nodes) waits = mayWait(below) || waits
-    node.mayWait = waits
-  }
-  return node.mayWait
+/** Starts all the nodes at once. Gives their values, or a `Pending` that fails as soon as one of them does. */
+export function resolveAll(nodes: readonly Node[], scope: ResolverScope): unknown {
+  const [first] = nodes
+  return first ? resolve(new Plan(first, nodes.map(planOf), asList), scope, false) : []
 }
 
-function install(node: Node, resolve: Resolver): void {
-  const { name } = node.recipe
-  node.resolve = !node.closesEarly
-    ? resolve
-    : (scope, now) => {
-        scope.admitEarly(name)
-        return resolve(scope, now)
-      }
+export const asList: Make = (_plan, _scope, args) => args
+
+const first: Make = (_plan, _scope, args) => args[0]
+
+function makerOf({ recipe: { kind, target } }: Node): Make {
+  if (kind === 'class') return makeInstance
+  if (kind === 'function') return isGenerator(target) && !isAsync(target) ? startGenerator : callFactory
+  if (kind === 'entry') return asList
+  if (kind === 'supplied') return supplied
+  return kind === 'part' ? partOf : first
 }
 
-function shortLived(node: Node): Resolver {
-  const { kind } = node.recipe
-  if (kind !== 'look-up' && kind !== 'entry') return (node.slot ? scoped : transient)(node, builderOf(node))
-  const inputs = inputsOf(node)
-  return kind === 'entry' ? (scope, now) => gather(inputs, scope, now) : (inputs[0] as Resolver)
+function arranged(make: Make, { arrange }: Node): Make {
+  return arrange ? (plan, scope, args, now) => make(plan, scope, arrange(args), now) : make
 }
 
-function builderOf(node: Node): Resolver {
-  const { kind } = node.recipe
-  if (kind === 'supplied') return (scope) => supplied(node, scope)
-  const inputs = inputsOf(node)
-  return kind === 'part'
-    ? mapped(inputs[0] as Resolver, (whole) => partOf(whole, node))
-    : builder(node, inputs)
+/** What a singleton's constructor starts must not inherit the request that happened to cause it. */
+function inContext(make: Make, { recipe, lifetime }: Node): Make {
+  if (lifetime !== 'singleton' || recipe.kind !== 'class') return make
+  return (plan, scope, args, now) => scope.enter(() => make(plan, scope, args, now))
 }
 
-function inputsOf(node: Node): Resolver[] {
-  return node.inputs.map((input) => inputResolver(input, node))
-}
-
-function inputResolver({ ingredient, nodes, qualifiers, constant }: Input, owner: Node): Resolver {
+function planInput({ ingredient, nodes, qualifiers, constant }: Input, owner: Node): Plan {
   if (ingredient.lazy) {
     const need = { ...ingredient, lazy: false }
-    return (scope) => () => scope.getLater(need)
+    return new Plan(owner, [], (_plan, scope) => () => scope.getLater(need))
   }
-  const resolvers = nodes.map(({ resolve, lifetime }): Resolver => {
-    // A transient that is built for a singleton is part of it, and must not see the request either.
-    const partOfSingleton = owner.lifetime === 'singleton' && lifetime === 'transient' && owner.recipe.target
-    return partOfSingleton ? (scope, now) => scope.run(() => resolve(scope, now)) : resolve
-  })
+  const plans = nodes.map((node) => planBelow(node, owner))
   if (qualifiers) {
-    const list: Resolver = (scope, now) => gather(resolvers, scope, now)
-    if (ingredient.collection === 'list') return list
-    return mapped(
-      list,
-      (values) => new Map(qualifiers.map((name, index) => [name, (values as unknown[])[index]])),
-    )
+    const asMap: Make = (_plan, _scope, args) => new Map(qualifiers.map((name, index) => [name, args[index]]))
+    return new Plan(owner, plans, ingredient.collection === 'list' ? asList : asMap)
   }
-  const [node] = nodes
-  const [resolve] = resolvers
-  if (!node || !resolve) return () => constant
-  if (!ingredient.optional || node.recipe.kind !== 'supplied') return resolve
-  return (scope, now) => (isSupplied(node, scope) ? resolve(scope, now) : constant)
+  const [plan] = plans
+  if (!plan) {
+    const fixed = new Plan(owner, [], first)
+    fixed.fixed = { built: true, value: constant }
+    return fixed
+  }
+  if (!ingredient.optional || plan.node.recipe.kind !== 'supplied') return plan
+  return new Plan(owner, [], (_plan, scope, _args, now) =>
+    isSupplied(plan.node, scope) ? resolve(plan, scope, now) : constant,
+  )
 }
 
-function mapped(resolve: Resolver, change: (value: unknown) => unknown): Resolver {
-  return (scope, now) => {
-    const value = resolve(scope, now)
-    return value instanceof Pending ? value.map(change) : change(value)
-  }
+/** A transient that is built for a singleton is part of it, and must not see the request either. */
+function planBelow(node: Node, owner: Node): Plan {
+  const plan = planOf(node)
+  if (owner.lifetime !== 'singleton' || node.lifetime !== 'transient' || !owner.recipe.target) return plan
+  const inScope = new Plan(node, [], (_plan, scope, _args, now) =>
+    scope.enter(() => resolve(plan, scope, now)),
+  )
+  inScope.mayWait = true
+  return inScope
 }
 
-function partOf(whole: unknown, { recipe }: Node): unknown {
+function partOf({ node: { recipe } }: Plan, _scope: ResolverScope, [whole]: unknown[]): unknown {
   const field = recipe.value as string
   if (field in Object(whole)) {
     const part = (whole as Record<string, unknown>)[field]
@@ -139,14 +108,16 @@ function partOf(whole: unknown, { recipe }: Node): unknown {
 }
 
 export function isSupplied(node: Node, scope: ResolverScope): boolean {
-  return (
-    (node.slot !== 0 && read(scope, node.slot) !== EMPTY) || node.recipe.traits?.read?.(scope) !== undefined
-  )
+  return (node.slot !== 0 && scope.recall(node) !== EMPTY) || readSupplied(node, scope) !== undefined
 }
 
-function supplied({ recipe }: Node, scope: ResolverScope): unknown {
-  const { name, traits } = recipe
-  const value = traits?.read?.(scope)
+function readSupplied({ recipe }: Node, scope: ResolverScope): unknown {
+  return recipe.traits?.read?.(scope.outer)
+}
+
+function supplied({ node }: Plan, scope: ResolverScope): unknown {
+  const { name, traits } = node.recipe
+  const value = readSupplied(node, scope)
   claim(value)
   if (value !== undefined) return value
   const when = traits?.read ? 'Ask for it only during a request of its adapter, or call' : 'Call'

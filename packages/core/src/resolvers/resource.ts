@@ -1,7 +1,6 @@
+import { warn } from '../errors/warn.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
-import type { ResolverScope } from './contract.ts'
-import { isPromise } from './pending.ts'
 
 /** Why a scope failed. It is a box because anything can be thrown, `undefined` too. */
 export interface Failure {
@@ -18,9 +17,14 @@ export interface Resource {
   verify?(result: unknown): Promise<unknown> | undefined
 }
 
+/** Takes resources, to close them later. */
+export interface ResourceOwner {
+  keep(resource: Resource): void
+}
+
 export type AnyGenerator =
   Generator<unknown, unknown, undefined> | AsyncGenerator<unknown, unknown, undefined>
-type Step = IteratorResult<unknown, unknown>
+export type Step = IteratorResult<unknown, unknown>
 
 /** Goes by shape, since a compiler may have lowered the generator. */
 export function isGeneratorObject(value: unknown): value is AnyGenerator {
@@ -50,7 +54,7 @@ class GeneratorResource implements Resource {
       throw misuse(this.node, 'yielded twice')
     }
     const stopped = this.generator.return(undefined)
-    return isPromise(stopped) ? stopped.then(complain) : complain()
+    return 'then' in stopped ? stopped.then(complain) : complain()
   }
 }
 
@@ -59,7 +63,7 @@ export function keepGenerator(
   generator: AnyGenerator,
   first: Step,
   node: Node,
-  scope: ResolverScope,
+  scope: ResourceOwner,
 ): unknown {
   if (first.done) throw misuse(node, 'finished without yielding')
   scope.keep(new GeneratorResource(node, generator, first.value))
@@ -92,7 +96,7 @@ export function claim(value: unknown): value is MaybeDisposable {
 }
 
 /** Whether disposing a decorator's result would dispose its inner value: it is a proxy, heir or copy of that. */
-export function disposesThrough(wrapper: unknown, inner: unknown): boolean {
+function disposesThrough(wrapper: unknown, inner: unknown): boolean {
   if (!isDisposable(wrapper) || !isDisposable(inner)) return false
   const method = Symbol.asyncDispose in wrapper ? Symbol.asyncDispose : Symbol.dispose
   if (Object.hasOwn(wrapper, method) && wrapper[method] === inner[method]) return true
@@ -107,11 +111,50 @@ function seesThrough(wrapper: object, inner: object): boolean {
   return seen
 }
 
-export function keepDisposable(value: unknown, node: Node, scope: ResolverScope): void {
-  if (!claim(value)) return
+/** Has a scope dispose of what a constructor or factory made of `args`, if that needs it. Gives the value back. */
+export function keepValue(
+  value: unknown,
+  node: Node,
+  scope: ResourceOwner,
+  args: readonly unknown[],
+): unknown {
+  const { inner, parts } = node.recipe
+  if (isDisposable(value)) {
+    if (!inner || !disposesThrough(value, args[0])) keepDisposable(value, node, scope)
+  } else if (parts) {
+    for (const part of parts) keepDisposable((value as Record<string, unknown>)?.[part], node, scope)
+  }
+  return value
+}
+
+function keepDisposable(value: unknown, node: Node, scope: ResourceOwner): void {
+  // Claimed in any case, so that a factory which hands it on doesn't dispose of it either.
+  if (!claim(value) || node.recipe.neverCloses) return
+  if (node.lifetime !== 'singleton' && !warned.has(node.recipe)) warnIfViewOfSingleton(value, node)
   const close = (): unknown => {
     claims.delete(value)
     return (value[Symbol.asyncDispose] ?? value[Symbol.dispose])?.call(value)
   }
   scope.keep({ node, close })
+}
+
+const warned = new WeakSet<object>()
+
+/** Such a value often shares the singleton's connections, as the result of Kysely's `withSchema` does. */
+function warnIfViewOfSingleton(value: object, { recipe, inputs }: Node): void {
+  const prototype: unknown = Object.getPrototypeOf(value)
+  if (recipe.kind !== 'function' || prototype === Object.prototype || prototype === Function.prototype) return
+  for (const { nodes } of inputs) {
+    for (const {
+      value: shared,
+      recipe: { name },
+    } of nodes) {
+      if (!isDisposable(shared) || Object.getPrototypeOf(shared) !== prototype) continue
+      warned.add(recipe)
+      warn(
+        'SHARED_DISPOSE',
+        `${recipe.name} is disposed of with its scope, but it is of the same class as ${name}, a singleton that its factory was given. If the two share a connection, that closes for everyone.\n  Fix: Give its provider close: 'never'. If it does own what it closes, yield it from a generator, and close it there.${recipe.at ? `\n  Source: ${recipe.at}` : ''}`,
+      )
+    }
+  }
 }

@@ -1,11 +1,19 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { WireupError } from '../errors/wireup-error.ts'
+import type { Node } from '../graph/node.ts'
 import type { BaseScope } from './base-scope.ts'
+
+/** What the async context carries: a scope, or one call of a factory in it, or its cleanups. */
+export interface Context {
+  readonly scope: BaseScope
+  readonly factory?: Node | undefined
+  readonly inCleanup?: boolean
+}
 
 interface Ambient {
   /** Raise it whenever this state, or a method that is called on another copy's scope, changes. */
   readonly protocol: number
-  readonly storage: AsyncLocalStorage<BaseScope>
+  readonly storage: AsyncLocalStorage<Context>
   /** The scope whose `get` is running. It stands in for the storage, which is slow to enter. */
   resolving: BaseScope | undefined
   /** How many calls of `get` are on the stack. */
@@ -16,7 +24,7 @@ interface Ambient {
   checkOnly?: boolean
 }
 
-const PROTOCOL = 1
+const PROTOCOL = 2
 
 /** Kept on the global object, so that two copies of core see the same scopes. */
 export const ambient: Ambient = /* @__PURE__ */ share()
@@ -40,15 +48,15 @@ function share(): Ambient {
 
 /** The scope that is current, which may be a container's own. */
 export function ambientScope(): BaseScope | undefined {
-  return ambient.resolving ?? ambient.storage.getStore() ?? ambient.fallback
+  return ambient.resolving ?? ambient.storage.getStore()?.scope ?? ambient.fallback
 }
 
-export function runIn<T>(scope: BaseScope, fn: () => T): T {
+export function runIn<T>(context: Context, fn: () => T): T {
   const { resolving, storage } = ambient
-  if (resolving === undefined) return storage.getStore() === scope ? fn() : storage.run(scope, fn)
+  if (resolving === undefined) return storage.getStore() === context ? fn() : storage.run(context, fn)
   ambient.resolving = undefined
   try {
-    return runIn(scope, fn)
+    return runIn(context, fn)
   } finally {
     ambient.resolving = resolving
   }

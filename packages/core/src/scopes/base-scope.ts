@@ -1,34 +1,75 @@
-import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
+import { isWayIn } from '../providers/recipe.ts'
 import type { Site } from '../providers/site.ts'
-import { making } from '../resolvers/build.ts'
-import type { ResolverScope } from '../resolvers/contract.ts'
+import type { Closer } from '../resolvers/cleanup.ts'
+import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
+import { countUse, HOT } from '../resolvers/hot.ts'
 import { MustWait, Pending } from '../resolvers/pending.ts'
-import { HOT, isSupplied, specialise } from '../resolvers/prepare.ts'
+import { type Plan, planOf } from '../resolvers/plan.ts'
+import { isSupplied } from '../resolvers/prepare.ts'
+import { resolve } from '../resolvers/resolve.ts'
 import { claim, type Resource } from '../resolvers/resource.ts'
 import { EMPTY, read, write } from '../resolvers/slots.ts'
-import { ambient, ambientScope, runIn } from './ambient.ts'
+import { ambient, ambientScope, type Context, runIn } from './ambient.ts'
+import { HiddenDependencies } from './hidden-dependencies.ts'
 import { Lifespan } from './lifespan.ts'
-import { MAX_NESTING, mustBeAwaited, nestedTooDeep } from './scope-errors.ts'
+import { cannotSupply, MAX_NESTING, mustBeAwaited, nestedTooDeep, scopeClosed } from './scope-errors.ts'
 import type { Scope, ScopeOwner } from './types.ts'
 
 type Call = Pick<Site, 'target' | 'own' | 'handler'>
 
+/** What few scopes need to resolve, kept apart so that the others are cheaper to open. */
+interface Notes {
+  hidden?: HiddenDependencies
+  /** What `set` was given in place of a provider, by key. */
+  given?: Map<Dependency, unknown>
+  /** The wiring under which those values were last put in their slots. */
+  givenUnder?: object
+  /** Its units of work that are open. It stays once there has been one. */
+  units?: Set<BaseScope>
+}
+
 /** The resolving half of a scope. */
-export class BaseScope extends Lifespan implements Scope, ResolverScope {
+export class BaseScope extends Lifespan implements Scope, ResolverScope, Context {
+  declare building: Node | undefined
+  /** How many of the holds are builds in flight. */
+  declare protected builds: number
+  declare protected notes: Notes | undefined
+
+  constructor(owner: ScopeOwner) {
+    super(owner)
+    this.building = undefined
+    this.builds = 0
+    this.notes = undefined
+  }
+
+  /** This makes a scope its own `Context`. */
+  get scope(): BaseScope {
+    return this
+  }
+
+  /** For a unit of work, the scope that it is part of. Any other scope is its own. */
+  get outer(): BaseScope {
+    return this
+  }
+
   /** True of a container's own scope, which holds singletons and refuses anything scoped. */
   get shared(): boolean {
     return false
   }
 
   get<D extends Dependency>(dependency: D): Resolved<D> {
-    return this.resolve(this.nodeFor(dependency), true) as Resolved<D>
+    return this.resolve(this.outer.nodeFor(dependency), true) as Resolved<D>
   }
 
-  async getAsync<D extends Dependency>(dependency: D): Promise<Resolved<D>> {
-    const value = this.resolve(this.nodeFor(dependency), false)
-    return (value instanceof Pending ? await value.toPromise() : value) as Resolved<D>
+  getAsync<D extends Dependency>(dependency: D): Promise<Resolved<D>> {
+    try {
+      const value = this.resolve(this.outer.nodeFor(dependency), false)
+      return (value instanceof Pending ? value.toPromise() : Promise.resolve(value)) as Promise<Resolved<D>>
+    } catch (error) {
+      return Promise.reject(error)
+    }
   }
 
   has(dependency: Dependency): boolean {
@@ -39,57 +80,148 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope {
   }
 
   set(key: Dependency, value: unknown): void {
-    const { inputs } = this.owner.lookUpFor(key)
-    // An override wins over what the scope is given.
-    if (inputs[0]?.overrides.length) return
-    let node = inputs[0]?.nodes[0]
-    // The value stands in for the provider, so the decorators still apply.
-    while (node?.recipe.inner && node.inputs[0]?.nodes[0]?.slot) node = node.inputs[0].nodes[0]
-    const name = node?.recipe.name ?? 'that key'
-    this.assertOpen(name)
-    if (!node?.slot || (node.recipe.kind !== 'supplied' && read(this, node.slot) !== EMPTY)) {
-      const cause = node?.slot ? 'this scope has it already' : 'it is not scoped'
-      throw new WireupError(
-        'INVALID_ARGUMENT',
-        `scope.set cannot supply ${name}: ${cause}.\n  Fix: Set a scopeToken or a scoped service before it is first used. In a test, use container.override.`,
-      )
+    if (this.notes?.given) this.giveAgain(this.notes)
+    const node = this.nodeToSet(key)
+    if (node !== 'overridden') {
+      const name = node?.recipe.name ?? 'that key'
+      this.assertOpen(name)
+      if (!node?.slot) throw cannotSupply(name, 'it is not scoped')
+      const hasProvider = node.recipe.kind !== 'supplied'
+      if (hasProvider && read(this, node.slot) !== EMPTY)
+        throw cannotSupply(name, 'this scope has it already')
+      claim(value)
+      write(this, node.slot, value)
+      if (!hasProvider) return
     }
-    claim(value)
-    write(this, node.slot, value)
+    this.notes ??= {}
+    this.notes.given ??= new Map()
+    this.notes.given.set(key, value)
   }
 
+  /** Whether the value of a node came from `set`. */
+  wasGiven(node: Node): boolean {
+    const given = this.notes?.given
+    return given !== undefined && [...given.keys()].some((key) => this.nodeToSet(key) === node)
+  }
+
+  async unit<T>(fn: (unit: Scope) => T): Promise<Awaited<T>> {
+    const { outer } = this
+    outer.assertOpen('a unit of work')
+    outer.notes ??= {}
+    outer.notes.units ??= new Set()
+    const { units } = outer.notes
+    const unit = this.owner.openUnit(outer)
+    units.add(unit)
+    outer.hold()
+    try {
+      return await unit.runAndClose(fn)
+    } finally {
+      units.delete(unit)
+      outer.release()
+    }
+  }
+
+  /** Runs `fn` with this scope ambient, and closes the scope when it settles: as a failure if it threw. */
+  async runAndClose<T>(fn: (scope: Scope) => T): Promise<Awaited<T>> {
+    let result: Awaited<T>
+    try {
+      result = await this.enter(() => fn(this))
+    } catch (error) {
+      super.fail(error)
+      await this.closeAndWait(false)
+      throw error
+    }
+    await this.close()
+    return result
+  }
+
+  override fail(error: unknown): void {
+    super.fail(error)
+    this.currentUnit()?.fail(error)
+  }
+
+  /** Whether the async context is this scope's already, or that of one of its units or factories. */
   isAmbient(): boolean {
-    return (ambient.resolving ?? this) === this && ambient.storage.getStore() === this
+    const scope = ambient.storage.getStore()?.scope
+    if (scope === undefined || (ambient.resolving ?? scope) !== scope) return false
+    return scope === this || scope.outer === this
   }
 
   run<T>(fn: () => T): T {
-    return runIn(this, fn)
+    return this.isAmbient() ? fn() : runIn(this.currentUnit() ?? this, fn)
   }
 
-  /** The one way into the resolvers. While they run, `injected()` finds this scope. */
+  enter<T>(fn: () => T, call?: FactoryCall): T {
+    return runIn((call as Context | undefined) ?? this, fn)
+  }
+
+  /** The one way into the resolvers. */
   resolve(node: Node, now: boolean): unknown {
-    if (this.closing) {
-      const value = this.leftOver(node)
+    const scope = this.notes ? (this.currentUnit() ?? this) : this
+    const { owner } = this
+    return owner.rewired && !this.outer.closed
+      ? owner.resolveRewired(scope, node, now)
+      : scope.resolveNode(node, now)
+  }
+
+  /** While this runs, `injected()` finds this scope. */
+  resolveNode(node: Node, now: boolean): unknown {
+    const { outer } = this
+    if (outer.closing) {
+      const value = outer.leftOver(node)
       if (value !== EMPTY) return value
     }
-    this.admit(node)
+    outer.admit(node)
     if (node.built) return node.value
-    if (node.closesEarly && making.node && !making.node.closesEarly && making.node.lifetime !== 'singleton') {
-      this.owner.closeEarly(making.node)
-    }
-    if (node.uses < HOT && ++node.uses === HOT) specialise(node)
+    if (outer.notes?.given) outer.giveAgain(outer.notes)
+    if (this.closesEarly(node)) this.admitEarly(earlyName(node))
+    const plan = planOf(node)
+    if (plan.uses < HOT) countUse(plan)
+    const { building } = this
+    const asker = building ?? (outer.builds > 0 ? this.awaitingFactory() : undefined)
+    if (asker && !now) outer.hidden.addAwaited(asker, node, this, outer.builds)
+    else if (asker && !building) outer.hidden.refuseCycle(asker, node, this)
     const { resolving, depth } = ambient
     if (depth > MAX_NESTING) throw nestedTooDeep(node)
     ambient.resolving = this
     ambient.depth = depth + 1
+    this.building = undefined
     try {
-      return node.resolve(this, now)
+      const value = this.runPlan(plan, now)
+      if (asker && this.closesEarly(node)) outer.hidden.add(asker, node)
+      return value
     } catch (error) {
-      throw error instanceof MustWait ? mustBeAwaited(node, error.node) : error
+      if (!(error instanceof MustWait)) throw error
+      if (asker) outer.hidden.refuseCycle(asker, node, this)
+      throw mustBeAwaited(node, error.node)
     } finally {
+      this.building = building
       ambient.resolving = resolving
       ambient.depth = depth
     }
+  }
+
+  recall(node: Node): unknown {
+    return read(this, node.slot)
+  }
+
+  remember(node: Node, value: unknown): void {
+    // A scope that closed meanwhile has dropped its table, and must stay empty.
+    if (!this.finished) write(this, node.slot, value)
+  }
+
+  beginBuild(): void {
+    this.builds++
+    this.hold()
+  }
+
+  endBuild(): void {
+    this.builds--
+    this.release()
+  }
+
+  override closesEarly(node: Node): boolean {
+    return node.closesEarly || this.outer.notes?.hidden?.leadsToEarly(node) === true
   }
 
   /**
@@ -142,24 +274,93 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope {
 
   /** Like `get`, except that a singleton is still to be had once this scope has closed. */
   getOutliving(dependency: Dependency): unknown {
-    const fromContainer = this.closed && !this.owner.nodeFor(dependency).scopedBy
+    const fromContainer = this.outer.closed && !this.owner.nodeFor(dependency).scopedBy
     return (fromContainer ? this.owner.root : this).get(dependency)
   }
 
   admitEarly(_name: string): void {}
 
+  protected runPlan(plan: Plan, now: boolean): unknown {
+    const resolver = plan.generated ?? plan.openingLast
+    return resolver ? resolver(this, now) : resolve(plan, this, now)
+  }
+
+  /** The unit of work of this scope that the running code is part of. */
+  protected currentUnit(): BaseScope | undefined {
+    const scope = this.outer.notes?.units && ambientScope()
+    return scope && scope.outer === this.outer && scope !== this.outer ? scope : undefined
+  }
+
+  protected override whoCalls(background: number): 'work' | 'unsure' | 'outsider' {
+    const context = ambient.storage.getStore()
+    if (this.building) return 'work'
+    if (!context || (context.scope !== this && context.scope.outer !== this)) return 'outsider'
+    if (context.factory || context.inCleanup) return 'work'
+    if (this.closing) return 'outsider'
+    if (this.holds > this.builds + background) return 'work'
+    return background > 0 ? 'unsure' : 'outsider'
+  }
+
+  protected override closeResources(): void {
+    const units = this.notes?.units
+    // Only a close by force finds any still open. They depend on what this scope has, so they go first.
+    if (!units?.size) super.closeResources()
+    else {
+      const reason = this.failure?.error ?? scopeClosed('a unit of work')
+      Promise.all([...units].map((unit) => unit.force(reason))).then(() => super.closeResources())
+    }
+  }
+
   // What closes a scope may be running in another request's context, which a cleanup must not see.
-  protected override closeResources(resources: Resource[]): Promise<void> | undefined {
-    return this.run(() => super.closeResources(resources))
+  protected override runCleanup(resources: Resource[], closer: Closer): void {
+    runIn({ scope: this, inCleanup: true }, () => super.runCleanup(resources, closer))
+  }
+
+  override cleanupsDone(): void {
+    if (this.notes) this.notes.given = undefined
+    super.cleanupsDone()
+  }
+
+  private get hidden(): HiddenDependencies {
+    this.notes ??= {}
+    this.notes.hidden ??= new HiddenDependencies()
+    return this.notes.hidden
+  }
+
+  /** The factory of this scope that the running code is part of, if it has yet to give its value. */
+  private awaitingFactory(): Node | undefined {
+    const context = ambient.storage.getStore()
+    return context?.scope.outer === this.outer ? context.factory : undefined
   }
 
   /** A cleanup may still use what there is, but nothing is built for it. */
   private leftOver(node: Node): unknown {
-    if (node.recipe.kind === 'entry' || node.closesEarly) return EMPTY
+    if (node.recipe.kind === 'entry' || this.closesEarly(node)) return EMPTY
     if (node.built) return node.value
-    if (node.recipe.kind === 'supplied') return node.resolve(this, true)
+    if (node.recipe.kind === 'supplied') return resolve(planOf(node), this, true)
     const value = node.slot ? read(this, node.slot) : EMPTY
     return value instanceof Pending ? EMPTY : value
+  }
+
+  /** When an override comes or goes, the services that it reaches get new slots, which the given values must fill. */
+  private giveAgain(notes: Notes): void {
+    if (notes.givenUnder === this.owner.wiring) return
+    notes.givenUnder = this.owner.wiring
+    for (const [key, value] of notes.given ?? []) {
+      const node = this.nodeToSet(key)
+      if (node !== 'overridden' && node?.slot && read(this, node.slot) === EMPTY)
+        write(this, node.slot, value)
+    }
+  }
+
+  /** An override wins over what the scope is given. */
+  private nodeToSet(key: Dependency): Node | 'overridden' | undefined {
+    const [input] = this.owner.lookUpFor(key).inputs
+    if (input?.overrides.length) return 'overridden'
+    let node = input?.nodes[0]
+    // The value stands in for the provider, so the decorators still apply.
+    while (node?.recipe.inner && node.inputs[0]?.nodes[0]?.slot) node = node.inputs[0].nodes[0]
+    return node
   }
 
   protected nodeFor(dependency: unknown): Node {
@@ -169,6 +370,14 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope {
   protected admit(node: Node): void {
     if (this.closed) this.assertOpen(node.recipe.name)
   }
+}
+
+/** The service to name when it is too late for `node`, which may be only a function's list of parameters. */
+function earlyName(node: Node): string {
+  if (isWayIn(node.recipe))
+    for (const { nodes } of node.inputs)
+      for (const below of nodes) if (below.closesEarly) return below.recipe.name
+  return node.recipe.name
 }
 
 function descendsFrom(owner: ScopeOwner | undefined, ancestor: ScopeOwner): boolean {

@@ -86,7 +86,7 @@ describe('closing a scope', () => {
     expect(log).toEqual(['returned', 'class', 'field', 'field'])
   })
 
-  it('C2, C8: closes dependents first and one at a time, where a sync generator depends on an async one', async () => {
+  it('closes dependents first and one at a time, where a sync generator depends on an async one', async () => {
     const log = []
     async function* database() {
       const db = { open: await setImmediate(true) }

@@ -1,5 +1,5 @@
 import type { Node } from '../graph/node.ts'
-import { closeAll } from '../resolvers/close-all.ts'
+import { closeAll } from '../resolvers/cleanup.ts'
 import type { Resource } from '../resolvers/resource.ts'
 import { BaseScope } from './base-scope.ts'
 import { containerClosed, scopeRequired } from './scope-errors.ts'

@@ -1,8 +1,9 @@
-import { type Closer, closeAll } from '../resolvers/close-all.ts'
+import type { Node } from '../graph/node.ts'
+import { Cleanup, type Closer, closeAll } from '../resolvers/cleanup.ts'
 import type { Failure, Resource } from '../resolvers/resource.ts'
 import { NO_SLOTS } from '../resolvers/slots.ts'
 import { deliver } from './deliver.ts'
-import { scopeClosed, tooLateToWait } from './scope-errors.ts'
+import { closedFromInside, scopeClosed, stillWaiting, tooLateToWait } from './scope-errors.ts'
 import type { Forceable, ScopeOwner } from './types.ts'
 
 const OPEN = 0
@@ -13,14 +14,25 @@ const CLOSED = 3
 
 const DONE: Promise<void> = Promise.resolve()
 
+/** Somebody who is waiting for the scope to close. */
+interface Waiter {
+  readonly resolve: () => void
+  readonly reject: (error: unknown) => void
+  /** Whether it takes the first error of a cleanup. */
+  readonly takesError: boolean
+  /** Whether a close by force rejects it. The work was rolled back then, and must not look like a success. */
+  readonly expectsSuccess: boolean
+  /** It asked from the scope's own async context, so it may be part of the work that it waits for. */
+  readonly inside: boolean
+  failure: Failure | undefined
+}
+
 /** What few scopes need, kept apart so that the others are cheaper to open. */
 interface Extras {
   controller?: AbortController
-  closed?: Promise<void>
-  settle?: () => void
-  /** Whether someone who can take a cleanup error is waiting in `close`. */
-  callerWaits?: boolean
-  callerError?: Failure
+  /** How many of the holds are promises given to `waitUntil`. */
+  background?: number
+  reminder?: ReturnType<typeof setTimeout>
   forcedBy?: Failure
 }
 
@@ -32,9 +44,13 @@ export class Lifespan implements Closer, Forceable {
   declare room: number
   declare failure: Failure | undefined
   declare place: number
+  declare readonly epoch: number
   declare protected resources: Resource[] | undefined
   declare protected holds: number
+  /** The last run of cleanups that was started. */
+  declare protected cleanup: Cleanup | undefined
   declare private state: number
+  declare private waiters: Waiter[] | undefined
   declare private extras: Extras | undefined
 
   constructor(owner: ScopeOwner) {
@@ -43,9 +59,12 @@ export class Lifespan implements Closer, Forceable {
     this.room = 0
     this.failure = undefined
     this.place = -1
+    this.epoch = owner.epoch
     this.resources = undefined
     this.holds = 0
+    this.cleanup = undefined
     this.state = OPEN
+    this.waiters = undefined
     this.extras = undefined
   }
 
@@ -56,6 +75,16 @@ export class Lifespan implements Closer, Forceable {
   /** Whether its cleanups are running. */
   protected get closing(): boolean {
     return this.state === CLOSING
+  }
+
+  /** Whether its cleanups are over too. */
+  protected get finished(): boolean {
+    return this.state === CLOSED
+  }
+
+  /** The name of the service whose cleanup is being awaited. */
+  get runningCleanup(): string | undefined {
+    return this.cleanup?.current?.node.recipe.name
   }
 
   get signal(): AbortSignal {
@@ -96,14 +125,18 @@ export class Lifespan implements Closer, Forceable {
 
   waitUntil(work: PromiseLike<unknown>): void {
     if (this.closed) throw tooLateToWait()
+    this.extras ??= {}
+    const { extras } = this
+    const settled = (): void => {
+      extras.background = (extras.background ?? 0) - 1
+      this.release()
+    }
+    extras.background = (extras.background ?? 0) + 1
     this.hold()
-    Promise.resolve(work).then(
-      () => this.release(),
-      (error: unknown) => {
-        this.report(error)
-        this.release()
-      },
-    )
+    Promise.resolve(work).then(settled, (error: unknown) => {
+      this.report(error)
+      settled()
+    })
   }
 
   keep(resource: Resource): void {
@@ -138,10 +171,16 @@ export class Lifespan implements Closer, Forceable {
     deliver(this.owner.onError, error, service)
   }
 
+  /** Whether a node is a `before-response` resource, or depends on one. */
+  closesEarly(node: Node): boolean {
+    return node.closesEarly
+  }
+
   cleanupFailed(error: unknown, { node }: Resource): void {
     // A transaction must not commit after something that wrote through it has failed.
-    if (node.closesEarly) this.fail(error)
-    if (this.extras?.callerWaits && !this.extras.callerError) this.extras.callerError = { error }
+    if (this.closesEarly(node)) this.fail(error)
+    const caller = this.waiters?.find(({ takesError }) => takesError)
+    if (caller && !caller.failure) caller.failure = { error }
     else this.report(error, node.recipe.name)
   }
 
@@ -152,11 +191,18 @@ export class Lifespan implements Closer, Forceable {
     }
     if (error !== undefined) this.fail(error)
     if (this.owner.forcedBy) this.enlist()
-    return this.closeAndWait(true).then(() => {
-      // Its work was rolled back, and must not look like a success.
-      const forcedBy = this.extras?.forcedBy
-      if (forcedBy && error === undefined) throw forcedBy.error
-    })
+    const background = this.extras?.background ?? 0
+    const caller = this.holds > 0 || this.closing ? this.whoCalls(background) : 'outsider'
+    // Once somebody else has ended the scope, whatever still runs in it is work that it waits for.
+    const endedByOthers = this.state === ENDING && !this.waiters?.some(({ inside }) => inside)
+    if (caller === 'work' || (caller === 'unsure' && endedByOthers)) {
+      this.end()
+      return handled(Promise.reject(closedFromInside()))
+    }
+    if (background > 0) this.remindLater()
+    const closed = this.wait(true, error === undefined, caller === 'unsure')
+    this.end(caller === 'unsure')
+    return caller === 'unsure' ? handled(closed) : closed
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -165,34 +211,18 @@ export class Lifespan implements Closer, Forceable {
 
   /** With `rejecting`, the first cleanup error rejects the promise. All others go to `onError`. */
   closeAndWait(rejecting: boolean): Promise<void> {
-    const closed = this.whenClosed()
-    const { extras } = this
-    const first = rejecting && closed !== DONE && extras && !extras.callerWaits
-    if (first) extras.callerWaits = true
+    const closed = this.wait(rejecting, false, false)
     this.end()
-    if (!first) return closed
-    return closed.then(() => {
-      const { callerError } = extras
-      extras.callerError = undefined
-      if (callerError) throw callerError.error
-    })
+    return closed
   }
 
   whenClosed(): Promise<void> {
-    if (this.state === CLOSED) return DONE
-    this.extras ??= {}
-    const { extras } = this
-    extras.closed ??= new Promise((resolve) => {
-      extras.settle = resolve
-    })
-    return extras.closed
+    return this.wait(false, false, false)
   }
 
   force(reason: unknown): Promise<void> {
     if (!this.closed) {
-      this.fail(reason)
-      this.extras ??= {}
-      this.extras.forcedBy = { error: reason }
+      this.failByForce(reason)
       this.controller.abort(reason)
       // A listener of the signal may have released the last hold.
       if (!this.closed) this.shut()
@@ -200,36 +230,14 @@ export class Lifespan implements Closer, Forceable {
     return this.closeAndWait(false)
   }
 
-  /** Closes now, or as soon as nothing holds the scope. */
-  protected end(): void {
-    if (this.state !== OPEN) return
-    this.state = ENDING
-    if (this.holds === 0) this.shut()
+  /** Stops waiting for the cleanup that is running. The rest close as after a failure. */
+  skipCleanup(reason: unknown): void {
+    if (!this.cleanup?.current) return
+    this.failByForce(reason)
+    this.cleanup.skip()
   }
 
-  protected get controller(): AbortController {
-    this.extras ??= {}
-    this.extras.controller ??= new AbortController()
-    return this.extras.controller
-  }
-
-  protected closeResources(resources: Resource[]): Promise<void> | undefined {
-    return closeAll(resources, this)
-  }
-
-  /** The last step, once every resource is closed. */
-  protected done(): void {
-    this.owner.scopeClosed()
-  }
-
-  private shut(): void {
-    this.state = CLOSING
-    const closing = this.resources && this.closeResources(this.resources)
-    if (closing) closing.then(() => this.finish())
-    else this.finish()
-  }
-
-  private finish(): void {
+  cleanupsDone(): void {
     this.state = CLOSED
     this.slots = NO_SLOTS
     this.room = 0
@@ -240,11 +248,93 @@ export class Lifespan implements Closer, Forceable {
       if (last !== this) holding[this.place] = last
     }
     this.resources = undefined
+    this.cleanup = undefined
     this.failure = undefined
-    if (this.extras) {
-      this.extras.callerWaits = false
-      this.extras.settle?.()
-    }
+    if (this.extras) clearTimeout(this.extras.reminder)
+    const { waiters } = this
+    this.waiters = undefined
+    if (waiters) for (const waiter of waiters) this.answer(waiter)
     this.done()
   }
+
+  /** Closes now, or as soon as nothing holds the scope. */
+  protected end(fromInside: boolean = false): void {
+    if (this.state === OPEN) {
+      this.state = ENDING
+      if (this.holds === 0) this.shut()
+    } else if (this.state === ENDING && !fromInside) this.refuseWaitersInside()
+  }
+
+  /** Whether the code that is running is work which the scope waits for. `background` counts `waitUntil` work. */
+  protected whoCalls(_background: number): 'work' | 'unsure' | 'outsider' {
+    return 'outsider'
+  }
+
+  protected get controller(): AbortController {
+    this.extras ??= {}
+    this.extras.controller ??= new AbortController()
+    return this.extras.controller
+  }
+
+  /** Closes all the resources, and then calls `cleanupsDone`. A subclass may put that off. */
+  protected closeResources(): void {
+    if (this.resources?.length) this.runCleanup(this.resources, this)
+    else this.cleanupsDone()
+  }
+
+  protected runCleanup(resources: Resource[], closer: Closer): void {
+    this.cleanup = new Cleanup(resources, closer)
+    this.cleanup.run()
+  }
+
+  /** The last step, once every resource is closed. */
+  protected done(): void {
+    this.owner.scopeClosed(this.epoch)
+  }
+
+  private shut(): void {
+    this.state = CLOSING
+    this.closeResources()
+  }
+
+  private failByForce(reason: unknown): void {
+    this.fail(reason)
+    this.extras ??= {}
+    this.extras.forcedBy ??= { error: reason }
+  }
+
+  private wait(takesError: boolean, expectsSuccess: boolean, inside: boolean): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const waiter = { resolve, reject, takesError, expectsSuccess, inside, failure: undefined }
+      if (this.state === CLOSED) this.answer(waiter)
+      else if (this.waiters) this.waiters.push(waiter)
+      else this.waiters = [waiter]
+    })
+  }
+
+  private answer({ resolve, reject, failure, expectsSuccess }: Waiter): void {
+    const reason = failure ?? (expectsSuccess ? this.extras?.forcedBy : undefined)
+    if (reason) reject(reason.error)
+    else resolve()
+  }
+
+  /** The scope's callback has returned without waiting for them, so they are `waitUntil` work. */
+  private refuseWaitersInside(): void {
+    for (const { inside, reject } of this.waiters ?? []) if (inside) reject(closedFromInside())
+    this.waiters = this.waiters?.filter(({ inside }) => !inside)
+  }
+
+  /** Nothing shows whether a promise given to `waitUntil` is itself waiting for the close, so a long wait is reported. */
+  private remindLater(): void {
+    const { closeTimeout } = this.owner.settings
+    const extras = this.extras as Extras
+    extras.reminder ??= setTimeout(() => this.closed || this.report(stillWaiting(closeTimeout)), closeTimeout)
+    extras.reminder.unref?.()
+  }
+}
+
+/** To call `close` without awaiting it is fine anywhere, and must not end the process. */
+function handled(promise: Promise<void>): Promise<void> {
+  promise.catch(() => {})
+  return promise
 }

@@ -30,7 +30,7 @@ async function run(script, ...flags) {
   return JSON.parse(stdout)
 }
 
-it('C13: opens and closes 1,000,000 scopes in a 100 MB heap, which stays flat', async () => {
+it('opens and closes 1,000,000 scopes in a 100 MB heap, which stays flat', async () => {
   const [early, late, closed] = await run(
     `import { createContainer, factory } from './core.mjs'
     let closed = 0
@@ -49,7 +49,7 @@ it('C13: opens and closes 1,000,000 scopes in a 100 MB heap, which stays flat', 
   expect(late - early).toBeLessThan(500_000)
 }, 180_000)
 
-it('C14: shares the ambient scope between a copy that was imported and one that was required', async () => {
+it('shares the ambient scope between a copy that was imported and one that was required', async () => {
   const seen = await run(`
     import { createRequire } from 'node:module'
     import * as one from './core.mjs'
@@ -62,7 +62,7 @@ it('C14: shares the ambient scope between a copy that was imported and one that 
   expect(seen).toEqual([[7, true], 7, true])
 })
 
-it('C14: says so when another copy cannot share', async () => {
+it('says so when another copy cannot share', async () => {
   const script = `globalThis[Symbol.for('wireup.ambient')] = { protocol: 999 }; await import('./core.mjs')`
   await expect(run(script)).rejects.toThrow('npm ls @wireup/core')
 })

@@ -60,3 +60,31 @@ export function tooLateToWait(): WireupError {
     'waitUntil was called after its scope had closed.\n  Fix: Call it before the handler returns, with a promise for all of the work.',
   )
 }
+
+export function cannotSupply(name: string, cause: string): WireupError {
+  return new WireupError(
+    'INVALID_ARGUMENT',
+    `scope.set cannot supply ${name}: ${cause}.\n  Fix: Set a scopeToken or a scoped service before it is first used. In a test, use container.override.`,
+  )
+}
+
+export function unitClosed(name: string): WireupError {
+  return new WireupError(
+    'SCOPE_CLOSED',
+    `${name} was asked for after its unit of work had ended.\n  Fix: Await all that uses it inside scope.unit(…), or give the later work a unit of its own.`,
+  )
+}
+
+export function closedFromInside(): WireupError {
+  return new WireupError(
+    'CLOSE_FROM_INSIDE',
+    'scope.close() cannot be awaited here: this code is work that the scope waits for before it closes.\n  Fix: Leave closing to whoever opened the scope. To roll back, call scope.fail(error); to commit now, use scope.unit(…).',
+  )
+}
+
+export function stillWaiting(milliseconds: number): WireupError {
+  return new WireupError(
+    'CLOSE_TIMEOUT',
+    `scope.close() has waited ${milliseconds} ms for work given to waitUntil, and is still waiting.\n  Fix: See that the work ends, and that it does not itself await scope.close().`,
+  )
+}

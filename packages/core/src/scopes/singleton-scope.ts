@@ -1,6 +1,6 @@
 import type { Node } from '../graph/node.ts'
-import { closeAll } from '../resolvers/close-all.ts'
-import { askedForItself } from '../resolvers/lifetimes.ts'
+import { closeAll } from '../resolvers/cleanup.ts'
+import { askedForItself } from '../resolvers/resolve.ts'
 import type { Resource } from '../resolvers/resource.ts'
 import { BaseScope } from './base-scope.ts'
 import { ContainerScope } from './container-scope.ts'
@@ -64,8 +64,9 @@ export class SingletonScope extends ContainerScope {
     if (node.built) return
     // An async factory that waited for something above itself would wait for ever.
     const unbuilt = new Set([wayIn])
-    for (const { inputs } of unbuilt) {
-      for (const below of inputs.flatMap(({ nodes }) => nodes)) if (!below.built) unbuilt.add(below)
+    for (const { inputs, reads } of unbuilt) {
+      for (const below of [...inputs, ...reads].flatMap(({ nodes }) => nodes))
+        if (!below.built) unbuilt.add(below)
     }
     if (unbuilt.has(node)) throw askedForItself(node)
     node.reads = [...new Set([...node.reads, ...wayIn.inputs])]

@@ -3,6 +3,7 @@ import type { Dependency, Resolved } from '../keys/dependency.ts'
 import { createToken, type Token } from '../keys/key.ts'
 import type { Site } from '../providers/site.ts'
 import type { Failure } from '../resolvers/resource.ts'
+import type { BaseScope } from './base-scope.ts'
 
 /** What a container and a scope have in common. */
 export interface Resolves {
@@ -21,6 +22,16 @@ export interface Scope extends Resolves, AsyncDisposable {
   set<D extends Dependency>(key: D, value: NoInfer<Resolved<D>>): void
   /** Keeps the scope open until the promise settles. A rejection goes to `onError`. */
   waitUntil(work: PromiseLike<unknown>): void
+  /**
+   * Runs a unit of work. In `fn`, `before-response` resources and their dependents are built anew, and they close
+   * when it settles: as a failure if it threw. A failed commit rejects. All else is this scope's own.
+   *
+   * @example
+   * const order = await scope.unit(async (unit) => (await unit.getAsync(Orders)).place(cart))
+   */
+  unit<T>(fn: (unit: Scope) => T): Promise<Awaited<T>>
+  /** Makes the scope close as a failure, without throwing. The generators get the first such error. */
+  fail(error: unknown): void
   /** Waits for work in flight, then closes the resources. An `error` is thrown into the generators. */
   close(error?: unknown): Promise<void>
 }
@@ -51,14 +62,19 @@ export interface ScopeOwner {
   readonly holding: Forceable[]
   /** Set once the container has stopped waiting for its scopes. */
   readonly forcedBy: Failure | undefined
+  readonly settings: { readonly closeTimeout: number }
+  /** Replaced each time that an override comes or goes. */
+  readonly wiring: object
   nodeFor(dependency: unknown): Node
   lookUpFor(dependency: unknown): Node
   entryFor(site: Site): Node
   /** Whether anything provides a dependency, or `'supplied'` where that is up to the scope. */
   provides(dependency: unknown): 'supplied' | boolean
-  /** Makes a service that took a `before-response` resource from the ambient scope close early too. */
-  closeEarly(node: Node): void
+  openUnit(scope: BaseScope): BaseScope
+  /** Whether overrides are about. If so, a scope resolves through `resolveRewired`. */
+  readonly rewired: boolean
+  resolveRewired(scope: BaseScope, node: Node, now: boolean): unknown
   /** A scope notes this when it opens, and gives it back when it closes. */
   readonly epoch: number
-  scopeClosed(epoch?: number): void
+  scopeClosed(epoch: number): void
 }

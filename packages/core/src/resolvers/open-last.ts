@@ -1,0 +1,81 @@
+import type { ResolverScope } from './contract.ts'
+import { Pending } from './pending.ts'
+import { buildsNode, mayWait, type Plan, type Resolver } from './plan.ts'
+import { keep, resolve } from './resolve.ts'
+import { EMPTY } from './slots.ts'
+import { after, PendingInputs } from './waiting.ts'
+
+/** A build that needs a transaction, and is put off. Its other arguments are on their way. */
+class PutOff {
+  readonly plan: Plan
+  readonly args: unknown[]
+
+  constructor(plan: Plan, args: unknown[]) {
+    this.plan = plan
+    this.args = args
+  }
+}
+
+/**
+ * Gives a resolver that opens the `before-response` resources below `root` only when all else has arrived, or
+ * `undefined` if there is nothing else to wait for. Otherwise transactions could fill a pool while their
+ * requests wait for a connection from it.
+ */
+export function openingLast(root: Plan): Resolver | undefined {
+  if (!root.node.closesEarly) return undefined
+  const early = new Set<Plan>()
+  const seen = new Set<Plan>()
+  const find = (plan: Plan): void => {
+    if (seen.has(plan) || plan.host) return
+    seen.add(plan)
+    plan.inputs.forEach(find)
+    if (opens(plan) || plan.inputs.some((input) => early.has(input))) early.add(plan)
+  }
+  find(root)
+  // A lone resource waits for its own inputs anyway.
+  const alone = [...early].filter(opens).length === 1
+  const waitsBeside = (plan: Plan): boolean =>
+    !(alone && opens(plan)) && plan.inputs.some((input) => !early.has(input) && mayWait(input))
+  if (![...early].some(waitsBeside)) return undefined
+
+  return (scope, now) => {
+    if (now) return resolve(root, scope, now)
+    const others: Pending[] = []
+    const putOff = new Map<Plan, PutOff>()
+    const begin = (plan: Plan): unknown => {
+      if (!early.has(plan) || isKnown(plan, scope)) {
+        const value = resolve(plan, scope, false)
+        if (value instanceof Pending) others.push(value)
+        return value
+      }
+      const later = putOff.get(plan) ?? new PutOff(plan, plan.inputs.map(begin))
+      if (plan.slot) putOff.set(plan, later)
+      return later
+    }
+    const whole = begin(root)
+    if (!(whole instanceof PutOff)) return whole
+    return others.length === 0 ? finish(whole, scope) : after(root, scope, others, () => finish(whole, scope))
+  }
+}
+
+function finish({ plan, args }: PutOff, scope: ResolverScope): unknown {
+  // It is shared, or another call has built it in the meantime.
+  if (isKnown(plan, scope)) return resolve(plan, scope, false)
+  // The response may have begun in the meantime.
+  if (opens(plan)) scope.admitEarly(plan.node.recipe.name)
+  const values = args.map((arg) => {
+    if (arg instanceof PutOff) return finish(arg, scope)
+    return arg instanceof Pending ? arg.outcome : arg
+  })
+  const waits = values.some((value) => value instanceof Pending)
+  const value = waits ? new PendingInputs(plan, scope, values) : plan.make(plan, scope, values, false)
+  return keep(plan, scope, value, false)
+}
+
+function opens(plan: Plan): boolean {
+  return buildsNode(plan) && plan.node.recipe.closesEarly === true
+}
+
+function isKnown({ slot, node }: Plan, scope: ResolverScope): boolean {
+  return slot !== 0 && scope.recall(node) !== EMPTY
+}
