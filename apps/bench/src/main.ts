@@ -7,7 +7,7 @@ import type { Suite } from './harness/types.ts'
 import { MAIN_NODE, type Options, readOptions } from './options.ts'
 import { publish } from './report/publish.ts'
 import { type Result, summarize } from './report/result.ts'
-import { goalTable, resultTable } from './report/tables.ts'
+import { resultTable } from './report/tables.ts'
 import { containerSuites } from './suites/containers.ts'
 import { growthSuites } from './suites/growth.ts'
 import { serverSuites } from './suites/servers.ts'
@@ -30,28 +30,19 @@ async function runSuite(suite: Suite, major: string, options: Options): Promise<
     section,
     title: suite.title,
     unit: suite.unit,
-    charted: isMain && suite.charted,
-    conditions: `*${conditions.join('; ')}.*`,
+    conditions: conditions.join('; '),
     rows: summarize(samples),
-    verdicts: isMain ? suite.goals.flatMap((goal) => goal(samples) ?? []) : [],
   }
 }
 
-/** A missed goal is a figure like any other. Only a failed proof or a failed request fails the run. */
+/** Only a failed proof or a failed request fails the run. */
 async function run(options: Options): Promise<void> {
-  if (loadGenerator !== 'wrk') {
-    console.warn(
-      'wrk is not installed, so autocannon makes the load. It may be too slow to keep a server busy.',
-    )
-  }
-  const results: Result[] = []
   const failed: string[] = []
   for (const [major, suites] of options.runs) {
     for (const suite of suites) {
       try {
         const result = await runSuite(suite, major, options)
         console.log(resultTable(result))
-        results.push(result)
         if (options.docs) publish(options.docs, result)
       } catch (error) {
         failed.push(`${suite.name} on Node ${major}: ${messageOf(error)}`)
@@ -59,7 +50,6 @@ async function run(options: Options): Promise<void> {
       }
     }
   }
-  console.log(`\n${goalTable(results)}`)
   if (failed.length > 0) throw new Error(`\nFailed:\n${failed.join('\n')}`)
 }
 

@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util'
 import type { Plan } from './harness/measure.ts'
 import type { Suite } from './harness/types.ts'
 
-/** The goals are set for this version of Node. */
+/** The version of Node on which every suite runs. */
 export const MAIN_NODE = '24'
 
 const USAGE = `npm run bench -- [options]
@@ -12,11 +12,11 @@ const USAGE = `npm run bench -- [options]
   --contenders <names>  contenders: hand,wireup
   --node <majors>       default 24,22, or 24 alone with --only, --contenders, --quick or --profile
   --rounds <n>          rounds for each contender, default 30
-  --starts <n>          sets of processes that share the rounds, default 3
+  --starts <n>          sets of processes that share the rounds, default 2
   --length <factor>     multiplies the length of rounds and warm-ups, default 1
   --quick               every proof, and one short round
   --profile             saves and sums up a CPU profile of each contender, after its warm-up
-  --write               rewrites the sections that were run in docs/performance.md, and the chart
+  --write               saves the results in docs/performance.json, and rewrites the tables of performance.md
   --docs <folder>       where --write finds performance.md, default docs
   --help                this, and the names of the suites and contenders`
 
@@ -73,7 +73,7 @@ export function readOptions(args: string[], all: readonly Suite[]): Options | st
   return {
     runs: new Map(runs),
     rounds: Math.ceil(positive('rounds', values.rounds, quick ? 1 : 30)),
-    starts: profile ? 1 : Math.ceil(positive('starts', values.starts, 3)),
+    starts: profile ? 1 : Math.ceil(positive('starts', values.starts, 2)),
     length: positive('length', values.length, quick ? 0.1 : 1),
     warmUp: !quick,
     profile,

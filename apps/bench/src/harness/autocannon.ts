@@ -2,11 +2,10 @@
 import autocannon from 'autocannon'
 
 const [url = '', connections, milliseconds] = process.argv.slice(2)
-const { requests, start, finish, errors, non2xx } = await autocannon({
+const { requests, errors, non2xx } = await autocannon({
   url,
   connections: Number(connections),
   duration: Number(milliseconds) / 1000,
   sampleInt: 50,
 })
-const seconds = (finish.getTime() - start.getTime()) / 1000
-console.log(JSON.stringify({ requests: requests.total, seconds, failures: errors + non2xx }))
+console.log(JSON.stringify({ requests: requests.total, failures: errors + non2xx }))

@@ -2,6 +2,7 @@
 
 import { Session } from 'node:inspector/promises'
 import { flushCompileCache } from 'node:module'
+import { allocatedBytes } from './allocation.ts'
 import type { Subject } from './types.ts'
 
 const [name, ...args] = process.argv.slice(2)
@@ -13,6 +14,7 @@ const inspector = new Session()
 const commands = {
   prove: async () => subject.prove(),
   sample: async (milliseconds: number) => subject.sample(milliseconds),
+  allocated: async () => allocatedBytes(),
   async startProfile() {
     inspector.connect()
     await inspector.post('Profiler.enable')

@@ -10,18 +10,13 @@ export const loadGenerator: 'wrk' | 'autocannon' = spawnSync('wrk', ['--version'
   ? 'autocannon'
   : 'wrk'
 
-export interface Load {
-  readonly requests: number
-  readonly seconds: number
-}
-
-/** Keeps a server busy for about this long. One failed request fails the run. */
-export async function load(url: string, milliseconds: number): Promise<Load> {
+/** Keeps a server busy for about this long, and counts its answers. One failed request fails the run. */
+export async function load(url: string, milliseconds: number): Promise<number> {
   const { stdout } = await (loadGenerator === 'wrk' ? wrk : autocannon)(url, milliseconds)
-  const { requests, seconds, failures } = JSON.parse(stdout.slice(stdout.lastIndexOf('{')))
+  const { requests, failures } = JSON.parse(stdout.slice(stdout.lastIndexOf('{')))
   if (failures > 0) throw new Error(`${failures} requests to ${url} failed under load.`)
   // A server that is cold, on a busy machine, can miss a whole round.
-  return { requests: Math.max(requests, 1), seconds }
+  return Math.max(requests, 1)
 }
 
 /** wrk counts in whole seconds, but reports what it has when it is interrupted. */

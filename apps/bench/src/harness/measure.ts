@@ -15,9 +15,10 @@ export interface Plan {
   readonly profile: boolean
 }
 
+/** For each contender. Servers run all at once, so that theirs add up. */
 const MILLISECONDS = {
   loop: { warmUp: 2000, round: 40 },
-  server: { warmUp: 4000, round: 180 },
+  server: { warmUp: 3000, round: 500 },
   cold: { warmUp: 0, round: 0 },
 }
 
@@ -26,24 +27,24 @@ export async function measure(suite: Suite, plan: Plan): Promise<Samples> {
   const rounds = Math.min(plan.rounds, suite.maxRounds ?? Infinity)
   const starts = suite.kind === 'cold' ? rounds : Math.min(plan.starts, rounds)
   const { warmUp, round: duration } = MILLISECONDS[suite.kind]
+  const sampleAll = suite.kind === 'server' ? sampleTogether : sampleInTurn
 
   for (let set = 0, round = 0; set < starts; set++) {
-    const field: [Contender, Running][] = []
+    const field = new Map<Contender, Running>()
     try {
       for (const contender of suite.contenders) {
         const running = await start(contender, plan.node)
-        field.push([contender, running])
-        if (suite.kind !== 'cold') {
-          await running.ask('prove')
-          if (plan.warmUp) await sample(running, (suite.warmUp ?? warmUp) * plan.length)
-        }
-        if (plan.profile) await running.ask('startProfile')
+        field.set(contender, running)
+        if (suite.kind !== 'cold') await running.ask('prove')
       }
+      if (suite.kind !== 'cold' && plan.warmUp)
+        await sampleAll([...field], (suite.warmUp ?? warmUp) * plan.length)
+      if (plan.profile) for (const running of field.values()) await running.ask('startProfile')
       for (; round < (rounds * (set + 1)) / starts; round++) {
         // Every other round runs backwards, so that a drift favours nobody.
-        for (const [contender, running] of round % 2 ? field.toReversed() : field) {
-          samples.get(contender)?.push(await sample(running, duration * plan.length))
-        }
+        const order = round % 2 ? [...field].reverse() : [...field]
+        for (const [contender, sample] of await sampleAll(order, duration * plan.length))
+          samples.get(contender)?.push(sample)
       }
       for (const [{ name }, running] of field) {
         if (plan.profile) console.log(saveProfile(`${suite.name}.${name}`, await running.ask('stopProfile')))
@@ -51,16 +52,36 @@ export async function measure(suite: Suite, plan: Plan): Promise<Samples> {
         await running.ask('prove')
       }
     } finally {
-      await Promise.all(field.map(([, running]) => running.stop()))
+      await Promise.all([...field.values()].map((running) => running.stop()))
     }
   }
   return samples
 }
 
-async function sample(running: Running, milliseconds: number): Promise<Sample> {
-  if (!running.url) return { value: await running.ask('sample', milliseconds) }
-  const before = await running.ask('sample', 0)
-  const { requests, seconds } = await load(running.url, milliseconds)
-  const cpu = (await running.ask('sample', 0)) - before
-  return { value: requests / seconds, cpu: cpu / requests, busy: cpu / 1e6 / seconds }
+type Field = readonly (readonly [Contender, Running])[]
+
+async function sampleInTurn(field: Field, milliseconds: number): Promise<[Contender, Sample][]> {
+  const round: [Contender, Sample][] = []
+  for (const [contender, running] of field)
+    round.push([contender, { value: await running.ask('sample', milliseconds) }])
+  return round
+}
+
+/** The servers share one core and are loaded at the same time, so the machine's noise hits them all alike. */
+function sampleTogether(field: Field, milliseconds: number): Promise<[Contender, Sample][]> {
+  return Promise.all(
+    field.map(async ([contender, running]): Promise<[Contender, Sample]> => {
+      const used = async () => ({
+        bytes: await running.ask('allocated'),
+        cpu: await running.ask('sample', 0),
+      })
+      const before = await used()
+      const requests = await load(running.url as string, milliseconds * field.length)
+      const after = await used()
+      return [
+        contender,
+        { value: (after.cpu - before.cpu) / requests, bytes: (after.bytes - before.bytes) / requests },
+      ]
+    }),
+  )
 }

@@ -16,11 +16,11 @@ export interface Running {
 }
 
 export async function start(contender: Contender, node: string): Promise<Running> {
-  const { subject, args, flags = [] } = contender.launch()
+  const { subject, args, flags = [], env } = contender.launch()
   const entry = join(import.meta.dirname, 'child.ts')
   const child = spawn(...pinned('contender', node, [...flags, entry, subject, ...args]), {
     cwd: import.meta.dirname,
-    env: { ...process.env, NODE_ENV: 'production', NODE_COMPILE_CACHE: scratchPath('compile-cache') },
+    env: { ...process.env, NODE_ENV: 'production', NODE_COMPILE_CACHE: scratchPath('compile-cache'), ...env },
     stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
   })
   const exited = once(child, 'exit')

@@ -12,14 +12,13 @@ export interface Launch {
   readonly subject: string
   readonly args: readonly string[]
   readonly flags?: readonly string[]
+  readonly env?: Readonly<Record<string, string>>
 }
 
 export interface Entrant {
   /** Its name on the command line. */
   readonly name: string
   readonly label: string
-  /** Goals are about `wireup`, and compare it with each `peer`. A `context` row decides nothing. */
-  readonly role: 'wireup' | 'peer' | 'context'
   /** What it does less of, or differently. */
   readonly note?: string
 }
@@ -30,37 +29,24 @@ export interface Contender extends Entrant {
 
 export interface Sample {
   readonly value: number
-  /** Microseconds of the server's CPU time for each request. */
-  readonly cpu?: number
-  /** The share of the round for which the server was busy. */
-  readonly busy?: number
+  /** What a server allocates for each request. */
+  readonly bytes?: number
 }
 
 /** Every contender's samples, by round. */
 export type Samples = ReadonlyMap<Entrant, readonly Sample[]>
-
-export interface Verdict {
-  readonly goal: string
-  readonly figure: string
-  readonly met: 'yes' | 'no' | 'unsure'
-}
-
-/** Gives nothing if a contender that it needs was left out. */
-export type Goal = (samples: Samples) => Verdict | undefined
 
 export interface Suite {
   readonly name: string
   readonly title: string
   /** A `loop` and a `server` are warmed up first. Each sample of a `cold` suite comes from a new process. */
   readonly kind: 'loop' | 'server' | 'cold'
-  readonly unit: 'ns' | 'ms' | 'bytes' | 'kB' | 'req/s'
+  readonly unit: 'ns' | 'ms' | 'bytes' | 'kB' | 'µs'
   /** Ratios are to the first. */
   readonly contenders: readonly Contender[]
-  readonly goals: readonly Goal[]
   /** Milliseconds, where the usual warm-up would end before the JIT has been through all the code. */
   readonly warmUp?: number
   /** Set where more rounds would only repeat the figure. */
   readonly maxRounds?: number
   readonly alsoOnNode22?: boolean
-  readonly charted?: boolean
 }

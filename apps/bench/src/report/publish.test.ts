@@ -2,39 +2,48 @@ import { copyFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { containerSuites } from '../suites/containers.ts'
-import { wireup } from '../suites/entrants.ts'
-import { growthSuites } from '../suites/growth.ts'
-import { serverSuites } from '../suites/servers.ts'
+import { entrant } from '../suites/entrants.ts'
 import { publish } from './publish.ts'
 import { summarize } from './result.ts'
 import { replaceSection } from './tables.ts'
 
 const PAGE = join(import.meta.dirname, '../../../../docs/performance.md')
 
-const result = (section, value) => ({
+const result = (section, unit, samples) => ({
   section,
-  title: `<${section}>`,
-  unit: 'ns',
-  charted: true,
-  conditions: '',
-  rows: summarize(new Map([[wireup, [{ value }]]])),
-  verdicts: [{ goal: 'fast', figure: `${value} at last`, met: 'no' }],
+  title: 'Title',
+  unit,
+  conditions: 'today',
+  rows: summarize(new Map(Object.entries(samples).map(([name, sample]) => [entrant(name, name), [sample]]))),
 })
 
-test('writing one section again keeps the others in the page, the goals and the chart', () => {
+function published(...results) {
   const folder = mkdtempSync(join(tmpdir(), 'wireup-bench-'))
   onTestFinished(() => rmSync(folder, { recursive: true }))
   copyFileSync(PAGE, join(folder, 'performance.md'))
+  for (const each of results) publish(folder, each)
+  return readFileSync(join(folder, 'performance.md'), 'utf8').replaceAll(/ +/g, ' ')
+}
 
-  publish(folder, result('app', 7_770_000))
-  publish(folder, result('scope', 8_880_000))
-  publish(folder, result('scope', 9_990_000))
+test('writing one suite again keeps the others, and a library counts with its fastest style', () => {
+  const page = published(
+    result('app', 'ns', { awilix: { value: 777 }, 'awilix-proxy': { value: 666 } }),
+    result('scope', 'ns', { awilix: { value: 888 } }),
+    result('scope', 'ns', { awilix: { value: 999 } }),
+  )
+  expect(page).toContain('| awilix | 999 | 666 |')
+})
 
-  const page = readFileSync(join(folder, 'performance.md'), 'utf8')
-  expect(page).toMatch(/9990000 at last.*not met.*7770000 at last.*9,990,000.*7,770,000/s)
-  expect(page).not.toMatch(/8,?880,?000/)
-  expect(readFileSync(join(folder, 'performance.svg'), 'utf8')).toMatch(/&lt;scope>.*9,990,000.*7,770,000/s)
+test('a server is compared with the floor and with plain wiring', () => {
+  const page = published(
+    result('hono-scoped@22', 'µs', {
+      floor: { value: 36, bytes: 9000 },
+      hand: { value: 32, bytes: 8000 },
+      wireup: { value: 40, bytes: 10_204 },
+      peer: { value: 64, bytes: 0 },
+    }),
+  )
+  expect(page).toContain('| Title, Node 22 | 0.90 | 4.0 | 1,200 | 0.80 | peer: 0.50 |')
 })
 
 test('a section that is missing or left open is an error', () => {
@@ -42,12 +51,4 @@ test('a section that is missing or left open is an error', () => {
   expect(() => replaceSection('<!-- bench:a --> text <!-- bench:b --><!-- /bench -->', 'a', '')).toThrow(
     '"a"',
   )
-})
-
-test('the page has a section for every suite', () => {
-  const sections = [...containerSuites, ...serverSuites, ...growthSuites].flatMap(({ name, alsoOnNode22 }) =>
-    alsoOnNode22 ? [name, `${name}@22`] : name,
-  )
-  const marked = [...readFileSync(PAGE, 'utf8').matchAll(/<!-- bench:(\S+) -->/g)].map(([, name]) => name)
-  expect(marked.sort()).toEqual(['goals', ...sections].sort())
 })

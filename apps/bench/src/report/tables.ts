@@ -1,12 +1,10 @@
 import { formatNumber, formatSpread } from './format.ts'
 import type { Result, Row } from './result.ts'
 
-const MET = { yes: 'met', no: '**not met**', unsure: 'not judged: the server was not kept busy' }
-
-type Column<T> = readonly [heading: string, cell: (row: T) => string | undefined]
+export type Column<T> = readonly [heading: string, cell: (row: T) => string | undefined]
 
 /** A Markdown table that also lines up in a terminal. A column with no cell is left out. */
-function table<T>(rows: readonly T[], columns: readonly Column<T>[]): string {
+export function table<T>(rows: readonly T[], columns: readonly Column<T>[]): string {
   const filled = columns
     .map(([heading, cell]) => [heading, ...rows.map((row) => cell(row) ?? '')])
     .filter(([, ...cells]) => cells.some(Boolean))
@@ -19,27 +17,16 @@ function table<T>(rows: readonly T[], columns: readonly Column<T>[]): string {
   return Array.from({ length: rows.length + 2 }, line).join('\n')
 }
 
+/** Everything about one suite, for the terminal. */
 export function resultTable({ unit, rows, conditions }: Result): string {
   const figures = table<Row>(rows, [
     ['Contender', ({ label }) => label],
-    [unit, ({ value }) => formatNumber(value.median)],
-    [unit === 'req/s' ? 'Share of the first' : 'Times the first', ({ ratio }) => formatSpread(ratio)],
-    ['CPU per request', ({ cpu }) => (cpu === undefined ? undefined : `${formatNumber(cpu)} µs`)],
-    ['Server busy', ({ busy }) => (busy === undefined ? undefined : `${Math.round(busy * 100)}%`)],
+    [unit, ({ value }) => formatNumber(value)],
+    ['Times the first', ({ ratio }) => formatSpread(ratio)],
+    ['Bytes per request', ({ bytes }) => (bytes === undefined ? undefined : formatNumber(bytes))],
     ['Note', ({ note }) => note],
   ])
   return [figures, conditions].join('\n\n')
-}
-
-export function goalTable(results: readonly Result[]): string {
-  const rows = results.flatMap(({ title, verdicts }) => verdicts.map((verdict) => ({ title, ...verdict })))
-  if (rows.length === 0) return ''
-  return table(rows, [
-    ['Measure', ({ title }) => title],
-    ['Goal', ({ goal }) => goal],
-    ['Wireup', ({ figure }) => figure],
-    ['Result', ({ met }) => MET[met]],
-  ])
 }
 
 /** Replaces what lies between `<!-- bench:section -->` and `<!-- /bench -->`. */

@@ -1,35 +1,93 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { ServerResponse } from 'node:http'
-import { type Body, C, D, E, F, G, H, I, useScoped } from './services.ts'
+import { begin, openH, openI } from './generators.ts'
+import { a, b } from './hand.ts'
+import { type Body, C, D, E, F, G, useScoped, useSingletons, useTransaction } from './services.ts'
 
-/** A scope written for this one app: the least that an ambient scope can cost. */
+type Respond<T> = (body: Body) => T
+
+/**
+ * The floor: a scope written for this one app. It is ambient, sees the handler settle, watches the response, and
+ * closes in order however the request ends.
+ */
 export class HandScope {
-  readonly #response: ServerResponse
-  #h: H | undefined
-  #i: I | undefined
+  /** The response and the handlers that are not over yet. */
+  #running = 1
+  #error: unknown
+  #generators: (Generator | AsyncGenerator)[] | undefined
 
   constructor(response: ServerResponse) {
-    this.#response = response
+    response.on('close', () => {
+      if (!response.writableFinished) this.#error ??= new Error('The response was cut short.')
+      this.#leave()
+    })
   }
 
-  /** It listens to the response only once a handler has asked for something that must be closed. */
-  async use(): Promise<Body> {
-    this.#response.on('close', () => this.#close())
+  singletons<T>(respond: Respond<T>): Promise<T> {
+    return this.#watch((async () => respond(useSingletons(a, b)))())
+  }
+
+  scoped<T>(respond: Respond<T>): Promise<T> {
+    return this.#watch(this.#scoped(respond))
+  }
+
+  /** It commits before it responds, so it need not hold a response back, as a library must. */
+  transaction<T>(respond: Respond<T>): Promise<T> {
+    return this.#watch(this.#transaction(respond))
+  }
+
+  async #scoped<T>(respond: Respond<T>): Promise<T> {
     const c = new C()
     const d = new D(c)
     const e = new E(c, d)
     const f = new F(c, d, e)
-    this.#h = new H(c, d)
-    this.#i = await I.open(e, f)
-    return useScoped(c, d, e, f, new G(c, d, e, f), this.#h, this.#i)
+    const g = new G(c, d, e, f)
+    const openedH = openH(c, d)
+    const h = openedH.next().value
+    this.#generators = [openedH]
+    const openedI = openI(e, f)
+    const i = (await openedI.next()).value
+    this.#generators.push(openedI)
+    return await (async () => respond(useScoped(c, d, e, f, g, h, i)))()
   }
 
-  async #close(): Promise<void> {
+  async #transaction<T>(respond: Respond<T>): Promise<T> {
+    const begun = begin()
+    const transaction = (await begun.next()).value
+    this.#generators = [begun]
+    const body = await (async () => useTransaction(transaction))()
+    this.#generators.pop()
+    await begun.next()
+    return respond(body)
+  }
+
+  #watch<T>(handler: Promise<T>): Promise<T> {
+    this.#running++
+    handler.then(
+      () => this.#leave(),
+      (error) => {
+        this.#error ??= error
+        this.#leave()
+      },
+    )
+    return handler
+  }
+
+  #leave(): void {
+    if (--this.#running === 0 && this.#generators?.length) storage.run(this, () => this.#closeNext())
+  }
+
+  #closeNext(): void {
+    const generator = this.#generators?.pop()
+    if (!generator) return
+    const goOn = (): void => this.#closeNext()
     try {
-      await this.#i?.close()
-    } finally {
-      this.#h?.close()
+      const step = this.#error ? generator.throw(this.#error) : generator.next()
+      if (step instanceof Promise) return void step.then(goOn, goOn)
+    } catch {
+      // The error that was thrown in has come out again.
     }
+    goOn()
   }
 }
 
@@ -44,3 +102,5 @@ export function ambientScope(): HandScope {
   if (!scope) throw new Error('The async context was lost.')
   return scope
 }
+
+export const asItIs: Respond<Body> = (body) => body

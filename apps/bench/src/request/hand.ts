@@ -1,4 +1,4 @@
-import { A, B, type Body, C, D, E, F, G, H, I, useScoped } from './services.ts'
+import { A, B, type Body, C, D, E, F, G, H, I, Transaction, useScoped, useTransaction } from './services.ts'
 
 export const a = new A()
 export const b = new B(a)
@@ -21,4 +21,11 @@ export async function request(): Promise<Body> {
   } finally {
     h.close()
   }
+}
+
+export async function transaction(): Promise<Body> {
+  const begun = new Transaction()
+  const body = useTransaction(begun)
+  await begun.commit()
+  return body
 }

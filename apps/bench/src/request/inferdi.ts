@@ -5,7 +5,7 @@ import { A, B, type Body, C, D, E, F, G, H, I, useScoped } from './services.ts'
 Object.assign(H.prototype, { dispose: H.prototype.close })
 Object.assign(I.prototype, { dispose: I.prototype.close })
 
-export const container = new Container({ strict: false })
+const container = new Container({ strict: false })
   .registerClass('a', A, [])
   .registerClass('b', B, ['a'])
   .registerFactory('c', () => new C(), 'scoped')

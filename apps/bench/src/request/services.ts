@@ -1,4 +1,5 @@
 // The classes of a request. A and B are singletons, C to G are scoped, and H and I must be closed.
+import { setTimeout } from 'node:timers/promises'
 import { journal } from './journal.ts'
 
 export class A {}
@@ -89,6 +90,14 @@ export class I {
   }
 }
 
+export class Transaction {
+  commit(): Promise<unknown> | undefined {
+    const { events } = journal
+    // In a proof it takes a while, so that a response which doesn't wait for it comes first.
+    return events && setTimeout(10).then(() => events.push('commit'))
+  }
+}
+
 export interface Body {
   readonly hello: string
 }
@@ -100,6 +109,10 @@ export function useScoped(c: C, d: D, e: E, f: F, g: G, h: H, i: I): Body {
 
 export function useSingletons(a: A, b: B): Body {
   return use([a, b])
+}
+
+export function useTransaction(transaction: Transaction): Body {
+  return use([transaction])
 }
 
 function use(services: object[]): Body {

@@ -1,23 +1,6 @@
 import { createContainer, factory, type Scope } from '@wireup/core'
-import { A, B, C, D, E, F, G, H, I, useScoped } from './services.ts'
-
-function* openH(c: C, d: D): Generator<H> {
-  const h = new H(c, d)
-  try {
-    yield h
-  } finally {
-    h.close()
-  }
-}
-
-async function* openI(e: E, f: F): AsyncGenerator<I> {
-  const i = await I.open(e, f)
-  try {
-    yield i
-  } finally {
-    await i.close()
-  }
-}
+import { begin, openH, openI } from './generators.ts'
+import { A, B, C, D, E, F, G, H, I, Transaction, useScoped } from './services.ts'
 
 const lifetime = 'scoped'
 
@@ -32,6 +15,7 @@ export const container = createContainer({
     factory(G, { lifetime, deps: [C, D, E, F] }),
     factory(openH, { lifetime, as: H, deps: [C, D] }),
     factory(openI, { lifetime, as: I, deps: [E, F] }),
+    factory(begin, { lifetime, as: Transaction, deps: [], close: 'before-response' }),
   ],
 })
 

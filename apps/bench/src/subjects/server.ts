@@ -6,11 +6,12 @@ import { text } from 'node:stream/consumers'
 import { setTimeout } from 'node:timers/promises'
 import { promisify } from 'node:util'
 import type { Subject } from '../harness/types.ts'
-import { proveRequests } from '../request/proof.ts'
+import { proveRequests, type Workload } from '../request/proof.ts'
 
 const HOST = '127.0.0.1'
 
-export default async function server(module: string, path: string): Promise<Subject> {
+export default async function server(module: string, workload: Workload): Promise<Subject> {
+  const path = `/${workload}`
   const http: Server = (await import(`../servers/${module}.ts`)).default
   await once(http.listen(0, HOST), 'listening')
   const { port } = http.address() as AddressInfo
@@ -30,7 +31,7 @@ export default async function server(module: string, path: string): Promise<Subj
       await send()
       do await setTimeout(10)
       while ((await connections()) > 0)
-      await proveRequests(path === '/scoped' ? 'scoped' : 'singletons', send)
+      await proveRequests(workload, send)
     },
     sample() {
       const { user, system } = process.cpuUsage()

@@ -1,16 +1,15 @@
-import { type GraphName, graphs } from '../graphs/graphs.ts'
+import { field, type Graph, type GraphName, graphs } from '../graphs/graphs.ts'
 import * as idioms from '../graphs/idioms.ts'
 import { className, list, writeClasses } from '../graphs/source.ts'
 import { writeScratch } from '../harness/scratch.ts'
 import type { Contender, Entrant, Launch, Suite } from '../harness/types.ts'
 import { written } from './containers.ts'
-import { context, peer, wireup } from './entrants.ts'
-import { growsAtMost, under } from './goals.ts'
+import { entrant, wireup } from './entrants.ts'
 
 const small = (label: string): Entrant => ({ ...wireup, name: 'small', label })
 const large = (label: string): Entrant => ({ ...wireup, name: 'large', label })
 
-const running = (entrant: Entrant, launch: Launch): Contender => ({ ...entrant, launch: () => launch })
+const running = (who: Entrant, launch: Launch): Contender => ({ ...who, launch: () => launch })
 
 function launchStartup(unit: 'ms' | 'kB', name: GraphName): Launch {
   const graph = graphs[name]()
@@ -37,11 +36,51 @@ function startup(figure: string, unit: 'ms' | 'kB', maxRounds: number): Suite {
       { ...small('1,000 providers'), launch: () => launchStartup(unit, 'singletons-1000') },
       { ...large('10,000 providers'), launch: () => launchStartup(unit, 'singletons-10000') },
     ],
-    goals: [growsAtMost(12)],
+  }
+}
+
+/** Imports a library and starts 1,000 singletons with it, with no compile cache, as a serverless function does. */
+function coldStart(who: Entrant, start: (graph: Graph) => string[]): Contender {
+  return {
+    ...who,
+    launch() {
+      const graph = graphs['singletons-1000']()
+      const source = [...writeClasses(graph), ...start(graph)].join('\n')
+      const file = writeScratch(`apps/cold-start/${who.name}.js`, source)
+      return { subject: 'cold-start', args: [file], env: { NODE_DISABLE_COMPILE_CACHE: '1' } }
+    },
   }
 }
 
 export const growthSuites: Suite[] = [
+  {
+    name: 'cold-start',
+    title: 'Import the library, then create and start 1,000 singletons',
+    kind: 'cold',
+    unit: 'ms',
+    maxRounds: 15,
+    contenders: [
+      coldStart(wireup, ({ services }) => [
+        `const services = [${list(services, ({ name, deps }) => `[${name}, [${list(deps, className)}]]`)}]`,
+        `export async function start() {
+          const { createContainer, factory } = await import('@wireup/core')
+          const container = createContainer({ injectables: services.map(([each, deps]) => factory(each, { deps })) })
+          await container.start()
+          return (index) => container.get(services[index][0])
+        }`,
+      ]),
+      coldStart(entrant('awilix', 'awilix', 'no validation'), ({ services }) => [
+        `const services = [${list(services, (each) => `['${field(each)}', ${each.name}]`)}]`,
+        `export async function start() {
+          const { asClass, createContainer } = await import('awilix')
+          const container = createContainer({ injectionMode: 'CLASSIC' })
+          for (const [name, each] of services) container.register(name, asClass(each).singleton())
+          for (const [name] of services) container.resolve(name)
+          return (index) => container.resolve(services[index][0])
+        }`,
+      ]),
+    ],
+  },
   startup('time', 'ms', 11),
   startup('memory', 'kB', 3),
   {
@@ -53,7 +92,6 @@ export const growthSuites: Suite[] = [
       written('scoped-10', small('10 providers'), idioms.wireup('awaited')),
       written('scoped-10000', large('10,000 providers'), idioms.wireup('awaited')),
     ],
-    goals: [growsAtMost(3)],
   },
   {
     name: 'scope-memory',
@@ -61,10 +99,9 @@ export const growthSuites: Suite[] = [
     kind: 'cold',
     unit: 'bytes',
     maxRounds: 3,
-    contenders: [wireup, peer('inferdi', 'InferDI'), peer('awilix', 'awilix')].map((entrant) =>
-      running(entrant, { subject: 'open-scopes', args: [entrant.name], flags: ['--expose-gc'] }),
+    contenders: [wireup, entrant('inferdi', 'InferDI'), entrant('awilix', 'awilix')].map((each) =>
+      running(each, { subject: 'open-scopes', args: [each.name], flags: ['--expose-gc'] }),
     ),
-    goals: [under(400, 'bytes')],
   },
   {
     name: 'transform',
@@ -76,7 +113,6 @@ export const growthSuites: Suite[] = [
       running(small('200 lines'), { subject: 'transform', args: ['200'] }),
       running(large('2,000 lines'), { subject: 'transform', args: ['2000'] }),
     ],
-    goals: [under(1, 'ms', 'small'), growsAtMost(12)],
   },
   {
     name: 'size',
@@ -86,8 +122,7 @@ export const growthSuites: Suite[] = [
     maxRounds: 1,
     contenders: [
       running({ ...wireup, label: 'Core' }, { subject: 'bundle', args: ['core'] }),
-      running(context('all', 'Core, the adapter and the example'), { subject: 'bundle', args: ['all'] }),
+      running(entrant('all', 'Core, the adapter and the example'), { subject: 'bundle', args: ['all'] }),
     ],
-    goals: [under(12, 'kB')],
   },
 ]

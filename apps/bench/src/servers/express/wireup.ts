@@ -12,8 +12,10 @@ import {
   type G,
   type H,
   type I,
+  type Transaction,
   useScoped,
   useSingletons,
+  useTransaction,
 } from '../../request/services.ts'
 import { container } from '../../request/wireup.ts'
 
@@ -27,16 +29,22 @@ class Handler {
     this.b = b
   }
 
-  get(_request: Request, response: Response) {
+  async get(_request: Request, response: Response) {
     response.json(useSingletons(this.a, this.b))
   }
 }
 
 const app = express()
 app.use(wireupExpress(container))
+if (process.argv.includes('class-handler')) app.get('/singletons', handlers(Handler).get)
+else
+  app.get(
+    '/singletons',
+    async (_request, response, a: Injected<A>, b: Injected<B>) => void response.json(useSingletons(a, b)),
+  )
 app.get(
   '/scoped',
-  (
+  async (
     _request,
     response,
     c: Injected<C>,
@@ -48,11 +56,10 @@ app.get(
     i: Injected<I>,
   ) => void response.json(useScoped(c, d, e, f, g, h, i)),
 )
-// Express tries its routes in order, so both of these have to be the second.
-if (process.argv.includes('/class')) app.get('/class', handlers(Handler).get)
 app.get(
-  '/singletons',
-  (_request, response, a: Injected<A>, b: Injected<B>) => void response.json(useSingletons(a, b)),
+  '/transaction',
+  async (_request, response, transaction: Injected<Transaction>) =>
+    void response.json(useTransaction(transaction)),
 )
 
 await ready(app)

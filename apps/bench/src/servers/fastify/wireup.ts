@@ -11,8 +11,10 @@ import {
   type G,
   type H,
   type I,
+  type Transaction,
   useScoped,
   useSingletons,
+  useTransaction,
 } from '../../request/services.ts'
 import { container } from '../../request/wireup.ts'
 
@@ -26,16 +28,18 @@ class Handler {
     this.b = b
   }
 
-  get() {
+  async get() {
     return useSingletons(this.a, this.b)
   }
 }
 
 const app = Fastify()
 app.register(wireupFastify(container))
+if (process.argv.includes('class-handler')) app.get('/singletons', handlers(Handler).get)
+else app.get('/singletons', async (_request, _reply, a: Injected<A>, b: Injected<B>) => useSingletons(a, b))
 app.get(
   '/scoped',
-  (
+  async (
     _request,
     _reply,
     c: Injected<C>,
@@ -47,8 +51,9 @@ app.get(
     i: Injected<I>,
   ) => useScoped(c, d, e, f, g, h, i),
 )
-app.get('/singletons', (_request, _reply, a: Injected<A>, b: Injected<B>) => useSingletons(a, b))
-app.get('/class', handlers(Handler).get)
+app.get('/transaction', async (_request, _reply, transaction: Injected<Transaction>) =>
+  useTransaction(transaction),
+)
 
 await app.ready()
 export default app.server

@@ -12,8 +12,10 @@ import {
   type G,
   type H,
   type I,
+  type Transaction,
   useScoped,
   useSingletons,
+  useTransaction,
 } from '../../request/services.ts'
 import { container } from '../../request/wireup.ts'
 
@@ -27,16 +29,19 @@ class Handler {
     this.b = b
   }
 
-  get(context: Context) {
+  async get(context: Context) {
     return context.json(useSingletons(this.a, this.b))
   }
 }
 
 const app = new Hono()
 app.use(wireupHono(container))
+if (process.argv.includes('class-handler')) app.get('/singletons', handlers(Handler).get)
+else
+  app.get('/singletons', async (context, a: Injected<A>, b: Injected<B>) => context.json(useSingletons(a, b)))
 app.get(
   '/scoped',
-  (
+  async (
     context,
     c: Injected<C>,
     d: Injected<D>,
@@ -47,8 +52,9 @@ app.get(
     i: Injected<I>,
   ) => context.json(useScoped(c, d, e, f, g, h, i)),
 )
-app.get('/singletons', (context, a: Injected<A>, b: Injected<B>) => context.json(useSingletons(a, b)))
-app.get('/class', handlers(Handler).get)
+app.get('/transaction', async (context, transaction: Injected<Transaction>) =>
+  context.json(useTransaction(transaction)),
+)
 
 await ready(app)
 export default createAdaptorServer(app)

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import { Controller, Get, Inject } from '@nestjs/common'
 import { CLS_RES, ClsModule, ClsService } from 'nestjs-cls'
-import { HandScope } from '../../request/hand-scope.ts'
+import { asItIs, HandScope } from '../../request/hand-scope.ts'
 import { serve } from './serve.ts'
 
 // Its fastest use is as a plain store, with the services wired by hand. Proxy providers cost more.
@@ -15,7 +15,7 @@ class ScopedController {
 
   @Get('scoped')
   get() {
-    return new HandScope(this.cls.get<ServerResponse>(CLS_RES)).use()
+    return new HandScope(this.cls.get<ServerResponse>(CLS_RES)).scoped(asItIs)
   }
 }
 

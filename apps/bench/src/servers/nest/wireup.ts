@@ -7,7 +7,7 @@ import { serve } from './serve.ts'
 @Controller()
 class ScopedController {
   @Get('scoped')
-  get(
+  async get(
     c: Injected<C>,
     d: Injected<D>,
     e: Injected<E>,

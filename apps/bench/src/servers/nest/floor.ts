@@ -1,14 +1,14 @@
 import type { ServerResponse } from 'node:http'
 import { Controller, Get } from '@nestjs/common'
 import type { FastifyInstance } from 'fastify'
-import { ambientScope, inScope } from '../../request/hand-scope.ts'
+import { ambientScope, asItIs, inScope } from '../../request/hand-scope.ts'
 import { onFastify, serve } from './serve.ts'
 
 @Controller()
 class ScopedController {
   @Get('scoped')
   get() {
-    return ambientScope().use()
+    return ambientScope().scoped(asItIs)
   }
 }
 
