@@ -5,6 +5,6 @@ end
 
 function done(summary)
   local e = summary.errors
-  io.write(string.format('{"requests":%d,"seconds":%f,"failures":%d}\n',
-    summary.requests, summary.duration / 1e6, e.connect + e.read + e.write + e.status + e.timeout))
+  io.write(string.format('{"requests":%d,"failures":%d}\n',
+    summary.requests, e.connect + e.read + e.write + e.status + e.timeout))
 end
