@@ -1,4 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
+import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import type { BaseScope } from './base-scope.ts'
@@ -53,13 +53,30 @@ export function ambientScope(): BaseScope | undefined {
 
 export function runIn<T>(context: Context, fn: () => T): T {
   const { resolving, storage } = ambient
-  if (resolving === undefined) return storage.getStore() === context ? fn() : storage.run(context, fn)
+  if (resolving === undefined) return storage.getStore() === context ? fn() : enter(context, fn)
   ambient.resolving = undefined
   try {
     return runIn(context, fn)
   } finally {
     ambient.resolving = resolving
   }
+}
+
+// From Node 24 on, `storage.run` copies the whole async context twice: on the way in, and again on the way out.
+const runCopiesTwice = /* @__PURE__ */ (() =>
+  Number(globalThis.navigator?.userAgent?.match(/^Node\.js\/(\d+)/)?.[1]) >= 24)()
+
+const NEVER_DESTROYED = { requireManualDestroy: true }
+
+function enter<T>(context: Context, fn: () => T): T {
+  if (!runCopiesTwice) return ambient.storage.run(context, fn)
+  // The resource puts the caller's context back as it was, with no copy, so `enterWith` can't leak.
+  return new AsyncResource('Wireup', NEVER_DESTROYED).runInAsyncScope(enterAndCall<T>, undefined, context, fn)
+}
+
+function enterAndCall<T>(context: Context, fn: () => T): T {
+  ambient.storage.enterWith(context)
+  return fn()
 }
 
 /** The property under which an adapter keeps the scope on its request. */
