@@ -45,6 +45,8 @@ export async function pack(destination: string): Promise<Tarball[]> {
     'npm',
     'pack',
     '--json',
+    // A build would replace files under the tests that run beside this one.
+    '--ignore-scripts',
     '--pack-destination',
     destination,
     ...workspaces,

@@ -1,9 +1,18 @@
-import { execFile } from 'node:child_process'
-import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
-import { promisify } from 'node:util'
-import { onTestFinished } from 'vitest'
+import { expect, onTestFinished, vi } from 'vitest'
 
 const repository = join(import.meta.dirname, '../..')
 
@@ -17,6 +26,12 @@ export const NODES = {
   '24': workspaceTool('node/bin/node'),
   '26': tool('node-26/bin/node'),
 }
+export const TYPESCRIPTS = {
+  '5.9': tool('typescript-5'),
+  '6': tool('typescript-6'),
+  '7': workspaceTool('typescript'),
+}
+export const WIREUP = join(repository, 'packages/cli/bin/wireup.js')
 export const LOADER = ['--import', '@wireup/transform/register']
 
 /** What the sample app prints, whatever built it. */
@@ -35,9 +50,18 @@ export const EXTRA_NOTIFIER = {
     export const push = factory((): Notifier => ({ channel: 'push' }), { qualifier: 'push' })`,
 }
 
+const ENV = {
+  ...process.env,
+  NO_COLOR: '1',
+  FORCE_COLOR: undefined,
+  DENO_NO_UPDATE_CHECK: '1',
+  DO_NOT_TRACK: '1',
+}
+
 /** A copy of a fixture outside the repository, with Wireup installed, that lasts for one test. */
 export class Project {
   readonly root = realpathSync(mkdtempSync(join(tmpdir(), 'wireup toolchain ')))
+  readonly env: NodeJS.ProcessEnv = { ...ENV }
 
   constructor(fixture: 'app' | 'explicit' | undefined, files: Record<string, string> = {}) {
     onTestFinished(() => rmSync(this.root, { recursive: true }))
@@ -58,6 +82,10 @@ export class Project {
     return join(this.root, name)
   }
 
+  read(name: string): string {
+    return readFileSync(this.path(name), 'utf8')
+  }
+
   write(files: Record<string, string>): void {
     for (const [name, text] of Object.entries(files)) {
       mkdirSync(dirname(this.path(name)), { recursive: true })
@@ -71,20 +99,43 @@ export class Project {
     return this
   }
 
+  /** Runs a program to its end, however that is. */
+  attempt(program: string, ...args: string[]): Promise<{ code: unknown; stdout: string; stderr: string }> {
+    return new Promise((resolve) => {
+      execFile(program, args, { cwd: this.root, env: this.env, timeout: 240_000 }, (error, stdout, stderr) =>
+        resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+      )
+    })
+  }
+
   /** Runs a program to its end. If it fails, the error has all that it printed. */
   async exec(program: string, ...args: string[]): Promise<{ stdout: string; stderr: string }> {
-    const env = {
-      ...process.env,
-      NO_COLOR: '1',
-      FORCE_COLOR: undefined,
-      DENO_NO_UPDATE_CHECK: '1',
-      DO_NOT_TRACK: '1',
+    const { code, stdout, stderr } = await this.attempt(program, ...args)
+    if (code !== 0) throw new Error(`${args.join(' ')} ended with ${code}\n${stderr}\n${stdout}`)
+    return { stdout, stderr }
+  }
+
+  /** Starts a program that runs until the test ends. Gives a function that waits for its next output to match. */
+  start(program: string, ...args: string[]): (pattern: RegExp) => Promise<string> {
+    const child = spawn(program, args, { cwd: this.root, env: this.env, detached: true })
+    const closed = once(child, 'close')
+    onTestFinished(async () => {
+      // The whole group, as a watcher has children.
+      if (child.exitCode === null) process.kill(-(child.pid as number), 'SIGKILL')
+      await closed
+    })
+    let printed = ''
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on('data', (chunk) => {
+        printed += chunk
+      })
     }
-    try {
-      return await promisify(execFile)(program, args, { cwd: this.root, env, timeout: 120_000 })
-    } catch (error) {
-      const { message, stdout } = error as Error & { stdout: string }
-      throw new Error(`${message}\n${stdout}`)
+    return async (pattern) => {
+      await vi.waitFor(() => expect(printed).toMatch(pattern), 120_000)
+      const found = pattern.exec(printed) as RegExpExecArray
+      const text = printed.slice(0, found.index + found[0].length)
+      printed = printed.slice(text.length)
+      return text
     }
   }
 

@@ -2,13 +2,15 @@ import { createRequire } from 'node:module'
 import { Command, Option } from 'commander'
 import { check } from './commands/check.ts'
 import { FORMATS, graph } from './commands/graph.ts'
+import { explain } from './explain.ts'
 import { runAndExit } from './run-and-exit.ts'
 
 const { version } = createRequire(import.meta.url)('../package.json')
 
 const program = new Command('wireup')
-  .description('Check and draw a Wireup container, without building any service.')
+  .description('Build a project that uses Wireup, and check and draw its container.')
   .version(version)
+  .enablePositionalOptions()
   .showHelpAfterError('Add --help to see the usage.')
 
 function command(name: string, description: string): Command {
@@ -31,5 +33,19 @@ command('graph', 'draw the services and what they depend on')
   )
   .option('-o, --output <path>', 'write to this file, not to standard output')
   .action((file, options) => runAndExit(() => graph(file, options)))
+
+program
+  .command('build')
+  .description("do what tsc does, with the project's own TypeScript and with the transform")
+  .usage('[-p tsconfig.json] [--watch] [any other arguments of tsc]')
+  .argument('[arguments...]')
+  .allowUnknownOption()
+  .action(async (args: string[]) => {
+    const { build } = await import('./commands/build.ts')
+    process.exitCode = await build(args).catch((error) => {
+      process.stderr.write(explain(error))
+      return 1
+    })
+  })
 
 await program.parseAsync()

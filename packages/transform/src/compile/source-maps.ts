@@ -20,3 +20,10 @@ export function withInlineMap(code: string, map: SourceMap): string {
   // In two pieces, so that tools don't take this line for this file's own map.
   return `${code}\n//# source${'MappingURL'}=data:application/json;base64,${data}\n`
 }
+
+/** Splits what `withInlineMap`, or a compiler, has joined. */
+export function readInlineMap(text: string): { code: string; map: SourceMap } | undefined {
+  const found = /\r?\n\/\/# sourceMappingURL=data:application\/json;base64,([\w+/=]+)\s*$/.exec(text)
+  if (!found?.[1]) return undefined
+  return { code: text.slice(0, found.index), map: JSON.parse(Buffer.from(found[1], 'base64').toString()) }
+}

@@ -1,0 +1,65 @@
+import { existsSync } from 'node:fs'
+import { type OutputFile, Overlay, writeOutput } from '@wireup/transform/internal'
+import type { Compiler, Project } from './compiler.ts'
+
+/** What `tsc` has just done. */
+export interface Round {
+  failed: boolean
+  wrote(path: string): boolean
+}
+
+/** Replaces the JavaScript that `tsc` emits with that of the transformed sources. One lasts as long as a watcher. */
+export class Rewirer {
+  readonly #compiler: Compiler
+  /** For each project: the code that a source was last emitted from, and where that went. */
+  readonly #emitted = new Map<string | undefined, Map<string, { code?: string; paths: string[] }>>()
+
+  constructor(compiler: Compiler) {
+    this.#compiler = compiler
+  }
+
+  /** Prints the transform's errors and warnings. Gives the number of errors, and the files that it wired. */
+  rewire(projects: Project[], round: Round): { errors: number; replaced: Set<string> } {
+    const replaced = new Set<string>()
+    let errors = 0
+    for (const project of projects) {
+      const overlay = new Overlay(project.fileNames)
+      for (const output of this.#emit(project, overlay, round)) {
+        writeOutput(output.path, overlay.restoreMap(output).text)
+        replaced.add(output.path)
+      }
+      const warnings = [...overlay.wired.values()].flatMap(({ warnings }) => warnings)
+      // The compiler has reported a mistake of syntax in its own words.
+      const refusals = overlay.errors.filter(({ code }) => code !== 'SYNTAX' || !round.failed)
+      for (const { code, message } of warnings) console.log(`warning ${code}: ${message}\n`)
+      for (const { code, message } of refusals) console.log(`error ${code}: ${message}\n`)
+      errors += refusals.length
+    }
+    return { errors, replaced }
+  }
+
+  #emit(project: Project, overlay: Overlay, { failed, wrote }: Round): OutputFile[] {
+    const { noEmit, emitDeclarationOnly, noEmitOnError } = project.options
+    if (noEmit || emitDeclarationOnly || project.fileNames.length === 0) {
+      for (const path of project.fileNames) overlay.read(path)
+      return []
+    }
+    const emitted = this.#emitted.get(project.configPath) ?? new Map()
+    this.#emitted.set(project.configPath, emitted)
+    // `tsc` may have skipped a file whose wiring changed with a file that it follows, so this doesn't go by `tsc` alone.
+    const isOutdated = (source: string) => {
+      const last = emitted.get(source)
+      return last?.code !== overlay.wired.get(source)?.code || last?.paths.some(wrote)
+    }
+    const outputs = this.#compiler
+      .emit(project, overlay, () =>
+        [...new Set([...overlay.wired.keys(), ...emitted.keys()])].filter(isOutdated),
+      )
+      // After errors, `tsc` may have chosen to leave the old output, or none.
+      .filter(({ path }) => !failed || wrote(path) || (!noEmitOnError && existsSync(path)))
+    for (const { source } of outputs)
+      emitted.set(source, { code: overlay.wired.get(source)?.code, paths: [] })
+    for (const { source, path } of outputs) emitted.get(source).paths.push(path)
+    return outputs
+  }
+}

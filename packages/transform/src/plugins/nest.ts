@@ -1,0 +1,86 @@
+import { createRequire } from 'node:module'
+import { resolve } from 'node:path'
+import type { Diagnostic } from '../source/diagnostic.ts'
+import type { TransformOptions } from '../transform.ts'
+import type { ClassicApi, CompilerDiagnostic, Program, WriteFile } from '../tsc/classic-api.ts'
+import { createOverlayProgram, emitJavaScript, JAVASCRIPT_OUTPUT } from '../tsc/classic-emit.ts'
+import { Overlay } from '../tsc/overlay.ts'
+import { writeOutput } from '../tsc/write-output.ts'
+
+/** The code that each file was last emitted from, under `--watch`. */
+const emitted = new Map<string, string | undefined>()
+const redirected = new WeakSet<Program>()
+let takeBackErrors: (() => void) | undefined
+
+/**
+ * The plugin for the Nest CLI, which calls this. List it in nest-cli.json:
+ * `{ "compilerOptions": { "plugins": ["@wireup/transform/nest"] } }`.
+ */
+export function before(options: TransformOptions, program: object): () => <File>(file: File) => File {
+  if (!program) {
+    throw new Error(
+      '@wireup/transform/nest needs the `tsc` builder.\nFix: with webpack or rspack, use @wireup/transform/webpack.',
+    )
+  }
+  if (!redirected.has(program as Program)) redirectEmit(program as Program, options)
+  redirected.add(program as Program)
+  return () => (file) => file
+}
+
+/**
+ * A TypeScript transformer can't swap a file's text, as the checker knows only the nodes that it has parsed.
+ * So the JavaScript of a wired file comes from a second program, with the same transformers as the first.
+ */
+function redirectEmit(program: Program, options: TransformOptions): void {
+  const ts: ClassicApi = createRequire(resolve('package.json'))('typescript')
+  const rootNames = program.getRootFileNames()
+  const config = {
+    rootNames,
+    options: program.getCompilerOptions(),
+    projectReferences: program.getProjectReferences(),
+  }
+  const overlay = new Overlay(rootNames, options)
+  const wiredProgram = createOverlayProgram(ts, config, overlay, program)
+  const done = new Set<string>()
+  const emitWired = (source: string, transformers: unknown) => {
+    if (done.has(source)) return
+    done.add(source)
+    const wired = overlay.wired.get(source)
+    emitted.set(source, wired?.code)
+    for (const { message } of wired?.warnings ?? []) console.warn(message)
+    for (const output of emitJavaScript(wiredProgram, source, transformers))
+      writeOutput(output.path, overlay.restoreMap(output).text)
+  }
+
+  // The compiler emits only what was edited, but a file's wiring also changes with the files that it follows.
+  const outdated = [...new Set([...overlay.wired.keys(), ...emitted.keys()])].filter(
+    (source) => overlay.wired.get(source)?.code !== emitted.get(source),
+  )
+  let isFirst = true
+  const emit = program.emit.bind(program)
+  program.emit = (file, write = ts.sys.writeFile, cancellation, only, transformers, ...rest) => {
+    // Without Nest's transformers, the compiler only wants to see whether a file's declarations changed.
+    if (!transformers) return emit(file, write, cancellation, only, transformers, ...rest)
+    const writeOrReplace: WriteFile = (...args) => {
+      const [path, , , , sources] = args
+      const source = resolve(sources?.[0]?.fileName ?? '')
+      if (JAVASCRIPT_OUTPUT.test(path) && overlay.wired.has(source)) emitWired(source, transformers)
+      else write(...args)
+    }
+    const result = emit(file, writeOrReplace, cancellation, only, transformers, ...rest)
+    if (!isFirst) return result
+    isFirst = false
+    for (const source of outdated) emitWired(source, transformers)
+    return { ...result, diagnostics: withWiringErrors(result.diagnostics, overlay.errors) }
+  }
+  // Saved, the errors would come back in later builds.
+  if (overlay.errors.length > 0) program.emitBuildInfo = () => ({ emitSkipped: true, diagnostics: [] })
+}
+
+/** The compiler keeps this list, and repeats it until the file that it came with is edited. So it is taken back. */
+function withWiringErrors(own: readonly CompilerDiagnostic[], errors: Diagnostic[]): CompilerDiagnostic[] {
+  takeBackErrors?.()
+  const all = [...own, ...errors.map(({ message }) => ({ category: 1, code: 0, messageText: message }))]
+  takeBackErrors = () => all.splice(own.length)
+  return all
+}
