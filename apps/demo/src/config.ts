@@ -1,18 +1,18 @@
 import { z } from 'zod'
 
-const notAPort = 'must be a number from 0 to 65535'
+function numberFrom(min: number, max: number): z.ZodType<number, string> {
+  const error = `must be a number from ${min} to ${max}`
+  return z.string().regex(/^\d+$/, error).transform(Number).pipe(z.number().min(min, error).max(max, error))
+}
 
 const environment = z.object({
-  PORT: z
-    .string()
-    .regex(/^\d+$/, notAPort)
-    .transform(Number)
-    .pipe(z.number().max(65_535, notAPort))
-    .default(3000),
+  PORT: numberFrom(0, 65_535).default(3000),
   DATABASE_URL: z
     .string()
     .regex(/^postgres(ql)?:\/\//, 'must start with postgres://')
     .optional(),
+  DATABASE_TIMEOUT: numberFrom(1, 3_600_000).optional(),
+  DATA_DIR: z.string().optional(),
   REDIS_URL: z
     .string()
     .regex(/^rediss?:\/\//, 'must start with redis://')
@@ -22,7 +22,12 @@ const environment = z.object({
 
 export interface Settings {
   port: number
-  database: { url: string | undefined; poolSize: number }
+  database: {
+    url: string | undefined
+    poolSize: number
+    timeout: number | undefined
+    folder: string | undefined
+  }
   queue: { url: string | undefined; name: string }
   users: { pageSize: number }
   statements: { pageSize: number }
@@ -36,7 +41,7 @@ export function readConfig(env: NodeJS.ProcessEnv): Settings {
   if (error) throw new Error(error.issues.map(({ path, message }) => `${path.join()} ${message}.`).join('\n'))
   return {
     port: data.PORT,
-    database: { url: data.DATABASE_URL, poolSize: 10 },
+    database: { url: data.DATABASE_URL, poolSize: 10, timeout: data.DATABASE_TIMEOUT, folder: data.DATA_DIR },
     queue: { url: data.REDIS_URL, name: data.QUEUE_NAME },
     users: { pageSize: 20 },
     statements: { pageSize: 500 },

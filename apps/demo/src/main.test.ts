@@ -44,6 +44,7 @@ describe('the real process', () => {
   test.each([
     [['--framework', 'koa'], {}, '--framework must be one of fastify, express, hono, nest, not "koa".'],
     [[], { PORT: 'eighty' }, 'PORT must be a number from 0 to 65535.'],
+    [[], { DATABASE_TIMEOUT: '5s' }, 'DATABASE_TIMEOUT must be a number from 1 to 3600000.'],
     [[], { DATABASE_URL: 'ledger.db' }, 'DATABASE_URL must start with postgres://.'],
   ])('refuses %j with %j', async (args, env, message) => {
     await using demo = startDemo(args, env)

@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util'
 import { type Container, config } from '@wireup/core'
 import { type Framework, frameworks } from './http/frameworks.ts'
 import { listen } from './http/listen.ts'
-import { untilSignal } from './until-signal.ts'
+import { untilSignal } from './shutdown.ts'
 
 /** Serves the ledger over HTTP until a signal comes. */
 export async function serve(container: Container, args: string[]): Promise<void> {

@@ -2,7 +2,7 @@ import { type Container, config } from '@wireup/core'
 import { Command } from 'commander'
 import { frameworks } from '../http/frameworks.ts'
 import { listen, type Servable } from '../http/listen.ts'
-import { untilSignal } from '../until-signal.ts'
+import { untilSignal } from '../shutdown.ts'
 import { transferAs } from './as-user.ts'
 
 /** The command line. A command gets a scope of its own, and prints its result once that has closed. */

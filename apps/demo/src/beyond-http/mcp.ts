@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js'
 import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js'
 import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js'
@@ -5,6 +6,7 @@ import type { Container, Scope } from '@wireup/core'
 import { AccountService } from '../ledger/accounts.ts'
 import { transferOrder } from '../ledger/input.ts'
 import { TransferService } from '../ledger/transfers.ts'
+import { drain, stopSignal } from '../shutdown.ts'
 import { asUser } from './as-user.ts'
 import { publicMessage } from './public-message.ts'
 
@@ -51,10 +53,9 @@ export async function serveStdio(container: Container, user: string): Promise<vo
   await asUser(container, user, () => {})
   const server = createMcpServer(container, user)
   await server.connect(new StdioServerTransport())
-  await new Promise((resolve) => {
-    process.on('SIGINT', resolve).on('SIGTERM', resolve).stdin.on('end', resolve)
-  })
+  await Promise.race([stopSignal(), once(process.stdin, 'end')])
   // In this order, calls that are running finish and are answered.
+  await drain(container.idle(), () => container.close().catch(console.error))
   await container.close()
   await server.close()
 }

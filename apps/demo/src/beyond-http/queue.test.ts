@@ -1,40 +1,20 @@
-import { Queue, QueueEvents } from 'bullmq'
-import { Redis } from 'ioredis'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test, vi } from 'vitest'
 import { Transaction } from '../database/transaction.ts'
 import { startDemo } from '../fixtures/demo-process.ts'
 import { captureErrors, failOnce, openLedger } from '../fixtures/ledger.ts'
-import { postgresUrl, redisUrl, uniqueName } from '../fixtures/servers.ts'
+import { openQueue } from '../fixtures/queue.ts'
+import { openRelay } from '../fixtures/relay.ts'
+import { postgresUrl, redisUrl } from '../fixtures/servers.ts'
 import { enqueue, startWorker } from './queue.ts'
 
-async function openQueue() {
-  const name = uniqueName()
-  const connection = new Redis(redisUrl, { maxRetriesPerRequest: null })
-  const queue = new Queue(name, { connection })
-  const events = new QueueEvents(name, { connection })
-  await events.waitUntilReady()
-  return {
-    env: { REDIS_URL: redisUrl, QUEUE_NAME: name },
-    counts: () => queue.getJobCounts('completed', 'waiting', 'active', 'failed'),
-    async finished(id) {
-      await (await queue.getJob(id)).waitUntilFinished(events).catch(() => {})
-      return queue.getJob(id)
-    },
-    async [Symbol.asyncDispose]() {
-      await queue.obliterate({ force: true })
-      await Promise.all([events.close(), queue.close()])
-      connection.disconnect()
-    },
-  }
-}
-
-describe.skipIf(!redisUrl)('a worker', () => {
+describe.skipIf(!redisUrl || !postgresUrl)('a worker', () => {
   const order = { from: 1, to: 3, amount: 250 }
 
   /** Runs one job to its end, and tells how that went. */
   async function runJob(user, hook = () => {}) {
     await using queue = await openQueue()
-    await using ledger = await openLedger({ env: queue.env, postgres: Boolean(postgresUrl) })
+    await using ledger = await openLedger({ env: queue.env, postgres: true })
     using _errors = captureErrors()
     using _log = vi.spyOn(console, 'log').mockImplementation(() => {})
     using _db = ledger.beforeQuery(hook)
@@ -73,6 +53,62 @@ describe.skipIf(!redisUrl)('a worker', () => {
     })
   })
 
+  test('does not try again a job that is malformed', async () => {
+    await using queue = await openQueue()
+    await using ledger = await openLedger({ env: queue.env, postgres: true })
+    using _errors = captureErrors()
+    await using _worker = await startWorker(ledger.container)
+    const job = await queue.finished((await queue.add({ order })).id)
+    expect(job).toMatchObject({ attemptsMade: 1, failedReason: 'user must be text.' })
+  })
+
+  test('pays once the database is back from an outage of eight seconds', async () => {
+    await using queue = await openQueue()
+    await using ledger = await openLedger({ env: queue.env, postgres: true })
+    using database = await openRelay(ledger.url)
+    await using worker = startDemo(['worker'], { ...queue.env, DATABASE_URL: database.url })
+    await worker.prints(/Waiting for jobs/)
+
+    database.stop()
+    const id = await enqueue(ledger.container, 'alice', order)
+    await worker.prints(/Job 1 failed/, 'stderr')
+    await sleep(8000)
+    await database.restart()
+
+    expect(await (await queue.finished(id)).getState()).toBe('completed')
+    expect(await ledger.balances(order)).toEqual([99_750, 25_250])
+  })
+
+  test.each([
+    ['completed', 'alice', 1],
+    ['failed', 'bob', 14],
+  ])('makes Redis forget a %s job of %s after %d day(s)', async (state, user, days) => {
+    await using queue = await openQueue()
+    await using ledger = await openLedger({ env: queue.env, postgres: true })
+    using _errors = captureErrors()
+    using _log = vi.spyOn(console, 'log').mockImplementation(() => {})
+    await using _worker = await startWorker(ledger.container)
+    const run = async () => (await queue.finished(await enqueue(ledger.container, user, order))).id
+
+    const [old, recent] = [await run(), await run()]
+    await queue.backdate(state, old, days + 0.1)
+    await queue.backdate(state, recent, days - 0.1)
+    await run()
+    expect([await queue.job(old), (await queue.job(recent)).id]).toEqual([undefined, recent])
+  })
+
+  test.each([{}, { DATA_DIR: 'unused' }])('takes no job without DATABASE_URL, given %j', async (env) => {
+    await using queue = await openQueue()
+    await queue.add({ user: 'alice', order })
+    await using worker = startDemo(['worker'], { ...queue.env, ...env })
+    expect(await worker.exited).toEqual({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/^A worker needs DATABASE_URL/),
+    })
+    expect(await queue.counts()).toMatchObject({ waiting: 1, completed: 0 })
+  })
+
   test('says so when Redis refuses it, and exits', async () => {
     const url = Object.assign(new URL(redisUrl), { username: 'nobody', password: 'wrong' })
     await using worker = startDemo(['worker'], { REDIS_URL: url.href })
@@ -84,7 +120,7 @@ describe.skipIf(!redisUrl)('a worker', () => {
 })
 
 describe.skipIf(!redisUrl || !postgresUrl)('worker processes', () => {
-  test('share one queue, and each finishes the jobs in hand when it is stopped', async () => {
+  test('share one queue, and each finishes its running jobs when it is stopped', async () => {
     await using queue = await openQueue()
     await using ledger = await openLedger({ env: queue.env, postgres: true })
     const env = { ...queue.env, DATABASE_URL: ledger.url }

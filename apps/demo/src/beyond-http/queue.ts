@@ -3,15 +3,25 @@ import { once } from 'node:events'
 import { type Container, config } from '@wireup/core'
 import { Queue, UnrecoverableError, Worker } from 'bullmq'
 import { Redis, type RedisOptions } from 'ioredis'
+import { z } from 'zod'
 import type { Settings } from '../config.ts'
-import { parse, type TransferOrder, transferOrder } from '../ledger/input.ts'
+import { parse, transferOrder, userName } from '../ledger/input.ts'
 import { Refusal } from '../ledger/refusal.ts'
 import type { Transfer } from '../ledger/transfers.ts'
+import { drain } from '../shutdown.ts'
 import { transferAs } from './as-user.ts'
 
-interface TransferJob {
-  user: string
-  order: TransferOrder
+const transferJob = z.object({ user: userName, order: transferOrder })
+type TransferJob = z.output<typeof transferJob>
+
+/** The waits double from half a second and add up to 68 minutes, which outlasts a restart or a failover. */
+const RETRIES = { attempts: 14, backoff: { type: 'exponential', delay: 500 } }
+
+const DAY_IN_SECONDS = 86_400
+/** Redis forgets a finished job once it is this old, or once this many newer ones have finished. */
+const RETENTION = {
+  removeOnComplete: { age: DAY_IN_SECONDS, count: 1000 },
+  removeOnFail: { age: 14 * DAY_IN_SECONDS, count: 10_000 },
 }
 
 /** Leaves a transfer for a worker, and gives the id of its job. */
@@ -25,39 +35,53 @@ export async function enqueue(
   const { name, connection } = await connect(container)
   const queue = new Queue<TransferJob>(name, { connection })
   try {
-    const retries = { attempts: 5, backoff: { type: 'exponential', delay: 200 } }
-    return (await queue.add('transfer', { user, order }, retries)).id
+    return (await queue.add('transfer', { user, order }, RETRIES)).id
   } finally {
     await queue.close()
     connection.disconnect()
   }
 }
 
-/** Runs each job in a scope of its own. Disposing the result takes no more jobs, and waits for those in hand. */
+/** Runs each job in a scope of its own. Disposing the result takes no more jobs, and waits for running ones. */
 export async function startWorker(container: Container): Promise<AsyncDisposable> {
-  await container.start()
   const { name, connection } = await connect(container, { maxRetriesPerRequest: null })
+  try {
+    requireSharedLedger(container)
+    await container.start()
+  } catch (error) {
+    connection.disconnect()
+    throw error
+  }
 
-  async function run({ data }: { data: TransferJob }): Promise<Transfer> {
+  async function run({ data }: { data: unknown }): Promise<Transfer> {
     try {
-      return await transferAs(container, data.user, data.order)
+      const { user, order } = parse(transferJob, data)
+      return await transferAs(container, user, order)
     } catch (error) {
       // It has been rolled back. BullMQ will try it again, unless the answer would be the same.
       throw error instanceof Refusal ? new UnrecoverableError(error.message) : error
     }
   }
 
-  const worker = new Worker(name, run, { connection, concurrency: 5 })
+  const worker = new Worker(name, run, { connection, concurrency: 5, ...RETENTION })
     .on('completed', (job, transfer) => console.log(`Job ${job.id} made transfer ${transfer.id}.`))
     .on('failed', (job, error) => console.error(`Job ${job?.id} failed: ${error.message}`))
     .on('error', (error) => console.error(error.message))
 
   return {
     async [Symbol.asyncDispose](): Promise<void> {
-      await worker.close()
+      // Closing the container rolls back the jobs that are stuck. They fail, and so go back on the queue.
+      await drain(worker.close(), () => container.close().catch(console.error))
       connection.disconnect()
     },
   }
+}
+
+function requireSharedLedger(container: Container): void {
+  if (container.get(config<Settings['database']>('database')).url) return
+  throw new Error(
+    'A worker needs DATABASE_URL. Without it, real jobs would be marked as done in a ledger that no other process can see.',
+  )
 }
 
 async function connect(

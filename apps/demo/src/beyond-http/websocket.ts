@@ -4,10 +4,11 @@ import type { Container, Injected } from '@wireup/core'
 import { z } from 'zod'
 import { createApp as createHttpApp } from '../http/fastify.ts'
 import { BODY_LIMIT, parseJson } from '../http/json.ts'
-import { PATIENCE, type Servable } from '../http/listen.ts'
+import type { Servable } from '../http/listen.ts'
 import type { AccountService } from '../ledger/accounts.ts'
 import type { CurrentUser } from '../ledger/current-user.ts'
 import { parse } from '../ledger/input.ts'
+import { DRAIN_TIMEOUT } from '../shutdown.ts'
 import { transferAs } from './as-user.ts'
 import { publicMessage } from './public-message.ts'
 
@@ -16,7 +17,7 @@ const message = z.looseObject({ type: z.enum(['accounts', 'transfer'], 'must be 
 /** The Fastify app with one more route. The scope of its upgrade request lasts as long as the connection. */
 export async function createApp(container: Container): Promise<Servable> {
   const app = createHttpApp(container)
-  const options = { maxPayload: BODY_LIMIT, closeTimeout: PATIENCE }
+  const options = { maxPayload: BODY_LIMIT, closeTimeout: DRAIN_TIMEOUT }
   await app.register(websocket, { options })
 
   app.register(async (members) => {
@@ -28,7 +29,7 @@ export async function createApp(container: Container): Promise<Servable> {
       { websocket: true },
       async (socket, _request, user: Injected<CurrentUser>, accounts: Injected<AccountService>) => {
         async function answer(text: string): Promise<object> {
-          const { type, ...order } = parse(message, parseJson('application/json', text))
+          const { type, ...order } = parse(message, parseJson(text))
           if (type === 'accounts') return { accounts: await accounts.list() }
           // A transfer gets a scope of its own, so that it is committed now and not when the client leaves.
           return { transfer: await transferAs(container, user.name, order) }

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { captureErrors, type Ledger, openLedger } from '../fixtures/ledger.ts'
+import { openRelay } from '../fixtures/relay.ts'
 import { createDatabase, postgresUrl } from '../fixtures/servers.ts'
 import { Database } from './database.ts'
 import { migrate } from './migrate.ts'
@@ -7,6 +8,12 @@ import { migrations } from './migrations.ts'
 import { openPool } from './server-pool.ts'
 
 const EMPTY = 'update ledger.accounts set balance = 0 where id = $1'
+
+/** A database with a single connection. */
+function connect(url, timeout) {
+  const pool = openPool(url, 1, timeout)
+  return Object.assign(new Database(pool), { [Symbol.asyncDispose]: () => pool.end() })
+}
 
 for (const postgres of [false, true]) {
   describe.skipIf(postgres && !postgresUrl)(postgres ? 'on PostgreSQL' : 'on PGlite', () => {
@@ -65,6 +72,36 @@ describe.skipIf(!postgresUrl)('a PostgreSQL server', () => {
     await Promise.all(Array.from({ length: 8 }, () => migrate(db, migrations)))
     expect(await db.query('select from ledger.migrations')).toHaveLength(migrations.length)
     expect(await db.query('select from ledger.accounts')).toHaveLength(4)
+  })
+
+  test('cancels a statement that waits too long for a lock', async () => {
+    await using ledger = await openLedger({ postgres: true })
+    await using _lock = await ledger.lock(1)
+    await using db = connect(ledger.url, 1000)
+    await expect(db.query(EMPTY, [1])).rejects.toThrow('statement timeout')
+    expect(await db.query('select 1 as one')).toEqual([{ one: 1 }])
+  })
+
+  test('frees the locks of a transaction that was left open', async () => {
+    await using ledger = await openLedger({ postgres: true })
+    await using db = connect(ledger.url, 1000)
+    const tx = db.begin()
+    await tx.query(EMPTY, [1])
+    await expect(db.query('select 1')).rejects.toThrow('timeout exceeded when trying to connect')
+    expect(await ledger.db.query('select balance from ledger.accounts where id = 1 for update')).toEqual([
+      { balance: 100_000 },
+    ])
+    await expect(tx.commit()).rejects.toThrow(/connection/i)
+  })
+
+  test('may go silent, and is used again once it answers', async () => {
+    using server = await openRelay(postgresUrl)
+    await using db = connect(server.url, 1000)
+    await db.query('select 1')
+    server.setSilent(true)
+    await expect(db.query('select 1')).rejects.toThrow('Query read timeout')
+    server.setSilent(false)
+    expect(await db.query('select 2 as two')).toEqual([{ two: 2 }])
   })
 
   test('may drop its connections, busy or idle, and the ledger goes on', async () => {

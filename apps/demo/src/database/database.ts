@@ -9,9 +9,12 @@ export class Database {
     const connection = await this.pool.connect()
     try {
       const { rows } = await connection.query(sql, values)
-      return rows as Row[]
-    } finally {
       connection.release()
+      return rows as Row[]
+    } catch (error) {
+      // After a timeout, the connection is still busy with the statement.
+      connection.release(true)
+      throw error
     }
   }
 

@@ -8,10 +8,12 @@ import type { Transaction } from './transaction.ts'
 export const pool = factory(async function* (
   size: Config<'database.poolSize', number>,
   url?: Config<'database.url'>,
+  timeout?: Config<'database.timeout', number>,
+  folder?: Config<'database.folder'>,
 ): AsyncGenerator<Pool> {
   const pool = url
-    ? (await import('./server-pool.ts')).openPool(url, size)
-    : await (await import('./embedded-pool.ts')).openPool()
+    ? (await import('./server-pool.ts')).openPool(url, size, timeout)
+    : await (await import('./embedded-pool.ts')).openPool(folder)
   try {
     yield pool
   } finally {

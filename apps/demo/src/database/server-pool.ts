@@ -1,13 +1,25 @@
 import pg from 'pg'
 import type { Pool } from './pool.ts'
 
-/** Connections to a PostgreSQL server. */
-export function openPool(url: string, size: number): Pool {
+/** Connections to a PostgreSQL server. Every wait has a limit, which is derived from `timeout`, in ms. */
+export function openPool(url: string, size: number, timeout = 20_000): Pool {
   const types = new pg.TypeOverrides()
   // The schema keeps every bigint within the integers that a number holds exactly.
   types.setTypeParser(pg.types.builtins.INT8, Number)
 
-  const pool = new pg.Pool({ connectionString: url, max: size, connectionTimeoutMillis: 30_000, types })
+  const pool = new pg.Pool({
+    connectionString: url,
+    max: size,
+    types,
+    // For a new connection, or a free one.
+    connectionTimeoutMillis: timeout,
+    // The server cancels a statement that takes longer, as one that waits for a row lock may.
+    statement_timeout: timeout,
+    // We stop waiting for a server that has gone silent, and so can't cancel anything.
+    query_timeout: 2 * timeout,
+    // The server frees our locks if it is we who have gone silent.
+    idle_in_transaction_session_timeout: 3 * timeout,
+  })
   // Without listeners, a dropped connection would end the process. One that is in use fails its next query.
   pool.on('error', (error) => console.error(`An idle database connection was lost: ${error.message}`))
   pool.on('connect', (connection) => connection.on('error', () => {}))

@@ -8,18 +8,22 @@ export class Transaction {
   private connection: Promise<Connection> | undefined
   private failure: unknown
   private ended = false
+  private runningQueries = 0
 
   constructor(private pool: Pool) {}
 
   async query<Row>(sql: string, values: unknown[] = []): Promise<Row[]> {
     if (this.ended) throw new Error('This transaction has ended.')
     this.connection ??= this.begin()
+    this.runningQueries++
     try {
       const { rows } = await (await this.connection).query(sql, values)
       return rows as Row[]
     } catch (error) {
       this.failure ??= error
       throw error
+    } finally {
+      this.runningQueries--
     }
   }
 
@@ -46,6 +50,8 @@ export class Transaction {
     // If it could not begin, its first query has reported that.
     const connection = await this.connection?.catch(() => undefined)
     if (!connection) return
+    // `rollback` would queue behind a query that may be stuck on a lock. Dropping the connection does as well.
+    if (command === 'rollback' && this.runningQueries > 0) return connection.release(true)
     await runOrDiscard(connection, command)
     connection.release()
   }

@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { get } from 'node:http'
 import { text } from 'node:stream/consumers'
+import { gzipSync } from 'node:zlib'
 import { config } from '@wireup/core'
 import supertest from 'supertest'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
@@ -39,6 +40,10 @@ function suite(framework, postgres) {
   const read = (path, user = 'alice') => api().get(path).set('x-user', user)
   const transfer = (body, user = 'alice') =>
     api().post('/transfers').set('x-user', user).type('json').send(body)
+  const transferBytes = (bytes, headers) =>
+    transfer(bytes)
+      .set(headers)
+      .serialize((body) => body)
   const openStatement = async (id) => {
     const client = get(`${server.url}/accounts/${id}/statement`, { headers: { 'x-user': 'alice' } })
     return (await once(client, 'response'))[0]
@@ -54,6 +59,14 @@ function suite(framework, postgres) {
           { id: 2, name: 'bob' },
           { id: 3, name: 'carol' },
         ])
+    })
+
+    test.each(['/users/', '/USERS'])('lists them at %s too', async (path) => {
+      await api().get(path).expect(200, /alice/)
+    })
+
+    test('ignores the body of a GET', async () => {
+      await api().get('/users').type('text').send('x'.repeat(20_000)).expect(200)
     })
 
     test('pages the users by the configured size', async () => {
@@ -101,6 +114,19 @@ function suite(framework, postgres) {
       const { body } = await transfer(order).expect(201)
       expect(body).toEqual({ id: expect.any(Number), ...order })
       expect(await ledger.balances(order)).toEqual([750, 1250])
+    })
+
+    test.each([
+      [
+        'Latin-1',
+        (json) => Buffer.from(json, 'latin1'),
+        { 'content-type': 'application/json; charset="ISO-8859-1"' },
+      ],
+      ['UTF-8 with a byte order mark', (json) => Buffer.from(`\ufeff${json}`), {}],
+      ['gzip', (json) => gzipSync(json), { 'content-encoding': 'gzip' }],
+    ])('is read from %s', async (_, encode, headers) => {
+      const order = { ...(await ledger.accounts()), amount: 1, memo: 'café' }
+      await transferBytes(encode(JSON.stringify(order)), headers).expect(201, /"memo":"café"/)
     })
 
     test('moves the money once when it is repeated with its key', async () => {
@@ -250,6 +276,43 @@ function suite(framework, postgres) {
       ['an empty body', () => transfer(''), 400, notJson],
       ['no body', () => api().post('/transfers').set('x-user', 'alice'), 400, wrongType],
       ['a form', () => transfer('from=1').type('form'), 400, wrongType],
+      [
+        'an unknown charset',
+        () => transfer(JSON.stringify(order)).type('application/json; charset=klingon'),
+        400,
+        `The body can't be read as "klingon". Send UTF-8.`,
+      ],
+      [
+        'bytes that are not UTF-8',
+        () => transferBytes(Buffer.from(JSON.stringify({ ...order, memo: 'café' }), 'latin1'), {}),
+        400,
+        `The body can't be read as "utf-8". Send UTF-8.`,
+      ],
+      [
+        'a malformed content type',
+        () => transferBytes('{}', { 'content-type': ';' }),
+        400,
+        expect.any(String),
+      ],
+      [
+        'an unknown encoding',
+        () => transfer(order).set('content-encoding', 'zip'),
+        400,
+        expect.stringContaining('"zip"'),
+      ],
+      [
+        'broken gzip',
+        () => transfer(order).set('content-encoding', 'gzip'),
+        400,
+        expect.stringContaining('header check'),
+      ],
+      [
+        'gzip that is huge once unpacked',
+        () => transferBytes(gzipSync(' '.repeat(20_000)), { 'content-encoding': 'gzip' }),
+        413,
+        'The body must be at most 16384 bytes.',
+        'too-large',
+      ],
       ['null', () => transfer('null'), 400, notObject],
       ['an array', () => transfer([order]), 400, notObject],
       [
@@ -294,6 +357,10 @@ function suite(framework, postgres) {
       ['a huge id', () => read('/accounts/99999999999'), 400, badId('id')],
       ['a broken escape', () => read('/accounts/%zz'), 400, expect.stringMatching(/%zz|^id must/)],
       ['a page that is a word', () => read('/users?after=bob'), 400, badId('after')],
+      ['a page that is given twice', () => read('/users?after=1&after=2'), 400, badId('after')],
+      ['a page that is empty', () => read('/users?after'), 400, badId('after')],
+      ['an id of 200 digits', () => read(`/accounts/${'9'.repeat(200)}`), 400, expect.any(String)],
+      ['an unknown method', () => api().options('/users'), 404, 'There is no such route.', 'not-found'],
       ['an unknown route', () => read('/nothing'), 404, 'There is no such route.', 'not-found'],
     ])('is refused for %s', async (_, send, status, message, error = errors[status]) => {
       const response = await send()

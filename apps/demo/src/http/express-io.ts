@@ -1,10 +1,14 @@
 // Reading and writing for Express, which Nest runs on too.
 import { pipeline } from 'node:stream/promises'
-import { type Response, text } from 'express'
+import { type Response, raw } from 'express'
 import type { Failure } from './failure.ts'
 import { BODY_LIMIT, JSON_LINES, jsonLines } from './json.ts'
 
-export const readBody = text({ type: () => true, limit: BODY_LIMIT })
+/** Any content type, but as on the other frameworks, not the body of a GET or a HEAD. */
+export const readBody = raw({
+  type: ({ method }) => method !== 'GET' && method !== 'HEAD',
+  limit: BODY_LIMIT,
+})
 
 export async function sendLines(res: Response, values: AsyncIterable<unknown>): Promise<void> {
   try {

@@ -7,7 +7,7 @@ import type { TransferService } from '../ledger/transfers.ts'
 import type { UserService } from '../ledger/users.ts'
 import { readBody, sendFailure, sendLines } from './express-io.ts'
 import { failureFor, notFound } from './failure.ts'
-import { parseJson } from './json.ts'
+import { parseJsonBody } from './json.ts'
 
 export async function createApp(container: Container): Promise<Express> {
   const app = express()
@@ -31,7 +31,7 @@ export async function createApp(container: Container): Promise<Express> {
   })
 
   app.post('/transfers', async (req, res, transfers: Injected<TransferService>) => {
-    const order = parse(transferOrder, parseJson(req.get('content-type'), req.body))
+    const order = parse(transferOrder, parseJsonBody(req.get('content-type'), req.body))
     res.status(201).json(await transfers.send(order))
   })
 

@@ -32,10 +32,14 @@ export function failureFor(error: unknown): Failure {
   }
 
   // What a framework refuses by itself has a status already.
-  const { status, statusCode = status } = Object(error) as { status?: number; statusCode?: number }
+  const {
+    status,
+    statusCode = status,
+    code,
+  } = Object(error) as { status?: number; statusCode?: number; code?: string }
   if (statusCode === 404) return notFound
-  if (statusCode === 413) return tooLarge
-  if (statusCode && statusCode < 500) return failure(statusCode, 'invalid-input', (error as Error).message)
+  if (statusCode === 413 || code === 'ERR_BUFFER_TOO_LARGE') return tooLarge
+  if (statusCode && statusCode < 500) return failure(400, 'invalid-input', (error as Error).message)
 
   console.error(error)
   return failure(500, 'internal', 'Something went wrong on our side.')

@@ -7,7 +7,7 @@ import { accountPath, parse, transferOrder, usersQuery } from '../ledger/input.t
 import type { TransferService } from '../ledger/transfers.ts'
 import type { User, UserService } from '../ledger/users.ts'
 import { type Failure, failureFor, notFound } from './failure.ts'
-import { BODY_LIMIT, JSON_LINES, jsonLines, parseJson } from './json.ts'
+import { BODY_LIMIT, decompress, JSON_LINES, jsonLines, parseJsonBody } from './json.ts'
 
 /** A class handler is built once, at start-up. */
 @injectable
@@ -22,6 +22,8 @@ class UserHandler {
 export function createApp(container: Container): FastifyInstance {
   const app = Fastify({
     bodyLimit: BODY_LIMIT,
+    // As Express routes.
+    routerOptions: { caseSensitive: false, ignoreTrailingSlash: true },
     logger: { level: 'error' },
     frameworkErrors: (error, _request, reply) => send(reply, failureFor(error)),
   })
@@ -41,14 +43,15 @@ export function createApp(container: Container): FastifyInstance {
     return Readable.from(jsonLines(entries))
   })
 
-  app.post<{ Body?: string }>('/transfers', async (request, reply, transfers: Injected<TransferService>) => {
-    const order = parse(transferOrder, parseJson(request.headers['content-type'], request.body))
+  app.post<{ Body?: Buffer }>('/transfers', async (request, reply, transfers: Injected<TransferService>) => {
+    const body = decompress(request.headers['content-encoding'], request.body)
+    const order = parse(transferOrder, parseJsonBody(request.headers['content-type'], body))
     reply.code(201)
     return transfers.send(order)
   })
 
   app.removeAllContentTypeParsers()
-  app.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => done(null, body))
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
   app.setNotFoundHandler((_request, reply) => send(reply, notFound))
   app.setErrorHandler((error, _request, reply) => send(reply, failureFor(error)))
   return app

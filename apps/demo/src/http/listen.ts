@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { createServer, type RequestListener, type Server } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import type { Container } from '@wireup/core'
+import { drain } from '../shutdown.ts'
 
 /** An app that is ready, and not yet listening. */
 export interface Servable {
@@ -13,9 +14,6 @@ export interface Servable {
 export interface Listening extends AsyncDisposable {
   url: string
 }
-
-/** How long a shutdown waits for clients, in milliseconds, so that one who has stalled can't prevent it. */
-export const PATIENCE = 5000
 
 /** For a framework that has no lifecycle of its own. */
 export function servable(listener: RequestListener, container: Container): Servable {
@@ -39,13 +37,7 @@ export async function listen(app: Servable, port: number): Promise<Listening> {
   async function stop(): Promise<void> {
     // `close` drops only the connections that are idle now. The others would be kept alive afterwards.
     const sweep = setInterval(() => server.closeIdleConnections(), 50)
-    const deadline = setTimeout(() => server.closeAllConnections(), PATIENCE)
-    try {
-      await app.close()
-    } finally {
-      clearInterval(sweep)
-      clearTimeout(deadline)
-    }
+    await drain(app.close(), () => server.closeAllConnections()).finally(() => clearInterval(sweep))
   }
 
   return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, [Symbol.asyncDispose]: stop }

@@ -22,7 +22,7 @@ import type { Transfer, TransferService } from '../ledger/transfers.ts'
 import { type User, UserService } from '../ledger/users.ts'
 import { readBody, sendFailure, sendLines } from './express-io.ts'
 import { failureFor } from './failure.ts'
-import { parseJson } from './json.ts'
+import { parseJsonBody } from './json.ts'
 
 /** Nest builds this once: singletons come through the constructor, and scoped services through the methods. */
 @Controller()
@@ -56,10 +56,10 @@ class LedgerController {
   @Post('transfers')
   transfer(
     @Headers('content-type') contentType: string | undefined,
-    @Body() body: string | undefined,
+    @Body() body: Buffer | undefined,
     transfers: Injected<TransferService>,
   ): Promise<Transfer> {
-    return transfers.send(parse(transferOrder, parseJson(contentType, body)))
+    return transfers.send(parse(transferOrder, parseJsonBody(contentType, body)))
   }
 }
 

@@ -18,8 +18,12 @@ const text = z
 const id = wholeNumber(MAX_ID, 'a whole number')
 
 /** An id in a URL. */
-const idText = z.preprocess((value) => (/^\d+$/.test(String(value)) ? Number(value) : value), id)
+const idText = z.preprocess(
+  (value) => (typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value),
+  id,
+)
 
+export const userName = text
 export const accountPath = z.object({ id: idText })
 export const usersQuery = z.object({ after: idText.optional() })
 
