@@ -51,11 +51,9 @@ export function createMcpServer(container: Container, user: string): McpServer {
 export async function serveStdio(container: Container, user: string): Promise<void> {
   // An unknown user is refused now, not at every call.
   await asUser(container, user, () => {})
-  const server = createMcpServer(container, user)
-  await server.connect(new StdioServerTransport())
+  await createMcpServer(container, user).connect(new StdioServerTransport())
   await Promise.race([stopSignal(), once(process.stdin, 'end')])
-  // In this order, calls that are running finish and are answered.
+  // Takes no more calls. `server.close()` would also drop the answers to those that are running.
+  process.stdin.destroy()
   await drain(container.idle(), () => container.close().catch(console.error))
-  await container.close()
-  await server.close()
 }

@@ -1,15 +1,15 @@
 import { on } from 'node:events'
 import websocket from '@fastify/websocket'
-import type { Container, Injected } from '@wireup/core'
+import type { Container, Injected, Scope } from '@wireup/core'
 import { z } from 'zod'
 import { createApp as createHttpApp } from '../http/fastify.ts'
 import { BODY_LIMIT, parseJson } from '../http/json.ts'
 import type { Servable } from '../http/listen.ts'
 import type { AccountService } from '../ledger/accounts.ts'
 import type { CurrentUser } from '../ledger/current-user.ts'
-import { parse } from '../ledger/input.ts'
+import { parse, transferOrder } from '../ledger/input.ts'
+import { TransferService } from '../ledger/transfers.ts'
 import { DRAIN_TIMEOUT } from '../shutdown.ts'
-import { transferAs } from './as-user.ts'
 import { publicMessage } from './public-message.ts'
 
 const message = z.looseObject({ type: z.enum(['accounts', 'transfer'], 'must be accounts or transfer') })
@@ -27,12 +27,15 @@ export async function createApp(container: Container): Promise<Servable> {
     members.get(
       '/websocket',
       { websocket: true },
-      async (socket, _request, user: Injected<CurrentUser>, accounts: Injected<AccountService>) => {
+      async (socket, _request, scope: Injected<Scope>, accounts: Injected<AccountService>) => {
         async function answer(text: string): Promise<object> {
           const { type, ...order } = parse(message, parseJson(text))
           if (type === 'accounts') return { accounts: await accounts.list() }
-          // A transfer gets a scope of its own, so that it is committed now and not when the client leaves.
-          return { transfer: await transferAs(container, user.name, order) }
+          // As a unit of work, a transfer is committed now, and not when the client leaves.
+          return scope.unit(async (unit) => {
+            const transfers = await unit.getAsync(TransferService)
+            return { transfer: await transfers.send(parse(transferOrder, order)) }
+          })
         }
 
         for await (const [data] of on(socket, 'message', { close: ['close'], highWaterMark: 16 })) {
