@@ -23,8 +23,10 @@ export interface ResolverScope extends Slots, ResourceOwner {
   /** The value of a scoped node, a `Pending` for it, or `EMPTY`. */
   recall(node: Node): unknown
   remember(node: Node, value: unknown): void
-  /** Runs `fn` with exactly this scope ambient, and as part of `call` if one is given. */
-  enter<T>(fn: () => T, call?: FactoryCall): T
+  /** Runs `fn` with exactly this scope ambient, and not a unit of it. */
+  enter<T, A = undefined>(fn: (argument: A) => T, argument?: A): T
+  /** Runs `fn` as part of a factory's call in this scope. */
+  enterCall<C extends FactoryCall, T>(call: C, fn: (call: C) => T): T
   /** Keeps the scope from closing until the matching `endBuild`. */
   beginBuild(): void
   endBuild(): void

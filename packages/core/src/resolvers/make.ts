@@ -31,61 +31,97 @@ function construct(Class: Constructor, args: unknown[]): unknown {
   }
 }
 
-/** For a `function*`, which never waits. */
-export function startGenerator({ node }: Plan, scope: ResolverScope, args: unknown[]): unknown {
-  scope.building = node
-  return scope.enter(() => {
-    const generator = (node.recipe.target as Callable)(...args) as Generator<unknown, unknown, undefined>
-    return keepGenerator(generator, generator.next(), node, scope)
-  })
+interface Call extends FactoryCall {
+  /** These are dropped once the factory has given its value, since its timers keep this object alive. */
+  args: unknown[]
+  generator: AnyGenerator | undefined
 }
 
 /** For any other function. Whether it gives a value, a promise or a generator shows only once it has run. */
 export function callFactory(plan: Plan, scope: ResolverScope, args: unknown[]): unknown {
-  const { node } = plan
-  const call: FactoryCall = { scope, factory: node }
-  let generator: AnyGenerator | undefined
+  const call: Call = { scope, factory: plan.node, args, generator: undefined }
+  scope.building = plan.node
   let result: unknown
-  scope.building = node
   try {
-    result = scope.enter(() => {
-      const given = (node.recipe.target as Callable)(...args)
-      if (!isGeneratorObject(given)) return given
-      generator = given
-      return given.next()
-    }, call)
-  } finally {
-    if (!isPromise(result)) call.factory = undefined
+    result = scope.enterCall(call, start)
+  } catch (error) {
+    end(call)
+    throw error
   }
-  if (!call.factory) return keepResult(result, generator, node, scope, args)
-
-  const pending = new PendingBuild(plan, scope)
-  const fail = (error: unknown): void => {
-    call.factory = undefined
-    pending.settle(true, error)
-  }
-  // A library's own promise might call back at once, before anyone listens.
-  Promise.resolve(result).then((arrived) => {
-    let value: unknown
-    try {
-      value = keepResult(arrived, generator, node, scope, args)
-    } catch (error) {
-      return fail(error)
-    }
-    call.factory = undefined
-    return pending.settle(false, value)
-  }, fail)
-  return pending
+  return isPromise(result) ? new PendingCall(plan, call, result) : keepResult(call, result)
 }
 
-function keepResult(
-  result: unknown,
-  generator: AnyGenerator | undefined,
-  node: Node,
-  scope: ResolverScope,
-  args: unknown[],
-): unknown {
+/** For a `function*`, which never waits, and so needs no context of its own. */
+export function startGenerator({ node }: Plan, scope: ResolverScope, args: unknown[]): unknown {
+  const call: Call = { scope, factory: node, args, generator: undefined }
+  scope.building = node
+  return keepResult(call, scope.enter(start, call))
+}
+
+function start(call: Call): unknown {
+  const result = ((call.factory as Node).recipe.target as Callable)(...call.args)
+  if (!isGeneratorObject(result)) return result
+  call.generator = result
+  return result.next()
+}
+
+function keepResult(call: Call, result: unknown): unknown {
+  const { scope, args, generator } = call
+  const node = call.factory as Node
+  end(call)
   return generator
     ? keepGenerator(generator, result as Step, node, scope)
     : keepValue(result, node, scope, args)
 }
+
+const NO_ARGUMENTS: unknown[] = []
+
+function end(call: Call): void {
+  call.factory = undefined
+  call.args = NO_ARGUMENTS
+  call.generator = undefined
+}
+
+/** A factory that is being awaited. */
+class PendingCall extends PendingBuild {
+  /** Awaiting the factory makes this promise anyway, so `getAsync` need not make another. */
+  declare private readonly promise: Promise<unknown>
+  declare private promised: boolean
+
+  constructor(plan: Plan, call: Call, result: Promise<unknown>) {
+    super(plan, call.scope)
+    this.promised = false
+    // A library's own promise might call back at once, before anyone listens.
+    this.promise = Promise.resolve(result).then(
+      (arrived) => {
+        let value: unknown
+        try {
+          value = keepResult(call, arrived)
+        } catch (error) {
+          return this.fail(error)
+        }
+        this.settle(false, value)
+        return this.promised ? value : undefined
+      },
+      (error: unknown) => {
+        end(call)
+        this.fail(error)
+      },
+    )
+  }
+
+  override toPromise(): Promise<unknown> {
+    if (this.promised) return super.toPromise()
+    this.promised = true
+    this.listen(ignore)
+    return this.promise
+  }
+
+  private fail(error: unknown): void {
+    this.settle(true, error)
+    if (this.promised) throw error
+  }
+}
+
+/** Any listener keeps a failure from being reported as one that nobody saw. */
+function ignore(): void {}

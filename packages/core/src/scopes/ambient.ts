@@ -51,12 +51,14 @@ export function ambientScope(): BaseScope | undefined {
   return ambient.resolving ?? ambient.storage.getStore()?.scope ?? ambient.fallback
 }
 
-export function runIn<T>(context: Context, fn: () => T): T {
+/** Calls `fn(argument)` in a context. With the argument, a hot path needs no closure. */
+export function runIn<T, A = undefined>(context: Context, fn: (argument: A) => T, argument?: A): T {
   const { resolving, storage } = ambient
-  if (resolving === undefined) return storage.getStore() === context ? fn() : enter(context, fn)
+  if (resolving === undefined)
+    return storage.getStore() === context ? fn(argument as A) : enter(context, fn, argument as A)
   ambient.resolving = undefined
   try {
-    return runIn(context, fn)
+    return runIn(context, fn, argument)
   } finally {
     ambient.resolving = resolving
   }
@@ -68,15 +70,20 @@ const runCopiesTwice = /* @__PURE__ */ (() =>
 
 const NEVER_DESTROYED = { requireManualDestroy: true }
 
-function enter<T>(context: Context, fn: () => T): T {
-  if (!runCopiesTwice) return ambient.storage.run(context, fn)
+function enter<T, A>(context: Context, fn: (argument: A) => T, argument: A): T {
+  if (!runCopiesTwice) return ambient.storage.run(context, fn, argument)
   // The resource puts the caller's context back as it was, with no copy, so `enterWith` can't leak.
-  return new AsyncResource('Wireup', NEVER_DESTROYED).runInAsyncScope(enterAndCall<T>, undefined, context, fn)
+  return new AsyncResource('Wireup', NEVER_DESTROYED).runInAsyncScope(
+    enterAndCall<T, A>,
+    context,
+    fn,
+    argument,
+  )
 }
 
-function enterAndCall<T>(context: Context, fn: () => T): T {
-  ambient.storage.enterWith(context)
-  return fn()
+function enterAndCall<T, A>(this: Context, fn: (argument: A) => T, argument: A): T {
+  ambient.storage.enterWith(this)
+  return fn(argument)
 }
 
 /** The property under which an adapter keeps the scope on its request. */

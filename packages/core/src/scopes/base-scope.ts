@@ -2,14 +2,14 @@ import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
 import { isWayIn } from '../providers/recipe.ts'
 import type { Site } from '../providers/site.ts'
-import type { Closer } from '../resolvers/cleanup.ts'
+import type { Cleanup } from '../resolvers/cleanup.ts'
 import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
 import { countUse, HOT } from '../resolvers/hot.ts'
 import { MustWait, Pending } from '../resolvers/pending.ts'
 import { type Plan, planOf } from '../resolvers/plan.ts'
 import { isSupplied } from '../resolvers/prepare.ts'
 import { resolve } from '../resolvers/resolve.ts'
-import { claim, type Resource } from '../resolvers/resource.ts'
+import { claim } from '../resolvers/resource.ts'
 import { EMPTY, read, write } from '../resolvers/slots.ts'
 import { ambient, ambientScope, type Context, runIn } from './ambient.ts'
 import { HiddenDependencies } from './hidden-dependencies.ts'
@@ -151,8 +151,12 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     return this.isAmbient() ? fn() : runIn(this.currentUnit() ?? this, fn)
   }
 
-  enter<T>(fn: () => T, call?: FactoryCall): T {
-    return runIn((call as Context | undefined) ?? this, fn)
+  enter<T, A = undefined>(fn: (argument: A) => T, argument?: A): T {
+    return runIn(this, fn, argument)
+  }
+
+  enterCall<C extends FactoryCall, T>(call: C, fn: (call: C) => T): T {
+    return runIn(call as FactoryCall as Context, fn, call)
   }
 
   /** The one way into the resolvers. */
@@ -312,8 +316,8 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   }
 
   // What closes a scope may be running in another request's context, which a cleanup must not see.
-  protected override runCleanup(resources: Resource[], closer: Closer): void {
-    runIn({ scope: this, inCleanup: true }, () => super.runCleanup(resources, closer))
+  protected override startCleanup(cleanup: Cleanup): void {
+    runIn({ scope: this, inCleanup: true }, run, cleanup)
   }
 
   override cleanupsDone(): void {
@@ -378,6 +382,10 @@ function earlyName(node: Node): string {
     for (const { nodes } of node.inputs)
       for (const below of nodes) if (below.closesEarly) return below.recipe.name
   return node.recipe.name
+}
+
+function run(cleanup: Cleanup): void {
+  cleanup.run()
 }
 
 function descendsFrom(owner: ScopeOwner | undefined, ancestor: ScopeOwner): boolean {

@@ -284,7 +284,11 @@ export class Lifespan implements Closer, Forceable {
 
   protected runCleanup(resources: Resource[], closer: Closer): void {
     this.cleanup = new Cleanup(resources, closer)
-    this.cleanup.run()
+    this.startCleanup(this.cleanup)
+  }
+
+  protected startCleanup(cleanup: Cleanup): void {
+    cleanup.run()
   }
 
   /** The last step, once every resource is closed. */
