@@ -103,7 +103,7 @@ class Writer {
       this.code += `if (${anyPending}) ${name} = new PendingInputs(${self}, scope, [${args}])\nelse `
     }
     if (make === asList) this.code += `${name} = [${args}]\n`
-    else if (make !== makeInstance || node.recipe.parts)
+    else if (make !== makeInstance || node.recipe.parts || node.recipe.neverCloses)
       this.code += `${name} = ${this.constant(make)}(${self}, scope, [${args}], now)\n`
     else {
       const building = this.constant(node)

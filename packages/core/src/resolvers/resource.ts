@@ -35,12 +35,13 @@ export function isGeneratorObject(value: unknown): value is AnyGenerator {
 class GeneratorResource implements Resource {
   readonly node: Node
   private readonly generator: AnyGenerator
-  private readonly claimed: object | undefined
+  private readonly claimed: object | undefined = undefined
 
   constructor(node: Node, generator: AnyGenerator, value: unknown) {
     this.node = node
     this.generator = generator
-    this.claimed = claim(value) ? value : undefined
+    if (node.recipe.neverCloses) claimUnseen(value)
+    else if (claim(value)) this.claimed = value
   }
 
   close(failure: Failure | undefined): Step | Promise<Step> {
@@ -95,6 +96,11 @@ export function claim(value: unknown): value is MaybeDisposable {
   return true
 }
 
+/** Marks a value as owned for good, without looking at it: it may be a proxy that refuses to be asked. */
+function claimUnseen(value: unknown): void {
+  if (Object(value) === value) claims.add(value as object)
+}
+
 /** Whether disposing a decorator's result would dispose its inner value: it is a proxy, heir or copy of that. */
 function disposesThrough(wrapper: unknown, inner: unknown): boolean {
   if (!isDisposable(wrapper) || !isDisposable(inner)) return false
@@ -118,8 +124,9 @@ export function keepValue(
   scope: ResourceOwner,
   args: readonly unknown[],
 ): unknown {
-  const { inner, parts } = node.recipe
-  if (isDisposable(value)) {
+  const { inner, parts, neverCloses } = node.recipe
+  if (neverCloses && !parts) claimUnseen(value)
+  else if (isDisposable(value)) {
     if (!inner || !disposesThrough(value, args[0])) keepDisposable(value, node, scope)
   } else if (parts) {
     for (const part of parts) keepDisposable((value as Record<string, unknown>)?.[part], node, scope)
