@@ -9,9 +9,11 @@ import {
   currentScope,
   factory,
   inject,
+  injected,
   lazy,
   optional,
   scopeToken,
+  token,
 } from '../index.ts'
 
 const scoped = { lifetime: 'scoped' }
@@ -74,6 +76,81 @@ it('builds, shares and disposes the same when hot as when cold', async () => {
     },
   )
   await fc.assert(property, { seed: 7, numRuns: 60 })
+})
+
+it('awaits, fails and closes the same when hot as when cold', async () => {
+  const service = fc.record({
+    lifetime: fc.constantFrom('scoped', 'scoped', 'transient'),
+    wanted: fc.array(fc.nat(), { maxLength: 3 }),
+    kind: fc.constantFrom('class', 'class', 'async', 'promise', 'generator', 'asyncGenerator'),
+    fails: fc.integer({ min: 0, max: 15 }).map((n) => n === 0),
+  })
+  const property = fc.asyncProperty(
+    fc.array(service, { minLength: 1, maxLength: 30, size: 'max' }),
+    fc.array(fc.tuple(fc.constantFrom('get', 'getAsync', 'getAsync'), fc.nat()), {
+      minLength: 1,
+      maxLength: 4,
+    }),
+    async (services, asked) => {
+      let log = []
+      const injectables = services.map(({ lifetime, wanted, kind, fails }, key) => {
+        class Service {
+          constructor(...deps) {
+            if (fails) throw new Error(`${key} failed`)
+            this.id = log.push(`${key}(${deps.map(({ id }) => id)})`)
+          }
+        }
+        function* generator(...deps) {
+          yield new Service(...deps)
+          log.push(`close ${key}`)
+        }
+        const targets = {
+          class: Service,
+          async: async (...deps) => new Service(...(await deps)),
+          promise: (...deps) => Promise.resolve(new Service(...deps)),
+          generator,
+          async *asyncGenerator(...deps) {
+            yield* generator(...deps)
+          },
+        }
+        const deps = key === 0 ? [] : wanted.map((n) => n % key)
+        const shared = deps.filter((dep) => services[dep].lifetime === 'scoped' || key < 6)
+        return factory(targets[kind], { as: `${key}`, lifetime, deps: shared.map(String) })
+      })
+      const container = createContainer({ injectables, onError: ({ message }) => log.push(message) })
+      const request = async (scope) => {
+        log = []
+        const ask = async ([method, n]) => (await scope[method](`${n % services.length}`)).id
+        const outcomes = await Promise.allSettled(asked.map(ask))
+        log.push(outcomes.map(({ value, reason }) => value ?? reason.message))
+        return log
+      }
+      const cold = await container.scope(request)
+      expect(await repeat(container, request)).toEqual(cold)
+    },
+  )
+  await fc.assert(property, { seed: 11, numRuns: 60 })
+})
+
+it('sees in which scopes a hot class takes a transaction through injected()', async () => {
+  const Tx = token('Tx')
+  let writes = false
+  class UnitOfWork {
+    tx = writes && injected(Tx)
+  }
+  const container = createContainer({
+    injectables: [
+      factory(UnitOfWork, scoped),
+      factory(() => ({}), { as: Tx, ...scoped, close: 'before-response' }),
+    ],
+  })
+  const isBuiltAnew = async (scope) =>
+    scope.get(UnitOfWork) !== (await scope.unit((unit) => unit.get(UnitOfWork)))
+  expect(await repeat(container, isBuiltAnew)).toBe(false)
+  writes = true
+  expect(await container.scope(isBuiltAnew)).toBe(true)
+  writes = false
+  expect(await container.scope(isBuiltAnew)).toBe(false)
 })
 
 it('still disposes an instance that differs from those before it', async () => {
