@@ -83,13 +83,8 @@ describe('call and create', () => {
     expect(createContainer({ injectables: [listed] }).create(Client, { retries: 0 }).args).toEqual(['a', 0])
   })
 
-  it('refuses a generator that nothing would close, or whose scope would close first', () => {
+  it('refuses a generator that nothing would close', () => {
     refusal('INVALID_ARGUMENT', () => container.create(resource('Tx', [])[1]))
-    refusal('INVALID_ARGUMENT', () =>
-      container.inject([Clock], function* (clock) {
-        yield clock
-      }),
-    )
   })
 
   it('uses the current scope, and awaits dependencies only for an async function', async () => {

@@ -1,3 +1,4 @@
+import { warn } from '../errors/warn.ts'
 import { TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
 import { type Dependency, needOf, type Resolved } from '../keys/dependency.ts'
 import { isKey, keyName } from '../keys/key.ts'
@@ -7,7 +8,9 @@ import { isAsync, isGenerator } from '../providers/recipe.ts'
 import { explicitSite, imitate, type Site, siteName, siteOf } from '../providers/site.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
+import { containerClosed } from '../scopes/scope-errors.ts'
 import type { Scope } from '../scopes/types.ts'
+import { iterateInScope } from './iterate.ts'
 import { ContainerLifecycle } from './lifecycle.ts'
 import { override } from './override.ts'
 import type { ChildOptions, Container, ContainerOptions } from './types.ts'
@@ -32,11 +35,11 @@ export class WiredContainer extends ContainerLifecycle {
   }
 
   getAsync<D extends Dependency>(dependency: D): Promise<Resolved<D>> {
-    return this.sharedScope().getAsync(dependency)
+    return this.current().sharedScope().getAsync(dependency)
   }
 
   has(dependency: Dependency): boolean {
-    return this.root.has(dependency)
+    return this.current().root.has(dependency)
   }
 
   async scope<T>(fn: (scope: Scope) => T): Promise<Awaited<T>> {
@@ -46,32 +49,30 @@ export class WiredContainer extends ContainerLifecycle {
   inject(depsOrFunction: readonly unknown[] | Callable, fn?: Callable): Callable {
     const site =
       typeof depsOrFunction === 'function' ? requireSite(depsOrFunction) : explicitSite(depsOrFunction, fn)
-    if (isGenerator(site.target)) {
-      throw new WireupError(
-        'INVALID_ARGUMENT',
-        'container.inject cannot take a generator, whose scope would close before its body ran.\n  Fix: Iterate over it inside container.scope(…).',
-      )
-    }
-    this.entryFor(site)
+    this.current().entryFor(site)
     this.noteChecked(site, siteName(site))
     const container = this
+    const generator = isGenerator(site.target)
     return imitate(site, function (this: unknown, ...args: unknown[]): unknown {
-      return container.scope((scope) =>
-        (scope as BaseScope).invoke(container.entryFor(site), site, this, args, false),
-      )
+      const call = (scope: BaseScope): unknown =>
+        scope.invoke(scope.owner.entryFor(site), site, this, args, false)
+      return generator
+        ? iterateInScope(() => container.openScope(), call)
+        : container.scope((scope) => call(scope as BaseScope))
     })
   }
 
   call(fn: Callable, args: NamedArguments = {}): unknown {
-    const recipe = oneOffRecipe(fn, args, this.wiring.graph.matcher.registry)
-    const entry = this.wiring.link({
+    const container = this.current()
+    const recipe = oneOffRecipe(fn, args, container.wiring.graph.matcher.registry)
+    const entry = container.wiring.link({
       ...entryRecipe(recipe.name, recipe.ingredients, recipe.at),
       problems: recipe.problems,
     })
     const target = recipe.target as Callable
     const construct = (...values: unknown[]): unknown => Reflect.construct(target, values)
     const call = { target: recipe.kind === 'class' ? construct : target, own: 0 }
-    return this.currentScope().invoke(entry, call, undefined, [], !isAsync(target))
+    return container.currentScope().invoke(entry, call, undefined, [], !isAsync(target))
   }
 
   create(target: Callable, args?: NamedArguments): unknown {
@@ -81,16 +82,17 @@ export class WiredContainer extends ContainerLifecycle {
   pick(fields: Readonly<Record<string, Dependency>>): object {
     const wanted = Object.entries(fields)
     const ingredients = wanted.map(([name, dependency]) => ({ ...needOf(dependency), name }))
-    this.wiring.link(entryRecipe('pick(…)', ingredients))
+    this.current().wiring.link(entryRecipe('pick(…)', ingredients))
     const picked = {}
     for (const [name, dependency] of wanted) {
       // Keyed by wiring, so that a field keeps its transient, yet follows overrides.
       const values = new WeakMap<object, unknown>()
       const get = (): unknown => {
-        const { wiring } = this
-        const node = this.nodeFor(dependency)
+        const container = this.current()
+        const { wiring } = container
+        const node = container.nodeFor(dependency)
         if (node.scopedBy || node.lifetime === 'singleton')
-          return this.currentScope().getOutliving(dependency)
+          return container.currentScope().getOutliving(dependency)
         if (!values.has(wiring)) values.set(wiring, this.get(dependency))
         return values.get(wiring)
       }
@@ -100,22 +102,38 @@ export class WiredContainer extends ContainerLifecycle {
   }
 
   child(options: ChildOptions = {}): WiredContainer {
+    // While scopes drain, a request may still make a child. After that, nothing would close it.
+    if (this.closingDescendants) throw containerClosed()
     return new WiredContainer(options, this)
   }
 
+  /** A copy of this container for one isolated test. `parent` is that test's view of this one's parent. */
+  createView(parent: WiredContainer | undefined): WiredContainer {
+    return new WiredContainer({}, parent, this)
+  }
+
   run<T>(fn: () => T): T {
-    return this.root.run(fn)
+    return this.current().root.run(fn)
   }
 
   override(key: Dependency, value: unknown, during?: () => unknown): unknown {
-    return override(this, key, value, during)
+    const container = this.current()
+    if (container === this && [...this.descendants].some(({ base }) => base === this)) {
+      warn(
+        'OVERRIDE_NOT_ISOLATED',
+        "An override was made outside isolate(…) while isolated tests are running, and they all see it.\n  Fix: Make it in the function given to isolate. In Vitest, call isolate from aroundEach: a test doesn't run inside a fixture's `use`.",
+      )
+    }
+    return override(container, key, value, during)
   }
 
   private getUnready(dependency: Dependency): unknown {
-    if (this.building > 0) return this.sharedScope().get(dependency)
+    if (this.builds.size > 0 || this.findView || this.rewired)
+      return this.current().sharedScope().get(dependency)
     const node = this.nodeFor(dependency)
     const value = this.root.resolve(node, true)
-    const lasting = node.built && this.building === 0 && !this.refusing && this.byKey.get(dependency) === node
+    const lasting =
+      node.built && this.builds.size === 0 && !this.refusing && this.byKey.get(dependency) === node
     if (lasting) this.ready.set(dependency, value)
     return value
   }

@@ -1,4 +1,5 @@
 import { WireupError } from '../errors/wireup-error.ts'
+import { dependentsOf, type Node } from '../graph/node.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { resolveAll } from '../resolvers/prepare.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
@@ -6,7 +7,7 @@ import { BaseScope } from '../scopes/base-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
 import { FactoryScope, SingletonScope } from '../scopes/singleton-scope.ts'
 import { ContainerState } from './state.ts'
-import { settlesBy } from './time-limit.ts'
+import { type Cleaning, Deadline, settlesBy } from './time-limit.ts'
 
 /** Someone who waits for the scopes that had opened by the end of an epoch. */
 interface ScopeWaiter {
@@ -15,13 +16,22 @@ interface ScopeWaiter {
   readonly done: () => void
 }
 
+// A caller whose `start()` fails often exits at once. So the error waits a moment, for builds that are about to
+// arrive and then for cleanups, but never so long that a framework's own timeout would hide it.
+const MILLISECONDS_FOR_BUILDS = 50
+const MILLISECONDS_FOR_CLEANUPS = 1000
+
+const MOST_NAMES = 5
+
 /** The second layer of a container: starting it, counting its scopes, and closing it. */
 export class ContainerLifecycle extends ContainerState {
+  /** Set once `close` has been called. */
+  refusing = false
+  protected closingDescendants = false
   private openScopes = 0
-  protected refusing = false
   private waiters: ScopeWaiter[] = []
-  private onNoBuilds: (() => void) | undefined
   private starting: Promise<void> | undefined
+  private abortStart: ((error: unknown) => void) | undefined
   private closing: Promise<void> | undefined
 
   /** Counts a scope in. It must be followed by one `scopeClosed`. */
@@ -30,7 +40,7 @@ export class ContainerLifecycle extends ContainerState {
     this.openScopes++
   }
 
-  scopeClosed(epoch = 0): void {
+  scopeClosed(epoch: number): void {
     this.openScopes--
     if (this.waiters.length === 0) return
     const due = this.waiters.filter((waiter) => epoch <= waiter.epoch && --waiter.remaining === 0)
@@ -38,8 +48,17 @@ export class ContainerLifecycle extends ContainerState {
     for (const { done } of due) done()
   }
 
+  openScope(): BaseScope {
+    const owner = this.current()
+    owner.scopeOpened()
+    const scope = owner.builds.size > 0 && ambientScope()
+    return scope instanceof SingletonScope && scope.owner === owner
+      ? new FactoryScope(scope)
+      : new BaseScope(owner)
+  }
+
   async idle(): Promise<void> {
-    const family = this.family()
+    const family = this.current().family()
     const scope = ambientScope()
     if (scope && !scope.shared && !scope.closed && family.includes(scope.owner as this)) {
       throw new WireupError(
@@ -50,43 +69,40 @@ export class ContainerLifecycle extends ContainerState {
     await Promise.all(family.map((member) => member.scopesClosed()))
   }
 
-  /** Waits for the scopes that are open now, and not for those that open later. */
-  private scopesClosed(): Promise<void> {
-    return new Promise((done) => {
-      if (this.openScopes === 0) done()
-      else this.waiters.push({ epoch: this.epoch++, remaining: this.openScopes, done })
-    })
-  }
-
-  endSingleton(scope: SingletonScope): void {
-    const ended = (): void => {
-      if (--this.building === 0) this.onNoBuilds?.()
-    }
-    if (scope.node.built) ended()
-    else scope.abandon(ended)
-  }
-
-  openScope(): BaseScope {
-    this.scopeOpened()
-    const current = this.building > 0 && ambientScope()
-    return current instanceof SingletonScope && current.owner === this
-      ? new FactoryScope(current)
-      : new BaseScope(this)
-  }
-
   start(): Promise<void> {
-    this.starting ??= this.buildSingletons().finally(() => {
-      this.starting = undefined
+    const owner = this.current()
+    owner.starting ??= owner.buildSingletons().finally(() => {
+      owner.starting = undefined
+      owner.abortStart = undefined
     })
-    return this.starting
+    return owner.starting
   }
 
   close(): Promise<void> {
-    return this.closeBy(Date.now() + this.settings.closeTimeout)
+    return this.closeBy(new Deadline(this.settings.closeTimeout))
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close()
+  }
+
+  /** A sentence for the error of any timeout, which names the singletons that are still being built. Or nothing. */
+  describeBuilds(): string {
+    const owners = new Set<this | undefined>([this])
+    for (const owner of owners) owners.add(owner?.parent).add(owner?.base)
+    const names = [...owners].flatMap((owner) => owner?.builds.names() ?? [])
+    const more = names.length > MOST_NAMES ? `, and ${names.length - MOST_NAMES} more` : ''
+    return names.length > 0 ? ` Still being built: ${names.slice(0, MOST_NAMES).join(', ')}${more}.` : ''
+  }
+
+  /** Calls `done` once the scopes that are open now have closed. Those that open later don't count. */
+  private afterScopes(done: () => void): void {
+    if (this.openScopes === 0) done()
+    else this.waiters.push({ epoch: this.epoch++, remaining: this.openScopes, done })
+  }
+
+  private scopesClosed(): Promise<void> {
+    return new Promise((resolve) => this.afterScopes(resolve))
   }
 
   private async buildSingletons(): Promise<void> {
@@ -97,26 +113,41 @@ export class ContainerLifecycle extends ContainerState {
       .link(graph.matcher.listed())
       .filter(({ lifetime, recipe }) => lifetime === 'singleton' && !(recipe.lazy ?? this.settings.lazy))
     try {
-      const built = resolveAll(eager, this.root)
-      if (built instanceof Pending) await built.toPromise()
+      const built = this.whenSettled(this.root, eager, false, (nodes) => resolveAll(nodes, this.root))
+      if (!(built instanceof Pending)) return
+      await new Promise((resolve, reject) => {
+        this.abortStart = reject
+        built.toPromise().then(resolve, reject)
+      })
     } catch (error) {
-      await this.undoStart()
+      if (!this.root.closed) await this.undoStart()
       throw error
     }
   }
 
   /** Closes what was built, and leaves the container as it was made, so that `start` can be tried again. */
   private async undoStart(): Promise<void> {
-    if (this.building > 0) {
-      const settled = new Promise<void>((resolve) => {
-        this.onNoBuilds = resolve
-      })
-      await settlesBy(Date.now() + this.settings.closeTimeout, settled)
+    if (this.builds.size > 0) await settlesBy(Date.now() + MILLISECONDS_FOR_BUILDS, this.builds.whenNone())
+    this.builds.stopWatching()
+    const all = this.familyNodes()
+    const isBuiltOnce = ({ lifetime, recipe }: Node): boolean =>
+      lifetime === 'singleton' && recipe.kind !== 'value'
+    const nodes = new Set([
+      ...all.filter(isBuiltOnce),
+      ...dependentsOf(all, (input) => input.nodes.some(isBuiltOnce)),
+    ])
+    // What a scope uses is noted only under overrides, so each scope that is open may be using any of them.
+    for (const member of this.family()) {
+      if (member.openScopes === 0) continue
+      const user = [...nodes]
+      this.discards.use(user)
+      member.afterScopes(() => this.discards.release(user))
     }
-    await this.discard(new Set(this.familyNodes()))
+    const closing = this.discard(nodes)
+    if (closing) await settlesBy(Date.now() + MILLISECONDS_FOR_CLEANUPS, closing)
   }
 
-  private closeBy(deadline: number): Promise<void> {
+  private closeBy(deadline: Deadline): Promise<void> {
     // A cleanup's error goes to the first caller alone.
     if (this.closing) return this.closing.catch(() => {})
     this.refusing = true
@@ -125,34 +156,58 @@ export class ContainerLifecycle extends ContainerState {
     return this.closing
   }
 
-  private async shutDown(deadline: number): Promise<void> {
-    const { root } = this
+  private async shutDown(deadline: Deadline): Promise<void> {
     await this.drainScopes(deadline)
     // Only now, since a request that was still running may have been using a child.
+    this.closingDescendants = true
     await Promise.all(
-      [...this.children].map((child) => child.closeBy(deadline).catch((error) => root.report(error))),
+      [...this.descendants].map((each) => each.closeBy(deadline).catch((error) => this.root.report(error))),
     )
-    const closed = root.closeAndWait(true)
-    // The limit is for factories in flight. Cleanups that have begun take as long as they take.
-    const stuck = !root.closed && !(await settlesBy(deadline, closed)) && !root.closed
-    if (stuck) root.force(this.timedOut('a singleton to be built'))
-    await closed
+    // An ancestor may discard a singleton that these depend on, while they are closing.
+    const user = this.root.openNodes
+    this.discards.use(user)
+    try {
+      await this.closeSingletons(deadline)
+    } finally {
+      this.discards.release(user)
+    }
   }
 
-  private async drainScopes(deadline: number): Promise<void> {
-    if (this.openScopes === 0) return
-    if (await settlesBy(deadline, this.scopesClosed())) return
-    const error = this.timedOut(`${this.openScopes} open scope(s)`)
+  private async drainScopes(deadline: Deadline): Promise<void> {
+    if (this.openScopes === 0 || (await deadline.isMetBy(this.scopesClosed()))) return
+    const error = this.timedOut(`${this.openScopes} open scope(s)`, 'Close every scope that openScope() gave')
     this.forcedBy = { error }
-    await Promise.all([...this.holding].map((scope) => scope.force(error)))
+    const forced = Promise.all([...this.holding].map((scope) => scope.force(error)))
+    await this.skipStuck(deadline, forced, () => [...this.holding])
   }
 
-  private timedOut(what: string): WireupError {
+  private async closeSingletons(deadline: Deadline): Promise<void> {
+    const { root } = this
+    const closed = root.closeAndWait(true)
+    if (await deadline.isMetBy(closed)) return closed
+    if (root.runningCleanup) await this.skipStuck(deadline, closed, () => [root])
+    if (!root.closed) {
+      const error = this.timedOut('a service to be built', 'Give what its factory awaits a time limit')
+      this.builds.stopWatching()
+      this.abortStart?.(error)
+      root.force(error)
+      await this.skipStuck(deadline, closed, () => [root])
+    }
+    return closed
+  }
+
+  private skipStuck(deadline: Deadline, work: Promise<unknown>, scopes: () => Cleaning[]): Promise<void> {
+    return deadline.inOvertime(work, scopes, (name) =>
+      this.timedOut(`the cleanup of ${name}`, 'Give what that cleanup awaits a time limit', name),
+    )
+  }
+
+  private timedOut(what: string, fix: string, service?: string): WireupError {
     const error = new WireupError(
       'CLOSE_TIMEOUT',
-      `The container waited ${this.settings.closeTimeout} ms for ${what}, and is closing anyway.\n  Fix: Close every scope that openScope() gave, or raise \`closeTimeout\`.`,
+      `The container waited ${this.settings.closeTimeout} ms for ${what}, and is closing anyway.${this.describeBuilds()}\n  Fix: ${fix}, or raise \`closeTimeout\`.`,
     )
-    this.root.report(error)
+    this.root.report(error, service)
     return error
   }
 }

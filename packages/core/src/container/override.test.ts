@@ -25,7 +25,7 @@ const app = (...more) =>
   })
 
 describe('override', () => {
-  it('C9: reaches singletons that were built, leaves the others alone, and brings the originals back', async () => {
+  it('reaches singletons that were built, leaves the others alone, and brings the originals back', async () => {
     const container = app()
     await container.start()
     const [service, clock] = [container.get('service'), container.get(Clock)]
@@ -37,7 +37,7 @@ describe('override', () => {
     expect(container.get('service')).toBe(service)
   })
 
-  it('C10: leaves nothing that holds the fake, and closes what was built on it', async () => {
+  it('leaves nothing that holds the fake, and closes what was built on it', async () => {
     const log = []
     const [Cache, cache] = resource('Cache', log, { deps: [Database, lazy(Database)] })
     const container = app(cache)
@@ -68,7 +68,7 @@ describe('override', () => {
     expect(await container.getAsync('slow')).toBeInstanceOf(Database)
   })
 
-  it('C11: never runs the async factory that it replaces, under any of its keys', async () => {
+  it('never runs the async factory that it replaces, under any of its keys', async () => {
     const connect = vi.fn()
     const container = createContainer({
       injectables: [

@@ -20,7 +20,7 @@ const CONTAINER_OPTIONS = [
   'onError',
   'closeTimeout',
 ]
-const CHILD_OPTIONS = ['injectables', 'config', 'hide']
+const CHILD_OPTIONS = ['injectables', 'config', 'hide', 'lazy']
 
 export function settingsFrom(
   options: ContainerOptions & ChildOptions,
@@ -39,6 +39,7 @@ export function settingsFrom(
   const { closeTimeout, ...inherited } = parent ?? own
   return {
     ...inherited,
+    lazy: own.lazy ?? parent?.lazy,
     config: parent ? mergeConfig({ ...(parent.config as object) }, { ...config }) : config,
     closeTimeout: checkDuration('closeTimeout', closeTimeout),
   }

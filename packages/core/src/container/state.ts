@@ -5,75 +5,95 @@ import { applySchema } from '../providers/config-schema.ts'
 import { Registry } from '../providers/registry.ts'
 import type { Site } from '../providers/site.ts'
 import type { SingletonHost } from '../resolvers/contract.ts'
+import { Pending } from '../resolvers/pending.ts'
 import type { Failure } from '../resolvers/resource.ts'
+import { ambientScope } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
 import { ContainerScope } from '../scopes/container-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
 import { SingletonScope } from '../scopes/singleton-scope.ts'
 import type { ErrorHandler, Forceable, ScopeOwner } from '../scopes/types.ts'
 import { UnitScope } from '../scopes/unit-scope.ts'
+import { Builds } from './builds.ts'
+import { Discards } from './discards.ts'
 import { type Settings, settingsFrom } from './settings.ts'
+import { afterTrials, Trial } from './trial.ts'
 import type { ChildOptions, ContainerOptions } from './types.ts'
-import { type Blueprint, Wiring } from './wiring.ts'
+import { type Definition, Wiring } from './wiring.ts'
 
-/** The first layer of a container: its wiring, and how overrides change that, here and in its children. */
+let lastSerial = 0
+
+/**
+ * The first layer of a container: its wiring, and how overrides change that, here and in its descendants.
+ *
+ * A descendant is a child or a view. A view is its `base` over again, for one isolated test: it has the same
+ * providers, shares the base's singletons, and adds overrides of its own.
+ */
 export abstract class ContainerState implements ScopeOwner, SingletonHost {
+  readonly serial: number = ++lastSerial
   readonly parent: this | undefined
+  readonly base: this | undefined
+  /** The container that a view stands for. Any other container is its own. */
+  readonly original: this
+  /** The container that all of this one's relatives descend from. */
+  readonly top: this
   readonly settings: Settings
   readonly onError: ErrorHandler | undefined
   readonly holding: Forceable[] = []
+  epoch = 0
   readonly root: ContainerScope = new ContainerScope(this)
   forcedBy: Failure | undefined
-  epoch = 0
-  /** Whether overrides are in force, or were while a scope that is still open was. */
   rewired = false
-  /** The container that this one stands for in an isolated test, and otherwise itself. */
-  readonly original: this = this
-  /** Set by `isolate`. It finds the container's view for a request, or for the code that is running. */
-  findView: ((request?: object) => this) | undefined
   /** The wiring's own map, one step nearer, because every `get` reads it. */
-  protected byKey: Map<unknown, Node>
-  /** Built singletons by key. Empty while one is being built, since what that one asks for has to be noted. */
+  protected byKey: Map<unknown, Node> = new Map()
+  /** Built singletons by key, for `get`. It is empty whenever a `get` has more to do than give the value. */
   protected readonly ready: Map<unknown, unknown> = new Map()
-  /** How many singletons are being built right now. */
-  protected building = 0
-  protected readonly children: Set<this> = new Set()
+  protected readonly builds: Builds = new Builds()
+  protected readonly discards: Discards
+  /** Its children and its views. */
+  protected readonly descendants: Set<this> = new Set()
+  /** Set by `isolate`. It finds the container's view for a request, or for the code that is running. */
+  protected findView: ((request?: object) => this) | undefined
   private currentWiring: Wiring | undefined
-  private blueprint: Blueprint
+  private definition: Definition
   private overrides: readonly Override[] = []
+  /** The child that the next singleton to begin is built for. */
+  private nextTrialFor: ContainerState | undefined
 
-  constructor(options: ContainerOptions & ChildOptions, parent?: ContainerState) {
+  constructor(options: ContainerOptions & ChildOptions, parent?: ContainerState, base?: ContainerState) {
     this.parent = parent as this | undefined
-    // Throws for a parent that is closed.
-    const parentWiring = parent?.wiring
-    this.settings = settingsFrom(options, parent?.settings)
-    const { injectables, hide } = options
-    const { autowire = false, configSchema, onError } = this.settings
-    this.onError = onError
+    this.base = base as this | undefined
+    this.original = this.base?.original ?? this
+    this.top = (this.base ?? this.parent)?.top ?? this
+    this.discards = (base ?? parent)?.discards ?? new Discards()
+    this.findView = base ? undefined : this.parent?.findView
+    this.settings = base?.settings ?? settingsFrom(options, parent?.settings)
+    this.onError = this.settings.onError
 
     const problems: Problem[] = []
-    const registry = new Registry(
-      { injectables, autowire, hide, parent: parent?.blueprint.registry },
-      problems,
-    )
-    const config =
-      parent && !options.config
-        ? parent.blueprint.config
-        : applySchema(this.settings.config, configSchema, problems)
-    this.blueprint = { registry, config, ownConfig: options.config, host: this, nodes: [], borrowed: [] }
-    this.currentWiring = new Wiring(this.blueprint, [], parentWiring)
-    this.byKey = this.currentWiring.byKey
-    const { graph } = this.currentWiring
-    graph.link(graph.matcher.listed(), problems)
-    this.parent?.children.add(this)
+    const providers = base?.definition ?? this.define(options, problems)
+    this.definition = { ...providers, host: this, nodes: [], borrowed: [] }
+    const { graph } = this.wire()
+    // A view has no providers of its own to validate.
+    if (!base) graph.link(graph.matcher.listed(), problems)
+    this.parent?.descendants.add(this)
+    this.base?.descendants.add(this)
   }
 
-  abstract scopeClosed(epoch?: number): void
-  abstract endSingleton(scope: SingletonScope): void
+  abstract scopeClosed(epoch: number): void
 
   /** The container that serves this request or call: this one, unless an isolated test is behind it. */
   current(request?: object): this {
     return this.findView === undefined ? this : this.findView(request)
+  }
+
+  /** From now on, `current` asks `findView`, here and in all children. */
+  useViews(findView: (this: this, request?: object) => this): void {
+    if (this.findView) return
+    for (const member of this.family()) {
+      member.findView = findView
+      member.ready.clear()
+    }
   }
 
   get wiring(): Wiring {
@@ -101,18 +121,55 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     return match.recipes[0]?.kind === 'supplied' ? 'supplied' : match.recipes.length > 0
   }
 
-  beginSingleton(node: Node): SingletonScope {
-    this.root.assertOpen()
-    if (this.building++ === 0) this.ready.clear()
-    return new SingletonScope(this.root, node)
-  }
-
-  resolveRewired(scope: BaseScope, node: Node, now: boolean): unknown {
-    return scope.resolveNode(node, now)
-  }
-
   openUnit(scope: BaseScope): BaseScope {
     return new UnitScope(scope)
+  }
+
+  beginSingleton(node: Node): SingletonScope {
+    const child = this.nextTrialFor
+    this.nextTrialFor = undefined
+    this.root.assertOpen()
+    // What a singleton gets from the container while it is built has to be noted.
+    if (this.ready.size > 0) this.ready.clear()
+    const scope = new SingletonScope(this.root, node)
+    if (child) scope.router = new Trial(child, this, scope)
+    this.discards.use(this.builds.add(scope))
+    return scope
+  }
+
+  endSingleton(scope: SingletonScope): void {
+    const { node } = scope
+    const trial = scope.router as Trial | undefined
+    scope.router = undefined
+    if (node.reads.length > 0) this.rewireIfReached(node)
+    const isKept = trial && scope.diverted ? trial.handOver() : node.built
+    const ended = (): void => {
+      if (!isKept || node.discarded) this.discards.add([this])
+      this.discards.release(this.builds.delete(scope))
+    }
+    if (isKept) ended()
+    else scope.abandon(ended)
+  }
+
+  /** Builds a singleton of this container for a child that has overrides. */
+  buildFor(child: ContainerState, node: Node, now: boolean): unknown {
+    this.nextTrialFor = child
+    try {
+      return this.root.resolveNode(node, now)
+    } finally {
+      this.nextTrialFor = undefined
+    }
+  }
+
+  resolveRewired(scope: BaseScope, wanted: Node, now: boolean): unknown {
+    return this.whenSettled(scope, [wanted], now, ([node = wanted]) => {
+      // A request may ask the container itself for a singleton.
+      const user = (scope.shared ? ambientScope() : scope)?.outer
+      if (user && !user.shared && !user.closed) this.discards.useInScope(user, node)
+      const value = scope.resolveNode(node, now)
+      if (value instanceof Pending && scope === this.root) this.useUntil(value, node)
+      return value
+    })
   }
 
   addOverride(override: Override): void {
@@ -121,60 +178,106 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   }
 
   /** Takes an override out, wherever it is in the stack, and closes the singletons that were built on it. */
-  removeOverride(override: Override): Promise<void> {
+  async removeOverride(override: Override): Promise<void> {
     this.overrides = this.overrides.filter((other) => other !== override)
-    const nodes = this.familyNodes()
-    const built = dependentsOf(nodes, ({ overrides }) => overrides.includes(override))
-    return this.discard(new Set([...built, ...nodes.filter(({ recipe }) => recipe === override.recipe)]))
+    const all = this.familyNodes()
+    const built = dependentsOf(all, ({ overrides }) => overrides.includes(override))
+    const nodes = new Set([...built, ...all.filter(({ recipe }) => recipe === override.recipe)])
+    // A scope that is still open may be the caller's own, so only those that are closing are waited for.
+    await Promise.all([this.discard(nodes), ...this.discards.closingUsersOf(nodes)])
+  }
+
+  /** Calls `resolve` once it is known which of its ancestors' singletons these nodes can share. */
+  protected whenSettled(
+    scope: BaseScope,
+    nodes: Node[],
+    now: boolean,
+    resolve: (nodes: Node[]) => unknown,
+  ): unknown {
+    const { wiring } = this
+    if (!this.rewired || this === this.top) return resolve(nodes)
+    const choose = (): Node[] =>
+      this.wiring === wiring ? nodes : this.wiring.graph.link(nodes.map(({ recipe }) => recipe))
+    return afterTrials(this, scope, now, choose, resolve)
+  }
+
+  /** This container and its descendants, each after those that it takes singletons from. */
+  protected family(): this[] {
+    const members = new Set([this])
+    for (const { descendants } of members) for (const member of descendants) members.add(member)
+    return [...members].sort((one, other) => one.serial - other.serial)
   }
 
   protected familyNodes(): Node[] {
-    return this.family().flatMap(({ blueprint }) => blueprint.nodes)
+    return this.family().flatMap(({ definition }) => definition.nodes)
   }
 
-  /** Forgets these nodes at once, here and in the children, and then closes what they opened. */
-  protected async discard(nodes: ReadonlySet<Node>): Promise<void> {
-    const family = this.family().filter(({ root }) => !root.closed)
+  /** Forgets these nodes at once, here and in the descendants. What they opened closes when nothing uses it. */
+  protected discard(nodes: ReadonlySet<Node>): Promise<void> | undefined {
+    const family = this.family()
     for (const node of nodes) node.discarded = true
-    for (const { blueprint, root } of family) {
-      blueprint.nodes = blueprint.nodes.filter((node) => !nodes.has(node))
-      blueprint.borrowed = blueprint.borrowed.filter((node) => !nodes.has(node))
-      root.hold()
+    for (const { definition } of family) {
+      definition.nodes = definition.nodes.filter((node) => !nodes.has(node))
+      definition.borrowed = definition.borrowed.filter((node) => !nodes.has(node))
     }
     this.rewire()
-    for (const { root } of family.reverse()) {
-      const closing = root.discard(({ attempt }) => attempt !== undefined && nodes.has(attempt.node))
-      if (closing) await closing
-      root.release()
-    }
+    this.discards.add(family)
+    return this.discards.sweep()
   }
 
   /** Lets go of every singleton, for good. */
   protected forget(): void {
     this.currentWiring = undefined
+    this.rewired = false
     this.byKey = new Map()
-    this.blueprint = {
-      registry: new Registry({ autowire: false }, []),
-      config: {},
-      host: this,
-      nodes: [],
-      borrowed: [],
-    }
+    const registry = new Registry({ autowire: false }, [])
+    this.definition = { registry, config: {}, host: this, nodes: [], borrowed: [] }
     this.overrides = []
-    this.parent?.children.delete(this)
+    this.parent?.descendants.delete(this)
+    this.base?.descendants.delete(this)
   }
 
-  /** This container and its descendants, parents first. */
-  protected family(): this[] {
-    return [this, ...[...this.children].flatMap((child) => child.family())]
+  private define(
+    options: ContainerOptions & ChildOptions,
+    problems: Problem[],
+  ): Pick<Definition, 'registry' | 'config' | 'ownConfig'> {
+    const { injectables, hide, config: ownConfig } = options
+    const { autowire = false, config: given, configSchema } = this.settings
+    const inherited = this.parent?.definition
+    const registry = new Registry({ injectables, autowire, hide, parent: inherited?.registry }, problems)
+    const config = inherited && !ownConfig ? inherited.config : applySchema(given, configSchema, problems)
+    return { registry, config, ownConfig }
+  }
+
+  private wire(): Wiring {
+    const wiring = new Wiring(this.definition, this.overrides, this.parent?.wiring, this.base?.wiring)
+    this.currentWiring = wiring
+    this.byKey = wiring.byKey
+    this.rewired = wiring.graph.matcher.overrides.length > 0
+    this.ready.clear()
+    return wiring
   }
 
   private rewire(): void {
-    for (const member of this.family()) {
-      if (!member.currentWiring) continue
-      member.currentWiring = new Wiring(member.blueprint, member.overrides, member.parent?.wiring)
-      member.ready.clear()
-      member.byKey = member.currentWiring.byKey
-    }
+    for (const member of this.family()) if (member.currentWiring) member.wire()
+  }
+
+  /** A descendant may have meant to share this singleton, which has now turned out to take what it overrides. */
+  private rewireIfReached(node: Node): void {
+    const { currentWiring } = this
+    if (!currentWiring || this.descendants.size === 0) return
+    const family = this.family()
+    if (!family.some((member) => member.currentWiring?.reaches(node, currentWiring))) return
+    for (const member of family) if (member !== this && member.rewired) member.wire()
+  }
+
+  /** A transient that the container itself was asked for has no scope that would keep its dependencies open. */
+  private useUntil(arrival: Pending, node: Node): void {
+    const user = [node]
+    this.discards.use(user)
+    arrival.listen(() => {
+      this.discards.add([this])
+      this.discards.release(user)
+    })
   }
 }

@@ -1,4 +1,5 @@
 import { WireupError } from '../errors/wireup-error.ts'
+import type { Forceable } from '../scopes/types.ts'
 
 const DEFAULT_MILLISECONDS = 30_000
 // A timer set for longer than this fires at once.
@@ -19,4 +20,44 @@ export function settlesBy(deadline: number, work: Promise<unknown>): Promise<boo
     }
     work.then(settled, settled)
   })
+}
+
+/** A scope, as far as its cleanups go. */
+export type Cleaning = Pick<Forceable, 'runningCleanup' | 'skipCleanup'>
+
+/**
+ * The time limit of one `close()`. Rollbacks begin only when the time is up, and the singletons close after them,
+ * so cleanups get some overtime: a second at the most, of which each wait takes half of what is left.
+ */
+export class Deadline {
+  private readonly at: number
+  private readonly overtimeEnds: number
+
+  constructor(milliseconds: number) {
+    this.at = Date.now() + milliseconds
+    this.overtimeEnds = this.at + Math.min(Math.max(milliseconds, 400), 1000)
+  }
+
+  /** Whether `work` settles in time. */
+  isMetBy(work: Promise<unknown>): Promise<boolean> {
+    return settlesBy(this.at, work)
+  }
+
+  /** Waits until `work` settles or no cleanup is running. It skips each one that outlasts a wait, with its error. */
+  async inOvertime(
+    work: Promise<unknown>,
+    scopes: () => Cleaning[],
+    errorFor: (name: string) => Error,
+  ): Promise<void> {
+    for (;;) {
+      const running = scopes().flatMap((scope) =>
+        scope.runningCleanup ? [{ scope, name: scope.runningCleanup }] : [],
+      )
+      const now = Date.now()
+      if (await settlesBy(now + Math.max((this.overtimeEnds - now) / 2, 10), work)) return
+      for (const { scope, name } of running)
+        if (scope.runningCleanup === name) scope.skipCleanup(errorFor(name))
+      if (running.length === 0 && !scopes().some(({ runningCleanup }) => runningCleanup)) return
+    }
+  }
 }

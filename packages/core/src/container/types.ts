@@ -18,7 +18,7 @@ export interface ContainerOptions {
   autowire?: boolean
   /** Takes errors that have no caller to reach, such as a cleanup that throws after the response. */
   onError?: ErrorHandler
-  /** How long `close` waits for open scopes, in milliseconds: 30,000 unless you say otherwise. */
+  /** How long `close` waits for open scopes and for cleanups, in milliseconds: 30,000 unless you say otherwise. */
   closeTimeout?: number
 }
 
@@ -30,6 +30,8 @@ export interface ChildOptions {
   config?: object
   /** Keys of the parent that the child does not have. */
   hide?: readonly Dependency[]
+  /** Whether its `start()` leaves singletons until they are first needed. It is the parent's unless you say otherwise. */
+  lazy?: boolean
 }
 
 /** What can stand in for a `T`: any of its public members, each of the right type. */
@@ -43,15 +45,18 @@ export type Fake<T> = T extends (...args: never) => unknown
 
 /** An override in force. End it with `restore()`, `using` or `await using`. */
 export interface Override extends Disposable, AsyncDisposable {
-  /** Brings the originals back at once. The promise is for closing what was built on the fake. */
+  /**
+   * Brings the originals back at once. The promise is for closing what was built on the fake,
+   * except what an open scope still uses: that closes with the scope.
+   */
   restore(): Promise<void>
 }
 
 /** A validated graph of providers, and the singletons built from it. */
 export interface Container extends Resolves, AsyncDisposable {
-  /** Builds every singleton that is not lazy. If one fails, those already built are closed. */
+  /** Builds every singleton that is not lazy. It rejects as soon as one fails, and closes the others. */
   start(): Promise<void>
-  /** Refuses new scopes, waits for the open ones up to `closeTimeout`, then closes the singletons. */
+  /** Refuses new scopes, waits for the open ones, then closes the singletons. `closeTimeout` limits all of that. */
   close(): Promise<void>
   /** Waits until the scopes that are open now have closed: for a host that freezes when its handler returns. */
   idle(): Promise<void>
@@ -61,7 +66,10 @@ export interface Container extends Resolves, AsyncDisposable {
   /** Opens a scope that is not ambient. Close it by hand, or with `await using`. */
   openScope(): Scope
 
-  /** Validates now, and gives a function that runs each call in a scope of its own. */
+  /**
+   * Validates now, and gives a function that runs each call in a scope of its own. For a generator function, a call
+   * gives an async generator, whose scope lasts until it ends.
+   */
   readonly inject: InjectSignature<true> &
     (<Args extends unknown[], Result>(
       fn: (...args: Args) => Result,
@@ -91,5 +99,5 @@ export interface Container extends Resolves, AsyncDisposable {
 /** The key of the container itself. */
 export const Container: Token<Container> = /* @__PURE__ */ createToken('Container', {
   suppliedBy: 'container',
-  read: (scope) => (scope as BaseScope).owner,
+  read: (scope) => (scope as BaseScope).owner.original,
 })

@@ -1,7 +1,7 @@
-import type { Problem } from '../errors/wireup-error.ts'
+import { type Problem, WireupError } from '../errors/wireup-error.ts'
 import { Graph, same } from '../graph/graph.ts'
 import { Matcher, type Miss } from '../graph/matcher.ts'
-import { dependentsOf, type Input, type Match, type Node, type Override } from '../graph/node.ts'
+import type { Input, Match, Node, Override } from '../graph/node.ts'
 import { type Need, needOf } from '../keys/dependency.ts'
 import { isKey } from '../keys/key.ts'
 import { find, mergeConfig, overlaps, pathsIn } from '../providers/config.ts'
@@ -10,12 +10,13 @@ import { isRecord } from '../providers/record.ts'
 import type { Registry } from '../providers/registry.ts'
 import { type Site, siteName } from '../providers/site.ts'
 import type { SingletonHost } from '../resolvers/contract.ts'
+import { planOf } from '../resolvers/plan.ts'
 import { prepare } from '../resolvers/prepare.ts'
 import { ambient } from '../scopes/ambient.ts'
 import { leaveUnbuilt } from './unbuilt.ts'
 
 /** What stays the same for a container, whichever overrides are in force. */
-export interface Blueprint {
+export interface Definition {
   readonly registry: Registry
   readonly config: unknown
   /** The part of a child's config that it was given itself. */
@@ -45,15 +46,21 @@ export class Wiring {
   readonly byKey: Map<unknown, Node> = new Map()
   private readonly lookUps = new Map<unknown, Map<string, Node>>()
   private readonly entries = new WeakMap<Site, Node>()
-  private readonly blueprint: Blueprint
+  private readonly definition: Definition
   private readonly parent: Wiring | undefined
+  /** For a view, the wiring of the container that it copies. */
+  private readonly base: Wiring | undefined
+  /** The overrides that don't come from the parent. */
   private readonly ownOverrides: readonly Override[]
-  private reached = { among: -1, nodes: new Set<Node>() }
+  /** For the parent and the base, whether an override of ours reaches each of their nodes that was asked about. */
+  private readonly reached = new Map<Wiring, Map<Node, boolean>>()
 
-  constructor(blueprint: Blueprint, overrides: readonly Override[], parent: Wiring | undefined) {
-    const { registry, config, ownConfig, host } = blueprint
-    this.blueprint = blueprint
+  constructor(definition: Definition, added: readonly Override[], parent?: Wiring, base?: Wiring) {
+    const { registry, config, ownConfig, host } = definition
+    const overrides = [...(base?.ownOverrides ?? []), ...added]
+    this.definition = definition
     this.parent = parent
+    this.base = base
     this.ownOverrides = overrides
     // A child's own config lies over its parent's overrides, as it does over its parent's config.
     const inherited: Override[] = []
@@ -71,10 +78,10 @@ export class Wiring {
       prepare(node: Node): void {
         prepare(node, host)
         if (ambient.checkOnly && node.recipe.target) leaveUnbuilt(node)
-        if (!isWayIn(node.recipe)) blueprint.nodes.push(node)
+        if (!isWayIn(node.recipe)) definition.nodes.push(node)
       },
     })
-    this.graph.adopt([...blueprint.borrowed, ...blueprint.nodes])
+    this.graph.adopt([...definition.borrowed, ...definition.nodes])
   }
 
   link(recipe: Recipe, problems?: Problem[]): Node {
@@ -113,14 +120,56 @@ export class Wiring {
     return node
   }
 
-  /** A parent's singleton stays the parent's, unless an override of this child reaches it. */
+  hasOverridesBeyond(other: Wiring): boolean {
+    return this.overridesBeyond(other).length > 0
+  }
+
+  /** Whether an override that `other` lacks reaches a node of its graph. `known` remembers the answers. */
+  reaches(start: Node, other: Wiring, known: Map<Node, boolean> = new Map()): boolean {
+    const overrides = this.overridesBeyond(other)
+    const visit = (node: Node): boolean => {
+      const answer = known.get(node)
+      if (answer !== undefined) return answer
+      known.set(node, false)
+      // A build in flight may turn out to be ours. To link a node of our own now would start a second one.
+      for (const input of planOf(node).progress ? node.inputs : [...node.inputs, ...node.reads]) {
+        if (!overrides.some((override) => reaches(override, input)) && !input.nodes.some(visit)) continue
+        known.set(node, true)
+        return true
+      }
+      return false
+    }
+    return overrides.length > 0 && visit(start)
+  }
+
+  private overridesBeyond({ graph }: Wiring): Override[] {
+    return this.graph.matcher.overrides.filter((override) => !graph.matcher.overrides.includes(override))
+  }
+
+  /** A singleton of the parent, or of a view's base, stays theirs unless one of our overrides reaches it. */
   private inherit(recipe: Recipe): Node | undefined {
-    const { parent } = this
-    if (!parent || isWayIn(recipe) || recipe.implicit || this.blueprint.registry.own.has(recipe))
-      return undefined
+    const { parent, base } = this
+    if (!(parent || base) || isWayIn(recipe)) return undefined
     if (recipe.kind === 'value' || (recipe.lifetime ?? 'singleton') !== 'singleton') return undefined
-    const node = parent.graph.nodes.get(recipe) ?? parent.link(recipe)
-    return node.lifetime === 'singleton' && !this.isReached(node, parent) ? node : undefined
+    const isParents = parent && !recipe.implicit && !this.definition.registry.own.has(recipe)
+    return (isParents ? this.share(recipe, parent) : undefined) ?? (base && this.shareIfValid(recipe, base))
+  }
+
+  private share(recipe: Recipe, other: Wiring): Node | undefined {
+    const node = other.graph.nodes.get(recipe) ?? other.link(recipe)
+    const known = this.reached.get(other) ?? new Map()
+    this.reached.set(other, known)
+    return node.lifetime === 'singleton' && !this.reaches(node, other, known) ? node : undefined
+  }
+
+  /** An unlisted class may be valid only under our overrides. If it isn't valid here either, our own link says so. */
+  private shareIfValid(recipe: Recipe, other: Wiring): Node | undefined {
+    try {
+      return this.share(recipe, other)
+    } catch (error) {
+      if (error instanceof WireupError) return undefined
+      throw error
+    }
   }
 
   /** An unlisted class is nobody's, so it is shared only if nothing that this child has changed reaches it. */
@@ -141,21 +190,9 @@ export class Wiring {
         nodes.every(isParents)
       )
     })
-    if (!unchanged) return undefined
-    const node = parent.link(recipe)
-    this.blueprint.borrowed.push(node)
+    const node = unchanged ? this.share(recipe, parent) : undefined
+    if (node) this.definition.borrowed.push(node)
     return node
-  }
-
-  private isReached(node: Node, parent: Wiring): boolean {
-    if (this.ownOverrides.length === 0) return false
-    const { nodes } = parent.graph
-    if (this.reached.among !== nodes.size) {
-      const isOverridden = (input: Input): boolean =>
-        this.ownOverrides.some((override) => reaches(override, input))
-      this.reached = { among: nodes.size, nodes: dependentsOf([...nodes.values()], isOverridden) }
-    }
-    return this.reached.nodes.has(node)
   }
 }
 

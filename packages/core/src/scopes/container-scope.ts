@@ -1,13 +1,33 @@
 import type { Node } from '../graph/node.ts'
-import { closeAll } from '../resolvers/cleanup.ts'
+import type { Need } from '../keys/dependency.ts'
+import { Cleanup } from '../resolvers/cleanup.ts'
 import type { Resource } from '../resolvers/resource.ts'
 import { BaseScope } from './base-scope.ts'
 import { containerClosed, scopeRequired } from './scope-errors.ts'
 
 /** A container's own scope. It holds the singletons' resources, and is ambient under `container.run`. */
 export class ContainerScope extends BaseScope {
+  /** The runs of `closeSome` that are waiting for a cleanup. */
+  declare private partialCleanups: Set<Cleanup> | undefined
+
   override get shared(): boolean {
     return true
+  }
+
+  override get runningCleanup(): string | undefined {
+    const [partial] = this.partialCleanups ?? []
+    return partial ? partial.current?.node.recipe.name : super.runningCleanup
+  }
+
+  /** The nodes whose resources it has open. */
+  get openNodes(): Node[] {
+    return this.resources?.map(builtFor) ?? []
+  }
+
+  override skipCleanup(reason: unknown): void {
+    const [partial] = this.partialCleanups ?? []
+    if (partial) partial.skip()
+    else super.skipCleanup(reason)
   }
 
   override assertOpen(): void {
@@ -20,12 +40,40 @@ export class ContainerScope extends BaseScope {
   // A singleton has not failed just because its container ran out of patience.
   override fail(): void {}
 
-  /** Closes some of the singletons' resources, and keeps the rest. */
-  discard(isDiscarded: (resource: Resource) => boolean): Promise<void> | undefined {
-    const discarded = this.closed ? [] : (this.resources?.filter(isDiscarded) ?? [])
-    if (discarded.length === 0) return undefined
-    this.resources = this.resources?.filter((resource) => !isDiscarded(resource))
-    return this.run(() => closeAll(discarded, this))
+  // An isolated test may call the `Lazy` of a singleton that it shares with the others.
+  override getLater(need: Need): unknown {
+    const { original } = this.owner
+    const view = original.current()
+    return view === original || view === this.owner ? super.getLater(need) : view.root.getLater(need)
+  }
+
+  /** Takes resources out, for the caller to close. Once the scope is closing, it has none to give. */
+  take(isWanted: (resource: Resource) => boolean): Resource[] {
+    const taken = this.closed ? [] : (this.resources?.filter(isWanted) ?? [])
+    if (taken.length > 0) this.resources = this.resources?.filter((resource) => !isWanted(resource))
+    return taken
+  }
+
+  /** Closes resources that `take` gave. It makes a promise only if a cleanup does. */
+  closeSome(resources: Resource[]): Promise<void> | undefined {
+    let done: (() => void) | undefined
+    const cleanup = new Cleanup(resources, {
+      failure: undefined,
+      cleanupFailed: (error, resource) => this.cleanupFailed(error, resource),
+      cleanupsDone: () => {
+        this.partialCleanups?.delete(cleanup)
+        done?.()
+        this.release()
+      },
+    })
+    this.hold()
+    this.run(() => cleanup.run())
+    if (!cleanup.current) return undefined
+    this.partialCleanups ??= new Set()
+    this.partialCleanups.add(cleanup)
+    return new Promise((resolve) => {
+      done = resolve
+    })
   }
 
   protected override admit(node: Node): void {
@@ -34,4 +82,9 @@ export class ContainerScope extends BaseScope {
   }
 
   protected override done(): void {}
+}
+
+/** The node that a resource lives as long as: for a transient, the singleton that took it. */
+export function builtFor({ attempt, node }: Resource): Node {
+  return attempt?.node ?? node
 }

@@ -1,24 +1,49 @@
 import type { Node } from '../graph/node.ts'
-import { closeAll } from '../resolvers/cleanup.ts'
 import { askedForItself } from '../resolvers/resolve.ts'
 import type { Resource } from '../resolvers/resource.ts'
 import { BaseScope } from './base-scope.ts'
 import { ContainerScope } from './container-scope.ts'
+import type { ScopeOwner } from './types.ts'
 
-/** The container's scope as one singleton sees it while it is being built. */
+/** Answers what a singleton asks for, while it is built for a child container that has overrides. */
+export interface ReadRouter {
+  read(scope: BaseScope, wayIn: Node, now: boolean): unknown
+}
+
+/** The container's scope as one singleton sees it: one attempt to build it. */
 export class SingletonScope extends ContainerScope {
-  readonly node: Node
-  private readonly root: ContainerScope
-  private onIdle: (() => void) | undefined
+  declare owner: ScopeOwner
+  declare node: Node
+  declare router: ReadRouter | undefined
+  /** Set if the singleton took a child's override, so that the value is of no use to the parent. */
+  declare diverted: boolean
+  /** Set once the attempt has failed and nothing of it is in flight. What it opened is then closed. */
+  declare abandoned: boolean
+  /** Called when the attempt first has to wait. */
+  declare onWait: ((scope: SingletonScope) => void) | undefined
+  declare private root: ContainerScope
+  declare private onIdle: (() => void) | undefined
 
   constructor(root: ContainerScope, node: Node) {
     super(root.owner)
     this.root = root
     this.node = node
+    this.router = undefined
+    this.diverted = false
+    this.abandoned = false
+    this.onWait = undefined
+    this.onIdle = undefined
   }
 
   override get closed(): boolean {
     return this.root.closed
+  }
+
+  override beginBuild(): void {
+    const { onWait } = this
+    this.onWait = undefined
+    onWait?.(this)
+    super.beginBuild()
   }
 
   override hold(): void {
@@ -31,37 +56,48 @@ export class SingletonScope extends ContainerScope {
     this.root.release()
   }
 
-  /** The build has failed. Closes its transients, once those in flight have arrived, or they would pile up. */
+  /** Gives the attempt up, and calls `done` once its transients that are in flight have arrived. */
   abandon(done: () => void): void {
     this.onIdle = () => {
       this.onIdle = undefined
-      const closing = this.root.discard(({ attempt }) => attempt === this)
-      if (closing) this.root.waitUntil(closing.then(done))
-      else done()
+      this.abandoned = true
+      done()
     }
     if (this.holds === 0) this.onIdle()
   }
 
+  /** Makes this the scope of another container's singleton, with all that it has opened. */
+  moveTo(root: ContainerScope, node: Node): void {
+    const { root: from, holds } = this
+    this.root = root
+    this.owner = root.owner
+    this.node = node
+    for (const resource of from.take(({ attempt }) => attempt === this)) root.keep(resource)
+    for (let hold = 0; hold < holds; hold++) {
+      root.hold()
+      from.release()
+    }
+  }
+
   override keep(resource: Resource): void {
     resource.attempt = this
-    // The override that it was built under has ended while its factory was running.
-    if (!this.node.discarded || this.closed) this.root.keep(resource)
-    else this.root.waitUntil(Promise.resolve(closeAll([resource], this.root)))
+    this.root.keep(resource)
+  }
+
+  override resolve(wayIn: Node, now: boolean): unknown {
+    this.assertOpen()
+    this.note(wayIn)
+    return this.router ? this.router.read(this, wayIn, now) : super.resolve(wayIn, now)
   }
 
   protected override nodeFor(dependency: unknown): Node {
     return this.owner.lookUpFor(dependency)
   }
 
-  protected override admit(wayIn: Node): void {
-    super.admit(wayIn)
-    this.note(wayIn)
-  }
-
   /** Records what the singleton asks for beyond its parameters, for overrides to follow. */
   note(wayIn: Node): void {
     const { node } = this
-    if (node.built) return
+    if (node.built || this.abandoned) return
     // An async factory that waited for something above itself would wait for ever.
     const unbuilt = new Set([wayIn])
     for (const { inputs, reads } of unbuilt) {
@@ -82,12 +118,20 @@ export class FactoryScope extends BaseScope {
     this.opener = opener
   }
 
+  override resolve(wayIn: Node, now: boolean): unknown {
+    const { router } = this.opener
+    if (!router || this.closed) return super.resolve(wayIn, now)
+    this.opener.note(wayIn)
+    return router.read(this, wayIn, now)
+  }
+
   protected override nodeFor(dependency: unknown): Node {
     return this.opener.node.built ? super.nodeFor(dependency) : this.owner.lookUpFor(dependency)
   }
 
+  // Units of work come this way too. With a router, the node may be the child's, which the parent must not note.
   protected override admit(wayIn: Node): void {
     super.admit(wayIn)
-    this.opener.note(wayIn)
+    if (!this.opener.router) this.opener.note(wayIn)
   }
 }

@@ -50,6 +50,8 @@ export interface Forceable {
   /** Its index in `holding`, or -1. A `Set` would rebuild its table every few requests. */
   place: number
   force(reason: unknown): Promise<void>
+  readonly runningCleanup: string | undefined
+  skipCleanup(reason: unknown): void
 }
 
 /** What a scope needs from its container. */
@@ -57,7 +59,11 @@ export interface ScopeOwner {
   readonly parent: ScopeOwner | undefined
   readonly onError: ErrorHandler | undefined
   /** The container's own scope. */
-  readonly root: Resolves
+  readonly root: BaseScope
+  /** The container that an isolated test's view stands for. Any other container is its own. */
+  readonly original: ScopeOwner
+  /** The view of the isolated test that is running, and otherwise the container itself. */
+  current(): ScopeOwner
   /** The scopes that hold resources, or have handed out their signal. The others are only counted, which costs less. */
   readonly holding: Forceable[]
   /** Set once the container has stopped waiting for its scopes. */
@@ -71,7 +77,7 @@ export interface ScopeOwner {
   /** Whether anything provides a dependency, or `'supplied'` where that is up to the scope. */
   provides(dependency: unknown): 'supplied' | boolean
   openUnit(scope: BaseScope): BaseScope
-  /** Whether overrides are about. If so, a scope resolves through `resolveRewired`. */
+  /** Whether overrides are in force. If so, a scope resolves through `resolveRewired`. */
   readonly rewired: boolean
   resolveRewired(scope: BaseScope, node: Node, now: boolean): unknown
   /** A scope notes this when it opens, and gives it back when it closes. */

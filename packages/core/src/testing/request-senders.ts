@@ -1,0 +1,100 @@
+import { subscribe } from 'node:diagnostics_channel'
+import type { EventEmitter } from 'node:events'
+import type { ClientRequest, IncomingMessage } from 'node:http'
+import type { Http2Stream } from 'node:http2'
+import type { Socket } from 'node:net'
+
+/** One end of what carries a request: a socket, or for HTTP/2 one stream of a socket. */
+export type Connection = Socket | Http2Stream
+
+/** The ways in which frameworks hold Node's request. */
+interface RequestHolder {
+  readonly raw?: RequestHolder
+  readonly req?: RequestHolder
+  readonly incoming?: RequestHolder
+  readonly env?: RequestHolder
+  readonly stream?: Http2Stream
+  readonly socket?: Socket
+}
+
+/**
+ * Tells a server who, in its own process, sent it a request. It notes who writes to each client socket, and pairs
+ * that socket with the server's by their addresses and ports. So no header, nor anything else that is sent, counts.
+ */
+export class RequestSenders<Sender> {
+  private readonly clients = new Map<Connection, Sender>()
+
+  /** `onRequest` is called as each request arrives, in the async context that will handle it. */
+  constructor(currentSender: () => Sender, onRequest: (sender: Sender | undefined) => void) {
+    // A socket from a pool is handed over in the context of its last user, so the sender is noted earlier.
+    const senders = new WeakMap<object, Sender>()
+    on<{ request: object }>('undici:request:create', ({ request }) => senders.set(request, currentSender()))
+    on<{ request: object; socket: Socket }>('undici:client:sendHeaders', ({ request, socket }) =>
+      this.note(socket, senders.get(request)),
+    )
+    const noteRequest = ({ request }: { request: ClientRequest }): void => {
+      if (senders.has(request)) return
+      const sender = currentSender()
+      senders.set(request, sender)
+      if (request.socket) this.note(request.socket, sender)
+      else request.once('socket', (socket) => this.note(socket, sender))
+    }
+    on('http.client.request.created', noteRequest)
+    // Node 20 has only this one, which comes when the request has been ended.
+    on('http.client.request.start', noteRequest)
+    on<{ stream: Http2Stream }>('http2.client.stream.created', ({ stream }) =>
+      this.note(stream, currentSender()),
+    )
+
+    on<{ request: IncomingMessage }>('http.server.request.start', ({ request }) =>
+      onRequest(this.senderOf(request.socket)),
+    )
+    on<{ stream: Http2Stream }>('http2.server.stream.start', ({ stream }) => onRequest(this.senderOf(stream)))
+  }
+
+  /** The server's end of the connection that a request came by. One that was made up in memory has none. */
+  connectionOf(request: RequestHolder): Connection | undefined {
+    const { raw, env, incoming, req } = request
+    for (const holder of [request, raw, incoming, env?.incoming, req, req?.raw]) {
+      if (typeof holder?.socket?.remotePort === 'number')
+        return holder.stream?.session ? holder.stream : holder.socket
+    }
+    return undefined
+  }
+
+  senderOf(server: Connection): Sender | undefined {
+    const far = socketOf(server)
+    if (far?.remotePort === undefined) return undefined
+    let found: Sender | undefined
+    // If a port was used again, the last to be noted is the one in use.
+    for (const [client, sender] of this.clients) {
+      const near = socketOf(client)
+      const isPair =
+        near?.localPort === far.remotePort &&
+        near.remotePort === far.localPort &&
+        plainAddress(near.localAddress) === plainAddress(far.remoteAddress) &&
+        (client as Http2Stream).id === (server as Http2Stream).id
+      if (isPair) found = sender
+    }
+    return found
+  }
+
+  private note(client: Connection, sender: Sender | undefined): void {
+    if (client.destroyed || sender === undefined) return
+    if (!this.clients.has(client)) (client as EventEmitter).once('close', () => this.clients.delete(client))
+    this.clients.set(client, sender)
+  }
+}
+
+function on<Message>(channel: string, listener: (message: Message) => unknown): void {
+  subscribe(channel, (message) => listener(message as Message))
+}
+
+function socketOf(connection: Connection): Socket | undefined {
+  return 'session' in connection ? connection.session?.socket : connection
+}
+
+/** A server that listens on IPv6 sees an IPv4 client under a prefix. */
+function plainAddress(address: string | undefined): string | undefined {
+  return address?.replace(/^::ffff:/, '')
+}
