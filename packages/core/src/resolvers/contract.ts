@@ -14,6 +14,8 @@ export interface FactoryCall {
 export interface ResolverScope extends Slots, ResourceOwner {
   /** True of a container's own scope. */
   readonly shared: boolean
+  /** True of the scope in which one singleton, with its transients, is built. */
+  readonly buildsSingleton: boolean
   /** Set where a singleton's build turned out to be a child container's. Others who waited for it ask again. */
   readonly diverted?: boolean
   /** For a unit of work, the scope that it is part of. Any other scope is its own. */

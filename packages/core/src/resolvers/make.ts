@@ -9,8 +9,15 @@ import { PendingBuild } from './waiting.ts'
 type Constructor = new (...args: unknown[]) => unknown
 
 export function makeInstance({ node }: Plan, scope: ResolverScope, args: unknown[]): unknown {
+  const Class = node.recipe.target as unknown as Constructor
   scope.building = node
-  return keepValue(construct(node.recipe.target as unknown as Constructor, args), node, scope, args)
+  const instance = scope.buildsSingleton ? constructInScope(Class, args, scope) : construct(Class, args)
+  return keepValue(instance, node, scope, args)
+}
+
+/** What a singleton or one of its transients starts must not inherit the request that happened to cause it. */
+function constructInScope(Class: Constructor, args: unknown[], scope: ResolverScope): unknown {
+  return scope.enter(() => construct(Class, args))
 }
 
 // Spreading the arguments takes several times as long.

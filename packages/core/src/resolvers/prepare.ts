@@ -13,7 +13,7 @@ export function prepare(node: Node, host: SingletonHost): void {
   const { recipe, lifetime } = node
   const inputs = node.inputs.map((input) => planInput(input, node))
   const make = makerOf(node)
-  const plan = new Plan(node, inputs, inContext(arranged(make, node), node))
+  const plan = new Plan(node, inputs, arranged(make, node))
   node.plan = plan
   plan.fixed = node
   if (recipe.kind === 'value') {
@@ -54,18 +54,12 @@ function arranged(make: Make, { arrange }: Node): Make {
   return arrange ? (plan, scope, args, now) => make(plan, scope, arrange(args), now) : make
 }
 
-/** What a singleton's constructor starts must not inherit the request that happened to cause it. */
-function inContext(make: Make, { recipe, lifetime }: Node): Make {
-  if (lifetime !== 'singleton' || recipe.kind !== 'class') return make
-  return (plan, scope, args, now) => scope.enter(() => make(plan, scope, args, now))
-}
-
 function planInput({ ingredient, nodes, qualifiers, constant }: Input, owner: Node): Plan {
   if (ingredient.lazy) {
     const need = { ...ingredient, lazy: false }
     return new Plan(owner, [], (_plan, scope) => () => scope.getLater(need))
   }
-  const plans = nodes.map((node) => planBelow(node, owner))
+  const plans = nodes.map(planOf)
   if (qualifiers) {
     const asMap: Make = (_plan, _scope, args) => new Map(qualifiers.map((name, index) => [name, args[index]]))
     return new Plan(owner, plans, ingredient.collection === 'list' ? asList : asMap)
@@ -80,17 +74,6 @@ function planInput({ ingredient, nodes, qualifiers, constant }: Input, owner: No
   return new Plan(owner, [], (_plan, scope, _args, now) =>
     isSupplied(plan.node, scope) ? resolve(plan, scope, now) : constant,
   )
-}
-
-/** A transient that is built for a singleton is part of it, and must not see the request either. */
-function planBelow(node: Node, owner: Node): Plan {
-  const plan = planOf(node)
-  if (owner.lifetime !== 'singleton' || node.lifetime !== 'transient' || !owner.recipe.target) return plan
-  const inScope = new Plan(node, [], (_plan, scope, _args, now) =>
-    scope.enter(() => resolve(plan, scope, now)),
-  )
-  inScope.mayWait = true
-  return inScope
 }
 
 function partOf({ node: { recipe } }: Plan, _scope: ResolverScope, [whole]: unknown[]): unknown {

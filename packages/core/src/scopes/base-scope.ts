@@ -59,6 +59,10 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     return false
   }
 
+  get buildsSingleton(): boolean {
+    return this.shared && this !== (this.owner.root as unknown)
+  }
+
   get<D extends Dependency>(dependency: D): Resolved<D> {
     return this.resolve(this.outer.nodeFor(dependency), true) as Resolved<D>
   }
