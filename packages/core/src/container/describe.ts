@@ -1,7 +1,8 @@
+import { keysByRecipe, serviceName } from '../graph/describe-keys.ts'
 import type { Node } from '../graph/node.ts'
-import { type Key, keyName } from '../keys/key.ts'
+import type { Key } from '../keys/key.ts'
 import type { Lifetime } from '../providers/options.ts'
-import { isAsync, isGenerator, type Recipe } from '../providers/recipe.ts'
+import { isAsync, isGenerator } from '../providers/recipe.ts'
 import { isDisposable } from '../resolvers/resource.ts'
 import { internals } from './container.ts'
 import type { Container } from './types.ts'
@@ -29,7 +30,8 @@ export interface EntryDescription {
 /** A provider, as it is wired. */
 export interface ServiceDescription extends EntryDescription {
   readonly kind: 'class' | 'factory' | 'instance' | 'supplied'
-  /** The keys that lead to it. An implied key answers only where no other provider has it. */
+  /** The keys that lead to it. An implied key answers only where no other provider has it. A name has the
+   * type's file after it where two types share the name. */
   readonly keys: readonly {
     readonly key: Key
     readonly name: string
@@ -72,16 +74,12 @@ export function describeGraph(container: Container): GraphDescription {
   graph.nodes.forEach(add)
   const indexes = new Map([...nodes].map(({ recipe }, index) => [recipe, index]))
 
-  const keys = new Map<Recipe, ServiceDescription['keys'][number][]>()
-  for (const { key, qualifier, recipe, implied = false } of [...matcher.registry.bindings.values()].flat()) {
-    const target = matcher.follow(recipe)
-    keys.set(target, [...(keys.get(target) ?? []), { key, name: keyName(key), qualifier, implied }])
-  }
+  const keys = keysByRecipe(matcher)
 
   const describeEntry = ({ recipe, inputs }: Node): EntryDescription => ({
     name: recipe.name,
     at: recipe.at,
-    config: recipe.ingredients.flatMap(({ config }) => config ?? []),
+    config: inputs.flatMap(({ ingredient }) => ingredient.config ?? []),
     dependencies: inputs.flatMap(({ ingredient, recipes }) => {
       const { name: parameter, lazy = false, optional = false } = ingredient
       const match = lazy ? matcher.match(ingredient, recipe) : { recipes }
@@ -94,8 +92,9 @@ export function describeGraph(container: Container): GraphDescription {
     const { kind, target } = node.recipe
     return {
       ...describeEntry(node),
+      name: serviceName(node.recipe, keys.get(node.recipe)),
       kind: KINDS[kind as keyof typeof KINDS] ?? 'factory',
-      keys: keys.get(node.recipe) ?? [],
+      keys: keys.get(node.recipe)?.map(({ written: _, ...key }) => key) ?? [],
       lifetime: node.lifetime,
       lazy: node.lifetime === 'singleton' && Boolean(node.recipe.lazy ?? settings.lazy),
       async: isAsync(target),

@@ -1,12 +1,12 @@
 /** A sentence that suggests the candidate which `name` was probably meant to be, or nothing. */
-export function didYouMean(name: string, candidates: Iterable<string>): string {
+export function didYouMean(name: string, candidates: Iterable<string>, show: (name: string) => string = String): string {
   let suggestion = ''
   let limit = Math.min(3, Math.floor(name.length / 3))
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - name.length) > limit) continue
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase())
     if (distance > limit) continue
-    suggestion = `Did you mean ${candidate}? `
+    suggestion = `Did you mean ${show(candidate)}? `
     limit = distance - 1
   }
   return suggestion

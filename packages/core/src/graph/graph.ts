@@ -1,8 +1,10 @@
 import { type Problem, refuse } from '../errors/wireup-error.ts'
 import { isWayIn, type Recipe } from '../providers/recipe.ts'
-import type { Matcher } from './matcher.ts'
-import { type Input, type Match, Node } from './node.ts'
-import { cycleProblem, missProblem, nodeProblems } from './problems.ts'
+import { flatten } from './fields.ts'
+import type { Explained, Matcher } from './matcher.ts'
+import { type Arrange, type Input, Node } from './node.ts'
+import { addNodeProblems, cycleProblem, missProblem } from './problems.ts'
+import { warningsOf } from './warnings.ts'
 
 /** How a graph fits into its container. */
 export interface GraphHost {
@@ -14,9 +16,14 @@ export interface GraphHost {
   prepare(node: Node): void
 }
 
+/** A recipe whose dependencies are being linked. */
 interface Frame {
-  readonly matches: readonly Match[]
-  readonly remaining: Recipe[]
+  readonly recipe: Recipe
+  readonly matches: readonly Explained[]
+  readonly arrange: Arrange | undefined
+  /** The recipes that it is built from, and how many of them have been visited. */
+  readonly edges: readonly Recipe[]
+  visited: number
 }
 
 const PROBLEMS_WITH_SUGGESTIONS = 20
@@ -40,42 +47,48 @@ export class Graph {
     // The walk keeps its own stack, so that a chain of any length gets an answer.
     const path: Recipe[] = []
     const open = new Map<Recipe, Frame>()
+    const linked: Frame[] = []
     const queue = [...wanted]
 
     const enter = (recipe: Recipe): void => {
       path.push(recipe)
-      const matches = this.matchAll(path, problems)
-      for (const { ingredient, recipes } of matches) if (ingredient.lazy) queue.push(...recipes)
-      const edges = matches.flatMap(({ ingredient, recipes }) => (ingredient.lazy ? [] : recipes))
-      open.set(recipe, { matches, remaining: [...new Set(edges)].reverse() })
+      open.set(recipe, this.frameFor(path, queue, problems))
+    }
+
+    const leave = (frame: Frame): void => {
+      const { recipe, matches, arrange } = frame
+      const inputs = matches.map((match) => toInput(match, recipe, known))
+      const node = new Node(recipe, inputs, arrange)
+      addNodeProblems(node, problems)
+      const borrowed = recipe.implicit && problems.length === 0 && this.host.borrow(node)
+      if (borrowed) this.nodes.set(recipe, borrowed)
+      else fresh.set(recipe, node)
+      linked.push(frame)
+      open.delete(recipe)
+      path.pop()
     }
 
     for (const root of queue) {
       if (!known(root)) enter(root)
-      for (let recipe = path.at(-1); recipe; recipe = path.at(-1)) {
-        const { matches, remaining } = open.get(recipe) as Frame
-        const next = remaining.pop()
-        if (!next) {
-          const node = new Node(
-            recipe,
-            matches.map((match) => toInput(match, known)),
-          )
-          problems.push(...nodeProblems(node))
-          const borrowed = recipe.implicit && problems.length === 0 && this.host.borrow(node)
-          if (borrowed) this.nodes.set(recipe, borrowed)
-          else fresh.set(recipe, node)
-          open.delete(recipe)
-          path.pop()
-        } else if (open.has(next)) problems.push(cycleProblem(path.slice(path.lastIndexOf(next))))
-        else if (!known(next)) enter(next)
+      while (path.length > 0) {
+        const frame = open.get(path[path.length - 1] as Recipe) as Frame
+        const next = frame.edges[frame.visited++]
+        if (!next) leave(frame)
+        else if (!open.has(next)) {
+          if (!known(next)) enter(next)
+        } else if (frame.edges.indexOf(next) === frame.visited - 1) {
+          problems.push(cycleProblem(path.slice(path.lastIndexOf(next))))
+        }
       }
     }
 
     refuse(problems)
-    for (const [recipe, node] of fresh) {
+    const warnings = warningsOf(this.matcher.registry)
+    for (const { recipe, matches } of linked) warnings.check(recipe, matches)
+    fresh.forEach((node, recipe) => {
       if (!isWayIn(recipe)) this.nodes.set(recipe, node)
       this.host.prepare(node)
-    }
+    })
     return wanted.map((recipe) => known(recipe) as Node)
   }
 
@@ -121,25 +134,39 @@ export class Graph {
     return inherited
   }
 
-  private matchAll(path: readonly Recipe[], problems: Problem[]): Match[] {
-    const recipe = path.at(-1) as Recipe
-    return recipe.ingredients.flatMap((ingredient) => {
-      const match = this.matcher.match(ingredient, recipe)
-      if (!('miss' in match)) return match
-      problems.push(
-        missProblem(match, ingredient, path, this.matcher, problems.length < PROBLEMS_WITH_SUGGESTIONS),
-      )
-      return []
-    })
+  /** Matches the parameters of the last recipe of `path`. What a `Lazy` points at is no edge, and goes to `later`. */
+  private frameFor(path: readonly Recipe[], later: Recipe[], problems: Problem[]): Frame {
+    const { matcher } = this
+    const recipe = path[path.length - 1] as Recipe
+    const { parameters, arrange } = flatten(recipe, matcher)
+    const matches: Explained[] = []
+    const edges: Recipe[] = []
+    for (const parameter of parameters) {
+      const match = matcher.match(parameter, recipe)
+      if ('miss' in match) {
+        problems.push(missProblem(match, parameter, path, matcher, problems.length < PROBLEMS_WITH_SUGGESTIONS))
+      } else {
+        matches.push(match)
+        for (const each of match.recipes) (parameter.lazy ? later : edges).push(each)
+      }
+    }
+    return { recipe, matches, arrange, edges, visited: 0 }
   }
 }
 
-function toInput(match: Match, known: (recipe: Recipe) => Node | undefined): Input {
-  const { ingredient, recipes, qualifiers, constant } = match
+function toInput(match: Explained, asker: Recipe, known: (recipe: Recipe) => Node | undefined): Input {
+  const { ingredient, recipes, qualifiers, constant, overrides, choice } = match
   // A lazy input is matched anew at each call, so it must not keep an override's value alive.
-  if (ingredient.lazy) return { ingredient, recipes: [], overrides: [], nodes: [] }
-  const nodes = recipes.flatMap((recipe) => known(recipe) ?? [])
-  return { ingredient, recipes, qualifiers, constant, overrides: match.overrides, nodes }
+  if (ingredient.lazy) {
+    const asked = choice?.skipsAsker ? { ...ingredient, asker } : ingredient
+    return { ingredient: asked, recipes: [], overrides: [], nodes: [] }
+  }
+  const nodes: Node[] = []
+  for (const recipe of recipes) {
+    const node = known(recipe)
+    if (node) nodes.push(node)
+  }
+  return { ingredient, recipes, qualifiers, constant, overrides, nodes, bindings: choice?.bindings }
 }
 
 export function same(one: readonly unknown[], other: readonly unknown[]): boolean {

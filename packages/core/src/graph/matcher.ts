@@ -1,16 +1,23 @@
-import { isKey } from '../keys/key.ts'
+import { type Need, needName } from '../keys/dependency.ts'
+import { isKey, type Key } from '../keys/key.ts'
+import { keysFit, sameDeclaration } from '../keys/type-fit.ts'
+import { identityOf } from '../keys/type-key.ts'
+import type { Binding } from '../providers/bindings.ts'
 import { type ConfigPatch, evaluate, findPatched, overlaps, pathsIn } from '../providers/config.ts'
-import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
+import { type Ingredient, type Recipe, valueRecipe } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
+import { type Choice, choose, type Miss } from './choose.ts'
 import type { Match, Override } from './node.ts'
+import { overridesKey } from './overrides.ts'
 
-/** Why an ingredient has no match. */
-export type Miss =
-  | { readonly miss: 'key' | 'provider' }
-  | { readonly miss: 'config'; readonly path: string }
-  | { readonly miss: 'ambiguous'; readonly recipes: readonly Recipe[] }
+export type { Miss } from './choose.ts'
 
-/** Decides what each ingredient is, from the providers, the config and the overrides in force. */
+/** A match, with how it came about. */
+export interface Explained extends Match {
+  readonly choice?: Choice | undefined
+}
+
+/** Decides what each parameter gets, from the providers, the config and the overrides in force. */
 export class Matcher {
   readonly registry: Registry
   readonly config: unknown
@@ -31,51 +38,64 @@ export class Matcher {
     this.overrides = overrides
   }
 
-  match(ingredient: Ingredient, asker?: Recipe): Match | Miss {
-    const { key, collection, config } = ingredient
+  match(ingredient: Ingredient, asker?: Recipe): Explained | Miss {
+    const { config, fixed, recipe } = ingredient
     if (config !== undefined) return this.matchConfig(ingredient, config)
     const overrides: Override[] = []
-    const follow = (recipe: Recipe): Recipe => this.follow(recipe, asker, overrides)
-    if (ingredient.fixed) return { ingredient, overrides, recipes: [], constant: ingredient.fixed.value }
-    if (ingredient.recipe) return { ingredient, overrides, recipes: [follow(ingredient.recipe)] }
+    if (fixed) return { ingredient, overrides, recipes: [], constant: fixed.value }
+    if (recipe) return { ingredient, overrides, recipes: [this.follow(recipe, asker, overrides)] }
 
-    if (!isKey(key) && ingredient.unusableType === undefined) return { miss: 'key' }
-    if (collection && isKey(key)) {
-      const bindings = (this.registry.bindings.get(key) ?? []).filter(
-        ({ qualifier }) => collection === 'list' || qualifier !== undefined,
-      )
-      if (bindings.length === 0 && ingredient.optional)
-        return { ingredient, overrides, recipes: [], constant: ingredient.fallback }
-      const qualifiers = bindings.map(({ qualifier }) => qualifier)
-      return { ingredient, overrides, qualifiers, recipes: bindings.map(({ recipe }) => follow(recipe)) }
+    const choice = choose(ingredient, ingredient.asker ?? asker, this.registry)
+    // These overrides replace no one recipe: that of a whole collection, and that of a type which a name has filled.
+    if (this.overrides.length > 0 && (ingredient.collection || ('byName' in choice && choice.byName))) {
+      const override = this.overrides.findLast((each) => overridesKey(each, ingredient))
+      if (override) return { ingredient, overrides: [override], recipes: [override.recipe] }
     }
-    const recipes = isKey(key) ? this.registry.candidates(key, ingredient.qualifier) : []
-    if (recipes.length > 1) return { miss: 'ambiguous', recipes }
-    if (recipes.length === 0 && !ingredient.optional) return { miss: 'provider' }
-    return { ingredient, overrides, recipes: recipes.map(follow), constant: ingredient.fallback }
+    if ('miss' in choice) return choice
+    const { bindings, isCollection } = choice
+    const recipes = bindings.map(({ recipe }) => this.follow(recipe, asker, overrides, ingredient.key))
+    const qualifiers = isCollection ? bindings.map(({ qualifier }) => qualifier) : undefined
+    return { ingredient, overrides, recipes, qualifiers, constant: ingredient.fallback, choice }
   }
 
-  /** Goes through decorators, overrides and aliases, to the recipe that is really built. */
-  follow(start: Recipe, asker?: Recipe, used?: Override[]): Recipe {
+  /** Goes through decorators, overrides and aliases, to the recipe that is really built for the `wanted` key. */
+  follow(start: Recipe, asker?: Recipe, used?: Override[], wanted?: unknown): Recipe {
     const recipe = this.registry.outermost(start, asker)
-    const override = this.overrides.findLast(({ replaced }) => replaced === recipe)
-    if (override) used?.push(override)
-    return (
-      override?.recipe ?? (recipe.kind === 'alias' ? this.follow(unaliased(recipe), asker, used) : recipe)
-    )
+    const override =
+      this.overrides.length > 0 &&
+      this.overrides.findLast(({ replaced, key }) => replaced === recipe && !differInArguments(key, wanted))
+    if (override) {
+      used?.push(override)
+      return override.recipe
+    }
+    const next = recipe.kind === 'alias' && recipe.ingredients[0]?.recipe
+    return next ? this.follow(next, asker, used, wanted) : recipe
   }
 
   /** The recipes that listed keys and decorators lead to. One that only overridden keys led to is not among them. */
   listed(): Set<Recipe> {
+    const { bindings, decorators } = this.registry
     const recipes = new Set<Recipe>()
-    for (const bindings of this.registry.bindings.values()) {
-      for (const { recipe, implied } of bindings) if (!implied) recipes.add(this.follow(recipe))
+    for (const { recipe, reason } of bindings) {
+      if (reason === 'stated' || decorators.has(recipe)) recipes.add(this.follow(recipe))
     }
-    for (const inner of this.registry.decorators.keys()) {
+    if (decorators.size === 0) return recipes
+    for (const inner of decorators.keys()) {
       if (inner.implicit || inner.kind === 'supplied') recipes.add(this.follow(inner))
     }
     for (const recipe of recipes) if (recipe.inner) recipes.add(this.follow(recipe.inner, recipe))
     return recipes
+  }
+
+  /** The override that puts `value` in the place of a key, a collection or a config path. A key must have a match. */
+  overrideOf(need: Need, value: unknown): Override {
+    const { config: path, qualifier, collection } = need
+    if (path !== undefined) return { path, recipe: valueRecipe(path, value) }
+    const key = need.key as Key
+    const recipe = valueRecipe(needName(need), value)
+    if (collection) return { key, qualifier, collection, recipe }
+    const [binding] = this.registry.find(key, qualifier)
+    return { key, qualifier, recipe, replaced: this.registry.outermost((binding as Binding).recipe) }
   }
 
   private matchConfig(ingredient: Ingredient, expression: string): Match | Miss {
@@ -86,10 +106,20 @@ export class Matcher {
     const patches = overrides.map(
       (each): ConfigPatch => ({ path: each.path ?? '', value: this.patches.get(each) ?? each.recipe.value }),
     )
-    const missing = paths.find((path) => !findPatched(this.config, path, patches))
+    // Each is read once, since it may be a getter. An empty placeholder is a slip, and not the whole config.
+    const found = new Map(
+      paths.map((path) => [path, path || !expression ? findPatched(this.config, path, patches) : undefined]),
+    )
+    const missing = paths.find((path) => !found.get(path))
     if (missing !== undefined && !ingredient.optional) return { miss: 'config', path: missing }
-    const read = (path: string): unknown => findPatched(this.config, path, patches)?.value
+    const read = (path: string): unknown => found.get(path)?.value
     const constant = missing === undefined ? evaluate(expression, read) : ingredient.fallback
     return { ingredient, overrides, recipes: [], constant }
   }
+}
+
+/** One provider may serve `Repository<User>` and `Repository<Order>`, but the fake of one is no fake of the other. */
+function differInArguments(one: unknown, other: unknown): boolean {
+  if (one === other || !isKey(one) || !isKey(other)) return false
+  return sameDeclaration(identityOf(one), identityOf(other)) && keysFit(one, other) === 'no'
 }

@@ -1,7 +1,9 @@
-import type { Class, Key, Token } from './key.ts'
+import { type Class, type Key, keyName, type Token } from './key.ts'
 import type { ConfigPath, ConfigValue, Lazy } from './markers.ts'
 
 const NEED: unique symbol = Symbol.for('wireup.need')
+
+export type Collection = 'list' | 'map'
 
 /** What one parameter asks for, in either spelling. */
 export interface Need {
@@ -9,7 +11,9 @@ export interface Need {
   readonly key?: unknown
   readonly qualifier?: string | undefined
   readonly config?: string | undefined
-  readonly collection?: 'list' | 'map' | undefined
+  readonly collection?: Collection | undefined
+  /** The key of the alias that a collection was written as. */
+  readonly alias?: Token | undefined
   readonly optional?: boolean | undefined
   readonly fallback?: unknown
   readonly lazy?: boolean | undefined
@@ -48,6 +52,12 @@ export function descriptor<T>(need: Need): Descriptor<T> {
 
 export function needOf(dependency: unknown): Need {
   return (dependency as Partial<Descriptor> | undefined)?.[NEED] ?? { key: dependency }
+}
+
+/** Names what is asked for, as in `Cache('near')` or `Plugin[]`. `name` is that of the key alone. */
+export function needName({ key, qualifier, collection }: Need, name: string = keyName(key as Key)): string {
+  const whole = collection === 'list' ? `${name}[]` : collection === 'map' ? `Map<string, ${name}>` : name
+  return qualifier === undefined ? whole : `${whole}('${qualifier}')`
 }
 
 /** The provider of `key` that has this qualifier. */
@@ -89,7 +99,7 @@ export function lazy(dependency: unknown): Descriptor {
   }
 }
 
-/** The config value at a dotted path, or a `${a.b}` template filled in. */
+/** The config value at a dotted path, or a `${a.b}` template filled in. `''` gives the whole config. */
 export function config<Path extends ConfigPath>(path: Path): Descriptor<ConfigValue<Path, Untyped>>
 export function config<T>(path: ConfigPath): Descriptor<T>
 export function config(path: string): Descriptor {

@@ -1,4 +1,4 @@
-import { SIGNATURE, type Signature } from '../emitted/format.ts'
+import { SIGNATURE, type Signature, type TypeReference } from '../emitted/format.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 
 export const TOKEN: unique symbol = Symbol.for('wireup.token')
@@ -9,7 +9,7 @@ export type Class<T = unknown> = (abstract new (...args: never) => T) | ClassWit
 // biome-ignore lint/complexity/noBannedTypes: a class with a private constructor fits no narrower type
 type ClassWithHiddenConstructor<T> = Function & { prototype: T }
 
-/** A key for something that has no class: an interface, a function, a primitive. */
+/** A key that is no class: what `token` and `keyOf` give. */
 export interface Token<T = unknown> {
   readonly name: string
   readonly [TOKEN]: TokenTraits & { readonly type?: [T] }
@@ -23,20 +23,35 @@ export interface TokenTraits {
   readonly suppliedBy?: 'scope' | 'container'
   /** Finds the value where nobody called `scope.set`. `undefined` means that there is none. */
   read?(scope: object): unknown
+  /** Set on the key of a type that has type arguments, or that has no class or token. */
+  readonly identity?: TypeIdentity
 }
+
+/** The type that a key stands for. */
+export interface TypeIdentity {
+  /** Its class, token or string, if it has one. */
+  readonly value?: Key | undefined
+  /** Its declaration, if the transform has named it. */
+  readonly reference?: TypeReference | undefined
+  /** Its type arguments, as a text to compare. Empty if there are none, or if they all match anything. */
+  readonly args: string
+}
+
+/** The names of the tokens that adapters supply. A framework's own type of that name is an easy slip. */
+export const requestTokenNames: Set<string> = new Set()
 
 export function createToken<T>(name: string, traits: TokenTraits): Token<T> {
   if (typeof name !== 'string' || !name) {
     throw new WireupError('INVALID_ARGUMENT', "A token needs a name, as in token<Notifier>('Notifier').")
   }
+  if (traits.read) requestTokenNames.add(name)
   return { name, [TOKEN]: traits }
 }
 
 /**
- * Makes a key for an interface. Give it the interface's name, and the transform finds it from the type.
+ * Makes a key for code that is built without the transform. If a type has the same name, this is its key too.
  *
  * @example
- * export interface Notifier { send(text: string): void }
  * export const Notifier = token<Notifier>('Notifier')
  */
 export function token<T>(name: string): Token<T> {
@@ -60,10 +75,14 @@ export function ownProperty<T>(target: object, property: PropertyKey): T | undef
   return Object.hasOwn(target, property) ? Reflect.get(target, property) : undefined
 }
 
+export function ownSignature(target: object): Signature | undefined {
+  return ownProperty(target, SIGNATURE)
+}
+
 export function keyName(key: Key, qualifier?: string): string {
   const name =
     typeof key === 'string'
       ? `'${key}'`
-      : (ownProperty<Signature>(key, SIGNATURE)?.name ?? key.name) || '(anonymous)'
+      : (ownSignature(key)?.name ?? key.name) || '(anonymous)'
   return qualifier === undefined ? name : `${name}('${qualifier}')`
 }

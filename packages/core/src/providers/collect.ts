@@ -1,10 +1,9 @@
 import type { Problem } from '../errors/wireup-error.ts'
-import { type Callable, isClass, isInjectable, signatureOf } from './parameters.ts'
+import { IMPORT_CYCLE } from './check.ts'
+import { type Callable, isClass } from './parameters.ts'
 import { declarationOf } from './provider.ts'
 import { isRecord } from './record.ts'
-
-export const IMPORT_CYCLE: string =
-  'This is usually an import cycle: its module had not finished loading.\n  Fix: Move what both files need into a third file.'
+import { isInjectable, signatureOf } from './signature.ts'
 
 /** Each provider or class once, in the order of listing, with the strings that `named` gave it. */
 export type Listed = Map<object, string[]>
@@ -63,8 +62,12 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
   }
 
   const visit = (item: unknown, where: string): void => {
-    if (Array.isArray(item)) for (const [index, each] of item.entries()) visit(each, `${where}[${index}]`)
-    else if (isListable(item)) add(item)
+    if (Array.isArray(item)) {
+      for (let index = 0; index < item.length; index++) {
+        if (isListable(item[index])) add(item[index])
+        else visit(item[index], `${where}[${index}]`)
+      }
+    } else if (isListable(item)) add(item)
     else if (isRecord(item) || isModule(item)) search(item, where, 0)
     else if (item instanceof Promise) reject(where, item, 'Await the import.')
     else if (typeof item === 'function')

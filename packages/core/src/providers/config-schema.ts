@@ -1,5 +1,6 @@
 import type { Problem } from '../errors/wireup-error.ts'
 import { find } from './config.ts'
+import { readableSettings } from './config-sections.ts'
 
 interface Issue {
   readonly message: string
@@ -40,7 +41,7 @@ export function applySchema(config: unknown, schema: ConfigSchema | undefined, p
 // Some libraries quote the value that they were given, and it may be a secret.
 function redact(message: string, value: unknown, depth = 4): string {
   if (typeof value === 'object' && value !== null) {
-    const fields: unknown[] = depth > 0 ? Object.values(value) : []
+    const fields: unknown[] = depth > 0 ? readableSettings(value).map(([, field]) => field) : []
     return fields.reduce<string>((text, field) => redact(text, field, depth - 1), message)
   }
   if (value === '' || (typeof value !== 'string' && typeof value !== 'number')) return message

@@ -1,3 +1,4 @@
+import { hasSetting, isSection, readableSettings, settingNames, withSettings } from './config-sections.ts'
 import { isRecord } from './record.ts'
 
 const PLACEHOLDER = /\$\{([^}]*)\}/g
@@ -22,16 +23,21 @@ export function evaluate(expression: string, read: (path: string) => unknown): u
     : expression.replace(PLACEHOLDER, (_, path: string) => String(read(path.trim())))
 }
 
-/** Follows a dotted path through own fields. A field whose name has dots in it wins over nested ones. */
+/** The value at a dotted path. The empty path gives the whole tree. */
 export function find(tree: unknown, path: string): Found {
+  return path === '' && tree !== undefined ? { value: tree } : findBelow(tree, path)
+}
+
+// A field whose name has dots in it wins over nested ones.
+function findBelow(tree: unknown, path: string): Found {
   if (typeof tree !== 'object' || tree === null) return undefined
   for (let end = path.length; end > 0; end = path.lastIndexOf('.', end - 1)) {
     const field = path.slice(0, end)
-    if (!Object.hasOwn(tree, field)) continue
+    if (!hasSetting(tree, field)) continue
     const value: unknown = Reflect.get(tree, field)
     // `undefined` is how an unset environment variable arrives.
     const found =
-      end < path.length ? find(value, path.slice(end + 1)) : value === undefined ? undefined : { value }
+      end < path.length ? findBelow(value, path.slice(end + 1)) : value === undefined ? undefined : { value }
     if (found) return found
   }
   return undefined
@@ -39,7 +45,7 @@ export function find(tree: unknown, path: string): Found {
 
 /** Whether one path is the other or lies inside it. */
 export function overlaps(one: string, other: string): boolean {
-  return `${one}.`.startsWith(`${other}.`) || `${other}.`.startsWith(`${one}.`)
+  return one === '' || other === '' || `${one}.`.startsWith(`${other}.`) || `${other}.`.startsWith(`${one}.`)
 }
 
 /** Like `find`, as if the patches had been written into the tree in order. */
@@ -48,37 +54,42 @@ export function findPatched(tree: unknown, path: string, patches: readonly Confi
   for (const patch of patches) {
     if (!overlaps(path, patch.path)) continue
     if (path === patch.path) found = patch
-    else if (path.length > patch.path.length) found = find(patch.value, path.slice(patch.path.length + 1))
-    else found = { value: withField(found?.value, patch.path.slice(path.length + 1), patch.value) }
+    else if (path.length > patch.path.length) found = find(patch.value, below(patch.path, path))
+    else found = { value: withField(found?.value, below(path, patch.path), patch.value) }
   }
   return found
 }
 
-function withField(tree: unknown, path: string, value: unknown): object {
-  const fields = (typeof tree === 'object' && tree !== null ? tree : {}) as Record<string, unknown>
-  const dot = Object.hasOwn(fields, path) ? -1 : path.indexOf('.')
-  const field = dot < 0 ? path : path.slice(0, dot)
-  const patched = {
-    ...fields,
-    [field]: dot < 0 ? value : withField(fields[field], path.slice(dot + 1), value),
-  }
-  return Array.isArray(tree) ? Object.assign([], patched) : patched
+/** The rest of a path that lies inside another. */
+function below(outer: string, path: string): string {
+  return outer === '' ? path : path.slice(outer.length + 1)
 }
 
-/** A child's config over its parent's: records merge, and everything else replaces. */
+function withField(tree: unknown, path: string, value: unknown): object {
+  const section = typeof tree === 'object' && tree !== null ? tree : {}
+  const dot = hasSetting(section, path) ? -1 : path.indexOf('.')
+  const field = dot < 0 ? path : path.slice(0, dot)
+  const changed = dot < 0 ? value : withField(find(section, field)?.value, path.slice(dot + 1), value)
+  if (isSection(section)) return withSettings(section, [[field, changed]])
+  return Object.assign(Array.isArray(section) ? [] : {}, { ...section, [field]: changed })
+}
+
+/** A child's config over its parent's. Plain objects merge into what is there, and everything else replaces it. */
 export function mergeConfig(base: unknown, changes: unknown): unknown {
-  if (!isRecord(base) || !isRecord(changes)) return changes === undefined ? base : changes
-  const merged = Object.entries(changes).map(([field, value]) => [
-    field,
-    mergeConfig(Object.hasOwn(base, field) ? base[field] : undefined, value),
-  ])
-  return { ...base, ...Object.fromEntries(merged) }
+  if (!isSection(base) || !isSection(changes)) return changes === undefined ? base : changes
+  const merged = settingNames(changes).flatMap((field): [string, unknown][] => {
+    const value = changes[field]
+    if (value === undefined) return []
+    // An instance further down may be a client or a logger, which must arrive as itself.
+    return [[field, isRecord(value) && hasSetting(base, field) ? mergeConfig(base[field], value) : value]]
+  })
+  return withSettings(base, merged)
 }
 
 /** The paths in a tree, a few levels deep, for suggestions. */
 export function pathsOf(tree: unknown, prefix = '', depth = 4): string[] {
-  if (!isRecord(tree) || depth === 0) return []
-  return Object.entries(tree).flatMap(([field, value]) =>
+  if (!isSection(tree) || depth === 0) return []
+  return readableSettings(tree).flatMap(([field, value]) =>
     value === undefined ? [] : [prefix + field, ...pathsOf(value, `${prefix}${field}.`, depth - 1)],
   )
 }

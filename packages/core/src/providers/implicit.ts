@@ -1,6 +1,8 @@
 import { type Class, isToken, type Key, TOKEN } from '../keys/key.ts'
-import { type Callable, injectableOptions, isClass, isInjectable, signatureOf } from './parameters.ts'
-import { buildRecipe, type Recipe } from './recipe.ts'
+import { buildRecipe } from './build-recipe.ts'
+import { type Callable, isClass } from './parameters.ts'
+import type { Recipe } from './recipe.ts'
+import { injectableOptions, isInjectable, signatureOf } from './signature.ts'
 
 /** The classes given to `handlers`, which need no listing. */
 export const handlerClasses: WeakSet<Class> = new WeakSet()

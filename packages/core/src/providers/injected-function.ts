@@ -44,7 +44,7 @@ export function explicitFunction(deps: readonly unknown[], fn: Callable | undefi
       `inject lists ${deps.length} keys, but ${name || 'its function'} declares ${fn.length} parameter(s).\n  Fix: Declare one for each key, last, and give none a default value.`,
     )
   }
-  const callers = Array.from({ length: Math.max(own, 0) }, () => ({ unusableType: '' }))
+  const callers = Array.from({ length: Math.max(own, 0) }, () => ({ annotation: {} }))
   return { target: fn, name, own: callers.length, parameters: () => [...callers, ...fromDependencies(deps)] }
 }
 

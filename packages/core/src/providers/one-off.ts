@@ -1,14 +1,16 @@
 import { type Problem, refuse, WireupError } from '../errors/wireup-error.ts'
-import { checkTarget } from './bindings.ts'
+import { buildRecipe } from './build-recipe.ts'
+import { checkTarget } from './check.ts'
+import type { Arguments } from './options.ts'
 import type { Callable } from './parameters.ts'
 import { declarationOf } from './provider.ts'
-import { buildRecipe, isGenerator, type Recipe, unaliased } from './recipe.ts'
+import { type Ingredient, isGenerator, type Recipe, unaliased } from './recipe.ts'
 import type { Registry } from './registry.ts'
 
 /** The recipe for one `call` or `create`. A class that is listed brings the `deps` and `args` of its provider. */
 export function oneOffRecipe(
   given: unknown,
-  args: Readonly<Record<string, unknown>>,
+  args: Arguments,
   registry: Registry,
 ): Recipe {
   const declaration = declarationOf(given)
@@ -22,12 +24,18 @@ export function oneOffRecipe(
       'Nothing would close the resource that this provider yields.\n  Fix: List it, as a transient if need be, and ask a scope for it.',
     )
   }
-  const listed = registry.candidates(target as Callable, undefined).map((recipe) => unaliased(recipe).source)
-  const { options, signature } =
-    provider ?? (listed.length === 1 && listed[0]?.target === target ? listed[0] : undefined) ?? {}
-  return buildRecipe({
-    target: target as Callable,
-    signature,
-    options: { ...options, args: { ...options?.args, ...args } },
+  const found = registry.find(target as Callable, undefined).map(({ recipe }) => unaliased(recipe))
+  const listed = found.length === 1 && found[0]?.source?.target === target ? found[0] : undefined
+  const { options = {}, signature } = provider ?? listed?.source ?? {}
+  const recipe = buildRecipe({ target: target as Callable, signature, options, callArguments: args })
+  return listed ? { ...recipe, ingredients: askedBy(listed, recipe.ingredients) } : recipe
+}
+
+/** A new instance of a listed class gets what the listed one gets, and so is never handed that one. */
+function askedBy(asker: Recipe, parameters: readonly Ingredient[]): Ingredient[] {
+  return parameters.map((parameter) => {
+    const { fields, lazy } = parameter
+    // Each `Lazy` with an asker takes a place in the cache of look-ups, and `create` may be called without end.
+    return lazy ? parameter : { ...parameter, asker, fields: fields && askedBy(asker, fields) }
   })
 }

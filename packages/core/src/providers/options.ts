@@ -4,6 +4,9 @@ import type { Key } from '../keys/key.ts'
 /** How long a value is shared: for the container's life, within one scope, or not at all. */
 export type Lifetime = 'singleton' | 'scoped' | 'transient'
 
+/** Arguments by parameter name, or by position. */
+export type Arguments = Readonly<Record<string, unknown>> | readonly unknown[]
+
 /** The options of `factory` and `@injectable`. */
 export interface ProviderOptions<
   Deps = readonly Dependency[],
@@ -20,8 +23,8 @@ export interface ProviderOptions<
   qualifier?: string
   /** For a factory that returns several services in one object: the key of each field. */
   provides?: Provides
-  /** Fixed arguments, by parameter name. In `deps`, a string stands for the parameter of that name. */
-  args?: Readonly<Record<string, unknown>>
+  /** Arguments by parameter name or by position: fixed values, or descriptors such as `config('url')`. */
+  args?: Arguments
   /** Build this singleton when it is first needed, not in `start()`. */
   lazy?: boolean
   /**

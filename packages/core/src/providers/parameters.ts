@@ -1,109 +1,87 @@
-import { type EmittedParameter, type EmittedType, SIGNATURE, type Signature } from '../emitted/format.ts'
-import { WireupError } from '../errors/wireup-error.ts'
+import type { EmittedParameter, Signature } from '../emitted/format.ts'
 import { type Need, needOf } from '../keys/dependency.ts'
-import { isKey, type Key, ownProperty } from '../keys/key.ts'
-import type { ProviderOptions } from './options.ts'
-import { INJECTABLE } from './provider.ts'
+import { isKey } from '../keys/key.ts'
+import { emittedKey, emittedNeed } from '../keys/key-of.ts'
+import { injectableOptions, signatureOf } from './signature.ts'
+
+export { checkFormat } from './signature.ts'
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown
 
-/** A need, with what messages say about the parameter that has it. */
+/** A need, with what is known of the parameter that has it. */
 export interface Parameter extends Need {
   readonly name?: string | undefined
   readonly at?: string | undefined
-  /** Set, to the type as it was written, when that type is no key and the name stands in for it. */
-  readonly unusableType?: string | undefined
+  /** The annotation that the key was read from. Only such a parameter may be matched by its name instead. */
+  readonly annotation?: EmittedParameter | undefined
+  /** For an object of dependencies, what each field asks for. */
+  readonly fields?: readonly Parameter[] | undefined
+  readonly isField?: boolean | undefined
 }
 
-export function checkFormat<S extends Signature | undefined>(signature: S): S {
-  if (signature && signature.format !== 1 && signature.format !== 2) {
-    throw new WireupError(
-      'INCOMPATIBLE_COPY',
-      `${signature.name ?? 'This code'} was built by a newer @wireup/transform. Upgrade @wireup/core to match.`,
-    )
-  }
-  return signature
-}
-
-export function signatureOf(target: object): Signature | undefined {
-  return checkFormat(ownProperty<Signature>(target, SIGNATURE))
-}
-
-export function isInjectable(target: object): boolean {
-  return Object.hasOwn(target, INJECTABLE) || signatureOf(target)?.injectable !== undefined
-}
-
-/** The options given to `@injectable` on this very class. */
-export function injectableOptions(target: object): ProviderOptions | undefined {
-  return ownProperty(target, INJECTABLE) ?? signatureOf(target)?.injectable?.()
-}
-
-const hasClassSyntax = (target: object): boolean =>
+export const hasClassSyntax = (target: object): boolean =>
   Object.getOwnPropertyDescriptor(target, 'prototype')?.writable === false
 
 /** Also true of a constructor function in the old style, which has methods on its prototype. */
 export function isClass(target: Callable): boolean {
-  return hasClassSyntax(target) || Reflect.ownKeys(target.prototype ?? {}).length > 1
+  const { prototype } = target
+  return Boolean(prototype) && (hasClassSyntax(target) || Reflect.ownKeys(prototype).length > 1)
 }
 
-export function emittedKey(type: EmittedType | undefined): Key | undefined {
-  const key = type?.key?.()
-  return isKey(key) ? key : undefined
-}
-
-export function fromEmitted(emitted: EmittedParameter): Parameter {
-  const { name, at, qualifier, config, collection, lazy } = emitted
-  const fallback = emitted.optional === 'null' ? null : undefined
-  const common = { name, at, lazy, optional: emitted.optional !== undefined, fallback }
-  if (config !== undefined) return { ...common, config }
+export function fromEmitted(annotation: EmittedParameter): Parameter {
+  const { name, at } = annotation
+  let value: unknown
   try {
-    const key = emitted.key?.()
-    if (isKey(key)) return { ...common, key, qualifier, collection }
-    // A default such as `injected(optional(A))` gives a descriptor, which says everything itself.
-    const need = needOf(key)
-    return need.key === key
-      ? { ...common, key: name, unusableType: emitted.type ?? '' }
-      : { name, at, ...need }
+    value = annotation.key?.()
   } catch (error) {
     // The key's module hasn't finished loading. Validation explains a key that is undefined.
-    if (error instanceof ReferenceError) return common
+    if (error instanceof ReferenceError) return { name, at }
     throw error
   }
+  if (value !== undefined && !isKey(value)) {
+    // A default such as `injected(optional(A))` gives a descriptor, which says everything itself.
+    const need = needOf(value)
+    if (need.key !== value) return { name, at, ...need }
+  }
+  const fields = annotation.fields?.map((field): Parameter => ({ ...fromEmitted(field), isField: true }))
+  return Object.assign(emittedNeed(annotation, emittedKey(annotation, value)), { name, at, annotation, fields })
 }
 
 export function fromDependencies(
   deps: readonly unknown[],
   emitted?: readonly EmittedParameter[],
 ): Parameter[] {
-  return Array.from(deps, (dependency, index): Parameter => {
-    const need = needOf(dependency)
+  const parameters: Parameter[] = []
+  for (let index = 0; index < deps.length; index++) {
+    const need = needOf(deps[index])
     const known = emitted?.[index]
-    return {
-      ...need,
-      name: known?.name ?? (typeof need.key === 'string' ? need.key : undefined),
-      at: known?.at,
-    }
-  })
+    const name = known?.name ?? (typeof need.key === 'string' ? need.key : undefined)
+    parameters.push(name === undefined && !known ? need : { ...need, name, at: known?.at })
+  }
+  return parameters
+}
+
+/** The class, or the nearest ancestor, whose constructor says what this class takes. */
+export function constructorOwner(target: Callable, signature: Signature | undefined): Callable {
+  if (signature?.params || target.length > 0 || injectableOptions(target)?.deps) return target
+  const parent: unknown = Object.getPrototypeOf(target)
+  return needsArguments(parent) ? constructorOwner(parent, signatureOf(parent)) : target
 }
 
 /**
  * The parameters that a class or function declares, itself or through the parent whose constructor it
  * inherits. `undefined` means that it has some, and nothing says what they are.
  */
-export function declaredParameters(
-  target: Callable,
-  signature = signatureOf(target),
-): Parameter[] | undefined {
-  const deps = injectableOptions(target)?.deps
-  if (deps) return fromDependencies(deps, signature?.params)
-  if (signature?.params) return signature.params.map(fromEmitted)
-  if (target.length > 0) return undefined
-  const parent: unknown = Object.getPrototypeOf(target)
-  return needsArguments(parent) ? declaredParameters(parent) : []
+export function declaredParameters(target: Callable, signature: Signature | undefined): Parameter[] | undefined {
+  const owner = constructorOwner(target, signature)
+  const params = (owner === target ? signature : signatureOf(owner))?.params
+  const deps = injectableOptions(owner)?.deps
+  if (deps) return fromDependencies(deps, params)
+  return params?.map(fromEmitted) ?? (owner.length > 0 ? undefined : [])
 }
 
 // `EventEmitter`, `Error` and their like count a parameter that they don't need.
-function needsArguments(parent: unknown): parent is Callable {
+export function needsArguments(parent: unknown): parent is Callable {
   return (
     typeof parent === 'function' && hasClassSyntax(parent) && Reflect.get(globalThis, parent.name) !== parent
   )

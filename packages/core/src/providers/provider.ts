@@ -1,11 +1,12 @@
 import type { Signature } from '../emitted/format.ts'
-import { TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
+import { transformMissing } from '../errors/transform-missing.ts'
+import { WireupError } from '../errors/wireup-error.ts'
 import type { Dependency, Descriptor, Resolved, ResolvedAll, Untyped } from '../keys/dependency.ts'
 import type { Class, Key } from '../keys/key.ts'
 import type { DependenciesFor, Produces, ProviderOptions, Satisfying, Supplying } from './options.ts'
+import { markInjectable } from './signature.ts'
 
 const PROVIDER: unique symbol = Symbol.for('wireup.provider')
-export const INJECTABLE: unique symbol = Symbol.for('wireup.injectable')
 
 /** What the user wrote, kept as it is until a container reads it, so that keys may be declared later. */
 export type Declaration =
@@ -22,7 +23,8 @@ export interface Provider {
 /** What `injectables` takes: providers, classes, module namespaces, and arrays and records of these. */
 export type Injectables = readonly object[] | object
 
-type Keys = Key | readonly Key[]
+/** A descriptor here is `all(key)` or `byQualifier(key)`, for a provider of the whole collection. */
+type Keys = Dependency | readonly Dependency[]
 type Parts = Readonly<Record<string, Key>>
 type Supplies<As, Provides> = Satisfying<As> & Supplying<Provides>
 
@@ -68,7 +70,7 @@ export function instance<K extends Dependency>(key: K, value: NoInfer<Resolved<K
 }
 
 /**
- * Makes each provider answer to a string too, and so to a parameter of that name that has no usable type.
+ * Makes each provider answer to a string too, and so to a parameter of that name, unless its type has one provider.
  *
  * @example
  * named({ database: factory(connect), users: UserService })
@@ -132,12 +134,9 @@ export function injectable<const As extends Keys = [], Provides extends Parts = 
   options?: ProviderOptions<never, As, Provides>,
 ): Marks<new (...args: never) => Supplies<As, Provides>>
 export function injectable(targetOrOptions?: object): unknown {
-  const mark = (target: object, options: object): void => {
-    Object.defineProperty(target, INJECTABLE, { value: options, configurable: true })
-  }
   return typeof targetOrOptions === 'function'
-    ? mark(targetOrOptions, {})
-    : (target: object): void => mark(target, targetOrOptions ?? {})
+    ? markInjectable(targetOrOptions, {})
+    : (target: object): void => markInjectable(target, targetOrOptions ?? {})
 }
 
 /**
@@ -147,6 +146,6 @@ export function injectable(targetOrOptions?: object): unknown {
 export function discover(folder: string): Injectables {
   throw new WireupError(
     'TRANSFORM_MISSING',
-    `discover('${folder}') is replaced at build time, and was not.\n  Fix: List the modules in \`injectables\`, or turn the transform on. ${TRANSFORM_FIX}`,
+    transformMissing(`this call of discover('${folder}')`, 'no module was found', 'list the modules in `injectables`'),
   )
 }

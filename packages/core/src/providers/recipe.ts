@@ -1,23 +1,17 @@
 import type { Signature } from '../emitted/format.ts'
-import { didYouMean } from '../errors/near-miss.ts'
-import { type ErrorCode, type Problem, TRANSFORM_FIX } from '../errors/wireup-error.ts'
-import { keyName, type TokenTraits } from '../keys/key.ts'
-import { injectedFunctionOf } from './injected-function.ts'
-import type { Lifetime, ProviderOptions } from './options.ts'
-import {
-  type Callable,
-  declaredParameters,
-  fromDependencies,
-  isClass,
-  type Parameter,
-  signatureOf,
-} from './parameters.ts'
+import type { Problem } from '../errors/wireup-error.ts'
+import type { TokenTraits } from '../keys/key.ts'
+import type { Arguments, Lifetime, ProviderOptions } from './options.ts'
+import type { Callable, Parameter } from './parameters.ts'
 
 /** A parameter that may be tied to one recipe or value, in place of a key to look up. */
 export interface Ingredient extends Parameter {
   readonly recipe?: Recipe | undefined
   /** The value that `args` gave for it. */
   readonly fixed?: { readonly value: unknown } | undefined
+  /** Who asks, where the parameter is looked up apart from its own recipe: for `Lazy`, and for `create`. */
+  readonly asker?: Recipe | undefined
+  readonly fields?: readonly Ingredient[] | undefined
 }
 
 /**
@@ -43,10 +37,11 @@ export interface Recipe {
   readonly inner?: Recipe | undefined
   /** Set where no provider was listed for it. */
   readonly implicit?: boolean | undefined
-  /** What it was read from. */
   readonly source?: Source | undefined
   /** The fields of the built object that are services of their own. */
   readonly parts?: readonly string[] | undefined
+  /** Set where the transform did not run, and the parameters would silently get their defaults. */
+  readonly takesDefaults?: boolean | undefined
   /** What is wrong with the declaration, to be reported with the rest of the graph's problems. */
   readonly problems?: readonly Problem[] | undefined
 }
@@ -55,8 +50,14 @@ export function valueRecipe(name: string, value: unknown): Recipe {
   return { kind: 'value', name, value, ingredients: [], lifetime: 'singleton' }
 }
 
+/** Each further key of a provider has a recipe of its own, so that it can be decorated or overridden alone. */
+export function aliasRecipe(recipe: Recipe): Recipe {
+  const { name, lifetime, lazy, at } = recipe
+  return { kind: 'alias', name, at, lifetime, lazy, ingredients: [{ recipe }] }
+}
+
 export function unaliased(recipe: Recipe): Recipe {
-  return (recipe.kind === 'alias' && recipe.ingredients[0]?.recipe) || recipe
+  return recipe.kind === 'alias' ? unaliased(recipe.ingredients[0]?.recipe as Recipe) : recipe
 }
 
 export function isWayIn({ kind }: Recipe): boolean {
@@ -76,115 +77,15 @@ function functionKind(target: Callable | undefined): string {
   return typeof tag === 'string' ? tag : ''
 }
 
-const OPTIONS = ['lifetime', 'deps', 'as', 'qualifier', 'provides', 'args', 'lazy', 'close']
-const LIFETIMES: unknown[] = [undefined, 'singleton', 'scoped', 'transient']
-
+/** What a recipe was read from. */
 export interface Source {
   readonly target: Callable
   readonly options: ProviderOptions
   readonly signature?: Signature | undefined
   /** For a function with no name of its own. */
   readonly fallbackName?: string | undefined
+  /** What one `call` or `create` passes. It wins over the `args` of the options. */
+  readonly callArguments?: Arguments | undefined
   /** What a decorator takes as its first argument. */
   readonly inner?: Recipe | undefined
-}
-
-/** Reads a class or function, and the options it came with. */
-export function buildRecipe(source: Source): Recipe {
-  const { options, inner } = source
-  const injected = injectedFunctionOf(source.target)
-  const target = injected?.target ?? source.target
-  const signature = source.signature ?? signatureOf(target)
-  const kind = isClass(target) ? 'class' : 'function'
-  const ownName = signature?.name ?? injected?.name ?? target.name
-  const name =
-    (kind === 'class' ? ownName || source.fallbackName : source.fallbackName || ownName) || keyName(target)
-  const at = signature?.at ?? injected?.at
-  const problems: Problem[] = []
-  const complain = (text: string, code: ErrorCode = 'INVALID_PROVIDER'): void => {
-    problems.push({ code, message: `${name} ${text}`, at })
-  }
-  checkOptions(options, complain)
-  if (options.close === 'never' && isGenerator(target)) {
-    complain("is a generator, whose cleanup always runs. Remove close: 'never', or return the value.")
-  }
-  if (signature?.abstract) complain('is abstract, so it cannot be built. Provide a subclass, with `as`.')
-
-  const given = inner ? 1 : 0
-  const deps = Array.isArray(options.deps) ? options.deps : undefined
-  let parameters = deps
-    ? fromDependencies(deps, signature?.params?.slice(given))
-    : (injected?.parameters() ?? declaredParameters(target, signature))?.slice(given)
-  if (!parameters && inner && target.length <= given) parameters = []
-  if (!parameters) {
-    complain(
-      `takes parameters, itself or through its parent class, whose types are unknown.\n  Fix: Mark the class that has the constructor @injectable, or list them in \`deps\`. ${TRANSFORM_FIX}`,
-      'TRANSFORM_MISSING',
-    )
-  } else if (deps && deps.length + given < Math.min(target.length, requiredCount(signature))) {
-    complain(
-      `takes ${target.length - given} parameters, but \`deps\` lists ${deps.length}. List one for each.`,
-    )
-  }
-
-  const ingredients = withArguments(parameters ?? [], options.args ?? {}, complain)
-  return {
-    kind,
-    name,
-    at,
-    target,
-    problems,
-    inner,
-    source,
-    ingredients: inner ? [{ recipe: inner }, ...ingredients] : ingredients,
-    lifetime: options.lifetime,
-    lazy: options.lazy,
-    closesEarly: options.close === 'before-response',
-    neverCloses: options.close === 'never',
-    parts: options.provides && Object.keys(options.provides),
-  }
-}
-
-// A function's `length` counts `a?: A` too.
-function requiredCount(signature: Signature | undefined): number {
-  return signature?.params ? signature.params.findLastIndex(({ optional }) => !optional) + 1 : Infinity
-}
-
-function checkOptions(options: ProviderOptions, complain: (text: string) => void): void {
-  for (const option of Object.keys(options)) {
-    if (OPTIONS.includes(option)) continue
-    complain(
-      `has an unknown option, ${option}. ${didYouMean(option, OPTIONS)}There are: ${OPTIONS.join(', ')}.`,
-    )
-  }
-  const { lifetime, close, deps } = options
-  if (!LIFETIMES.includes(lifetime)) {
-    complain(`has the lifetime '${lifetime}'. Use 'singleton', 'scoped' or 'transient'.`)
-  }
-  if (deps !== undefined && !Array.isArray(deps)) complain('needs an array for `deps`.')
-  if (close !== undefined && close !== 'never' && (close !== 'before-response' || lifetime === 'singleton')) {
-    complain(
-      `has close: '${close}'. It takes 'never', or 'before-response' with lifetime: 'scoped' or 'transient'.`,
-    )
-  }
-}
-
-function withArguments(
-  parameters: readonly Parameter[],
-  args: Readonly<Record<string, unknown>>,
-  complain: (text: string) => void,
-): Ingredient[] {
-  const names = parameters.flatMap(({ name }) => name ?? [])
-  for (const name of Object.keys(args)) {
-    if (names.includes(name)) continue
-    complain(
-      `has no parameter named ${name}. ${didYouMean(name, names)}Without the transform, put '${name}' in \`deps\` to name it.`,
-    )
-  }
-  return parameters.map((parameter): Ingredient => {
-    const { name } = parameter
-    return name !== undefined && Object.hasOwn(args, name)
-      ? { name, fixed: { value: args[name] } }
-      : parameter
-  })
 }

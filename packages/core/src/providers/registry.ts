@@ -1,11 +1,17 @@
 import type { Problem } from '../errors/wireup-error.ts'
-import { needOf } from '../keys/dependency.ts'
+import { type Collection, type Need, needName, needOf } from '../keys/dependency.ts'
 import { type Key, keyName } from '../keys/key.ts'
-import { alias, type Binding, bindingsOf, checkKey, checkTarget } from './bindings.ts'
+import { identityOf } from '../keys/type-key.ts'
+import { BindingIndex } from './binding-index.ts'
+import { Binder, type Binding } from './bindings.ts'
+import { buildRecipe } from './build-recipe.ts'
+import { checkKey, checkTarget } from './check.ts'
 import { collect } from './collect.ts'
 import { implicitRecipe } from './implicit.ts'
+import { inherit, isHidden } from './inherit.ts'
+import { NO_TYPES } from './provided-types.ts'
 import { type Declaration, declarationOf } from './provider.ts'
-import { buildRecipe, type Recipe, unaliased } from './recipe.ts'
+import { aliasRecipe, type Recipe, unaliased } from './recipe.ts'
 
 type Decoration = Declaration & { kind: 'decorator' }
 
@@ -16,173 +22,143 @@ interface RegistryOptions {
   readonly hide?: readonly unknown[] | undefined
 }
 
-/** Which recipe answers to which key. A child's starts as a copy of its parent's. It never changes. */
+/** Which recipe answers to which key. A child's starts from its parent's. It never changes once it is made. */
 export class Registry {
   readonly autowire: boolean
+  readonly parent: Registry | undefined
   /** The recipes that were listed here, not inherited. */
   readonly own: Set<Recipe> = new Set()
-  /** Each key's bindings, in the order of registration. */
-  readonly bindings: Map<Key, Binding[]> = new Map()
+  /** In the order of registration. */
+  readonly bindings: Binding[] = []
   /** For each decorated recipe, the recipe that wraps it. */
   readonly decorators: Map<Recipe, Recipe>
-  readonly hidden: { readonly key: unknown; readonly qualifier?: string | undefined }[]
+  readonly hidden: readonly Need[]
 
+  private readonly depth: number
+  private readonly indexes = new Map<Collection | undefined, BindingIndex>()
   /** Every `decorate`, the parent's too, in the order of listing. */
-  private readonly decorations: Decoration[]
+  private readonly decorations: Set<Decoration>
 
   constructor({ injectables = [], autowire, parent, hide = [] }: RegistryOptions, problems: Problem[]) {
     this.autowire = autowire
+    this.parent = parent
+    this.depth = parent ? parent.depth + 1 : 0
     this.decorators = new Map(parent?.decorators)
+    this.decorations = new Set(parent?.decorations)
     const hiding = [hide]
       .flat()
       .map(needOf)
-      .flatMap(({ key, qualifier }, index) => {
-        return checkKey(key, `hide[${index}]`, problems) ? [{ key, qualifier }] : []
-      })
+      .filter(({ key }, index) => checkKey(key, `hide[${index}]`, problems))
     this.hidden = [...(parent?.hidden ?? []), ...hiding]
-    for (const [key, inherited] of parent?.bindings ?? []) {
-      const visible = inherited.filter(({ qualifier }) => !isHidden(hiding, key, qualifier))
-      if (visible.length > 0) this.bindings.set(key, visible)
+
+    const binder = new Binder(autowire, this.depth, problems)
+    collect(injectables, problems).forEach((names, item) => {
+      const declaration = declarationOf(item) ?? { kind: 'factory', target: item }
+      if (declaration.kind === 'decorator') this.decorations.add(declaration)
+      else binder.add(declaration, names)
+    })
+    const added = binder.result()
+    const inherited = new Set(parent?.bindings)
+    for (const binding of parent ? inherit(parent, added, hiding) : added) {
+      this.add(binding, inherited.has(binding), problems)
     }
-
-    const declarations = [...collect(injectables, problems)].map(([item, names]) => ({
-      declaration: declarationOf(item) ?? ({ kind: 'factory', target: item } as const),
-      names,
-    }))
-    const added = declarations.flatMap(({ declaration, names }) => bindingsOf(declaration, names, problems))
-    const replaced = new Map<Recipe, Recipe>()
-    for (const binding of added) this.add(binding, replaced, problems)
-    if (replaced.size > 0) this.redirect(replaced)
-    if (autowire) for (const binding of added) this.addBases(binding)
-
-    const inherited = parent?.decorations ?? []
-    const listed = declarations.flatMap(({ declaration }) =>
-      declaration.kind === 'decorator' ? declaration : [],
-    )
-    this.decorations = [...new Set([...inherited, ...listed])]
-    for (const decoration of this.decorations)
-      this.decorate(decoration, inherited.includes(decoration), problems)
+    for (const decoration of this.decorations) {
+      this.decorate(decoration, parent?.decorations.has(decoration) ?? false, problems)
+    }
   }
 
-  /** The recipes that could answer to a key: more than one means that it is ambiguous. */
+  /** The index of single values, or of providers of whole lists or maps. */
+  indexFor(collection?: Collection): BindingIndex {
+    let index = this.indexes.get(collection)
+    if (!index) {
+      index = new BindingIndex(this.depth)
+      this.indexes.set(collection, index)
+    }
+    return index
+  }
+
+  /** The bindings that answer to a key, other than those of `skipped`. More than one is a tie. */
+  find(key: Key, qualifier: string | undefined, skipped?: Recipe): readonly Binding[] {
+    const index = this.indexFor()
+    const found = index.find(key, qualifier, skipped)
+    if (found[0]?.reason === 'stated' && found[0].depth === this.depth) return found
+    if (isHidden(this.hidden, key, qualifier)) return this.unhidden(found, key, qualifier)
+    if (qualifier !== undefined || (found[0] && found[0].reason !== 'implements')) return found
+    const { value } = identityOf(key)
+    const recipe = value === undefined ? undefined : implicitRecipe(value, this.autowire)
+    if (!recipe || index.related(key).some(({ reason }) => reason !== 'implements')) return found
+    const own = { key: value as Key, name: recipe.name, types: NO_TYPES, depth: this.depth }
+    return [{ ...own, qualifier, collection: undefined, recipe, reason: 'stated' }]
+  }
+
   candidates(key: Key, qualifier: string | undefined): Recipe[] {
-    const bindings = this.bindings.get(key) ?? []
-    const exact = bindings.filter((binding) => binding.qualifier === qualifier)
-    const stated = exact.find(({ implied }) => !implied)
-    if (stated) return [stated.recipe]
-    const implied =
-      exact.length > 0 || qualifier !== undefined ? exact : bindings.filter(({ implied }) => implied)
-    if (implied.length > 0) return implied.map(({ recipe }) => recipe)
-    if (bindings.length > 0 || qualifier !== undefined || isHidden(this.hidden, key, qualifier)) return []
-    const implicit = implicitRecipe(key, this.autowire)
-    return implicit ? [implicit] : []
+    return this.find(key, qualifier).map(({ recipe }) => recipe)
   }
 
   /** The last decorator around a recipe, or the recipe itself. A decorator looks only inside itself. */
   outermost(recipe: Recipe, asker?: Recipe): Recipe {
-    let current = recipe
-    for (
-      let next = this.decorators.get(current);
-      next && next !== asker;
-      next = this.decorators.get(current)
-    ) {
-      current = next
-    }
-    return current
+    const next = this.decorators.get(recipe)
+    return next && next !== asker ? this.outermost(next, asker) : recipe
   }
 
-  private add(binding: Binding, replaced: Map<Recipe, Recipe>, problems: Problem[]): void {
-    const { key, qualifier, recipe, implied } = binding
-    const bindings = this.bindings.get(key) ?? []
-    this.bindings.set(key, bindings)
-    // What is stated clashes with what is stated here, and replaces what is inherited. What is implied does less.
-    const index = bindings.findIndex((other) => {
-      if (other.qualifier !== qualifier || other.ofBase) return false
-      return this.own.has(other.recipe) ? !implied && !other.implied : !implied || other.implied
-    })
-    const rival = bindings[index]?.recipe
-    if (!rival) bindings.push(binding)
-    else if (!this.own.has(rival)) {
-      bindings[index] = binding
-      if (!implied) replaced.set(rival, recipe)
-    } else {
-      const where = rival.at ? ` (${rival.at})` : ''
-      const message = `${keyName(key, qualifier)} has two providers: ${rival.name}${where} and ${recipe.name}.\n  Fix: Remove one, or give each a \`qualifier\`.`
-      problems.push({ code: 'DUPLICATE_PROVIDER', message, at: recipe.at })
-    }
+  /** A hidden key is answered only by what was listed since it was hidden, however loosely the rest would fit. */
+  private unhidden(found: readonly Binding[], key: Key, qualifier: string | undefined): readonly Binding[] {
+    const { parent } = this
+    if (parent && isHidden(parent.hidden, key, qualifier)) return parent.unhidden(found, key, qualifier)
+    return found.filter(({ depth }) => depth >= this.depth)
+  }
+
+  private add(binding: Binding, isInherited: boolean, problems: Problem[]): void {
+    const { recipe } = binding
+    const rival = this.indexFor(binding.collection).add(binding)
+    if (!rival) this.bindings.push(binding)
+    else if (rival.recipe !== recipe) problems.push(duplicate(rival, binding))
+    if (isInherited) return
     this.own.add(recipe)
-    for (const ingredient of recipe.ingredients) if (ingredient.recipe) this.own.add(ingredient.recipe)
-  }
-
-  /** The other keys of a class that a child has replaced lead to the replacement too. */
-  private redirect(replaced: ReadonlyMap<Recipe, Recipe>): void {
-    for (const bindings of this.bindings.values()) {
-      for (const [index, binding] of bindings.entries()) {
-        const target = replaced.get(binding.recipe) ?? replaced.get(unaliased(binding.recipe))
-        if (!target) continue
-        const { recipe } = alias(binding.key, binding.qualifier, unaliased(target))
-        bindings[index] = { ...binding, recipe }
-        this.own.add(recipe)
-      }
-    }
-  }
-
-  private addBases({ key, qualifier, recipe }: Binding): void {
-    const built = unaliased(recipe)
-    const isSame = (other: Binding): boolean => {
-      const { target } = unaliased(other.recipe)
-      const relisted = other.ofBase && !this.own.has(other.recipe) && other.qualifier === qualifier
-      return (
-        unaliased(other.recipe) === built ||
-        (relisted === true && target !== undefined && target === built.target)
-      )
-    }
-    for (
-      let base = Object.getPrototypeOf(key);
-      typeof base === 'function' && base.prototype;
-      base = Object.getPrototypeOf(base)
-    ) {
-      const bindings = this.bindings.get(base) ?? []
-      this.bindings.set(base, bindings)
-      const index = bindings.findIndex(isSame)
-      const binding = { key: base, qualifier, recipe, implied: true, ofBase: true }
-      if (index < 0) bindings.push(binding)
-      else if (bindings[index]?.ofBase) bindings[index] = binding
-    }
+    const whole = recipe.kind === 'alias' || recipe.kind === 'part' ? recipe.ingredients[0]?.recipe : undefined
+    if (whole) this.own.add(whole)
   }
 
   private decorate(decoration: Decoration, isInherited: boolean, problems: Problem[]): void {
     const { target, signature, options = {} } = decoration
-    const { key, qualifier = options.qualifier } = needOf(decoration.key)
+    const need = needOf(decoration.key)
+    const { key, collection, qualifier = options.qualifier } = need
     if (!checkKey(key, 'The key of a decorate(…)', problems, signature?.at)) return
     if (!checkTarget(target, 'decorate', problems)) return
-    const name = keyName(key, qualifier)
-    const [found, ...others] = this.candidates(key, qualifier)
+    const name = needName({ key, collection, qualifier })
+    const found = collection ? this.indexFor(collection).find(key, qualifier) : this.find(key, qualifier)
+    const only = found.length === 1 ? found[0] : undefined
     // A parent's decorator is around the parent's recipe already, and goes around a replacement too.
-    if (isInherited && !(found && this.own.has(found) && others.length === 0)) return
-    if (!found || others.length > 0) {
-      const message = `decorate(${name}, …) needs exactly one provider to wrap.\n  Fix: List one, or pick one with qualified(…).`
-      problems.push({
-        code: found ? 'AMBIGUOUS_DEPENDENCY' : 'MISSING_DEPENDENCY',
-        message,
-        at: signature?.at,
-      })
+    if (isInherited && !(only && this.own.has(only.recipe))) return
+    if (!only) {
+      const fix = found.length > 0 ? 'Pick one by its class, its type arguments or qualified(…).' : 'List one.'
+      const message = `decorate(${name}, …) needs exactly one provider to wrap, and has ${found.length}.\n  Fix: ${fix}`
+      const code = found.length > 0 ? 'AMBIGUOUS_DEPENDENCY' : 'MISSING_DEPENDENCY'
+      problems.push({ code, message, at: signature?.at })
       return
     }
-    const inner = this.outermost(found)
+    const inner = this.outermost(this.narrowed(only, key).recipe)
     const inherited = { lifetime: inner.lifetime, lazy: inner.lazy, ...options }
-    const decorator = buildRecipe({
-      target,
-      signature,
-      inner,
-      options: inherited,
-      fallbackName: `decorated ${name}`,
-    })
+    const decorator = buildRecipe({ target, signature, inner, options: inherited, fallbackName: `decorated ${name}` })
     this.decorators.set(inner, decorator)
     this.own.add(decorator)
   }
+
+  /** A decorator of `Repository<User>` must not wrap what the same provider gives to `Repository<Order>`. */
+  private narrowed(binding: Binding, key: Key): Binding {
+    const { args } = identityOf(key)
+    if (args === '' || args === identityOf(binding.key).args) return binding
+    const exact: Binding = { ...binding, key, name: keyName(key), recipe: aliasRecipe(binding.recipe), reason: 'implied' }
+    this.indexFor(binding.collection).add(exact)
+    this.bindings.push(exact)
+    this.own.add(exact.recipe)
+    return exact
+  }
 }
 
-export function isHidden(hidden: Registry['hidden'], key: unknown, qualifier: string | undefined): boolean {
-  return hidden.some((each) => each.key === key && (each.qualifier ?? qualifier) === qualifier)
+function duplicate(first: Binding, second: Binding): Problem {
+  const [one, other] = [unaliased(first.recipe), unaliased(second.recipe)]
+  const where = one.at ? ` (${one.at})` : ''
+  const message = `${needName(second)} has two providers: ${one.name}${where} and ${other.name}.\n  Fix: Remove one, or give each a \`qualifier\`.`
+  return { code: 'DUPLICATE_PROVIDER', message, at: other.at }
 }

@@ -1,0 +1,14 @@
+const WAYS = `
+    with Node: node --import @wireup/transform/register
+    with tsc: run \`wireup build\` in its place
+    with the Nest CLI: add "@wireup/transform/nest" to compilerOptions.plugins in nest-cli.json
+    with a bundler or test runner: add Wireup's plugin for it
+    (with the single package, write wireup/register and wireup/transform/nest)`
+
+/**
+ * The message for `TRANSFORM_MISSING`: "The transform did not run on `subject`, so `consequence`", and the way to
+ * turn it on with each tool. `explicitForm` is what to do without it, such as "list them in `deps`".
+ */
+export function transformMissing(subject: string, consequence: string, explicitForm: string): string {
+  return `The transform did not run on ${subject}, so ${consequence}.\n  Fix: Turn it on, or ${explicitForm}.${WAYS}`
+}

@@ -1,0 +1,116 @@
+import { isKey, isToken, type Key } from '../keys/key.ts'
+import { contradicts } from '../keys/type-fit.ts'
+import { identityOf, isDeclaredType } from '../keys/type-key.ts'
+import type { Binding } from '../providers/bindings.ts'
+import { isHidden } from '../providers/inherit.ts'
+import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
+import type { Registry } from '../providers/registry.ts'
+
+/** Why a parameter has no match. */
+export type Miss =
+  | { readonly miss: 'key' | 'provider' }
+  | { readonly miss: 'config'; readonly path: string }
+  | { readonly miss: 'ambiguous'; readonly bindings: readonly Binding[] }
+
+/** The providers that fill a parameter: one, the members of a collection, or none for an optional that is absent. */
+export interface Choice {
+  readonly bindings: readonly Binding[]
+  readonly isCollection?: boolean
+  /** Set where the parameter's name chose the provider, and not its type. */
+  readonly byName?: boolean
+  /** Set where the asker fitted its own parameter, and was passed over. */
+  readonly skipsAsker?: boolean
+}
+
+/** Chooses the providers for a parameter, by its type and its name. Overrides and decorators come afterwards. */
+export function choose(parameter: Ingredient, asker: Recipe | undefined, registry: Registry): Choice | Miss {
+  const { key, annotation, optional } = parameter
+  if (!isKey(key) && !annotation && !parameter.fields) return { miss: 'key' }
+  const typed = isKey(key) ? byType(parameter, key, asker, registry) : byAlias(parameter, registry) ?? NOTHING
+  const { bindings, isCollection } = typed
+  const named = annotation && namedProvider(parameter, asker, registry)
+  if (named && nameWins(parameter, typed, named, registry)) return { bindings: [named], byName: true }
+
+  if (bindings.length === 0) return optional ? NOTHING : isCollection ? typed : { miss: 'provider' }
+  const tied = !isCollection ? bindings : parameter.collection === 'map' ? sharingAQualifier(bindings) : []
+  return tied.length > 1 ? { miss: 'ambiguous', bindings: tied } : typed
+}
+
+const NOTHING: Choice = { bindings: [] }
+
+function byType(parameter: Ingredient, key: Key, asker: Recipe | undefined, registry: Registry): Choice {
+  const choice = lookUp(parameter, key, undefined, registry)
+  const own = asker && choice.bindings.find(({ recipe }) => unaliased(recipe) === asker)
+  if (!own) return choice
+  // A class that wraps another of its own type is never handed itself, unless it asked for that with `as`.
+  const others = { ...lookUp(parameter, key, asker, registry), skipsAsker: true }
+  if (own.reason === 'implements' || (own.reason === 'implied' && isDeclaredType(key))) return others
+  const canWrap = !parameter.lazy && (isDeclaredType(key) || !isToken(identityOf(key).value))
+  return canWrap && (others.bindings.length > 0 || own.collection) ? others : choice
+}
+
+function lookUp(parameter: Ingredient, key: Key, skipped: Recipe | undefined, registry: Registry): Choice {
+  const { qualifier, collection } = parameter
+  if (!collection) return { bindings: registry.find(key, qualifier, skipped) }
+  const aliased = byAlias(parameter, registry, skipped)
+  if (aliased?.bindings[0]?.reason === 'stated') return aliased
+  const wholes = registry.indexFor(collection).find(key, qualifier, skipped)
+  if (wholes[0]?.reason === 'stated') return { bindings: wholes }
+  const all = registry.indexFor().members(key, skipped)
+  const members = collection === 'list' ? all : mapMembers(all, key)
+  if (members.length === 0 && (aliased || wholes.length > 0)) return aliased ?? { bindings: wholes }
+  return { bindings: members, isCollection: true }
+}
+
+function byAlias({ alias, qualifier }: Ingredient, registry: Registry, skipped?: Recipe): Choice | undefined {
+  const bindings = alias ? registry.find(alias, qualifier, skipped) : []
+  return bindings.length > 0 ? { bindings } : undefined
+}
+
+/** A map holds one member for each qualifier: the exact one, where others fit loosely. */
+function mapMembers(members: readonly Binding[], key: Key): Binding[] {
+  const { args } = identityOf(key)
+  const isExact = (binding: Binding): boolean => identityOf(binding.key).args === args
+  const exact = new Set(members.filter(isExact).map(({ qualifier }) => qualifier))
+  return members.filter((each) => each.qualifier !== undefined && (isExact(each) || !exact.has(each.qualifier)))
+}
+
+/** Members with different keys or classes that would take one place in a map. */
+function sharingAQualifier(members: readonly Binding[]): Binding[] {
+  const seen = new Map<string | undefined, Binding>()
+  for (const member of members) {
+    const earlier = seen.get(member.qualifier)
+    if (earlier && (earlier.key !== member.key || member.reason === 'implements')) return [earlier, member]
+    seen.set(member.qualifier, member)
+  }
+  return []
+}
+
+/** The provider that has the parameter's name, unless it is known not to fit. */
+function namedProvider(parameter: Ingredient, asker: Recipe | undefined, registry: Registry): Binding | undefined {
+  const { key, name, qualifier } = parameter
+  const named = name === undefined ? undefined : registry.indexFor().stated(name, undefined)
+  if (!named || (!isKey(key) && !parameter.fields)) return named
+  if (unaliased(named.recipe) === asker) return undefined
+  if (!isKey(key)) return named
+  if (isHidden(registry.hidden, key, qualifier) || (qualifier !== undefined && !isDeclaredType(key))) return undefined
+  return !parameter.collection && contradicts(named.types.all, identityOf(key)) ? undefined : named
+}
+
+function nameWins(parameter: Ingredient, typed: Choice, named: Binding, registry: Registry): boolean {
+  const { bindings, isCollection } = typed
+  const [first] = bindings
+  if (!first || (bindings.length > 1 && !isCollection)) return true
+  if (bindings.some(({ reason }) => reason === 'stated')) return false
+  const key = parameter.key as Key
+  // Here the provider only happens to have the type. Someone chose the name, so it says more.
+  if (isCollection) return isDeclaredType(key)
+  if (parameter.qualifier !== undefined) return false
+  const built = unaliased(named.recipe)
+  if (built === unaliased(first.recipe)) return isDeclaredType(key) && !isDecoratedAlias(first, registry)
+  return !isKey(key) || isDeclaredType(key) || first.reason === 'implements' || built.target === identityOf(key).value
+}
+
+function isDecoratedAlias({ recipe }: Binding, registry: Registry): boolean {
+  return recipe.kind === 'alias' && registry.decorators.has(recipe)
+}

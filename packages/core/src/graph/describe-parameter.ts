@@ -1,0 +1,21 @@
+import { needName } from '../keys/dependency.ts'
+import { isKey, keyName } from '../keys/key.ts'
+import type { Ingredient, Recipe } from '../providers/recipe.ts'
+
+/** Who asks, for a message: `Checkout (parameter orders)`. */
+export function describeAsker(owner: Recipe, parameter: Ingredient): string {
+  if (owner.kind === 'look-up') return owner.name
+  const { name, isField } = parameter
+  if (name) return `${owner.name} (${isField ? 'field' : 'parameter'} ${name})`
+  return `${owner.name} (dependency ${owner.ingredients.indexOf(parameter) + 1})`
+}
+
+/** The type that a parameter asks for, as it was written there, without a qualifier or a collection around it. */
+export function typeName({ key, annotation }: Ingredient): string {
+  return annotation?.ref?.text ?? (isKey(key) ? keyName(key) : (annotation?.type ?? 'a value of no stated type'))
+}
+
+/** All that a parameter asks for: `Repository<Order>('replica')`. */
+export function wantedName(parameter: Ingredient): string {
+  return isKey(parameter.key) ? needName(parameter, typeName(parameter)) : typeName(parameter)
+}

@@ -1,0 +1,135 @@
+import { listSome } from '../errors/list.ts'
+import { didYouMean } from '../errors/near-miss.ts'
+import { needName } from '../keys/dependency.ts'
+import { type Key, keyName, requestTokenNames } from '../keys/key.ts'
+import { contradicts, keysFit } from '../keys/type-fit.ts'
+import { identityOf, isDeclaredType } from '../keys/type-key.ts'
+import { distinctName } from '../keys/type-names.ts'
+import type { Binding } from '../providers/bindings.ts'
+import { isHidden } from '../providers/inherit.ts'
+import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
+import type { Registry } from '../providers/registry.ts'
+import { isInjectable } from '../providers/signature.ts'
+import { typeName } from './describe-parameter.ts'
+
+/** The one fix for a key that has no provider. `search` allows those that take a look at every other provider. */
+export function missingKeyFix(parameter: Ingredient, asker: Recipe, registry: Registry, search: boolean): string {
+  const key = parameter.key as Key
+  const name = typeName(parameter)
+  if (isHidden(registry.hidden, key, parameter.qualifier))
+    return `This child container hides ${name}. Take it out of \`hide\`.`
+  const { value } = identityOf(key)
+  const fix = search ? relatedFix(parameter, asker, registry) : undefined
+  if (fix) return fix
+  if (typeof value === 'function' && isInjectable(value)) {
+    return `${keyName(value)} is @injectable, but was not listed. Export it from a listed module, or add it to \`injectables\`.`
+  }
+  if (isDeclaredType(key) && requestTokenNames.has(name)) {
+    return `Import ${name} from Wireup's adapter, which supplies it, and not from the framework.`
+  }
+  const found = search ? lookAlikeFix(key, name, registry) : undefined
+  if (found) return found
+  if (isDeclaredType(key)) return `List a factory that returns ${name}, or a class that implements it.`
+  const autowire = registry.autowire ? ", or match its file with the transform's `autowire` patterns" : ''
+  return `Add a provider for ${name} to \`injectables\`, or \`as: ${asKey(key, name)}\` to the one that implements it${autowire}.`
+}
+
+/** Looks among the providers of the same type, with other qualifiers or type arguments. */
+function relatedFix(parameter: Ingredient, asker: Recipe, registry: Registry): string | undefined {
+  const key = parameter.key as Key
+  const name = typeName(parameter)
+  const related = registry.indexFor().related(key)
+  const others = related.filter(({ recipe }) => unaliased(recipe) !== asker)
+  if (others.length === 0) {
+    return related[0] && `${asker.name} cannot be handed itself. List another provider of ${name} for it to use.`
+  }
+  const fitting = others.filter(
+    (binding) => keysFit(binding.key, key) !== 'no' && !contradicts(binding.types.all, identityOf(key)),
+  )
+  if (fitting.length > 0) {
+    const qualifiers = fitting.flatMap(({ qualifier }) => qualifier ?? [])
+    const nearest = parameter.qualifier && didYouMean(parameter.qualifier, qualifiers, (each) => `${name}('${each}')`)
+    return nearest?.trim() || `Did you mean ${listSome(fitting, (each) => needName(each, name), 'or')}?`
+  }
+  const distinct = [...new Map(others.map((binding) => [binding.key, binding])).values()]
+  const list = listSome(distinct, (each) => distinctName(each.key, each.name === name ? [key] : [], each.name), 'and')
+  const wanted = distinctName(key, namesakes(distinct, name), name)
+  return `Add a provider for ${wanted}. There is one for ${list}, but the type arguments differ.`
+}
+
+/** Looks for a provider that was probably meant, though it has another key. */
+function lookAlikeFix(key: Key, name: string, { bindings }: Registry): string | undefined {
+  const { value, reference } = identityOf(key)
+  const subtype = bindings.find(
+    (binding) =>
+      (typeof value === 'function' && Object.prototype.isPrototypeOf.call(value, identityOf(binding.key).value as object)) ||
+      (reference && binding.types.all.some(({ id }) => id === reference.id) && !contradicts(binding.types.all, identityOf(key))),
+  )
+  if (subtype) {
+    const verb = subtype.types.implemented.some(({ id }) => id === reference?.id) ? 'implements' : 'extends'
+    return `${unaliased(subtype.recipe).name} ${verb} it: give that provider \`as: ${asKey(key, name)}\`.`
+  }
+  const [namesake] = namesakes(bindings, name)
+  if (namesake) {
+    const [wanted, other] = [key, namesake].map((each) => distinctName(each, [key, namesake], name))
+    if (!reference && isDeclaredType(namesake)) return `It is provided as a type: ask for keyOf<${name}>().`
+    if (wanted === other) return `A different key is also called ${name}. Declare it once, and load its module once.`
+    return `This is ${wanted}, and the provider is for ${other}. Import the same one in both places.`
+  }
+  const names = bindings.map((binding) => binding.name)
+  return didYouMean(name, names).trim() || undefined
+}
+
+function namesakes(bindings: readonly Binding[], name: string): Key[] {
+  return bindings.filter((binding) => binding.name === name).map(({ key }) => key)
+}
+
+/** How a key is written as a value. */
+function asKey(key: Key, name: string): string {
+  return identityOf(key).value === key ? name : `keyOf<${name}>()`
+}
+
+/** The one fix for a parameter whose type is no key, and whose name no provider has. */
+export function missingNameFix(parameter: Ingredient, registry: Registry, search: boolean): string {
+  const { name, annotation } = parameter
+  const { type, key, unfollowed } = annotation ?? {}
+  const names = search && name ? registry.bindings.filter(({ key }) => typeof key === 'string') : []
+  const hint = didYouMean(`'${name}'`, names.map((binding) => binding.name))
+  if (hint) return hint.trim()
+  if (!name) return type ? 'Name the fields that it takes, or pass it in `args`.' : 'Write its type, or pass it in `args`.'
+  if (type === undefined) return 'Write its type, or list the keys in `deps`.'
+  if (/^(string|number|boolean)\b/.test(type)) return `For a setting, write Config<'${name}', ${type}>. For a fixed value, use \`args\`.`
+  if (unfollowed) return `Provide it by name, with named({ ${name}: … }).`
+  // Only code from an earlier transform tries a value for a type, and finds none.
+  if (key) return 'Build this file with the current transform, or give the type a token of the same name.'
+  return `Give the type a name, as in \`type Name = ${type.length > 40 ? '…' : type}\`, and list a factory that returns it.`
+}
+
+/** Names the providers in a tie, and gives the one way to settle it. Their names from `named` are found in `all`. */
+export function describeTie(parameter: Ingredient, tied: readonly Binding[], all: readonly Binding[]): [string, string] {
+  const key = parameter.key as Key
+  const name = typeName(parameter)
+  const some = tied.slice(0, 6)
+  const built = some.map(({ recipe }) => unaliased(recipe))
+  const nameOf = (recipe: Recipe): string | undefined =>
+    all.find((each) => typeof each.key === 'string' && unaliased(each.recipe) === recipe)?.name
+  const areAlike = new Set(built.map((recipe) => recipe.name)).size < built.length
+  const names = areAlike ? built.map(nameOf) : []
+  const describe = (binding: Binding): string => {
+    const recipe = unaliased(binding.recipe)
+    const detail = areAlike ? (names[built.indexOf(recipe)] ?? recipe.at) : undefined
+    return detail ? `${recipe.name} (${detail})` : recipe.name
+  }
+  const list = listSome(tied, describe, 'and')
+  if (parameter.collection === 'map') return [list, 'Give each a different `qualifier`.']
+  if (parameter.annotation && names.length > 0 && names.every(Boolean))
+    return [list, 'Give the parameter the name of the one that you mean.']
+  if (some.every(({ qualifier }) => qualifier !== undefined) && parameter.qualifier === undefined)
+    return [list, `Ask for one by its qualifier, as in Injected<${name}, '${some[0]?.qualifier}'>.`]
+  if (new Set(some.map((binding) => identityOf(binding.key).args)).size > 1) {
+    const exact = identityOf(key).args === '' ? `Write the type arguments, as in ${some[0]?.name}.` : undefined
+    return [list, exact ?? `Add a provider for exactly ${name}.`]
+  }
+  if (areAlike) return [list, 'Give each a `qualifier`, and ask for one by that.']
+  return [list, `Give the one that you mean \`as: ${asKey(key, name)}\`, or take them all as ${name}[].`]
+}

@@ -1,0 +1,28 @@
+import { isKey, type Key } from '../keys/key.ts'
+import { keysFit } from '../keys/type-fit.ts'
+import { overlaps, pathsIn } from '../providers/config.ts'
+import type { Ingredient, Recipe } from '../providers/recipe.ts'
+import type { Input, Override } from './node.ts'
+
+/** Whether an override is of just what this parameter asks for. */
+export function overridesKey(override: Override, parameter: Ingredient): boolean {
+  const { qualifier, collection } = parameter
+  return override.collection === collection && override.qualifier === qualifier && hasKey(override, parameter)
+}
+
+/** Whether a child's override would change an input that its parent has linked. */
+export function reaches(override: Override, { ingredient, recipes, bindings = [] }: Input): boolean {
+  const { path, replaced } = override
+  if (ingredient.lazy) return false
+  if (path !== undefined) {
+    return ingredient.config !== undefined && pathsIn(ingredient.config).some((each) => overlaps(each, path))
+  }
+  if (overridesKey(override, ingredient)) return true
+  if (override.collection) return false
+  const isMember = ingredient.collection !== undefined && hasKey(override, ingredient)
+  return isMember || recipes.includes(replaced as Recipe) || bindings.some(({ recipe }) => recipe === replaced)
+}
+
+function hasKey(override: Override, { key }: Ingredient): boolean {
+  return override.key !== undefined && isKey(key) && keysFit(override.key as Key, key) !== 'no'
+}

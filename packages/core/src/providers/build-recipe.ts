@@ -1,0 +1,105 @@
+import type { Signature } from '../emitted/format.ts'
+import { didYouMean } from '../errors/near-miss.ts'
+import { transformMissing } from '../errors/transform-missing.ts'
+import type { Problem } from '../errors/wireup-error.ts'
+import { keyName } from '../keys/key.ts'
+import { withArguments } from './arguments.ts'
+import { injectedFunctionOf } from './injected-function.ts'
+import type { ProviderOptions } from './options.ts'
+import { type Callable, constructorOwner, declaredParameters, fromDependencies, isClass } from './parameters.ts'
+import { type Ingredient, isGenerator, type Recipe, type Source } from './recipe.ts'
+import { completeSignature, isInjectable } from './signature.ts'
+import { hasUnreadDefaults } from './unread-defaults.ts'
+
+const OPTIONS = ['lifetime', 'deps', 'as', 'qualifier', 'provides', 'args', 'lazy', 'close']
+const LIFETIMES: unknown[] = [undefined, 'singleton', 'scoped', 'transient']
+
+/** Reads a class or function, and the options it came with. */
+export function buildRecipe(source: Source): Recipe {
+  const { options, inner, fallbackName, callArguments } = source
+  const injected = injectedFunctionOf(source.target)
+  const target = injected?.target ?? source.target
+  const signature = completeSignature(target, source.signature)
+  const kind = isClass(target) ? 'class' : 'function'
+  const ownName = signature?.name ?? injected?.name ?? target.name
+  const name = (kind === 'class' ? ownName || fallbackName : fallbackName || ownName) || keyName(target)
+  const at = signature?.at ?? injected?.at
+  const problems: Problem[] = []
+  const complain = (text: string): void => {
+    problems.push({ code: 'INVALID_PROVIDER', message: `${name} ${text}`, at })
+  }
+  checkOptions(options, target, complain)
+  if (signature?.abstract) complain('is abstract, so it cannot be built. Provide a subclass, with `as`.')
+
+  // A decorator's first parameter takes what it wraps.
+  const skipped = inner ? 1 : 0
+  const deps = Array.isArray(options.deps) ? options.deps : undefined
+  const readsWrapper = injected && !(signature?.format === 2 && signature.params)
+  const declared = deps
+    ? fromDependencies(deps, signature?.params?.slice(skipped))
+    : (readsWrapper ? injected.parameters() : declaredParameters(target, signature))?.slice(skipped)
+  let ingredients: Ingredient[] = declared ?? []
+  if (options.args) ingredients = withArguments(ingredients, options.args, complain)
+  if (callArguments) ingredients = withArguments(ingredients, callArguments, complain)
+
+  const count = ingredients.length + skipped
+  if (!declared && count < constructorOwner(target, signature).length) {
+    const message = unknownParameters(name, target, signature)
+    problems.unshift({ code: 'TRANSFORM_MISSING', message, at })
+  } else if (deps && count < target.length && count < requiredCount(signature)) {
+    complain(`takes ${target.length - skipped} parameters, but \`deps\` lists ${deps.length}. List one for each.`)
+  }
+  const isUnread = !deps && !signature && !injected && ingredients.length === 0
+  return {
+    kind,
+    name,
+    at,
+    target,
+    problems,
+    inner,
+    source,
+    ingredients: inner ? [{ recipe: inner }, ...ingredients] : ingredients,
+    lifetime: options.lifetime,
+    lazy: options.lazy,
+    closesEarly: options.close === 'before-response',
+    neverCloses: options.close === 'never',
+    parts: options.provides && Object.keys(options.provides),
+    takesDefaults: isUnread && hasUnreadDefaults(target),
+  }
+}
+
+function unknownParameters(name: string, target: Callable, signature: Signature | undefined): string {
+  const owner = constructorOwner(target, signature)
+  const subject = owner === target ? name : `${keyName(owner)}, whose constructor ${name} inherits`
+  const consequence = 'the types of its parameters are unknown'
+  // A signature without parameters shows that the transform is on, and could not read this one file.
+  if (!signature || isInjectable(owner)) return transformMissing(subject, consequence, 'list them in `deps`')
+  return `The transform did not run on ${subject}, so ${consequence}.\n  Fix: List them in \`deps\`, or give it a constructor or factory in your own code.`
+}
+
+// A function's `length` counts `a?: A` too.
+function requiredCount(signature: Signature | undefined): number {
+  return signature?.params ? signature.params.findLastIndex(({ optional }) => !optional) + 1 : Infinity
+}
+
+function checkOptions(options: ProviderOptions, target: Callable, complain: (text: string) => void): void {
+  for (const option in options) {
+    if (OPTIONS.includes(option)) continue
+    complain(
+      `has an unknown option, ${option}. ${didYouMean(option, OPTIONS)}There are: ${OPTIONS.join(', ')}.`,
+    )
+  }
+  const { lifetime, close, deps } = options
+  if (!LIFETIMES.includes(lifetime)) {
+    complain(`has the lifetime '${lifetime}'. Use 'singleton', 'scoped' or 'transient'.`)
+  }
+  if (deps !== undefined && !Array.isArray(deps)) complain('needs an array for `deps`.')
+  if (close === 'never') {
+    if (isGenerator(target))
+      complain("is a generator, whose cleanup always runs. Remove close: 'never', or return the value.")
+  } else if (close !== undefined && (close !== 'before-response' || lifetime === 'singleton')) {
+    complain(
+      `has close: '${close}'. It takes 'never', or 'before-response' with lifetime: 'scoped' or 'transient'.`,
+    )
+  }
+}

@@ -1,0 +1,46 @@
+import type { Signature, TypeReference } from '../emitted/format.ts'
+import { type Key, keyName } from '../keys/key.ts'
+import { supertypesOf } from '../keys/type-fit.ts'
+import { identityOf, typeKey } from '../keys/type-key.ts'
+import { signatureOf } from './signature.ts'
+
+/** What the transform has said about the value of one provider. */
+export interface ProvidedTypes {
+  /** Its own type, and all that it extends and implements. */
+  readonly all: readonly TypeReference[]
+  readonly implemented: readonly TypeReference[]
+}
+
+export const NO_TYPES: ProvidedTypes = { all: [], implemented: [] }
+
+/** The types of a value, from its declared type and from the signatures of its class and that class's ancestors. */
+export function providedTypes(declared: TypeReference | undefined, value: Key | undefined): ProvidedTypes {
+  let types = declared ? including(NO_TYPES, declared) : NO_TYPES
+  // This finds the ancestors behind a mixin, which the transform can't follow.
+  for (let type = value; typeof type === 'function' && type.prototype; type = Object.getPrototypeOf(type)) {
+    const self: Signature['self'] = signatureOf(type)?.self
+    if (self && self !== declared) types = including(types, self)
+  }
+  return types
+}
+
+/** What is known already stays, since it has the type arguments filled in. */
+function including({ all, implemented }: ProvidedTypes, type: TypeReference): ProvidedTypes {
+  const isNew = ({ id }: TypeReference): boolean => id !== undefined && !all.some((known) => known.id === id)
+  return {
+    all: [...all, ...[type, ...supertypesOf(type)].filter(isNew)],
+    implemented: type.implements ? [...implemented, ...type.implements.filter(isNew)] : implemented,
+  }
+}
+
+/** Adds the type arguments that a provider gives a key: `as: Handler` on a `Handler<Paid>` means `Handler<Paid>`. */
+export function withTypeArguments(key: Key, types: ProvidedTypes): Key[] {
+  if (types.all.length === 0 || typeof key === 'string') return [key]
+  const { value, reference, args } = identityOf(key)
+  if (args !== '') return [key]
+  // The name is a fair guess for a class that no annotation has named yet, as matching checks the types again.
+  const matching = types.all.filter(({ id, text }) =>
+    reference ? id === reference.id : text.startsWith(`${keyName(key)}<`),
+  )
+  return matching.length > 0 ? [...new Set(matching.map((type) => typeKey(value, type)))] : [key]
+}
