@@ -30,6 +30,7 @@ export {
   type ResolvedAll,
 } from './keys/dependency.ts'
 export { type Key, scopeToken, type Token, token } from './keys/key.ts'
+export { keyOf } from './keys/key-of.ts'
 export type { Config, Injected, Lazy, Register } from './keys/markers.ts'
 export { fromCallback } from './providers/from-callback.ts'
 export type { Lifetime, ProviderOptions } from './providers/options.ts'

@@ -1,5 +1,9 @@
 /** A sentence that suggests the candidate which `name` was probably meant to be, or nothing. */
-export function didYouMean(name: string, candidates: Iterable<string>, show: (name: string) => string = String): string {
+export function didYouMean(
+  name: string,
+  candidates: Iterable<string>,
+  show: (name: string) => string = String,
+): string {
   let suggestion = ''
   let limit = Math.min(3, Math.floor(name.length / 3))
   for (const candidate of candidates) {

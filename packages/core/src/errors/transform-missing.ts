@@ -1,4 +1,4 @@
-const WAYS = `
+export const TRANSFORM_FIX: string = `
     with Node: node --import @wireup/transform/register
     with tsc: run \`wireup build\` in its place
     with the Nest CLI: add "@wireup/transform/nest" to compilerOptions.plugins in nest-cli.json
@@ -10,5 +10,5 @@ const WAYS = `
  * turn it on with each tool. `explicitForm` is what to do without it, such as "list them in `deps`".
  */
 export function transformMissing(subject: string, consequence: string, explicitForm: string): string {
-  return `The transform did not run on ${subject}, so ${consequence}.\n  Fix: Turn it on, or ${explicitForm}.${WAYS}`
+  return `The transform did not run on ${subject}, so ${consequence}.\n  Fix: Turn it on, or ${explicitForm}.${TRANSFORM_FIX}`
 }

@@ -66,5 +66,4 @@ export function refuse(problems: readonly Problem[]): void {
   )
 }
 
-export const TRANSFORM_FIX: string =
-  "Types are read only by the transform, from the TypeScript source: use `node --import @wireup/transform/register` (`wireup/register` with the single package) or your build tool's plugin."
+export { TRANSFORM_FIX } from './transform-missing.ts'

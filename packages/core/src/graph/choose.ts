@@ -26,7 +26,9 @@ export interface Choice {
 export function choose(parameter: Ingredient, asker: Recipe | undefined, registry: Registry): Choice | Miss {
   const { key, annotation, optional } = parameter
   if (!isKey(key) && !annotation && !parameter.fields) return { miss: 'key' }
-  const typed = isKey(key) ? byType(parameter, key, asker, registry) : byAlias(parameter, registry) ?? NOTHING
+  const typed = isKey(key)
+    ? byType(parameter, key, asker, registry)
+    : (byAlias(parameter, registry) ?? NOTHING)
   const { bindings, isCollection } = typed
   const named = annotation && namedProvider(parameter, asker, registry)
   if (named && nameWins(parameter, typed, named, registry)) return { bindings: [named], byName: true }
@@ -72,7 +74,9 @@ function mapMembers(members: readonly Binding[], key: Key): Binding[] {
   const { args } = identityOf(key)
   const isExact = (binding: Binding): boolean => identityOf(binding.key).args === args
   const exact = new Set(members.filter(isExact).map(({ qualifier }) => qualifier))
-  return members.filter((each) => each.qualifier !== undefined && (isExact(each) || !exact.has(each.qualifier)))
+  return members.filter(
+    (each) => each.qualifier !== undefined && (isExact(each) || !exact.has(each.qualifier)),
+  )
 }
 
 /** Members with different keys or classes that would take one place in a map. */
@@ -87,13 +91,18 @@ function sharingAQualifier(members: readonly Binding[]): Binding[] {
 }
 
 /** The provider that has the parameter's name, unless it is known not to fit. */
-function namedProvider(parameter: Ingredient, asker: Recipe | undefined, registry: Registry): Binding | undefined {
+function namedProvider(
+  parameter: Ingredient,
+  asker: Recipe | undefined,
+  registry: Registry,
+): Binding | undefined {
   const { key, name, qualifier } = parameter
   const named = name === undefined ? undefined : registry.indexFor().stated(name, undefined)
   if (!named || (!isKey(key) && !parameter.fields)) return named
   if (unaliased(named.recipe) === asker) return undefined
   if (!isKey(key)) return named
-  if (isHidden(registry.hidden, key, qualifier) || (qualifier !== undefined && !isDeclaredType(key))) return undefined
+  if (isHidden(registry.hidden, key, qualifier) || (qualifier !== undefined && !isDeclaredType(key)))
+    return undefined
   return !parameter.collection && contradicts(named.types.all, identityOf(key)) ? undefined : named
 }
 
@@ -108,7 +117,12 @@ function nameWins(parameter: Ingredient, typed: Choice, named: Binding, registry
   if (parameter.qualifier !== undefined) return false
   const built = unaliased(named.recipe)
   if (built === unaliased(first.recipe)) return isDeclaredType(key) && !isDecoratedAlias(first, registry)
-  return !isKey(key) || isDeclaredType(key) || first.reason === 'implements' || built.target === identityOf(key).value
+  return (
+    !isKey(key) ||
+    isDeclaredType(key) ||
+    first.reason === 'implements' ||
+    built.target === identityOf(key).value
+  )
 }
 
 function isDecoratedAlias({ recipe }: Binding, registry: Registry): boolean {

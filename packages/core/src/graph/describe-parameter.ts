@@ -12,7 +12,9 @@ export function describeAsker(owner: Recipe, parameter: Ingredient): string {
 
 /** The type that a parameter asks for, as it was written there, without a qualifier or a collection around it. */
 export function typeName({ key, annotation }: Ingredient): string {
-  return annotation?.ref?.text ?? (isKey(key) ? keyName(key) : (annotation?.type ?? 'a value of no stated type'))
+  return (
+    annotation?.ref?.text ?? (isKey(key) ? keyName(key) : (annotation?.type ?? 'a value of no stated type'))
+  )
 }
 
 /** All that a parameter asks for: `Repository<Order>('replica')`. */

@@ -20,12 +20,16 @@ export function flatten(recipe: Recipe, matcher: Matcher): Flattened {
     const match = tryToMatch({ ...parameter, optional: false })
     return 'miss' in match ? match.miss === 'ambiguous' : !match.qualifiers || match.recipes.length > 0
   }
-  const hasSomething = (field: Ingredient): boolean => isProvided(field) || Boolean(field.fields?.some(hasSomething))
+  const hasSomething = (field: Ingredient): boolean =>
+    isProvided(field) || Boolean(field.fields?.some(hasSomething))
   const canBeFilled = (field: Ingredient): boolean =>
-    field.optional || isProvided(field) || (field.fields?.every(canBeFilled) ?? !('miss' in tryToMatch(field)))
+    field.optional ||
+    isProvided(field) ||
+    (field.fields?.every(canBeFilled) ?? !('miss' in tryToMatch(field)))
   // An optional object keeps its default unless there is something for it, and nothing that it requires is missing.
   const takesFields = (parameter: Ingredient, fields: readonly Ingredient[]): boolean =>
-    !isProvided(parameter) && (!parameter.optional || (fields.some(hasSomething) && fields.every(canBeFilled)))
+    !isProvided(parameter) &&
+    (!parameter.optional || (fields.some(hasSomething) && fields.every(canBeFilled)))
 
   const parameters: Ingredient[] = []
   const readerFor = (parameter: Ingredient): Read => {

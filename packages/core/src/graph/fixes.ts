@@ -13,7 +13,12 @@ import { isInjectable } from '../providers/signature.ts'
 import { typeName } from './describe-parameter.ts'
 
 /** The one fix for a key that has no provider. `search` allows those that take a look at every other provider. */
-export function missingKeyFix(parameter: Ingredient, asker: Recipe, registry: Registry, search: boolean): string {
+export function missingKeyFix(
+  parameter: Ingredient,
+  asker: Recipe,
+  registry: Registry,
+  search: boolean,
+): string {
   const key = parameter.key as Key
   const name = typeName(parameter)
   if (isHidden(registry.hidden, key, parameter.qualifier))
@@ -41,18 +46,25 @@ function relatedFix(parameter: Ingredient, asker: Recipe, registry: Registry): s
   const related = registry.indexFor().related(key)
   const others = related.filter(({ recipe }) => unaliased(recipe) !== asker)
   if (others.length === 0) {
-    return related[0] && `${asker.name} cannot be handed itself. List another provider of ${name} for it to use.`
+    return (
+      related[0] && `${asker.name} cannot be handed itself. List another provider of ${name} for it to use.`
+    )
   }
   const fitting = others.filter(
     (binding) => keysFit(binding.key, key) !== 'no' && !contradicts(binding.types.all, identityOf(key)),
   )
   if (fitting.length > 0) {
     const qualifiers = fitting.flatMap(({ qualifier }) => qualifier ?? [])
-    const nearest = parameter.qualifier && didYouMean(parameter.qualifier, qualifiers, (each) => `${name}('${each}')`)
+    const nearest =
+      parameter.qualifier && didYouMean(parameter.qualifier, qualifiers, (each) => `${name}('${each}')`)
     return nearest?.trim() || `Did you mean ${listSome(fitting, (each) => needName(each, name), 'or')}?`
   }
   const distinct = [...new Map(others.map((binding) => [binding.key, binding])).values()]
-  const list = listSome(distinct, (each) => distinctName(each.key, each.name === name ? [key] : [], each.name), 'and')
+  const list = listSome(
+    distinct,
+    (each) => distinctName(each.key, each.name === name ? [key] : [], each.name),
+    'and',
+  )
   const wanted = distinctName(key, namesakes(distinct, name), name)
   return `Add a provider for ${wanted}. There is one for ${list}, but the type arguments differ.`
 }
@@ -62,8 +74,11 @@ function lookAlikeFix(key: Key, name: string, { bindings }: Registry): string | 
   const { value, reference } = identityOf(key)
   const subtype = bindings.find(
     (binding) =>
-      (typeof value === 'function' && Object.prototype.isPrototypeOf.call(value, identityOf(binding.key).value as object)) ||
-      (reference && binding.types.all.some(({ id }) => id === reference.id) && !contradicts(binding.types.all, identityOf(key))),
+      (typeof value === 'function' &&
+        Object.prototype.isPrototypeOf.call(value, identityOf(binding.key).value as object)) ||
+      (reference &&
+        binding.types.all.some(({ id }) => id === reference.id) &&
+        !contradicts(binding.types.all, identityOf(key))),
   )
   if (subtype) {
     const verb = subtype.types.implemented.some(({ id }) => id === reference?.id) ? 'implements' : 'extends'
@@ -73,7 +88,8 @@ function lookAlikeFix(key: Key, name: string, { bindings }: Registry): string | 
   if (namesake) {
     const [wanted, other] = [key, namesake].map((each) => distinctName(each, [key, namesake], name))
     if (!reference && isDeclaredType(namesake)) return `It is provided as a type: ask for keyOf<${name}>().`
-    if (wanted === other) return `A different key is also called ${name}. Declare it once, and load its module once.`
+    if (wanted === other)
+      return `A different key is also called ${name}. Declare it once, and load its module once.`
     return `This is ${wanted}, and the provider is for ${other}. Import the same one in both places.`
   }
   const names = bindings.map((binding) => binding.name)
@@ -94,11 +110,18 @@ export function missingNameFix(parameter: Ingredient, registry: Registry, search
   const { name, annotation } = parameter
   const { type, key, unfollowed } = annotation ?? {}
   const names = search && name ? registry.bindings.filter(({ key }) => typeof key === 'string') : []
-  const hint = didYouMean(`'${name}'`, names.map((binding) => binding.name))
+  const hint = didYouMean(
+    `'${name}'`,
+    names.map((binding) => binding.name),
+  )
   if (hint) return hint.trim()
-  if (!name) return type ? 'Name the fields that it takes, or pass it in `args`.' : 'Write its type, or pass it in `args`.'
+  if (!name)
+    return type
+      ? 'Name the fields that it takes, or pass it in `args`.'
+      : 'Write its type, or pass it in `args`.'
   if (type === undefined) return 'Write its type, or list the keys in `deps`.'
-  if (/^(string|number|boolean)\b/.test(type)) return `For a setting, write Config<'${name}', ${type}>. For a fixed value, use \`args\`.`
+  if (/^(string|number|boolean)\b/.test(type))
+    return `For a setting, write Config<'${name}', ${type}>. For a fixed value, use \`args\`.`
   if (unfollowed) return `Provide it by name, with named({ ${name}: … }).`
   // Only code from an earlier transform tries a value for a type, and finds none.
   if (key) return 'Build this file with the current transform, or give the type a token of the same name.'
@@ -106,7 +129,11 @@ export function missingNameFix(parameter: Ingredient, registry: Registry, search
 }
 
 /** Names the providers in a tie, and gives the one way to settle it. Their names from `named` are found in `all`. */
-export function describeTie(parameter: Ingredient, tied: readonly Binding[], all: readonly Binding[]): [string, string] {
+export function describeTie(
+  parameter: Ingredient,
+  tied: readonly Binding[],
+  all: readonly Binding[],
+): [string, string] {
   const key = parameter.key as Key
   const name = typeName(parameter)
   const some = tied.slice(0, 6)
@@ -127,7 +154,8 @@ export function describeTie(parameter: Ingredient, tied: readonly Binding[], all
   if (some.every(({ qualifier }) => qualifier !== undefined) && parameter.qualifier === undefined)
     return [list, `Ask for one by its qualifier, as in Injected<${name}, '${some[0]?.qualifier}'>.`]
   if (new Set(some.map((binding) => identityOf(binding.key).args)).size > 1) {
-    const exact = identityOf(key).args === '' ? `Write the type arguments, as in ${some[0]?.name}.` : undefined
+    const exact =
+      identityOf(key).args === '' ? `Write the type arguments, as in ${some[0]?.name}.` : undefined
     return [list, exact ?? `Add a provider for exactly ${name}.`]
   }
   if (areAlike) return [list, 'Give each a `qualifier`, and ask for one by that.']

@@ -144,7 +144,9 @@ export class Graph {
     for (const parameter of parameters) {
       const match = matcher.match(parameter, recipe)
       if ('miss' in match) {
-        problems.push(missProblem(match, parameter, path, matcher, problems.length < PROBLEMS_WITH_SUGGESTIONS))
+        problems.push(
+          missProblem(match, parameter, path, matcher, problems.length < PROBLEMS_WITH_SUGGESTIONS),
+        )
       } else {
         matches.push(match)
         for (const each of match.recipes) (parameter.lazy ? later : edges).push(each)

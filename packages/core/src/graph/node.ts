@@ -1,3 +1,5 @@
+import type { Collection } from '../keys/dependency.ts'
+import type { Binding } from '../providers/bindings.ts'
 import type { Lifetime } from '../providers/options.ts'
 import type { Ingredient, Recipe } from '../providers/recipe.ts'
 
@@ -16,14 +18,17 @@ export interface Match {
 export interface Input extends Match {
   /** Empty for a lazy ingredient, which is looked up at each call and so is no edge. */
   readonly nodes: readonly Node[]
+  /** The bindings that were chosen, before decorators, overrides and aliases were followed. */
+  readonly bindings?: readonly Binding[] | undefined
 }
 
 export type Arrange = (values: readonly unknown[]) => unknown[]
 
-/** An override of a config path, or of the recipe that a key is bound to. */
+/** An override of a config path, of a whole collection, or of the recipe that a key is bound to. */
 export interface Override {
   readonly key?: unknown
   readonly qualifier?: string | undefined
+  readonly collection?: Collection | undefined
   readonly path?: string | undefined
   readonly replaced?: Recipe | undefined
   /** Holds the value. */
@@ -53,17 +58,23 @@ export class Node {
   value: unknown
 
   constructor(recipe: Recipe, inputs: readonly Input[], arrange?: Arrange) {
-    const below = inputs.flatMap(({ nodes }) => nodes)
+    let scopedBy: Node | undefined = recipe.lifetime === 'scoped' || recipe.closesEarly ? this : undefined
+    let closesEarly = recipe.closesEarly ?? false
+    let deepest = 0
+    for (const { nodes } of inputs) {
+      for (const below of nodes) {
+        if (below.scopedBy && below.lifetime !== 'singleton') scopedBy ??= below
+        closesEarly ||= below.closesEarly
+        deepest = Math.max(deepest, below.depth)
+      }
+    }
     this.recipe = recipe
     this.inputs = inputs
     this.arrange = arrange
-    this.scopedBy =
-      recipe.lifetime === 'scoped' || recipe.closesEarly
-        ? this
-        : below.find((node) => node.scopedBy && node.lifetime !== 'singleton')
-    this.lifetime = recipe.lifetime ?? (this.scopedBy ? 'scoped' : 'singleton')
-    this.closesEarly = recipe.closesEarly || below.some((node) => node.closesEarly)
-    this.depth = 1 + below.reduce((deepest, node) => Math.max(deepest, node.depth), 0)
+    this.scopedBy = scopedBy
+    this.lifetime = recipe.lifetime ?? (scopedBy ? 'scoped' : 'singleton')
+    this.closesEarly = closesEarly
+    this.depth = deepest + 1
   }
 }
 

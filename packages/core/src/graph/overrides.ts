@@ -20,7 +20,9 @@ export function reaches(override: Override, { ingredient, recipes, bindings = []
   if (overridesKey(override, ingredient)) return true
   if (override.collection) return false
   const isMember = ingredient.collection !== undefined && hasKey(override, ingredient)
-  return isMember || recipes.includes(replaced as Recipe) || bindings.some(({ recipe }) => recipe === replaced)
+  return (
+    isMember || recipes.includes(replaced as Recipe) || bindings.some(({ recipe }) => recipe === replaced)
+  )
 }
 
 function hasKey(override: Override, { key }: Ingredient): boolean {

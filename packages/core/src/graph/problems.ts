@@ -44,7 +44,9 @@ export function missProblem(
   if (miss.miss === 'key') return invalidKey(key, `The key of ${where}`, at)
   if (miss.miss === 'config') {
     const hint = suggest ? didYouMean(miss.path, pathsOf(matcher.config)) : ''
-    const fix = hint.trim() || 'Set it in `config` (and in `configSchema`, if there is one), or make the parameter optional.'
+    const fix =
+      hint.trim() ||
+      'Set it in `config` (and in `configSchema`, if there is one), or make the parameter optional.'
     return explain('MISSING_CONFIG', `config '${miss.path}'`, 'which is not set', fix)
   }
   const { registry } = matcher
@@ -83,7 +85,9 @@ export function addNodeProblems(node: Node, found: Problem[]): void {
   if (node.lifetime === 'singleton' && node.scopedBy && node.scopedBy !== node) {
     const { path, scoped } = scopedChain(node)
     const { ingredient } = node.inputs.find(({ nodes }) => nodes.includes(node.scopedBy as Node)) ?? {}
-    const through = ingredient?.name ? ` (${ingredient.isField ? 'field' : 'parameter'} ${ingredient.name})` : ''
+    const through = ingredient?.name
+      ? ` (${ingredient.isField ? 'field' : 'parameter'} ${ingredient.name})`
+      : ''
     const cause = `${name}${through} is a singleton, so it would keep the scoped ${scoped} after its scope has closed.`
     const fix = `Give ${name} lifetime: 'scoped'. Or, if ${scoped} need not be awaited, make the parameter Lazy and call it in a method.`
     found.push(problem('LIFETIME_MISMATCH', cause, path, fix, ingredient?.at ?? at))

@@ -61,7 +61,11 @@ class Warnings {
     const at = ingredient.at ?? asker.at
     if (keysFit(binding.key, key) === 'related') {
       const cause = `${where} needs ${use.name}, and gets ${binding.name}, because one type argument extends the other.`
-      this.give('LOOSE_TYPE_MATCH', `${cause}\n  Fix: Add a provider for ${use.name}, or ask for ${binding.name}.`, at)
+      this.give(
+        'LOOSE_TYPE_MATCH',
+        `${cause}\n  Fix: Add a provider for ${use.name}, or ask for ${binding.name}.`,
+        at,
+      )
       return
     }
     if (provider.kind === 'supplied' || (provider.target !== undefined && provider.target === value)) return

@@ -80,9 +80,6 @@ export function ownSignature(target: object): Signature | undefined {
 }
 
 export function keyName(key: Key, qualifier?: string): string {
-  const name =
-    typeof key === 'string'
-      ? `'${key}'`
-      : (ownSignature(key)?.name ?? key.name) || '(anonymous)'
+  const name = typeof key === 'string' ? `'${key}'` : (ownSignature(key)?.name ?? key.name) || '(anonymous)'
   return qualifier === undefined ? name : `${name}('${qualifier}')`
 }

@@ -25,7 +25,10 @@ export function withArguments(
 }
 
 function namesIn(parameters: readonly Ingredient[]): string[] {
-  return parameters.flatMap(({ name, fields = [] }) => [...(name === undefined ? [] : [name]), ...namesIn(fields)])
+  return parameters.flatMap(({ name, fields = [] }) => [
+    ...(name === undefined ? [] : [name]),
+    ...namesIn(fields),
+  ])
 }
 
 function replaceNamed(parameters: readonly Ingredient[], name: string, value: unknown): Ingredient[] {

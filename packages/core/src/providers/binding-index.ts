@@ -58,7 +58,8 @@ export class BindingIndex {
 
     const wanted = identityOf(key)
     const isEligible = eligibility(wanted, skipped)
-    const bestOf = (entry: Entry): Binding[] => best(answers(entry, qualifier).filter(isEligible), (each) => rank(each, qualifier))
+    const bestOf = (entry: Entry): Binding[] =>
+      best(answers(entry, qualifier).filter(isEligible), (each) => rank(each, qualifier))
     const isExact = (binding: Binding): boolean => identityOf(binding.key).args === wanted.args
     const exact = entry && wanted.args !== '' ? bestOf(entry) : []
     let found = exact[0] && exact[0].reason !== 'implements' ? exact : this.fitting(key).flatMap(bestOf)
@@ -68,7 +69,10 @@ export class BindingIndex {
     // What a child container adds comes before what it inherits.
     const nearestWins = found[0]?.reason === 'stated' ? wanted.args === '' : found[0]?.reason === 'implements'
     if (nearestWins) found = best(found, ({ depth }) => -depth)
-    found = distinct(best(found, (each) => (isExact(each) ? 0 : 1)), key)
+    found = distinct(
+      best(found, (each) => (isExact(each) ? 0 : 1)),
+      key,
+    )
     if (isPlain && found.length > 1) this.ties.set(key, found)
     return found
   }

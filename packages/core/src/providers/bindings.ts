@@ -97,12 +97,14 @@ export class Binder {
     const stated: Need[] = []
     if ('as' in options) {
       for (const each of Array.isArray(options.as) ? options.as : [options.as]) {
-        const need = needOf(each)
+        const need = needOf(each).collection ? needOf(each) : { key: each }
         if (checkKey(need.key, `\`as\` of ${label}`, problems, at)) stated.push(need)
       }
     }
     const parts = provides
-      ? Object.entries(provides).filter(([field, key]) => checkKey(key, `\`provides.${field}\` of ${label}`, problems, at))
+      ? Object.entries(provides).filter(([field, key]) =>
+          checkKey(key, `\`provides.${field}\` of ${label}`, problems, at),
+        )
       : []
     if (!self && stated.length + parts.length + names.length === 0) {
       if (problems.length === known) problems.push(keyless(label, signature))
@@ -111,12 +113,16 @@ export class Binder {
 
     // `ReturnType<typeof f>` is a poor name for a service that has any other.
     const hasWrittenType = signature?.returns === undefined || signature.returns.type !== undefined
-    const first = (hasWrittenType ? self : undefined) ?? stated[0] ?? (names[0] === undefined ? undefined : { key: names[0] })
+    const first =
+      (hasWrittenType ? self : undefined) ??
+      stated[0] ??
+      (names[0] === undefined ? undefined : { key: names[0] })
     const fallbackName = first ? needName(first) : parts.map(([, key]) => keyName(key)).join(' + ')
     const built = buildRecipe({ target, signature, fallbackName, options })
     const recipe = qualifier === undefined ? built : { ...built, name: `${built.name}('${qualifier}')` }
     const declared = signature?.self ?? signature?.returns?.ref
-    const types = self && !self.collection ? providedTypes(declared, identityOf(self.key as Key).value) : NO_TYPES
+    const types =
+      self && !self.collection ? providedTypes(declared, identityOf(self.key as Key).value) : NO_TYPES
 
     const start = this.bindings.length
     const bound = new Set<Key>()
@@ -154,7 +160,10 @@ export class Binder {
     for (const name of names) {
       if (qualifier === undefined && stated.some(({ key }) => key === name)) continue
       // With the stated types too, so that a name never overrules type arguments.
-      const all = [...types.all, ...stated.flatMap(({ key, collection }) => (collection ? [] : writtenType(key as Key)))]
+      const all = [
+        ...types.all,
+        ...stated.flatMap(({ key, collection }) => (collection ? [] : writtenType(key as Key))),
+      ]
       this.bind({ key: name }, undefined, aliasRecipe(recipe), 'stated', { ...types, all })
     }
   }
@@ -184,15 +193,36 @@ export class Binder {
     }
   }
 
-  private bind(need: Need, qualifier: string | undefined, recipe: Recipe, reason: Reason, types: ProvidedTypes): void {
+  private bind(
+    need: Need,
+    qualifier: string | undefined,
+    recipe: Recipe,
+    reason: Reason,
+    types: ProvidedTypes,
+  ): void {
     this.bindings.push(this.binding(need, qualifier, recipe, reason, types))
     // A collection that is written as an alias is provided under the alias too.
     if (need.alias) this.bindings.push(this.binding({ key: need.alias }, qualifier, recipe, reason, types))
   }
 
-  private binding(need: Need, qualifier: string | undefined, recipe: Recipe, reason: Reason, types: ProvidedTypes): Binding {
+  private binding(
+    need: Need,
+    qualifier: string | undefined,
+    recipe: Recipe,
+    reason: Reason,
+    types: ProvidedTypes,
+  ): Binding {
     const key = need.key as Key
-    return { key, qualifier, collection: need.collection, recipe, reason, name: keyName(key), types, depth: this.depth }
+    return {
+      key,
+      qualifier,
+      collection: need.collection,
+      recipe,
+      reason,
+      name: keyName(key),
+      types,
+      depth: this.depth,
+    }
   }
 }
 
@@ -222,5 +252,9 @@ function keyless(label: string, signature: Signature | undefined): Problem {
   const { type, unfollowed = 'has no name of its own' } = signature.returns ?? {}
   const cause = type ? `its return type, ${type}, ${unfollowed}` : 'it has no return type'
   const fix = type ? 'Give it `as`, or list it in named(…).' : 'Write its return type.'
-  return { code, message: `Nothing can ask for what ${label} builds: ${cause}.\n  Fix: ${fix}`, at: signature.at }
+  return {
+    code,
+    message: `Nothing can ask for what ${label} builds: ${cause}.\n  Fix: ${fix}`,
+    at: signature.at,
+  }
 }

@@ -6,7 +6,13 @@ import { keyName } from '../keys/key.ts'
 import { withArguments } from './arguments.ts'
 import { injectedFunctionOf } from './injected-function.ts'
 import type { ProviderOptions } from './options.ts'
-import { type Callable, constructorOwner, declaredParameters, fromDependencies, isClass } from './parameters.ts'
+import {
+  type Callable,
+  constructorOwner,
+  declaredParameters,
+  fromDependencies,
+  isClass,
+} from './parameters.ts'
 import { type Ingredient, isGenerator, type Recipe, type Source } from './recipe.ts'
 import { completeSignature, isInjectable } from './signature.ts'
 import { hasUnreadDefaults } from './unread-defaults.ts'
@@ -47,7 +53,9 @@ export function buildRecipe(source: Source): Recipe {
     const message = unknownParameters(name, target, signature)
     problems.unshift({ code: 'TRANSFORM_MISSING', message, at })
   } else if (deps && count < target.length && count < requiredCount(signature)) {
-    complain(`takes ${target.length - skipped} parameters, but \`deps\` lists ${deps.length}. List one for each.`)
+    complain(
+      `takes ${target.length - skipped} parameters, but \`deps\` lists ${deps.length}. List one for each.`,
+    )
   }
   const isUnread = !deps && !signature && !injected && ingredients.length === 0
   return {

@@ -12,7 +12,8 @@ export function checkKey(key: unknown, where: string, problems: Problem[], at?: 
 }
 
 export function invalidKey(key: unknown, where: string, at?: string): Problem {
-  if (key === undefined) return { code: 'UNDEFINED_KEY', message: `${where} is undefined. ${IMPORT_CYCLE}`, at }
+  if (key === undefined)
+    return { code: 'UNDEFINED_KEY', message: `${where} is undefined. ${IMPORT_CYCLE}`, at }
   const message = `${where} is not a key. Use a class, keyOf<T>(), a token or a string.`
   return { code: 'INVALID_ARGUMENT', message, at }
 }

@@ -48,7 +48,10 @@ export function withSettings(section: object, changes: readonly (readonly [strin
   }
   const own = Object.entries(Object.getOwnPropertyDescriptors(section))
   for (const [name, { get, value, enumerable }] of [...classGetters(section), ...own]) {
-    define(name, get ? { enumerable, get: () => callGetter(get, copy, section) } : { enumerable, value, writable: true })
+    define(
+      name,
+      get ? { enumerable, get: () => callGetter(get, copy, section) } : { enumerable, value, writable: true },
+    )
   }
   for (const [name, value] of changes) define(name, { value, enumerable: true, writable: true })
   return copy

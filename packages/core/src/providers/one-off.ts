@@ -8,11 +8,7 @@ import { type Ingredient, isGenerator, type Recipe, unaliased } from './recipe.t
 import type { Registry } from './registry.ts'
 
 /** The recipe for one `call` or `create`. A class that is listed brings the `deps` and `args` of its provider. */
-export function oneOffRecipe(
-  given: unknown,
-  args: Arguments,
-  registry: Registry,
-): Recipe {
+export function oneOffRecipe(given: unknown, args: Arguments, registry: Registry): Recipe {
   const declaration = declarationOf(given)
   const provider = declaration?.kind === 'factory' ? declaration : undefined
   const problems: Problem[] = []

@@ -44,7 +44,12 @@ export function fromEmitted(annotation: EmittedParameter): Parameter {
     if (need.key !== value) return { name, at, ...need }
   }
   const fields = annotation.fields?.map((field): Parameter => ({ ...fromEmitted(field), isField: true }))
-  return Object.assign(emittedNeed(annotation, emittedKey(annotation, value)), { name, at, annotation, fields })
+  return Object.assign(emittedNeed(annotation, emittedKey(annotation, value)), {
+    name,
+    at,
+    annotation,
+    fields,
+  })
 }
 
 export function fromDependencies(
@@ -72,7 +77,10 @@ export function constructorOwner(target: Callable, signature: Signature | undefi
  * The parameters that a class or function declares, itself or through the parent whose constructor it
  * inherits. `undefined` means that it has some, and nothing says what they are.
  */
-export function declaredParameters(target: Callable, signature: Signature | undefined): Parameter[] | undefined {
+export function declaredParameters(
+  target: Callable,
+  signature: Signature | undefined,
+): Parameter[] | undefined {
   const owner = constructorOwner(target, signature)
   const params = (owner === target ? signature : signatureOf(owner))?.params
   const deps = injectableOptions(owner)?.deps

@@ -146,6 +146,10 @@ export function injectable(targetOrOptions?: object): unknown {
 export function discover(folder: string): Injectables {
   throw new WireupError(
     'TRANSFORM_MISSING',
-    transformMissing(`this call of discover('${folder}')`, 'no module was found', 'list the modules in `injectables`'),
+    transformMissing(
+      `this call of discover('${folder}')`,
+      'no module was found',
+      'list the modules in `injectables`',
+    ),
   )
 }

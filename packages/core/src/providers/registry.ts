@@ -115,7 +115,8 @@ export class Registry {
     else if (rival.recipe !== recipe) problems.push(duplicate(rival, binding))
     if (isInherited) return
     this.own.add(recipe)
-    const whole = recipe.kind === 'alias' || recipe.kind === 'part' ? recipe.ingredients[0]?.recipe : undefined
+    const whole =
+      recipe.kind === 'alias' || recipe.kind === 'part' ? recipe.ingredients[0]?.recipe : undefined
     if (whole) this.own.add(whole)
   }
 
@@ -131,7 +132,8 @@ export class Registry {
     // A parent's decorator is around the parent's recipe already, and goes around a replacement too.
     if (isInherited && !(only && this.own.has(only.recipe))) return
     if (!only) {
-      const fix = found.length > 0 ? 'Pick one by its class, its type arguments or qualified(…).' : 'List one.'
+      const fix =
+        found.length > 0 ? 'Pick one by its class, its type arguments or qualified(…).' : 'List one.'
       const message = `decorate(${name}, …) needs exactly one provider to wrap, and has ${found.length}.\n  Fix: ${fix}`
       const code = found.length > 0 ? 'AMBIGUOUS_DEPENDENCY' : 'MISSING_DEPENDENCY'
       problems.push({ code, message, at: signature?.at })
@@ -139,7 +141,13 @@ export class Registry {
     }
     const inner = this.outermost(this.narrowed(only, key).recipe)
     const inherited = { lifetime: inner.lifetime, lazy: inner.lazy, ...options }
-    const decorator = buildRecipe({ target, signature, inner, options: inherited, fallbackName: `decorated ${name}` })
+    const decorator = buildRecipe({
+      target,
+      signature,
+      inner,
+      options: inherited,
+      fallbackName: `decorated ${name}`,
+    })
     this.decorators.set(inner, decorator)
     this.own.add(decorator)
   }
@@ -148,7 +156,13 @@ export class Registry {
   private narrowed(binding: Binding, key: Key): Binding {
     const { args } = identityOf(key)
     if (args === '' || args === identityOf(binding.key).args) return binding
-    const exact: Binding = { ...binding, key, name: keyName(key), recipe: aliasRecipe(binding.recipe), reason: 'implied' }
+    const exact: Binding = {
+      ...binding,
+      key,
+      name: keyName(key),
+      recipe: aliasRecipe(binding.recipe),
+      reason: 'implied',
+    }
     this.indexFor(binding.collection).add(exact)
     this.bindings.push(exact)
     this.own.add(exact.recipe)

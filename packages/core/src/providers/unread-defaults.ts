@@ -40,6 +40,8 @@ function parameterList(target: Callable): string | undefined {
 }
 
 function withoutBrackets(text: string): string {
-  const shorter = text.replace(INNERMOST_BRACKETS, (inside) => (/\binjected\b/.test(inside) ? ' injected ' : ''))
+  const shorter = text.replace(INNERMOST_BRACKETS, (inside) =>
+    /\binjected\b/.test(inside) ? ' injected ' : '',
+  )
   return shorter === text ? text : withoutBrackets(shorter)
 }
