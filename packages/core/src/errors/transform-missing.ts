@@ -7,8 +7,8 @@ export const TRANSFORM_FIX: string = `
 
 /**
  * The message for `TRANSFORM_MISSING`: "The transform did not run on `subject`, so `consequence`", and the way to
- * turn it on with each tool. `explicitForm` is what to do without it, such as "list them in `deps`".
+ * turn it on with each tool. `explicitForm` is what to do without it, such as "List them in `deps`".
  */
 export function transformMissing(subject: string, consequence: string, explicitForm: string): string {
-  return `The transform did not run on ${subject}, so ${consequence}.\n  Fix: Turn it on, or ${explicitForm}.${TRANSFORM_FIX}`
+  return `The transform did not run on ${subject}, so ${consequence}.\n  Fix: ${explicitForm}, or turn the transform on:${TRANSFORM_FIX}`
 }

@@ -110,7 +110,7 @@ describe('validation', () => {
     ['a transient', [needing(A, [B]), needing(B, [C], { lifetime: 'transient' })], 'A → B → C'],
     ['an interface', [needing(A, ['interface'])], 'A → C'],
     ['a collection', [needing(A, [all('interface')])], 'A → C'],
-  ])('C3: refuses a singleton that reaches a scoped service through %s', (_, providers, chain) => {
+  ])('refuses a singleton that reaches a scoped service through %s', (_, providers, chain) => {
     const scoped = needing([C, 'interface'], [], { lifetime: 'scoped' })
     expect(messageOf('LIFETIME_MISMATCH', providers, scoped)).toContain(`Path: ${chain}\n`)
   })
@@ -124,7 +124,7 @@ describe('validation', () => {
     messageOf('MISSING_DEPENDENCY', needing(A, [lazy(B)]))
   })
 
-  it('C5: sees no cycle in one class under two qualifiers', () => {
+  it('sees no cycle in one class under two qualifiers', () => {
     class Cache {
       constructor(next) {
         this.next = next
@@ -141,7 +141,7 @@ describe('validation', () => {
   })
 
   it.each(['singleton', 'scoped'])(
-    'C6: handles forty stacked %s diamonds, building each service once',
+    'handles forty stacked %s diamonds, building each service once',
     async (lifetime) => {
       const build = vi.fn(async () => ({}))
       const step = (as, ...deps) => factory(() => build(), { as, deps, lifetime })

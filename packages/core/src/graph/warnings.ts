@@ -34,7 +34,7 @@ class Warnings {
   check(recipe: Recipe, matches: readonly Explained[]): void {
     if (recipe.takesDefaults) {
       const consequence = 'its parameters get their defaults, and nothing is injected'
-      const explicit = 'list them in `deps` (`deps: []` keeps the defaults)'
+      const explicit = 'List them in `deps` (`deps: []` keeps the defaults)'
       this.give('TRANSFORM_MISSING', transformMissing(recipe.name, consequence, explicit), recipe.at)
     }
     for (const match of matches) {

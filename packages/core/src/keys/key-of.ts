@@ -15,7 +15,7 @@ import { noteDeclaration, typeKey } from './type-key.ts'
 export function keyOf<T>(): Token<T>
 export function keyOf(emitted?: StandaloneParameter): unknown {
   if (!emitted) {
-    const message = transformMissing('this call of keyOf<…>()', 'its type is unknown', 'use a token')
+    const message = transformMissing('this call of keyOf<…>()', 'its type is unknown', 'Use a token')
     throw new WireupError('TRANSFORM_MISSING', message)
   }
   const need = emittedNeed(emitted, emittedKey(emitted, valueIfLoaded(emitted)))

@@ -247,7 +247,7 @@ function typesOfKey(key: Key): ProvidedTypes {
 function keyless(label: string, signature: Signature | undefined): Problem {
   const code = 'INVALID_PROVIDER'
   if (!signature) {
-    return { code, message: transformMissing(label, 'nothing can ask for what it builds', 'give it `as`') }
+    return { code, message: transformMissing(label, 'nothing can ask for what it builds', 'Give it `as`') }
   }
   const { type, unfollowed = 'has no name of its own' } = signature.returns ?? {}
   const cause = type ? `its return type, ${type}, ${unfollowed}` : 'it has no return type'

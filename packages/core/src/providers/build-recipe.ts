@@ -81,7 +81,7 @@ function unknownParameters(name: string, target: Callable, signature: Signature 
   const subject = owner === target ? name : `${keyName(owner)}, whose constructor ${name} inherits`
   const consequence = 'the types of its parameters are unknown'
   // A signature without parameters shows that the transform is on, and could not read this one file.
-  if (!signature || isInjectable(owner)) return transformMissing(subject, consequence, 'list them in `deps`')
+  if (!signature || isInjectable(owner)) return transformMissing(subject, consequence, 'List them in `deps`')
   return `The transform did not run on ${subject}, so ${consequence}.\n  Fix: List them in \`deps\`, or give it a constructor or factory in your own code.`
 }
 

@@ -149,7 +149,7 @@ export function discover(folder: string): Injectables {
     transformMissing(
       `this call of discover('${folder}')`,
       'no module was found',
-      'list the modules in `injectables`',
+      'List the modules in `injectables`',
     ),
   )
 }
