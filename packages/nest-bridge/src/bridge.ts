@@ -1,43 +1,68 @@
-import type { OnApplicationShutdown, OnModuleInit } from '@nestjs/common'
-import type { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core'
-import { type Container, type Key, WireupError } from '@wireup/core'
+import type { OnApplicationShutdown, OnModuleInit, Type } from '@nestjs/common'
+import type { ApplicationConfig, ExternalContextCreator, HttpAdapterHost } from '@nestjs/core'
+import type { Module } from '@nestjs/core/injector/module.js'
+import { Container, type Key, WireupError } from '@wireup/core'
 import { type RequestLifecycle, type Route, requestLifecycle } from '@wireup/core/adapter'
-import { routesOf } from './controllers/routes.ts'
+import { callAdapter } from './calls/call.ts'
+import { scopeHooks } from './calls/hooks.ts'
+import { scopeJobs } from './calls/jobs.ts'
+import { scopeGateways, scopeMicroservices } from './calls/messages.ts'
+import { scopeFieldResolvers, scopeResolvers } from './calls/resolvers.ts'
+import type { NestApp } from './loading.ts'
+import { functionsOfApp, functionsOfClass } from './methods/scan.ts'
 import type { WireupModuleOptions } from './options.ts'
+import { checkConsumers } from './providers/check-consumers.ts'
+import { publishJobs } from './providers/job-hosts.ts'
 import { linkToNest } from './providers/link.ts'
+import { checkMiddleware, provideMoved } from './providers/moved-classes.ts'
+import { Overrides } from './providers/overrides.ts'
+import { Services } from './providers/services.ts'
 import { standIn } from './providers/stand-in.ts'
 import { openScopes } from './requests/open-scopes.ts'
 import { watchPipeline } from './requests/pipeline.ts'
 import { nestAdapter, type PlatformRequest } from './requests/platform.ts'
 
-/** The parts of a Nest app that the bridge works with. */
-export interface NestApp {
-  readonly modules: ModulesContainer
-  readonly host: HttpAdapterHost
+/** Nest's own providers that the bridge works with. */
+export interface NestProviders {
+  readonly adapterHost: HttpAdapterHost
   readonly config: ApplicationConfig
+  readonly contextCreator: ExternalContextCreator
 }
+
+/** The containers that each app has a bridge to, so that a module which is imported twice serves each call once. */
+const bridged = new WeakMap<object, Set<Container>>()
 
 /** One container in one Nest app, from start-up to shutdown. */
 export class Bridge implements OnModuleInit, OnApplicationShutdown {
-  private readonly lifecycle: RequestLifecycle<PlatformRequest>
+  private readonly container: Container
+  private readonly services: Services
+  private readonly overrides: Overrides
+  private readonly requests: RequestLifecycle<PlatformRequest>
   /** What was given to `app.use`, which Nest keeps no list of. */
   private readonly middleware: Route[] = []
+  private readonly isDuplicate: boolean
   private readonly stopWaiting: (reason: unknown) => void
   private readonly starting: Promise<void>
 
   constructor(
-    private readonly container: Container,
+    provided: Container,
     private readonly app: NestApp,
+    private readonly nest: NestProviders,
     private readonly options: WireupModuleOptions,
   ) {
-    this.lifecycle = requestLifecycle(container, nestAdapter, options)
-    this.stopWaiting = linkToNest(container, app.modules)
-    watchPipeline()
-    // A testing module gets its HTTP adapter later, and an app without HTTP never does.
-    app.host.init$.subscribe(() => {
-      if (app.host.httpAdapter) openScopes(app.host.httpAdapter, this.lifecycle, this.middleware)
-    })
-    this.starting = this.ready()
+    // Nest's instrumentation hands out a proxy of each provider. The container knows itself.
+    this.container = provided.get(Container)
+    const { container } = this
+    this.services = new Services(container)
+    this.requests = requestLifecycle(container, nestAdapter, options)
+    const containers = bridged.get(app.modules) ?? new Set()
+    this.isDuplicate = containers.has(container)
+    bridged.set(app.modules, containers.add(container))
+    if (!this.isDuplicate) this.openScopes()
+
+    this.stopWaiting = linkToNest(this.services, app.modules)
+    this.overrides = new Overrides(this.services, app)
+    this.starting = this.overrides.all?.then(() => this.ready()) ?? this.ready()
     // Nest asks for it a moment later, through `started`.
     this.starting.catch(() => {})
   }
@@ -49,10 +74,12 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
 
   /** Builds a singleton, and gives what Nest's consumers are to hold. */
   async provide(key: Key): Promise<unknown> {
+    const { container } = this
     try {
+      await this.overrides.neededBy(key)
       // Builds nothing if the routes were refused. It can't wait for the start, which may be waiting for Nest.
       await Promise.race([this.starting, undefined])
-      return standIn(await this.container.getAsync(key), () => this.container.get(key))
+      return standIn(await container.getAsync(key), () => container.get(key))
     } catch (error) {
       this.stopWaiting(error)
       await this.started()
@@ -60,18 +87,52 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     }
   }
 
+  /** Gives Nest the service of a Wireup class that it would have built itself. */
+  provideMoved(type: Type, isEnhancer: boolean): unknown {
+    return provideMoved(this.services, type, isEnhancer, () => this.provide(type))
+  }
+
+  /** Nest has built these modules' providers, and has called none of them yet. */
+  async loaded(modules: readonly Module[]): Promise<void> {
+    if (this.isDuplicate) return
+    scopeHooks(modules, this.container)
+    scopeFieldResolvers(modules)
+    const jobs = scopeJobs(modules, this.container) ? publishJobs(this.services, this.app.module) : []
+    await this.ready(jobs.flatMap((prototype) => [...functionsOfClass(prototype, this.services)])).catch(
+      rethrowWithHint,
+    )
+  }
+
   /** Middleware and global guards are known only now. */
-  onModuleInit(): Promise<void> {
-    return this.ready().catch(rethrowWithHint)
+  async onModuleInit(): Promise<void> {
+    const modules = [...this.app.modules.values()]
+    checkMiddleware(modules)
+    checkConsumers(modules)
+    await this.ready().catch(rethrowWithHint)
   }
 
   /** The only hook that Nest calls after the requests have drained. */
   async onApplicationShutdown(): Promise<void> {
     if (this.options.closeContainer ?? true) await this.container.close()
+    else await this.overrides.restore()
   }
 
-  private ready(): Promise<void> {
-    return this.lifecycle.ready([...routesOf(this.app.modules, this.app.config), ...this.middleware])
+  private openScopes(): void {
+    const { adapterHost, config, contextCreator } = this.nest
+    watchPipeline()
+    // A testing module gets its HTTP adapter later, and an app without HTTP never does.
+    adapterHost.init$.subscribe(() => {
+      if (adapterHost.httpAdapter) openScopes(adapterHost.httpAdapter, this.requests, this.middleware)
+    })
+    const calls = requestLifecycle(this.container, callAdapter, this.options)
+    scopeMicroservices(this.app.modules, calls)
+    scopeGateways(config, calls)
+    scopeResolvers(contextCreator, calls)
+  }
+
+  private ready(more: Route[] = []): Promise<void> {
+    const functions = functionsOfApp(this.app, this.nest.config, this.services)
+    return this.requests.ready([...functions, ...this.middleware, ...more])
   }
 }
 
@@ -79,7 +140,6 @@ function rethrowWithHint(error: unknown): never {
   if (!(error instanceof WireupError)) throw error
   const { code, message, problems } = error
   if (!problems.some((problem) => problem.code === 'TRANSFORM_MISSING')) throw error
-  const hint =
-    'In a controller that is built without the transform, mark each injected parameter @Wired(Key).'
+  const hint = 'In a class that is built without the transform, mark each injected parameter @Wired(Key).'
   throw new WireupError(code, `${message}\n\n${hint}`, { problems })
 }

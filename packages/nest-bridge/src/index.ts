@@ -1,5 +1,5 @@
 export { type Injected, inject } from '@wireup/core'
-export { Wired } from './controllers/wired.ts'
+export { Wired } from './methods/wired.ts'
 export type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts'
 export { fromNest } from './providers/from-nest.ts'
 export { NestRequest, NestResponse } from './requests/tokens.ts'

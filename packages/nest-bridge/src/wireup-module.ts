@@ -1,9 +1,11 @@
 import type { DynamicModule, FactoryProvider, InjectionToken, Provider } from '@nestjs/common'
-import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core'
-import { Container, type ContainerOptions, createContainer, describeGraph, WireupError } from '@wireup/core'
+import { ApplicationConfig, ExternalContextCreator, HttpAdapterHost } from '@nestjs/core'
+import { Container, type ContainerOptions, createContainer, WireupError } from '@wireup/core'
 import { Bridge } from './bridge.ts'
+import { APP, watchLoading } from './loading.ts'
 import type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts'
 import { BRIDGE, exportAll, exportSingleton } from './providers/exports.ts'
+import { Services } from './providers/services.ts'
 
 /** Joins a Nest app to a container. It is a global module: import it once, in the root module. */
 // biome-ignore lint/complexity/noStaticOnlyClass: Nest identifies a dynamic module by its class
@@ -24,7 +26,7 @@ export class WireupModule {
     options: WireupModuleOptions = {},
   ): DynamicModule {
     if (isContainer(source)) {
-      return defineModule({ ...options, useFactory: () => source }, exportAll(describeGraph(source)))
+      return defineModule({ ...options, useFactory: () => source }, exportAll(new Services(source)))
     }
     if (typeof source !== 'object' || source === null || Array.isArray(source) || 'then' in source) {
       throw new WireupError(
@@ -35,7 +37,7 @@ export class WireupModule {
     const { gracePeriod, closeContainer, ...containerOptions } = { ...source, ...options }
     // Nest needs the keys now, so the first app's container is made now.
     const unused = [createContainer(containerOptions)]
-    const services = exportAll(describeGraph(unused[0] as Container))
+    const services = exportAll(new Services(unused[0] as Container))
     const useFactory = (): Container => unused.pop() ?? createContainer(containerOptions)
     return defineModule({ gracePeriod, closeContainer, useFactory }, services)
   }
@@ -66,19 +68,27 @@ function isContainer(value: unknown): value is Container {
 }
 
 function defineModule(options: WireupModuleAsyncOptions, services: FactoryProvider[]): DynamicModule {
+  watchLoading()
   const { imports, inject = [], useFactory } = options
   const containerToken = Container as unknown as InjectionToken
   const exports: Provider[] = [{ provide: containerToken, inject, useFactory }, ...services]
   const bridge: FactoryProvider<Bridge> = {
     provide: BRIDGE,
-    inject: [containerToken, ModulesContainer, HttpAdapterHost, ApplicationConfig],
-    useFactory: (container, modules, host, config) =>
-      new Bridge(container, { modules, host, config }, options),
+    inject: [containerToken, APP, HttpAdapterHost, ApplicationConfig, ExternalContextCreator],
+    useFactory(container, app, adapterHost, config, contextCreator) {
+      if (isContainer(container))
+        return new Bridge(container, app, { adapterHost, config, contextCreator }, options)
+      throw new WireupError(
+        'INVALID_ARGUMENT',
+        'The useFactory of WireupModule.forRootAsync must give a container, as createContainer(…) returns it.',
+      )
+    },
   }
   const start: FactoryProvider = {
     provide: Symbol('container.start()'),
     inject: [BRIDGE],
     useFactory: (bridge: Bridge) => bridge.started(),
   }
-  return { module: WireupModule, global: true, imports, providers: [bridge, start, ...exports], exports }
+  const providers = [bridge, start, ...exports]
+  return { module: WireupModule, global: true, imports, providers, exports: [BRIDGE, ...exports] }
 }

@@ -1,64 +1,45 @@
-import { type InjectionToken, Scope } from '@nestjs/common'
-import type { ModulesContainer } from '@nestjs/core'
+import { Scope } from '@nestjs/common'
 import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js'
-import { type GraphDescription, type ServiceDescription, WireupError } from '@wireup/core'
-import { isExported } from './exports.ts'
-import { type Link, linkOf, nameOf } from './from-nest.ts'
-
-type Step = InstanceWrapper | ServiceDescription
+import { type Key, type ServiceDescription, WireupError } from '@wireup/core'
+import { exportedKey } from './exports.ts'
+import { nameOf } from './from-nest.ts'
+import { dependenciesOf } from './nest-graph.ts'
+import type { Services } from './services.ts'
 
 /**
- * Follows a Nest provider's dependencies through both containers, as neither sees the whole path. A cycle would
- * leave each waiting for the other without a word.
+ * Follows the dependencies of a Nest provider that Wireup waits for, through both containers, as neither sees the
+ * whole path. A cycle would leave each waiting for the other without a word. `suppliersOf` gives the providers of
+ * Nest's that supply a key of Wireup's.
  */
-export function checkLink(link: Link, { services }: GraphDescription, modules: ModulesContainer): void {
-  const providersOf = (token: InjectionToken): InstanceWrapper[] =>
-    [...modules.values()].flatMap(({ providers }) => providers.get(token) ?? [])
-  const seen = new Set<Step>()
+export function checkLink(
+  start: InstanceWrapper,
+  services: Services,
+  suppliersOf: (key: Key) => InstanceWrapper[],
+): void {
+  const seen = new Set<InstanceWrapper | ServiceDescription>()
 
-  const visitNest = (token: InjectionToken, before: string[], consumer?: InstanceWrapper): void => {
-    const path = [...before, nameOf(token)]
-    const own = consumer?.host?.providers.get(token)
-    for (const provider of own ? [own] : providersOf(token)) {
-      if (seen.has(provider)) continue
-      seen.add(provider)
-      if (provider.scope === Scope.REQUEST) throw requestScoped(path)
-      if (isExported(provider)) {
-        const service = services.find(({ keys }) => keys.some(({ key }) => key === token))
-        if (service) visitWireup(service, path)
-      }
-      for (const each of tokensOf(provider)) visitNest(each, path, provider)
-    }
+  const visitNest = (provider: InstanceWrapper, before: string[]): void => {
+    if (seen.has(provider)) return
+    seen.add(provider)
+    const path = [...before, nameOf(provider.token)]
+    if (provider.scope === Scope.REQUEST) throw requestScoped(path)
+    const key = exportedKey(provider)
+    const service = key && services.byKey.get(key)
+    if (service) visitWireup(service, before)
+    if (key === undefined) for (const next of dependenciesOf(provider)) visitNest(next, path)
   }
 
-  const visitWireup = (service: ServiceDescription, path: string[]): void => {
+  const visitWireup = (service: ServiceDescription, before: string[]): void => {
     if (seen.has(service)) return
     seen.add(service)
-    for (const { service: index, lazy } of service.dependencies) {
-      const next = services[index]
-      if (lazy || !next) continue
-      const crossing = next.keys.map(({ key }) => linkOf(key)).find(Boolean)
-      if (crossing === link) throw cycle(path)
-      if (crossing) visitNest(crossing.nestToken, path.slice(0, -1))
-      else visitWireup(next, [...path, next.name])
-    }
+    const suppliers = service.keys.flatMap(({ key }) => suppliersOf(key))
+    if (suppliers.includes(start)) throw cycle([...before, nameOf(start.token)])
+    for (const supplier of suppliers) visitNest(supplier, before)
+    if (suppliers.length > 0) return
+    for (const next of services.dependenciesOf(service)) visitWireup(next, [...before, service.name])
   }
 
-  visitNest(link.nestToken, [])
-}
-
-/** The tokens of a provider's factory arguments, or of its constructor's parameters and its properties. */
-function tokensOf({ inject, metatype }: InstanceWrapper): InjectionToken[] {
-  const read = <T>(key: string): T[] => (metatype && Reflect.getMetadata(key, metatype)) ?? []
-  const parameters = [...read<unknown>('design:paramtypes')]
-  for (const { index, param } of read<{ index: number; param: unknown }>('self:paramtypes')) {
-    parameters[index] = param
-  }
-  const properties = read<{ type: unknown }>('self:properties_metadata').map(({ type }) => type)
-  return (inject ?? [...parameters, ...properties]).flatMap((dependency) => {
-    const { forwardRef, token } = Object(dependency)
-    return (typeof dependency === 'object' ? (forwardRef?.() ?? token) : undefined) ?? dependency ?? []
-  })
+  visitNest(start, [])
 }
 
 function cycle(path: string[]): WireupError {
@@ -71,6 +52,6 @@ function cycle(path: string[]): WireupError {
 function requestScoped(path: string[]): WireupError {
   return new WireupError(
     'LIFETIME_MISMATCH',
-    `fromNest can only share a singleton, and ${path[0]} is request-scoped in Nest.\n  Path: ${path.join(' → ')}\n  Fix: Move the request-scoped provider to Wireup, with lifetime: 'scoped'.`,
+    `Wireup can only take a singleton from Nest, and ${path[0]} is request-scoped there.\n  Path: ${path.join(' → ')}\n  Fix: Move the request-scoped provider to Wireup, with lifetime: 'scoped'.`,
   )
 }

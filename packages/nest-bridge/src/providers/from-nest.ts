@@ -7,9 +7,14 @@ export interface Link {
   readonly nestToken: InjectionToken
 }
 
+/** A provider's value, in a box: a promise of the value itself would read its `then`, which a proxy may refuse. */
+export interface Borrowed {
+  readonly value: unknown
+}
+
 /** One container's end of a link. The bridge fills it in. */
 export interface Socket {
-  find?: () => Promise<unknown>
+  find?: () => Promise<Borrowed>
 }
 
 // Each link has a key of its own, by which the bridge finds it in a container's graph.
@@ -42,22 +47,27 @@ export function fromNest(key: Key, nestToken: InjectionToken = key as InjectionT
     )
   }
   const name = nameOf(key)
-  const socket = token<Socket>(`Nest's ${nameOf(nestToken)}`)
+  const socket = token<Socket>(`The link to ${nameOf(nestToken)}`)
+  const borrowed = token<Borrowed>(`Nest's ${nameOf(nestToken)}`)
   links.set(socket, { key, nestToken })
 
-  // A generator, because the container never disposes of what one yields.
-  async function* borrow({ find }: Socket): AsyncGenerator<unknown> {
-    if (find) return yield await find()
+  async function borrow({ find }: Socket): Promise<Borrowed> {
+    if (find) return find()
     throw new WireupError(
       'ADAPTER_MISSING',
       `${name} comes from Nest, but no Nest app has this container yet.\n  Fix: Import WireupModule.forRoot(container), and leave container.start() to it. In a test without Nest, use container.override(${name}, fake).`,
     )
   }
-  Object.defineProperty(borrow, 'name', { value: name })
+  // The container looks at what a factory returns, to see if it is a promise, but not at what it yields.
+  function* unbox({ value }: Borrowed): Generator<unknown> {
+    yield value
+  }
 
   return [
     factory((): Socket => ({}), { as: socket, deps: [], lazy: false }),
+    // Lazy, so that an override of the key leaves Nest out of it.
+    factory(borrow, { as: borrowed, deps: [socket], lazy: true }),
     // Never lazy, so that after start-up it need not be awaited.
-    factory(borrow, { as: key, deps: [socket], lazy: false }),
+    factory((box: Borrowed) => unbox(box), { as: key, deps: [borrowed], lazy: false, close: 'never' }),
   ]
 }

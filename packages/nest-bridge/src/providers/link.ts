@@ -1,24 +1,28 @@
 import { Inject, type InjectionToken } from '@nestjs/common'
 import { ModuleRef, type ModulesContainer } from '@nestjs/core'
-import { type Container, describeGraph, WireupError } from '@wireup/core'
+import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js'
+import type { Module } from '@nestjs/core/injector/module.js'
+import { type Key, WireupError } from '@wireup/core'
 import { checkLink } from './check-link.ts'
-import { isLink, type Link, linkOf, nameOf } from './from-nest.ts'
+import { type Borrowed, isLink, type Link, linkOf, nameOf } from './from-nest.ts'
+import type { Services } from './services.ts'
 
 /**
  * Connects each `fromNest` of a container to its provider. Gives a function that rejects those which Nest has
  * yet to build, for when it never will.
  */
-export function linkToNest(container: Container, modules: ModulesContainer): (reason: unknown) => void {
-  const graph = describeGraph(container)
+export function linkToNest(services: Services, modules: ModulesContainer): (reason: unknown) => void {
   const waiting = new Set<(reason: unknown) => void>()
-  for (const { key } of graph.services.flatMap(({ keys }) => keys)) {
+  const suppliersOf = (key: Key): InstanceWrapper[] => lendersOf(key, services, modules)
+  for (const key of services.borrowed) {
     if (!isLink(key)) continue
-    const link = linkOf(key) as Link
-    container.get(key).find = () =>
+    const { nestToken } = linkOf(key) as Link
+    services.container.get(key).find = () =>
       new Promise((resolve, reject) => {
-        checkLink(link, graph, modules)
+        const providers = providersOf(nestToken, modules)
+        for (const provider of providers) checkLink(provider, services, suppliersOf)
         waiting.add(reject)
-        whenBuilt(link.nestToken, modules).then(resolve, reject)
+        borrow(nestToken, providers).then(resolve, reject)
       })
   }
   return (reason) => {
@@ -26,26 +30,46 @@ export function linkToNest(container: Container, modules: ModulesContainer): (re
   }
 }
 
+/** The providers of Nest's that `fromNest` may take a key from. */
+export function lendersOf(key: Key, { borrowed }: Services, modules: ModulesContainer): InstanceWrapper[] {
+  if (!borrowed.has(key)) return []
+  const link = [...borrowed].map(linkOf).find((each) => each?.key === key)
+  return link ? providersOf(link.nestToken, modules) : []
+}
+
 /** `ModuleRef.get` would give an empty shell while Nest is still building. A constructor's argument is awaited. */
-async function whenBuilt(token: InjectionToken, modules: ModulesContainer): Promise<unknown> {
-  const hosts = [...modules.values()].filter((module) => module.hasProvider(token))
-  const [host] = hosts
-  if (!host) {
-    throw new WireupError(
-      'MISSING_DEPENDENCY',
-      `fromNest asks for ${nameOf(token)}, which no module of the Nest app provides.\n  Fix: Add it to a module's \`providers\`, or import the module that has it.`,
-    )
-  }
-  if (hosts.length > 1) {
-    throw new WireupError(
-      'AMBIGUOUS_DEPENDENCY',
-      `fromNest asks for ${nameOf(token)}, which several modules provide: ${hosts.map(({ name }) => name).join(', ')}.\n  Fix: In the one that you mean, add { provide: 'name', useExisting: ${nameOf(token)} }, and use fromNest(key, 'name').`,
-    )
-  }
+export function whenBuilt({ token, host }: InstanceWrapper): Promise<Borrowed> {
   class Receiver {
     constructor(readonly value: unknown) {}
   }
   Inject(token)(Receiver, undefined, 0)
-  const { value } = await host.getProviderByKey<ModuleRef>(ModuleRef).instance.create(Receiver)
-  return value
+  return (host as Module).getProviderByKey<ModuleRef>(ModuleRef).instance.create(Receiver)
+}
+
+function providersOf(token: InjectionToken, modules: ModulesContainer): InstanceWrapper[] {
+  return [...modules.values()].flatMap(({ providers }) => providers.get(token) ?? [])
+}
+
+/** Several modules may hand out one value, as each import of `ConfigModule` does. */
+async function borrow(token: InjectionToken, providers: InstanceWrapper[]): Promise<Borrowed> {
+  const name = nameOf(token)
+  const values = await Promise.all(providers.map(whenBuilt))
+  const [first] = values
+  if (!first) {
+    throw new WireupError(
+      'MISSING_DEPENDENCY',
+      `fromNest asks for ${name}, which no module of the Nest app provides.\n  Fix: Add it to a module's \`providers\`, or import the module that has it.`,
+    )
+  }
+  if (values.every(({ value }) => value === first.value)) return first
+  // Nest gives a global module's provider to whoever has no other.
+  const hosts = providers.map(({ host }) => host as Module)
+  const [global, rival] = values.filter(
+    (_, index) => hosts[index]?.isGlobal && hosts[index].exports.has(token),
+  )
+  if (global && !rival) return global
+  throw new WireupError(
+    'AMBIGUOUS_DEPENDENCY',
+    `fromNest asks for ${name}, and several modules each have their own: ${hosts.map((host) => host.name).join(', ')}.\n  Fix: In the one that you mean, add { provide: 'name', useExisting: ${name} }, and use fromNest(key, 'name').`,
+  )
 }

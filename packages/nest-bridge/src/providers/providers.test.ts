@@ -1,5 +1,6 @@
-import { Inject, Injectable } from '@nestjs/common'
-import { REQUEST } from '@nestjs/core'
+import { Global, Inject, Injectable, Module, Scope } from '@nestjs/common'
+import { ConfigModule, ConfigService } from '@nestjs/config'
+import { NestFactory, REQUEST } from '@nestjs/core'
 import { Test } from '@nestjs/testing'
 import {
   type Config,
@@ -12,7 +13,7 @@ import {
   type Lazy,
   token,
 } from '@wireup/core'
-import { describe, expect, it } from 'vitest'
+import { describe, expect, it, onTestFinished } from 'vitest'
 import { createContext, moduleOf } from '../fixtures/apps.ts'
 import { fromNest, Wired, WireupModule } from '../index.ts'
 
@@ -110,6 +111,40 @@ describe("Nest's constructors", () => {
     })
   })
 
+  it('are refused one at start-up though they are request-scoped, unless their module has its own', async () => {
+    const container = createContainer({
+      injectables: [factory(Greeter, { lifetime: 'scoped', deps: [config('a')] })],
+      config: { a: '' },
+    })
+    const consumer = { provide: Reception, useClass: Reception, scope: Scope.REQUEST }
+    const own = { provide: Greeter, useValue: 'its own' }
+    const boot = (...imports: never[]) =>
+      createContext({ imports: [...imports, WireupModule.forRoot(container)], providers: [consumer] })
+    await expect(boot()).rejects.toMatchObject({
+      code: 'LIFETIME_MISMATCH',
+      message: expect.stringContaining('Reception would keep Greeter'),
+    })
+    const app = await boot(moduleOf({ providers: [own], exports: [own] }) as never)
+    expect((await app.resolve(Reception)).greeter).toBe('its own')
+  })
+
+  it("keep a singleton's private fields under instrumentation that hands out proxies", async () => {
+    const calls: PropertyKey[] = []
+    const instanceDecorator = (instance: unknown) =>
+      typeof instance !== 'object' || instance === null || instance instanceof Map
+        ? instance
+        : new Proxy(instance, { get: (target, name) => calls.push(name) && Reflect.get(target, name) })
+    const root = moduleOf({ imports: [WireupModule.forRoot(greeting())], providers: [Reception] })
+    const app = await NestFactory.createApplicationContext(root, {
+      logger: false,
+      instrument: { instanceDecorator },
+    })
+    onTestFinished(() => app.close())
+    calls.length = 0
+    expect(app.get(Reception).welcome()).toBe('Hello, Ada')
+    expect(calls).toContain('greet')
+  })
+
   it('build a lazy singleton only if they ask for it', async () => {
     const built: string[] = []
     const provider = (as: string) => factory(async () => built.push(as), { as })
@@ -193,8 +228,51 @@ describe('fromNest', () => {
     const boot = (...imports: never[]) =>
       createContext({ imports: [WireupModule.forRoot(greeting(fromNest('x'))), ...imports] })
     await expect(boot()).rejects.toMatchObject({ code: 'MISSING_DEPENDENCY' })
-    const providing = () => moduleOf({ providers: [{ provide: 'x', useValue: 1 }] }) as never
+    const providing = () => moduleOf({ providers: [{ provide: 'x', useValue: {} }] }) as never
     await expect(boot(providing(), providing())).rejects.toMatchObject({ code: 'AMBIGUOUS_DEPENDENCY' })
+  })
+
+  it.each([true, false])(
+    'takes the one provider that several modules hand out (global: %s)',
+    async (isGlobal) => {
+      const container = greeting(fromNest(ConfigService))
+      const root = ConfigModule.forRoot({ isGlobal, ignoreEnvFile: true, load: [() => ({ word: 'hello' })] })
+      await createContext({
+        imports: [moduleOf({ imports: [ConfigModule] }), root, WireupModule.forRoot(container)],
+      })
+      expect(container.get(ConfigService).get('word')).toBe('hello')
+    },
+  )
+
+  it("prefers a global module's provider to one that another module keeps to itself", async () => {
+    const container = greeting(fromNest('x'))
+    const local = moduleOf({ providers: [{ provide: 'x', useValue: 'local' }] })
+    const shared = { provide: 'x', useValue: 'global' }
+    const global = { module: moduleOf({}), global: true, providers: [shared], exports: [shared] }
+    await createContext({ imports: [local, global, WireupModule.forRoot(container)] })
+    expect(container.get('x')).toBe('global')
+  })
+
+  it('looks at a proxy no more than Nest does by itself', async () => {
+    async function looks(borrow: boolean) {
+      const seen = new Set<string>()
+      const trap = (name: keyof ProxyHandler<object>) => (target: object, key?: unknown) => {
+        seen.add(`${name} ${typeof key === 'object' ? '' : String(key)}`)
+        return Reflect[name](target as never, key as never, undefined as never)
+      }
+      const value = new Proxy({}, new Proxy({}, { get: (_, name) => trap(name as never) }))
+      const user = factory((strict) => ({ strict }), { as: 'user', deps: ['strict'] })
+      const container = greeting(fromNest('strict'), user)
+      const imports = borrow ? [WireupModule.forRoot(container)] : []
+      const app = await createContext({
+        imports,
+        providers: [{ provide: 'strict', useValue: value }, holder('strict')],
+      })
+      if (borrow) expect(container.get('user').strict === value).toBe(true)
+      await app.close()
+      return [...seen].sort()
+    }
+    expect(await looks(true)).toEqual(await looks(false))
   })
 
   it("refuses a provider that Nest's request scope has reached", async () => {
@@ -266,6 +344,20 @@ describe('the module', () => {
     const imports = [WireupModule.forRoot(greeting(factory(Pool))), moduleOf({ providers: [provider] })]
     await (await createContext({ imports })).close()
     expect(log).toEqual(['provider', 'pool'])
+  })
+
+  it('closes the container after the hooks of a global module that was imported first', async () => {
+    const log: string[] = []
+    @Global()
+    @Module({})
+    class Audit {
+      onApplicationShutdown() {
+        log.push('flushed')
+      }
+    }
+    const pool = factory(() => ({ [Symbol.dispose]: () => log.push('pool') }), { as: 'pool' })
+    await (await createContext({ imports: [Audit, WireupModule.forRoot(greeting(pool))] })).close()
+    expect(log).toEqual(['flushed', 'pool'])
   })
 
   it('leaves the container open with closeContainer: false', async () => {

@@ -1,13 +1,8 @@
-type Callable = (...args: unknown[]) => unknown
+import { hideJob, imitate, LIFECYCLE_HOOKS } from '../methods/metadata.ts'
+import type { Method } from '../patch.ts'
 
-/** Nest would call these on whatever a factory returns, and so close a service while requests still use it. */
-const NEST_HOOKS: ReadonlySet<PropertyKey> = new Set([
-  'onModuleInit',
-  'onApplicationBootstrap',
-  'onModuleDestroy',
-  'beforeApplicationShutdown',
-  'onApplicationShutdown',
-])
+/** Reading this gives the stand-in, also through a proxy of it, such as Nest's instrumentation makes. */
+const SELF = Symbol('stand-in')
 
 /**
  * What a Nest consumer holds in place of a singleton. Nest never rebuilds a consumer, so this forwards each use
@@ -27,13 +22,13 @@ export function standIn(first: unknown, current: () => unknown): unknown {
   }
 
   // A method needs the real `this` for its private fields and internal slots.
-  const methods = new WeakMap<Callable, Callable>()
-  const forward = (method: Callable): Callable => {
+  const methods = new WeakMap<Method, Method>()
+  const forward = (method: Method): Method => {
     function forwarder(this: unknown, ...args: unknown[]): unknown {
-      return method.apply(this === proxy ? latest : this, args)
+      return method.apply(Object(this)[SELF] === proxy ? latest : this, args)
     }
-    // Through its prototype it shows the method's properties and decorator metadata.
-    methods.set(method, Object.setPrototypeOf(forwarder, method))
+    // A service has a stand-in for each of its keys, and its jobs must be found only once.
+    methods.set(method, hideJob(imitate(forwarder, method)))
     return forwarder
   }
 
@@ -41,7 +36,9 @@ export function standIn(first: unknown, current: () => unknown): unknown {
   const blank = typeof first === 'function' ? (() => {}).bind(null) : Array.isArray(first) ? [] : {}
   const proxy: object = new Proxy(blank, {
     get(_, name): unknown {
-      if (NEST_HOOKS.has(name)) return undefined
+      if (name === SELF) return proxy
+      // Nest would call these on whatever a factory returns, and so close a service while requests still use it.
+      if (LIFECYCLE_HOOKS.has(name)) return undefined
       const target = service()
       const value = Reflect.get(target, name)
       if (typeof value !== 'function' || name === 'constructor' || Object.hasOwn(target, name)) return value
@@ -58,8 +55,8 @@ export function standIn(first: unknown, current: () => unknown): unknown {
       const isArrayLength = name === 'length' && Array.isArray(blank)
       return descriptor && { ...descriptor, ...(isArrayLength ? { writable: true } : { configurable: true }) }
     },
-    apply: (_, self, args) => Reflect.apply(service() as Callable, self, args),
-    construct: (_, args) => Reflect.construct(service() as Callable, args),
+    apply: (_, self, args) => Reflect.apply(service() as Method, self, args),
+    construct: (_, args) => Reflect.construct(service() as Method, args),
   })
   return proxy
 }

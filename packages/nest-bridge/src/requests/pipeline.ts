@@ -1,71 +1,93 @@
-import type { ArgumentsHost } from '@nestjs/common'
-import type { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler.js'
+import type { ExceptionFilterMetadata } from '@nestjs/common/interfaces/exceptions/exception-filter-metadata.interface.js'
+import { BaseExceptionFilterContext } from '@nestjs/core/exceptions/base-exception-filter-context.js'
+import { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler.js'
 import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js'
 import { RouterProxy, type RouterProxyCallback } from '@nestjs/core/router/router-proxy.js'
 import { RouterResponseController } from '@nestjs/core/router/router-response-controller.js'
-import { scopeOf } from '@wireup/core/adapter'
+import { type RequestScope, scopeOf } from '@wireup/core/adapter'
 import { isObservable, tap } from 'rxjs'
+import { type Call, currentCall } from '../calls/call.ts'
+import { once } from '../patch.ts'
 import { runTracked, type Step, trackMiddleware, trackStep } from './track.ts'
 
-let watching = false
-
 /**
- * Tells each request's scope what Nest is running for it, and what failed. Nest has no public hook for that: an
- * interceptor misses guards and middleware and slows every route, and a filter is passed over for a nearer one.
- * So this wraps the classes that run them, once for the process. A request with no scope goes through untouched.
+ * Tells the scope of each request or call what Nest is running for it, and what failed. Nest has no public hook for
+ * that: an interceptor misses guards and middleware and slows every route, and a filter is passed over for a nearer
+ * one. So this wraps the classes that run them, once for the process. An app without the module is not affected.
  */
-export function watchPipeline(): void {
-  if (watching) return
-  watching = true
+export const watchPipeline: () => void = once(() => {
   watchSteps(RouterProxy.prototype)
-  watchInterceptedHandlers(InterceptorsConsumer.prototype)
+  watchErrors(ExceptionsHandler.prototype)
+  watchFilters(BaseExceptionFilterContext.prototype)
+  watchInterceptors(InterceptorsConsumer.prototype)
   watchEventStreams(RouterResponseController.prototype)
-}
+})
 
-/** Nest makes one proxy for each route and middleware, and one for the errors that the platform passes on. */
+/** Nest makes one proxy for each route and middleware. */
 function watchSteps(proxies: RouterProxy): void {
-  const { createProxy, createExceptionLayerProxy } = proxies
+  const { createProxy } = proxies
   proxies.createProxy = function (callback, exceptions) {
     // A route, with its guards, pipes and interceptors, is one async function.
     const step = callback.constructor.name === 'AsyncFunction' ? callback : trackMiddleware(callback as Step)
     // Tracked around the proxy, so that the scope stays open between a step's error and its filter.
-    const proxy = createProxy.call(this, step as RouterProxyCallback, trackFilters(exceptions))
+    const proxy = createProxy.call(this, step as RouterProxyCallback, exceptions)
     return trackStep(proxy) as typeof proxy
   }
-  proxies.createExceptionLayerProxy = function (callback, exceptions) {
-    return createExceptionLayerProxy.call(this, callback, trackFilters(exceptions))
+}
+
+/** Every error of an HTTP request comes here, even one from the constructor of a request-scoped provider. */
+function watchErrors(handlers: ExceptionsHandler): void {
+  const { next } = handlers
+  handlers.next = function (error, host) {
+    const scope = scopeOf(host.getArgByIndex(0))
+    if (!scope) return next.call(this, error, host)
+    scope.fail(error)
+    return runTracked(scope, () => next.call(this, error, host))
   }
 }
 
-function trackFilters(exceptions: ExceptionsHandler): ExceptionsHandler {
-  const { next } = exceptions
-  exceptions.next = (error, host) =>
-    inScopeOf(host, () => {
-      scopeOf(host.getArgByIndex(0))?.fail(error)
-      next.call(exceptions, error, host)
-    })
-  // Nest does not wait for an async filter.
-  const filters: { func(error: unknown, host: ArgumentsHost): unknown }[] = Reflect.get(exceptions, 'filters')
-  for (const filter of filters) {
-    const { func } = filter
-    filter.func = (error, host) => inScopeOf(host, () => func(error, host))
+/** Nest does not wait for an async filter of a request, and a call's filter may turn its error into a result. */
+function watchFilters(contexts: BaseExceptionFilterContext): void {
+  const { createConcreteContext } = contexts
+  contexts.createConcreteContext = function (...args) {
+    const filters = createConcreteContext.apply(this, args) as ExceptionFilterMetadata[]
+    for (const filter of filters) {
+      const { func } = filter
+      filter.func = (error, host) => {
+        const request = requestScope(host.getType(), host.getArgs())
+        const call = request ? undefined : currentCall()
+        call?.filter(error)
+        const scope = request ?? call?.scope
+        return scope ? runTracked(scope, () => func(error, host)) : func(error, host)
+      }
+    }
+    return filters as never
   }
-  return exceptions
-}
-
-function inScopeOf<T>(host: ArgumentsHost, work: () => T): T {
-  const scope = scopeOf(host.getArgByIndex(0))
-  return scope ? runTracked(scope, work) : work()
 }
 
 /** An interceptor can answer while the handler still runs, as a timeout does, or swallow the handler's error. */
-function watchInterceptedHandlers(consumer: InterceptorsConsumer): void {
+function watchInterceptors(consumer: InterceptorsConsumer): void {
   const { intercept } = consumer
   consumer.intercept = function (interceptors, args, instance, callback, handler, type) {
-    const scope = interceptors?.length > 0 && type === 'http' ? scopeOf(args[0] as object) : undefined
-    const tracked = scope ? () => runTracked(scope, handler) : handler
+    const request = requestScope(type, args)
+    const call = request ? undefined : currentCall()
+    if (call) {
+      const handle = (): Promise<unknown> => handler().catch((error) => rethrow(call, error))
+      const tracked = (): Promise<unknown> => runTracked(call.scope, handle)
+      return call.handle(() => intercept.call(this, interceptors, args, instance, callback, tracked, type))
+    }
+    const tracked = request && interceptors?.length > 0 ? () => runTracked(request, handler) : handler
     return intercept.call(this, interceptors, args, instance, callback, tracked, type)
   }
+}
+
+function requestScope(type: string | undefined, args: unknown[]): RequestScope | undefined {
+  return type === 'http' ? scopeOf(args[0] as object) : undefined
+}
+
+function rethrow(call: Call, error: unknown): never {
+  call.fail(error)
+  throw error
 }
 
 /** Nest sends the error of an `@Sse()` stream as one more event, and ends the response as if all were well. */

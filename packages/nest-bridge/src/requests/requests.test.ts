@@ -1,3 +1,4 @@
+import assert from 'node:assert'
 import { EventEmitter, once } from 'node:events'
 import {
   type ArgumentsHost,
@@ -14,6 +15,7 @@ import {
   Query,
   Redirect,
   Res,
+  Scope,
   Sse,
   type Type,
   UseFilters,
@@ -47,8 +49,11 @@ function setUp() {
     }
   }
   function* transaction(): Generator<object> {
-    yield {}
-    throw new Error('commit failed')
+    try {
+      yield {}
+    } finally {
+      assert.fail('commit failed')
+    }
   }
   const container = createContainer({
     injectables: [
@@ -121,6 +126,21 @@ describe.each(platforms)('a request on %s', (platform) => {
     }
     expect((await (await serve(imports, Routes))('/')).status).toBe(403)
     expect(await closed).toEqual(['guard', 'Forbidden resource'])
+  })
+
+  it('fails when a request-scoped provider of Nest cannot be built', async () => {
+    const { imports, closed } = setUp()
+    @Controller({ scope: Scope.REQUEST })
+    class Routes {
+      constructor() {
+        use('constructor')
+        throw new ForbiddenException('no tenant')
+      }
+      @Get()
+      show() {}
+    }
+    expect((await (await serve(imports, Routes))('/')).status).toBe(403)
+    expect(await closed).toEqual(['constructor', 'no tenant'])
   })
 
   it('fails when an interceptor swallows the error of its handler', async () => {

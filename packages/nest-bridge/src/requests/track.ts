@@ -20,7 +20,10 @@ export function trackStep(step: Step): Step {
 export function runTracked<T>(scope: RequestScope, work: () => T): T {
   scope.hold()
   try {
-    return scope.track(scope.run(work))
+    const result = scope.run(work)
+    if (scope.track) return scope.track(result)
+    if (result instanceof Promise) scope.waitUntil(result.catch((error) => scope.fail(error)))
+    return result
   } catch (error) {
     scope.fail(error)
     throw error

@@ -7,11 +7,12 @@ import {
   Param,
   Query,
   SetMetadata,
+  type Type,
   UseGuards,
 } from '@nestjs/common'
 import { REQUEST, Reflector } from '@nestjs/core'
 import { Test } from '@nestjs/testing'
-import { config, createContainer, factory, type HttpRequest, injectable } from '@wireup/core'
+import { config, createContainer, factory, type HttpRequest, injectable, injected } from '@wireup/core'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { createApp, httpAdapter, listen, platforms } from '../fixtures/apps.ts'
 import { type Injected, NestRequest, type NestResponse, Wired, WireupModule } from '../index.ts'
@@ -130,7 +131,49 @@ describe.each(platforms)('a controller on %s', (platform) => {
     }
   })
 
-  it('fails start-up if @Wired is on a method that is no route', async () => {
+  it('checks a route that a decorator has wrapped', async () => {
+    function Timed(_: object, __: string, descriptor: PropertyDescriptor) {
+      const method = descriptor.value
+      descriptor.value = function (this: unknown, ...args: unknown[]) {
+        return method.apply(this, args)
+      }
+    }
+    @Controller()
+    class Erased {
+      @Get()
+      @Timed
+      show(@Query() _query: unknown, _visit: Visit) {}
+    }
+    @Controller()
+    class Miswired {
+      @Get()
+      @Timed
+      show(_unknown: Injected<Unknown>) {}
+    }
+    @Controller()
+    class Sound {
+      @Get('typed')
+      @Timed
+      typed(visit: Injected<Visit>) {
+        return visit.request.url
+      }
+      @Get('default')
+      @Timed
+      withDefault(visit: Visit = injected(Visit), page = 1) {
+        return visit.request.url + page
+      }
+    }
+    const boot = (controller: Type) => createApp(platform, { imports: wireup(), controllers: [controller] })
+    await expect(boot(Erased)).rejects.toMatchObject({ code: 'TRANSFORM_MISSING' })
+    await expect(boot(Miswired)).rejects.toMatchObject({ code: 'MISSING_DEPENDENCY' })
+    const get = await listen(await boot(Sound))
+    expect([await (await get('/typed')).text(), await (await get('/default')).text()]).toEqual([
+      '/typed',
+      '/default1',
+    ])
+  })
+
+  it('fails start-up if @Wired is on a method that Nest does not call', async () => {
     @Injectable()
     class Jobs {
       run(@Wired(Clock) _clock: Clock) {}

@@ -1,0 +1,42 @@
+import type { Module } from '@nestjs/core/injector/module.js'
+import type { Container } from '@wireup/core'
+import { type Method, patch } from '../patch.ts'
+import { instancesNamed } from '../providers/nest-graph.ts'
+import { runTracked } from '../requests/track.ts'
+import { openAmbientScope } from './call.ts'
+
+// Both packages catch and log what a method throws. The scope has to go inside that to know of it.
+interface ScheduleExplorer {
+  wrapFunctionInTryCatchBlocks(method: Method, instance: object): Method
+}
+
+interface EventSubscribersLoader {
+  wrapFunctionInTryCatchBlocks(
+    instance: Record<string, Method>,
+    name: string,
+    args: unknown[],
+    options?: { async?: boolean; nextTick?: boolean },
+  ): unknown
+}
+
+/** Runs scheduled jobs and event listeners in scopes. Tells whether these modules include either package. */
+export function scopeJobs(modules: readonly Module[], container: Container): boolean {
+  const schedulers = instancesNamed<ScheduleExplorer>(modules, 'ScheduleExplorer')
+  for (const scheduler of schedulers) {
+    patch(scheduler, 'wrapFunctionInTryCatchBlocks', (wrap) => (method, instance) => {
+      return wrap.call(scheduler, (...args) => container.scope(() => method.apply(instance, args)), instance)
+    })
+  }
+
+  const loaders = instancesNamed<EventSubscribersLoader>(modules, 'EventSubscribersLoader')
+  for (const loader of loaders) {
+    patch(loader, 'wrapFunctionInTryCatchBlocks', (call) => (instance, name, args, options) => {
+      const listen = (): unknown => instance[name]?.(...args)
+      // A listener that is called later would share its emitter's scope only if it won the race with the response.
+      const scope = options?.async || options?.nextTick ? undefined : openAmbientScope()
+      const scoped = (): unknown => (scope ? runTracked(scope, listen) : container.scope(listen))
+      return call.call(loader, { [name]: scoped }, name, args, options)
+    })
+  }
+  return schedulers.length + loaders.length > 0
+}

@@ -1,0 +1,141 @@
+import type { WebSocketAdapter } from '@nestjs/common'
+import type { ApplicationConfig, ModulesContainer } from '@nestjs/core'
+import { WireupError } from '@wireup/core'
+import type { RequestScope } from '@wireup/core/adapter'
+import { concatMap, dematerialize, isObservable, materialize, Observable, of } from 'rxjs'
+import { type Method, patch } from '../patch.ts'
+import { ANSWERED, beginCall, type Call, type Calls } from './call.ts'
+
+/** The part of a microservice's `Server` that the bridge uses. */
+interface Server {
+  addHandler(pattern: unknown, handler: Method, ...rest: unknown[]): void
+}
+
+/** Gives each message of each microservice a scope, in a hybrid app too. */
+export function scopeMicroservices(modules: ModulesContainer, calls: Calls): void {
+  modules.getRpcTargetRegistry<Server>().subscribe((server) => {
+    // Clients are in the registry as well.
+    if (!('addHandler' in server)) return
+    patch(server, 'addHandler', (add) => (pattern, handler, ...rest) => {
+      // A proxy, because Nest chains the handlers of one event through their properties.
+      const scoped = new Proxy(handler, {
+        apply: (_, self, args) => serve(calls, () => handler.apply(self, args)),
+      })
+      add.call(server, pattern, scoped, ...rest)
+    })
+  })
+}
+
+/** Gives each message to a gateway a scope, whichever WebSocket adapter the app has. */
+export function scopeGateways(config: ApplicationConfig, calls: Calls): void {
+  patch(config, 'setIoAdapter', (set) => (adapter: WebSocketAdapter) => {
+    patch(adapter, 'bindMessageHandlers', (bind) => (client, handlers, transform) => {
+      const scoped = handlers.map((handler) => ({
+        ...handler,
+        callback: (...args: unknown[]) => serve(calls, () => handler.callback(...args)),
+      }))
+      return bind.call(adapter, client, scoped, transform)
+    })
+    set.call(config, adapter)
+  })
+}
+
+/** Runs all that Nest does for a message in a scope, which ends with the reply, or with the last of a stream. */
+async function serve(calls: Calls, handle: () => unknown): Promise<unknown> {
+  const message = new Message(calls.open({}) as RequestScope)
+  beginCall(message)
+  let reply: unknown
+  try {
+    reply = await message.scope.run(handle)
+  } catch (error) {
+    message.fail(error)
+    throw error
+  } finally {
+    if (!isObservable(reply)) message.end()
+  }
+  return isObservable(reply) ? endWith(reply, message) : reply
+}
+
+class Message implements Call {
+  private isHandled = false
+
+  constructor(readonly scope: RequestScope) {}
+
+  fail(error: unknown): void {
+    this.scope.fail(error)
+  }
+
+  filter(error: unknown): void {
+    this.scope.fail(error)
+  }
+
+  /** Commits before the first reply. That is inside Nest's filters, so they get the error of a failed commit. */
+  async handle(intercept: () => Promise<unknown>): Promise<unknown> {
+    this.isHandled = true
+    const { scope } = this
+    const reply = await scope.track(intercept())
+    if (!isObservable(reply)) {
+      await scope.beforeResponse(ANSWERED)
+      return reply
+    }
+    const committed = reply.pipe(
+      materialize(),
+      concatMap((event) => {
+        if (event.kind !== 'E') return scope.beforeResponse(ANSWERED)?.then(() => event) ?? of(event)
+        scope.fail(event.error)
+        return of(event)
+      }),
+      dematerialize(),
+    )
+    // A stream's error may come from any async context, and the filters need this one.
+    return new Observable((subscriber) =>
+      committed.subscribe({
+        next: (value) => subscriber.next(value),
+        error: (error) => scope.run(() => subscriber.error(error)),
+        complete: () => subscriber.complete(),
+      }),
+    )
+  }
+
+  end(): void {
+    // Nest's default filters keep the error to themselves.
+    if (!this.isHandled) {
+      this.fail(new WireupError('REQUEST_FAILED', 'The message was refused before it reached its handler.'))
+    }
+    this.scope.complete(ANSWERED)
+  }
+}
+
+function endWith(replies: Observable<unknown>, message: Message): Observable<unknown> {
+  const { scope } = message
+  // Nest's own transports subscribe at once. A custom one that drops the stream must not leave the scope open.
+  const dropped = setImmediate(() => message.end())
+  return new Observable((subscriber) => {
+    clearImmediate(dropped)
+    let isReplying = false
+    const subscription = scope.run(() =>
+      replies.subscribe({
+        next(value) {
+          isReplying = true
+          subscriber.next(value)
+          isReplying = false
+          // A transport that wants one reply unsubscribes as it takes it.
+          if (subscriber.closed) message.end()
+        },
+        error(error) {
+          message.end()
+          subscriber.error(error)
+        },
+        complete() {
+          message.end()
+          subscriber.complete()
+        },
+      }),
+    )
+    return () => {
+      subscription.unsubscribe()
+      // This does nothing once the message has ended.
+      if (!isReplying) scope.abort()
+    }
+  })
+}

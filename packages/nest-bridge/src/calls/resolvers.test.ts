@@ -1,0 +1,174 @@
+import { createRequire } from 'node:module'
+import { ApolloDriver } from '@nestjs/apollo'
+import { type CallHandler, Injectable, UseFilters, UseGuards, UseInterceptors } from '@nestjs/common'
+import {
+  Args,
+  Context,
+  GraphQLModule,
+  GraphQLSchemaHost,
+  Mutation,
+  Query,
+  ResolveField,
+  Resolver,
+  Subscription,
+} from '@nestjs/graphql'
+import { currentScope, type HttpRequest, injected } from '@wireup/core'
+import { catchError, of } from 'rxjs'
+import { describe, expect, it } from 'vitest'
+import { createApp, listen, type Platform, platforms } from '../fixtures/apps.ts'
+import { ledger, Session, Transaction } from '../fixtures/ledger.ts'
+import { type Injected, Wired } from '../index.ts'
+
+// Vite would load a second copy of graphql, beside the one that Nest has.
+const { graphql, parse, subscribe } = createRequire(import.meta.url)('graphql')
+
+const typeDefs = `
+  type Account { balance: String, broken: String }
+  type Query { method: String, account: Account, guarded: String }
+  type Mutation {
+    write(row: String): String
+    wired(row: String): String
+    filtered(row: String): String
+    swallowed(row: String): String
+  }
+  type Subscription { ticks: Int }
+`
+
+const swallow = {
+  intercept: (_: unknown, next: CallHandler) => next.handle().pipe(catchError(() => of('fine'))),
+}
+
+@Injectable()
+@Resolver('Account')
+class Bank {
+  @Query()
+  method(request: Injected<HttpRequest>) {
+    return request.method
+  }
+
+  @Query()
+  account(session: Injected<Session>) {
+    return { uses: session.users.push('account') }
+  }
+
+  @Query()
+  @UseGuards({ canActivate: () => injected(Session).users.push('guard') < 0 })
+  guarded() {}
+
+  @ResolveField()
+  balance(session: Injected<Session>) {
+    return `${session.users.push('balance')}`
+  }
+
+  @ResolveField()
+  broken() {
+    throw new Error('no such field')
+  }
+
+  @Mutation()
+  write(@Args('row') row: string, @Context('req') _request: unknown, tx: Injected<Transaction>) {
+    tx.rows.push(row)
+    if (row === 'bad') throw new Error('refused')
+    return 'written'
+  }
+
+  @Mutation()
+  wired(@Wired(Transaction) tx: Transaction, @Args('row') row: string) {
+    return `${tx.rows.push(row)}`
+  }
+
+  @Mutation()
+  @UseFilters({ catch: (error: Error) => `sorry: ${error.message}` })
+  filtered(@Args('row') row: string, tx: Injected<Transaction>) {
+    tx.rows.push(row)
+    throw new Error('refused')
+  }
+
+  @Mutation()
+  @UseInterceptors(swallow)
+  async swallowed(@Args('row') row?: string) {
+    if (row) (await currentScope().getAsync(Transaction)).rows.push(row)
+    throw new Error('hidden')
+  }
+
+  @Subscription()
+  async *ticks(session: Injected<Session>) {
+    for (;;) yield { ticks: session.users.push(injected(Session) === session ? 'tick' : 'lost') }
+  }
+}
+
+async function serve(platform: Platform) {
+  const { wireup, log, lines } = ledger()
+  const imports = [GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs, playground: false }), wireup]
+  const app = await createApp(platform, { imports, providers: [Bank] })
+  const fetch = await listen(app)
+  const ask = async (query: string) => {
+    const headers = { 'content-type': 'application/json' }
+    const response = await fetch('/graphql', { method: 'POST', headers, body: JSON.stringify({ query }) })
+    const { data, errors = [] } = await response.json()
+    return [response.status, data, ...errors.map(({ message }: Error) => message)]
+  }
+  return { ask, log, lines, schema: app.get(GraphQLSchemaHost).schema }
+}
+
+describe.each(platforms)('GraphQL on %s', (platform) => {
+  it("gives resolvers and field resolvers the request's scope", async () => {
+    const { ask, lines } = await serve(platform)
+    expect(await ask('{ method account { balance } }')).toEqual([
+      200,
+      { method: 'POST', account: { balance: '2' } },
+    ])
+    expect(await lines(1)).toEqual(['closed account,balance'])
+  })
+
+  it('commits or rolls back each mutation by itself, before the response', async () => {
+    const { ask, log } = await serve(platform)
+    const query = `mutation {
+      a: write(row: "a") b: write(row: "bad") c: write(row: "conflict") d: wired(row: "d") e: filtered(row: "e")
+    }`
+    const data = { a: 'written', b: null, c: null, d: '1', e: 'sorry: refused' }
+    expect(await ask(query)).toEqual([200, data, 'refused', 'conflict'])
+    expect(log).toEqual([
+      'commit a',
+      'rollback bad: refused',
+      'rollback conflict: conflict',
+      'commit d',
+      'rollback e: refused',
+    ])
+  })
+
+  it('withholds a result that an interceptor made of an error, if a write was rolled back', async () => {
+    const { ask, log } = await serve(platform)
+    expect(await ask('mutation { a: swallowed(row: "a") b: swallowed }')).toEqual([
+      200,
+      { a: null, b: 'fine' },
+      expect.stringContaining('not committed'),
+    ])
+    expect(log).toEqual(['rollback a: hidden'])
+  })
+
+  it('fails the request when a guard refuses, or a field resolver throws', async () => {
+    const { ask, lines } = await serve(platform)
+    expect(await ask('{ guarded }')).toEqual([200, { guarded: null }, 'Forbidden resource'])
+    expect(await ask('{ account { broken } }')).toEqual([200, { account: { broken: null } }, 'no such field'])
+    expect(await lines(2)).toEqual(['failed guard: Forbidden resource', 'failed account: no such field'])
+  })
+})
+
+describe('GraphQL with no request', () => {
+  it('gives each resolver a scope of its own', async () => {
+    const { schema, lines } = await serve('express')
+    const { data } = await graphql({ schema, source: '{ account { balance } }', contextValue: {} })
+    expect(data).toEqual({ account: { balance: '1' } })
+    expect(await lines(2)).toEqual(['closed account', 'closed balance'])
+  })
+
+  it("keeps a subscription's scope until the client unsubscribes", async () => {
+    const { schema, log, lines } = await serve('express')
+    const events = await subscribe({ schema, document: parse('subscription { ticks }'), contextValue: {} })
+    await events.next()
+    expect([(await events.next()).value.data.ticks, log]).toEqual([2, []])
+    await events.return()
+    expect(await lines(1)).toEqual(['closed tick,tick'])
+  })
+})

@@ -1,0 +1,78 @@
+import type { InjectionToken, Provider, Type } from '@nestjs/common'
+import { type ModulesContainer, NestContainer } from '@nestjs/core'
+import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js'
+import type { Module } from '@nestjs/core/injector/module.js'
+import { wireHandlers } from './methods/wired.ts'
+import { once, patch } from './patch.ts'
+import { checkConsumers } from './providers/check-consumers.ts'
+import { BRIDGE } from './providers/exports.ts'
+import { redirectMovedClasses } from './providers/moved-classes.ts'
+
+/** Nest's token for a `NestApp`. */
+export const APP: unique symbol = Symbol('The Nest app')
+
+/** What the bridge knows of an app before Nest builds any of it. */
+export interface NestApp {
+  readonly modules: ModulesContainer
+  /** The `WireupModule`. */
+  readonly module: Module
+  /** What a testing module's `overrideProvider` was given. */
+  readonly overrides: ReadonlyMap<InjectionToken, Omit<Provider, 'provide'>>
+  /** Wireup's classes that the app names as Nest's guards or providers. */
+  readonly moved: Set<Type>
+}
+
+const overrides = new WeakMap<NestContainer, Map<InjectionToken, object>>()
+
+/**
+ * Lets the bridge act just before and just after Nest builds its providers, also those of a lazy module. Nest
+ * has no hook for either: its first is `onModuleInit`, by when gateways and microservices have taken their handlers.
+ */
+export const watchLoading: () => void = once(() => {
+  patch(
+    InstanceLoader.prototype,
+    'createInstancesOfDependencies',
+    (load) =>
+      async function (this: InstanceLoader, loading) {
+        const nest: NestContainer = Reflect.get(this, 'container')
+        const hosts = [...nest.getModules().values()].filter((module) => module.hasProvider(BRIDGE))
+        if (hosts.length === 0) return load.call(this, loading)
+        const modules = [...(loading ?? nest.getModules()).values()]
+        const apps = hosts.map((host) => appOf(nest, host))
+        wireHandlers()
+        redirectMovedClasses(modules, apps)
+        checkConsumers(modules)
+        await load.call(this, loading)
+        // A preview builds nothing.
+        for (const host of hosts) await host.getProviderByKey<Loaded>(BRIDGE).instance?.loaded(modules)
+      },
+  )
+
+  // Nest drops an override of a token that it doesn't know, such as a service that `forRootAsync` doesn't export.
+  patch(
+    NestContainer.prototype,
+    'replace',
+    (replace) =>
+      function (this: NestContainer, token, options) {
+        if (Reflect.get(options, 'isProvider')) {
+          overrides.set(this, (overrides.get(this) ?? new Map()).set(token, options))
+        }
+        return replace.call(this, token, options)
+      },
+  )
+})
+
+interface Loaded {
+  loaded(modules: readonly Module[]): Promise<void>
+}
+
+function appOf(nest: NestContainer, module: Module): NestApp {
+  if (!module.hasProvider(APP)) {
+    // Nest calls the hooks of the most distant module first at start-up, and last at shutdown.
+    module.distance = Number.POSITIVE_INFINITY
+    const modules = nest.getModules()
+    const app: NestApp = { modules, module, overrides: overrides.get(nest) ?? new Map(), moved: new Set() }
+    module.addProvider({ provide: APP, useValue: app })
+  }
+  return module.getProviderByKey<NestApp>(APP).instance
+}

@@ -1,0 +1,50 @@
+import type { InjectionToken, Type } from '@nestjs/common'
+import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js'
+import type { Module } from '@nestjs/core/injector/module.js'
+
+/** Everything that Nest builds for these modules: providers, controllers, guards and the like, and middleware. */
+export function wrappersOf(modules: Iterable<Module>): InstanceWrapper[] {
+  return [...modules].flatMap(({ providers, controllers, injectables, middlewares }) =>
+    [providers, controllers, injectables, middlewares].flatMap((group) => [...group.values()]),
+  )
+}
+
+/** The class that Nest builds for a provider, unless a factory or a value gives it. */
+export function classOf({ metatype, inject }: InstanceWrapper): Type | undefined {
+  return metatype && !inject ? (metatype as Type) : undefined
+}
+
+/** The built providers of a class of an optional package, which the bridge can't import. */
+export function instancesNamed<T>(modules: readonly Module[], name: string): T[] {
+  return wrappersOf(modules).flatMap((wrapper) => (classOf(wrapper)?.name === name && wrapper.instance) || [])
+}
+
+/** The providers of a factory's arguments, or of a constructor's parameters and its class's properties. */
+export function dependenciesOf(consumer: InstanceWrapper): InstanceWrapper[] {
+  const { host } = consumer
+  if (!host) return []
+  return tokensOf(consumer).flatMap((token) => host.providers.get(token) ?? imported(token, host) ?? [])
+}
+
+function tokensOf({ inject, metatype }: InstanceWrapper): InjectionToken[] {
+  const read = <T>(key: string): T[] => (metatype && Reflect.getMetadata(key, metatype)) ?? []
+  const parameters = [...read<unknown>('design:paramtypes')]
+  for (const { index, param } of read<{ index: number; param: unknown }>('self:paramtypes')) {
+    parameters[index] = param
+  }
+  const properties = read<{ type: unknown }>('self:properties_metadata').map(({ type }) => type)
+  return (inject ?? [...parameters, ...properties]).flatMap((dependency) => {
+    const { forwardRef, token } = Object(dependency)
+    return (typeof dependency === 'object' ? (forwardRef?.() ?? token) : undefined) ?? dependency ?? []
+  })
+}
+
+/** Looks where Nest does: in the exports of a module's imports, and of the modules that those export. */
+function imported(token: InjectionToken, { imports }: Module): InstanceWrapper | undefined {
+  const visible = new Set(imports)
+  for (const module of visible) {
+    if (module.exports.has(token) && module.providers.has(token)) return module.providers.get(token)
+    for (const next of module.imports) if (module.exports.has(next.metatype)) visible.add(next)
+  }
+  return undefined
+}
