@@ -6,6 +6,7 @@ import {
   describeGraph,
   factory,
   inject,
+  injected,
   instance,
   lazy,
   optional,
@@ -25,6 +26,48 @@ describe('container.inject', () => {
       'no',
     )
     expect(log).toEqual(['open Tx', 'close Tx', 'open Tx', 'abort Tx: no'])
+  })
+
+  describe.each([
+    function* sync(tx) {
+      const answer = yield tx.name
+      yield [answer, injected('same')]
+      return 'end'
+    },
+    async function* async(tx) {
+      const answer = yield await tx.name
+      yield [answer, injected('same')]
+      return 'end'
+    },
+  ])('with a generator (%#)', (generator) => {
+    const setUp = () => {
+      const log = []
+      const [Tx, tx] = resource('Tx', log, { lifetime: 'scoped', deps: ['slow'] })
+      const container = createContainer({
+        injectables: [
+          tx,
+          factory(async () => 1, { as: 'slow', lifetime: 'scoped' }),
+          factory(({ name }) => name, { as: 'same', lifetime: 'scoped', deps: [Tx] }),
+        ],
+      })
+      return { log, steps: container.inject([Tx], generator)() }
+    }
+
+    it('has one scope, which is ambient, from the first step to the last', async () => {
+      const { log, steps } = setUp()
+      expect(log).toEqual([])
+      expect([(await steps.next()).value, (await steps.next(42)).value]).toEqual(['Tx', [42, 'Tx']])
+      expect(log).toEqual(['open Tx'])
+      expect([await steps.next(), log]).toEqual([{ done: true, value: 'end' }, ['open Tx', 'close Tx']])
+    })
+
+    it('closes it when the caller stops early, and as a failure after a throw', async () => {
+      const [stopped, failed] = [setUp(), setUp()]
+      for await (const _ of stopped.steps) break
+      await failed.steps.next()
+      await expect(failed.steps.throw(new Error('no'))).rejects.toThrow('no')
+      expect([stopped.log[1], failed.log[1]]).toEqual(['close Tx', 'abort Tx: no'])
+    })
   })
 
   it('says when the transform was left out', () => {

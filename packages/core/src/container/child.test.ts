@@ -1,6 +1,18 @@
-import { describe, expect, it } from 'vitest'
+import { setImmediate } from 'node:timers/promises'
+import { describe, expect, it, vi } from 'vitest'
 import { described, isCollected, refusal, resource } from '../fixtures/support.ts'
-import { all, config, createContainer, decorate, factory, instance, optional, qualified } from '../index.ts'
+import {
+  all,
+  Container,
+  config,
+  createContainer,
+  decorate,
+  factory,
+  injected,
+  instance,
+  optional,
+  qualified,
+} from '../index.ts'
 
 const holder = (as, dep, lifetime) => factory((held) => ({ held }), { as, deps: [dep], lifetime })
 const shared = holder('shared', 'db')
@@ -150,6 +162,15 @@ describe('child', () => {
     expect(child.child().get(config('db'))).toEqual({ url: 'fake', schema: 'acme' })
   })
 
+  it("takes `lazy`, or else its parent's", async () => {
+    const log = []
+    const options = (name, lazy) => ({ lazy, injectables: [resource(name, log)[1]] })
+    await createContainer().child(options('Lazy', true)).start()
+    await createContainer({ lazy: true }).child(options('Inherited')).start()
+    await createContainer({ lazy: true }).child(options('Eager', false)).start()
+    expect(log).toEqual(['open Eager'])
+  })
+
   it('closes only what it built, and is closed before its parent', async () => {
     const log = []
     const [Pool, pool] = resource('Pool', log)
@@ -187,5 +208,93 @@ describe('child', () => {
       expect([plain, child].map((each) => each.get(config('tenant.name')))).toEqual(['fake', 'acme'])
     }
     expect(plain.get('own')).toBe(own)
+  })
+})
+
+describe.each([
+  ['injected()', () => injected('mailer')],
+  ['injected() after an await', () => setImmediate().then(() => injected('mailer'))],
+  ['another singleton that does', () => injected('inner').held],
+  ['the container', () => setImmediate().then(() => injected(Container).getAsync('mailer'))],
+  ['a scope of its own', () => injected(Container).scope((scope) => scope.get('mailer'))],
+])("a parent's singleton that takes a key through %s", (_, take) => {
+  function setUp() {
+    const log = []
+    const real = vi.fn(() => 'real')
+    async function* signup() {
+      const held = await take()
+      log.push(`open ${held}`)
+      yield { held }
+      log.push(`close ${held}`)
+    }
+    const parent = createContainer({
+      injectables: [
+        factory(() => real(), { as: 'mailer' }),
+        factory(() => ({ held: injected('mailer') }), { as: 'inner' }),
+        factory(signup, { as: 'signup' }),
+        holder('above', 'signup'),
+        holder('session', 'above', 'scoped'),
+        instance('unrelated', 0),
+      ],
+    })
+    const childWith = (key, fake) => {
+      const child = parent.child()
+      child.override(key, fake)
+      return child
+    }
+    const mailerOf = (container) =>
+      container.scope(async (scope) => (await scope.getAsync('session')).held.held.held)
+    return { log, real, parent, childWith, mailerOf }
+  }
+
+  it("is built once with a child's override, which the child closes, and the real one never runs", async () => {
+    const { log, real, childWith, mailerOf } = setUp()
+    const child = childWith('mailer', 'fake')
+    expect(await Promise.all([mailerOf(child), mailerOf(child), mailerOf(child.child())])).toEqual([
+      'fake',
+      'fake',
+      'fake',
+    ])
+    await child.override('unrelated', 1).restore()
+    expect(await mailerOf(child)).toBe('fake')
+    await child.close()
+    expect([log, real.mock.calls]).toEqual([['open fake', 'close fake'], []])
+  })
+
+  it.each([0, 1, 2, 3])(
+    'gives each their own when parent and children race for it (%i first)',
+    async (first) => {
+      const { log, parent, childWith, mailerOf } = setUp()
+      const racers = [
+        [parent, 'real'],
+        [childWith('mailer', 'a'), 'a'],
+        [childWith('mailer', 'b'), 'b'],
+        [childWith('unrelated', 1), 'real'],
+      ]
+      racers.push(...racers.splice(0, first))
+      expect(await Promise.all(racers.map(([each]) => mailerOf(each)))).toEqual(
+        racers.map(([, expected]) => expected),
+      )
+      await parent.close()
+      expect(log.sort()).toEqual(['close a', 'close b', 'close real', 'open a', 'open b', 'open real'])
+    },
+  )
+
+  it("stays the parent's if the child's overrides don't reach it", async () => {
+    const { log, parent, childWith } = setUp()
+    const child = childWith('unrelated', 1)
+    await child.start()
+    const signup = child.get('signup')
+    await child.close()
+    expect(parent.get('signup')).toBe(signup)
+    expect(log).toEqual(['open real'])
+  })
+
+  it('is reached though the parent built it after the child had linked to it', async () => {
+    const { parent, childWith, mailerOf } = setUp()
+    const child = childWith('mailer', 'fake')
+    child.pick({ session: 'session' })
+    await parent.start()
+    expect(await mailerOf(child)).toBe('fake')
   })
 })

@@ -1,12 +1,20 @@
+import { transformMissing } from '../errors/transform-missing.ts'
 import { warn } from '../errors/warn.ts'
-import { TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
+import { WireupError } from '../errors/wireup-error.ts'
 import { type Dependency, needOf, type Resolved } from '../keys/dependency.ts'
 import { isKey, keyName } from '../keys/key.ts'
+import {
+  explicitFunction,
+  functionName,
+  type InjectedFunction,
+  imitate,
+  injectedFunctionOf,
+} from '../providers/injected-function.ts'
 import { oneOffRecipe } from '../providers/one-off.ts'
+import type { Arguments } from '../providers/options.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
-import { explicitSite, imitate, type Site, siteName, siteOf } from '../providers/site.ts'
-import { ambient, ambientScope } from '../scopes/ambient.ts'
+import { ambient, ambientScope, scopeOn } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
 import type { Scope } from '../scopes/types.ts'
@@ -16,15 +24,13 @@ import { override } from './override.ts'
 import type { ChildOptions, Container, ContainerOptions } from './types.ts'
 import { entryRecipe } from './wiring.ts'
 
-type NamedArguments = Readonly<Record<string, unknown>>
-
 /** The last layer of a container: the ways to use it. `Container`, in types.ts, documents them. */
 export class WiredContainer extends ContainerLifecycle {
   /** The routes and functions that were checked against this container, for `describeGraph`. */
-  readonly checked: Map<string, { readonly site: Site; readonly name: string }> = new Map()
+  readonly checked: Map<string, { readonly site: InjectedFunction; readonly name: string }> = new Map()
 
   /** Keyed by what it looks like, so that a function which is made anew for each job is noted once. */
-  noteChecked(site: Site, name: string): void {
+  noteChecked(site: InjectedFunction, name: string): void {
     const keys = site.parameters().map(({ key }) => (isKey(key) ? keyName(key) : ''))
     this.checked.set([name, site.at, ...keys].join(), { site, name })
   }
@@ -48,21 +54,26 @@ export class WiredContainer extends ContainerLifecycle {
 
   inject(depsOrFunction: readonly unknown[] | Callable, fn?: Callable): Callable {
     const site =
-      typeof depsOrFunction === 'function' ? requireSite(depsOrFunction) : explicitSite(depsOrFunction, fn)
+      typeof depsOrFunction === 'function'
+        ? requireInjected(depsOrFunction)
+        : explicitFunction(depsOrFunction, fn)
     this.current().entryFor(site)
-    this.noteChecked(site, siteName(site))
+    this.noteChecked(site, functionName(site))
     const container = this
     const generator = isGenerator(site.target)
     return imitate(site, function (this: unknown, ...args: unknown[]): unknown {
       const call = (scope: BaseScope): unknown =>
         scope.invoke(scope.owner.entryFor(site), site, this, args, false)
-      return generator
-        ? iterateInScope(() => container.openScope(), call)
+      if (generator) return iterateInScope(() => container.openScope(), call)
+      // As a route's handler, it runs in the request's scope, so that the response waits for its commit.
+      const request = requestCalling(args)
+      return request?.owner.original === container
+        ? call(request)
         : container.scope((scope) => call(scope as BaseScope))
     })
   }
 
-  call(fn: Callable, args: NamedArguments = {}): unknown {
+  call(fn: Callable, args: Arguments = {}): unknown {
     const container = this.current()
     const recipe = oneOffRecipe(fn, args, container.wiring.graph.matcher.registry)
     const entry = container.wiring.link({
@@ -75,7 +86,7 @@ export class WiredContainer extends ContainerLifecycle {
     return container.currentScope().invoke(entry, call, undefined, [], !isAsync(target))
   }
 
-  create(target: Callable, args?: NamedArguments): unknown {
+  create(target: Callable, args?: Arguments): unknown {
     return this.call(target, args)
   }
 
@@ -150,13 +161,24 @@ export class WiredContainer extends ContainerLifecycle {
   }
 }
 
-function requireSite(fn: Callable): Site {
-  const site = siteOf(fn)
+/** The scope of the request whose framework is making a call with these arguments, if one is. */
+function requestCalling(args: unknown[]): BaseScope | undefined {
+  const scope: (BaseScope & { isCalledWith?(args: unknown[]): boolean }) | undefined =
+    scopeOn(args[0]) ?? scopeOn(args[1])
+  return scope?.isCalledWith?.(args) ? scope : undefined
+}
+
+function requireInjected(fn: Callable): InjectedFunction {
+  const site = injectedFunctionOf(fn)
   if (site) return site
-  if (fn.length === 0) return explicitSite([], fn)
+  if (fn.length === 0) return explicitFunction([], fn)
   throw new WireupError(
     'TRANSFORM_MISSING',
-    `container.inject found nothing to inject in ${fn.name || 'its function'}.\n  Fix: Mark its parameters Injected<…>, or list the keys: container.inject([…], fn). ${TRANSFORM_FIX}`,
+    transformMissing(
+      fn.name || 'the function given to container.inject',
+      'container.inject found nothing to inject',
+      'List the keys, as in container.inject([…], fn), or mark the parameters Injected<…>',
+    ),
   )
 }
 

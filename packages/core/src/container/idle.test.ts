@@ -18,6 +18,20 @@ describe('idle', () => {
     await container.idle()
   })
 
+  it('is neither held up nor let off by scopes that open later', async () => {
+    const container = createContainer()
+    const earlier = container.openScope()
+    let isIdle = false
+    const idle = container.idle().then(() => {
+      isIdle = true
+    })
+    container.openScope()
+    await container.openScope().close()
+    await setImmediate()
+    expect(isIdle).toBe(false)
+    await Promise.all([earlier.close(), idle])
+  })
+
   it('refuses to wait for the scope that calls it', async () => {
     const container = createContainer()
     await expect(container.scope(() => container.idle())).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' })

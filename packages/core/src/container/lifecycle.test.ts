@@ -1,7 +1,15 @@
 import { setImmediate } from 'node:timers/promises'
-import { describe, expect, it, vi } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { isCollected, refusal, resource } from '../fixtures/support.ts'
 import { createContainer, factory, injected, instance, setDefaultContainer } from '../index.ts'
+
+const never = () => new Promise(() => {})
+const messages = (onError) => onError.mock.calls.map(([{ message }]) => message)
+
+function useFakeTimers() {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] })
+  onTestFinished(() => vi.useRealTimers())
+}
 
 describe('start', () => {
   it.each([
@@ -43,6 +51,71 @@ describe('start', () => {
     setDefaultContainer(undefined)
     await container.close()
     expect(log).toEqual(['open Early', 'open Late', 'close Late', 'close Early'])
+  })
+
+  it('rejects without waiting for the others, and closes each as it arrives, before what it depends on', async () => {
+    const log = []
+    const gate = Promise.withResolvers()
+    const [Pool, pool] = resource('Pool', log)
+    async function* broker(_pool) {
+      yield await gate.promise
+      await setImmediate()
+      log.push('close Broker')
+    }
+    const container = createContainer({
+      injectables: [
+        pool,
+        resource('Cache', log)[1],
+        factory(broker, { as: 'broker', deps: [Pool] }),
+        factory(never, { as: 'stuck' }),
+        factory(() => Promise.reject(new Error('wrong password')), { as: 'database' }),
+      ],
+    })
+    await expect(container.start()).rejects.toThrow('wrong password')
+    expect(log.splice(0)).toEqual(['open Pool', 'open Cache', 'close Cache'])
+    gate.resolve()
+    await vi.waitFor(() => expect(log).toEqual(['close Broker', 'close Pool']))
+  })
+
+  it('leaves the singletons open, when it fails, until the scopes that were open have closed', async () => {
+    const log = []
+    const [Pool, pool] = resource('Pool', log)
+    const [Tx, tx] = resource('Tx', log, { lifetime: 'scoped', deps: [Pool] })
+    const container = createContainer({
+      injectables: [pool, tx, factory(() => JSON.parse(''), { as: 'broken' })],
+    })
+    const scope = container.child().openScope()
+    scope.get(Tx)
+    await expect(container.start()).rejects.toThrow(SyntaxError)
+    await scope.close()
+    expect(log).toEqual(['open Pool', 'open Tx', 'close Tx', 'close Pool'])
+  })
+
+  it('names a slow singleton, and not those that wait for it, in a warning and in the errors of close', async () => {
+    useFakeTimers()
+    const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+    onTestFinished(() => warning.mockRestore())
+    const onError = vi.fn()
+    const container = createContainer({
+      onError,
+      injectables: [
+        factory((broker) => broker, { as: 'consumer', deps: ['broker'] }),
+        factory(never, { as: 'broker' }),
+        factory(async () => 1, { as: 'quick' }),
+      ],
+    })
+    const named = expect.stringContaining("Still being built: 'broker'.")
+    const starting = expect(container.start()).rejects.toMatchObject({
+      code: 'CLOSE_TIMEOUT',
+      message: named,
+    })
+    container.openScope()
+    await vi.advanceTimersByTimeAsync(20_000)
+    expect(warning.mock.calls).toEqual([
+      [expect.stringMatching(/^'broker' is still/), 'WireupWarning', 'SLOW_SINGLETON'],
+    ])
+    await Promise.all([container.close(), starting, vi.advanceTimersByTimeAsync(31_000)])
+    expect([messages(onError), vi.getTimerCount()]).toEqual([[named, named], 0])
   })
 })
 
@@ -109,6 +182,87 @@ describe('close', () => {
     await Promise.all([container.close(), timedOut(lingering)])
     expect(signal.aborted).toBe(true)
     await timedOut(idle.close())
+  })
+
+  it('gives up on each cleanup that never ends, names it, and closes the rest in order, in time', async () => {
+    useFakeTimers()
+    const log = []
+    const onError = vi.fn()
+    const stuck = (as, lifetime, dep) =>
+      factory((_) => ({ [Symbol.asyncDispose]: () => log.push(`stuck ${as}`) && never() }), {
+        as,
+        lifetime,
+        deps: [dep],
+      })
+    const [Pool, pool] = resource('Pool', log)
+    const container = createContainer({
+      onError,
+      injectables: [
+        pool,
+        instance('url', 'real'),
+        stuck('cache', 'singleton', Pool),
+        stuck('tx', 'scoped', 'cache'),
+        stuck('mailer', 'singleton', 'url'),
+      ],
+    })
+    container.override('url', 'fake', () => container.get('mailer'))
+    const child = container.child({ injectables: [stuck('tenant', 'singleton', Pool)] })
+    child.get('tenant')
+    const job = expect(container.scope((scope) => scope.get('tx'))).rejects.toMatchObject({
+      code: 'CLOSE_TIMEOUT',
+    })
+    const closed = vi.fn()
+    container.close().then(closed)
+    await vi.advanceTimersByTimeAsync(31_000)
+    await job
+    expect(closed).toHaveBeenCalled()
+    expect(log).toEqual([
+      'stuck mailer',
+      'open Pool',
+      'stuck tx',
+      'stuck tenant',
+      'stuck cache',
+      'close Pool',
+    ])
+    expect(messages(onError).flatMap((message) => message.match(/cleanup of '(\w+)'/)?.[1] ?? [])).toEqual([
+      'tx',
+      'tenant',
+      'mailer',
+      'cache',
+    ])
+  })
+
+  it('lets a rollback that begins when the time is up finish before the pool closes', async () => {
+    useFakeTimers()
+    const log = []
+    const [Pool, pool] = resource('Pool', log)
+    const rollBack = () =>
+      new Promise((resolve) => setTimeout(resolve, 100)).then(() => log.push('rolled back'))
+    const tx = factory((_) => ({ [Symbol.asyncDispose]: rollBack }), {
+      as: 'tx',
+      lifetime: 'scoped',
+      deps: [Pool],
+    })
+    const container = createContainer({ injectables: [pool, tx], closeTimeout: 0, onError() {} })
+    container.openScope().get('tx')
+    await Promise.all([container.close(), vi.advanceTimersByTimeAsync(200)])
+    expect(log).toEqual(['open Pool', 'rolled back', 'close Pool'])
+  })
+
+  it('closes a child that a last scope makes, and refuses one after that', async () => {
+    const log = []
+    const refused = []
+    function* pool() {
+      yield {}
+      refused.push(refusal('CONTAINER_CLOSED', () => container.child()))
+    }
+    const container = createContainer({ injectables: [factory(pool, { as: 'pool' })] })
+    await container.start()
+    const scope = container.openScope()
+    const closing = container.close()
+    await container.child({ injectables: [resource('Tenant', log)[1]] }).start()
+    await Promise.all([scope.close(), closing])
+    expect([log, refused.length]).toEqual([['open Tenant', 'close Tenant'], 1])
   })
 
   it('rejects with the error of a cleanup, once', async () => {

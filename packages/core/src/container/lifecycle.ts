@@ -30,6 +30,7 @@ export class ContainerLifecycle extends ContainerState {
   protected closingDescendants = false
   private openScopes = 0
   private waiters: ScopeWaiter[] = []
+  private started = false
   private starting: Promise<void> | undefined
   private abortStart: ((error: unknown) => void) | undefined
   private closing: Promise<void> | undefined
@@ -78,6 +79,19 @@ export class ContainerLifecycle extends ContainerState {
     return owner.starting
   }
 
+  /** Starts, and then runs `more`. If that fails, so has the start, unless the container was serving before. */
+  async startWith(more: () => Promise<void>): Promise<void> {
+    const owner = this.current()
+    const isFirst = !owner.started && !owner.starting
+    await owner.start()
+    try {
+      await more()
+    } catch (error) {
+      if (isFirst) await owner.undoStart()
+      throw error
+    }
+  }
+
   close(): Promise<void> {
     return this.closeBy(new Deadline(this.settings.closeTimeout))
   }
@@ -114,20 +128,25 @@ export class ContainerLifecycle extends ContainerState {
       .filter(({ lifetime, recipe }) => lifetime === 'singleton' && !(recipe.lazy ?? this.settings.lazy))
     try {
       const built = this.whenSettled(this.root, eager, false, (nodes) => resolveAll(nodes, this.root))
-      if (!(built instanceof Pending)) return
-      await new Promise((resolve, reject) => {
-        this.abortStart = reject
-        built.toPromise().then(resolve, reject)
-      })
+      if (built instanceof Pending) {
+        await new Promise((resolve, reject) => {
+          this.abortStart = reject
+          built.toPromise().then(resolve, reject)
+        })
+      }
+      this.started = true
     } catch (error) {
-      if (!this.root.closed) await this.undoStart()
+      await this.undoStart()
       throw error
     }
   }
 
   /** Closes what was built, and leaves the container as it was made, so that `start` can be tried again. */
   private async undoStart(): Promise<void> {
-    if (this.builds.size > 0) await settlesBy(Date.now() + MILLISECONDS_FOR_BUILDS, this.builds.whenNone())
+    this.started = false
+    if (this.builds.size > 0 && !this.root.closed)
+      await settlesBy(Date.now() + MILLISECONDS_FOR_BUILDS, this.builds.whenNone())
+    if (this.root.closed) return
     this.builds.stopWatching()
     const all = this.familyNodes()
     const isBuiltOnce = ({ lifetime, recipe }: Node): boolean =>

@@ -3,6 +3,7 @@ import { describe, expect, it, vi } from 'vitest'
 import { isCollected, refusal, resource } from '../fixtures/support.ts'
 import {
   all,
+  byQualifier,
   Container,
   config,
   createContainer,
@@ -135,6 +136,24 @@ describe('override', () => {
     })
   })
 
+  it('replaces a list or a map as a whole, in a child too, and leaves the members as they are', () => {
+    const container = app(
+      factory(() => 'real', { as: 'plugin', qualifier: 'a' }),
+      holder('list', all('plugin')),
+      holder('map', byQualifier('plugin')),
+    )
+    const read = (from) => [from.get('list').held, from.get('map').held, from.get(qualified('plugin', 'a'))]
+    const real = read(container)
+    for (const owner of [container.child(), container]) {
+      const fakes = new Map([['b', 'fake']])
+      owner.override(all('plugin'), [], () => expect(read(owner)).toEqual([[], real[1], 'real']))
+      owner.override(byQualifier('plugin'), fakes, () =>
+        expect(read(owner)).toEqual([['real'], fakes, 'real']),
+      )
+      expect(read(owner)[0]).toBe(real[0])
+    }
+  })
+
   it('replaces a decorated service whole', () => {
     const container = app(decorate(Database, (inner) => ({ inner })))
     container.override(Database, 'fake', () => expect(container.get('repository').held).toBe('fake'))
@@ -182,11 +201,55 @@ describe('override', () => {
     })
   })
 
+  it.each([
+    ['as a parameter', ({ Pool }) => [[Pool], (_pool) => {}]],
+    ['through injected()', ({ Pool }) => [[], () => injected(Pool)]],
+    ['from the container', ({ Pool }) => [[Container], (container) => container.get(Pool)]],
+  ])('keeps a singleton open for a scope that took it %s, and for no other', async (_, way) => {
+    const log = []
+    const [Pool, pool] = resource('Pool', log, { deps: [Database] })
+    const [Cache, cache] = resource('Cache', log, { deps: [Database] })
+    const [deps, take] = way({ Pool })
+    async function* tx(...args) {
+      take(...args)
+      yield await setImmediate()
+      log.push('close Tx')
+    }
+    const container = app(pool, cache, factory(tx, { as: 'tx', lifetime: 'scoped', deps }))
+    const override = container.override(Database, 'fake')
+    container.get(Cache)
+    container.openScope().get(Clock)
+    const scope = container.openScope()
+    // Its factory is still running when the override ends.
+    scope.getAsync('tx')
+    await override.restore()
+    expect(log.splice(0)).toEqual(['open Cache', 'open Pool', 'close Cache'])
+    await scope.close()
+    expect(log).toEqual(['close Tx', 'close Pool'])
+  })
+
+  it('waits for a scope that is closing, so that all is closed when a request has been answered', async () => {
+    const log = []
+    const [Pool, pool] = resource('Pool', log, { deps: [Database] })
+    const tx = factory((_) => ({ [Symbol.asyncDispose]: setImmediate }), {
+      as: 'tx',
+      lifetime: 'scoped',
+      deps: [Pool],
+    })
+    const container = app(pool, tx)
+    const override = container.override(Database, 'fake')
+    const scope = container.openScope()
+    scope.get('tx')
+    scope.close()
+    await override.restore()
+    expect(log).toEqual(['open Pool', 'close Pool'])
+  })
+
   it('refuses a key that the container does not have', () => {
     expect(refusal('MISSING_DEPENDENCY', () => app().override('servise', 1)).message).toContain(
       "Did you mean 'service'?",
     )
     refusal('MISSING_CONFIG', () => app().override(config('db.Host'), 1))
-    refusal('INVALID_ARGUMENT', () => app().override(all(Database), []))
+    refusal('INVALID_ARGUMENT', () => app().override(lazy(Database), () => {}))
   })
 })

@@ -4,9 +4,8 @@ import type { Graph } from '../graph/graph.ts'
 import type { Override as OverrideRecord } from '../graph/node.ts'
 import { missProblem } from '../graph/problems.ts'
 import { needOf } from '../keys/dependency.ts'
-import { type Key, keyName } from '../keys/key.ts'
 import { find, pathsIn, pathsOf } from '../providers/config.ts'
-import { type Recipe, valueRecipe } from '../providers/recipe.ts'
+import type { Recipe } from '../providers/recipe.ts'
 import { isPromise } from '../resolvers/pending.ts'
 import type { ContainerLifecycle } from './lifecycle.ts'
 import type { Override } from './types.ts'
@@ -43,11 +42,11 @@ function handleFor(container: ContainerLifecycle, record: OverrideRecord | undef
 
 function recordFor(container: ContainerLifecycle, dependency: unknown, value: unknown): OverrideRecord {
   const need = needOf(dependency)
-  const { config: path, qualifier } = need
-  if (need.collection || need.lazy || (path !== undefined && pathsIn(path)[0] !== path)) {
+  const path = need.config
+  if (need.lazy || (path !== undefined && pathsIn(path)[0] !== path)) {
     throw new WireupError(
       'INVALID_ARGUMENT',
-      "override takes one key, qualified(key, 'name') or config('a.path').",
+      "override takes one key, qualified(key, 'name'), all(key), byQualifier(key) or config('a.path').",
     )
   }
   const { graph } = container.wiring
@@ -58,16 +57,12 @@ function recordFor(container: ContainerLifecycle, dependency: unknown, value: un
     const asker: Recipe = { kind: 'look-up', name: 'override(…)', ingredients: [need] }
     refuse([missProblem(match, need, [asker], matcher, true)])
   }
-  if (path !== undefined) return { path, recipe: valueRecipe(path, value) }
-  const key = need.key as Key
-  const [bound] = matcher.registry.candidates(key, qualifier)
-  const replaced = matcher.registry.outermost(bound as Recipe)
-  return { key, qualifier, replaced, recipe: valueRecipe(keyName(key, qualifier), value) }
+  return matcher.overrideOf(need, value)
 }
 
 function isSlip(path: string, { matcher, nodes }: Graph): boolean {
-  const isRead = [...nodes.keys()].some(({ ingredients }) =>
-    ingredients.some(({ config }) => config?.includes(path)),
+  const isRead = [...nodes.values()].some(({ inputs }) =>
+    inputs.some(({ ingredient }) => ingredient.config?.includes(path)),
   )
   const start = path.lastIndexOf('.') + 1
   const siblings = pathsOf(start ? find(matcher.config, path.slice(0, start - 1))?.value : matcher.config)

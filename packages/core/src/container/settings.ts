@@ -40,7 +40,7 @@ export function settingsFrom(
   return {
     ...inherited,
     lazy: own.lazy ?? parent?.lazy,
-    config: parent ? mergeConfig({ ...(parent.config as object) }, { ...config }) : config,
+    config: parent ? mergeConfig(parent.config, config) : config,
     closeTimeout: checkDuration('closeTimeout', closeTimeout),
   }
 }

@@ -2,8 +2,8 @@ import type { Problem } from '../errors/wireup-error.ts'
 import { dependentsOf, type Node, type Override } from '../graph/node.ts'
 import { needOf } from '../keys/dependency.ts'
 import { applySchema } from '../providers/config-schema.ts'
+import type { InjectedFunction } from '../providers/injected-function.ts'
 import { Registry } from '../providers/registry.ts'
-import type { Site } from '../providers/site.ts'
 import type { SingletonHost } from '../resolvers/contract.ts'
 import { Pending } from '../resolvers/pending.ts'
 import type { Failure } from '../resolvers/resource.ts'
@@ -109,7 +109,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     return this.wiring.lookUpFor(dependency)
   }
 
-  entryFor(site: Site): Node {
+  entryFor(site: InjectedFunction): Node {
     return this.wiring.entryFor(site)
   }
 

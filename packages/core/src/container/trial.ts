@@ -6,6 +6,7 @@ import { after } from '../resolvers/waiting.ts'
 import { ambient, runIn } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
 import type { ReadRouter, SingletonScope } from '../scopes/singleton-scope.ts'
+import { below } from './discards.ts'
 import type { ContainerState } from './state.ts'
 
 // A child shares a parent's singleton unless one of its overrides reaches it. What a singleton takes through
@@ -49,13 +50,12 @@ export class Trial implements ReadRouter {
     if (!built || child.root.closed) return false
     const own = child.wiring.link(node.recipe)
     const { host, progress } = planOf(own)
-    const reads = this.reads.flatMap(({ inputs }) => inputs)
-    // Overrides may have come or gone while it was being built.
-    const isStale = reads.some(({ nodes }) => nodes.some(({ discarded }) => discarded)) || node.discarded
+    // An override may have ended while it was being built.
+    const isStale = [...below([node, ...this.reads])].some(({ discarded }) => discarded)
     if (host !== child || own.built || progress || isStale) return false
     own.built = true
     own.value = value
-    own.reads = reads
+    own.reads = this.reads.flatMap((wayIn) => (child.wiring.tryLink(wayIn.recipe) ?? wayIn).inputs)
     attempt.moveTo(child.root, own)
     return true
   }
@@ -98,7 +98,7 @@ function startTrials(child: ContainerState, scope: BaseScope, wanted: Node[], no
     let isSettled = settled.get(node)
     if (isSettled !== undefined) return isSettled
     isSettled = true
-    for (const { nodes } of node.inputs) for (const below of nodes) isSettled = settle(below) && isSettled
+    for (const { nodes } of node.inputs) for (const each of nodes) isSettled = settle(each) && isSettled
     isSettled &&= child.wiring === wiring && start(node)
     settled.set(node, isSettled)
     return isSettled

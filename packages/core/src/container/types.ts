@@ -1,7 +1,8 @@
 import type { Dependency, Resolved } from '../keys/dependency.ts'
-import type { InjectSignature } from '../keys/inject-signature.ts'
+import type { AnyGenerator, InjectSignature, Iterated } from '../keys/inject-signature.ts'
 import { type Class, createToken, type Token } from '../keys/key.ts'
 import type { ConfigSchema } from '../providers/config-schema.ts'
+import type { Arguments } from '../providers/options.ts'
 import type { Injectables, Provider } from '../providers/provider.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
 import type { ErrorHandler, Resolves, Scope } from '../scopes/types.ts'
@@ -70,16 +71,20 @@ export interface Container extends Resolves, AsyncDisposable {
    * Validates now, and gives a function that runs each call in a scope of its own. For a generator function, a call
    * gives an async generator, whose scope lasts until it ends.
    */
-  readonly inject: InjectSignature<true> &
+  readonly inject: InjectSignature<true, AnyGenerator> &
+    InjectSignature<true> &
+    (<Args extends unknown[], Result extends AnyGenerator>(
+      fn: (...args: Args) => Result,
+    ) => (...args: Partial<Args>) => Iterated<Result>) &
     (<Args extends unknown[], Result>(
       fn: (...args: Args) => Result,
     ) => (...args: Partial<Args>) => Promise<Awaited<Result>>)
 
-  /** Calls `fn` once, with every parameter injected except those that `args` names. */
-  call<Result>(fn: (...args: never) => Result, args?: Readonly<Record<string, unknown>>): Result
-  /** Makes a new instance, with every parameter injected except those that `args` names. It is yours to close. */
-  create<T>(target: Class<T>, args?: Readonly<Record<string, unknown>>): T
-  create<T = unknown>(target: Provider, args?: Readonly<Record<string, unknown>>): T
+  /** Calls `fn` once, with every parameter injected except those that `args` gives. */
+  call<Result>(fn: (...args: never) => Result, args?: Arguments): Result
+  /** Makes a new instance, with every parameter injected except those that `args` gives. It is yours to close. */
+  create<T>(target: Class<T>, args?: Arguments): T
+  create<T = unknown>(target: Provider, args?: Arguments): T
   /** Validates now, and gives an object whose fields resolve when they are read. */
   pick<const Fields extends Readonly<Record<string, Dependency>>>(
     fields: Fields,

@@ -1,14 +1,17 @@
 import { type Problem, WireupError } from '../errors/wireup-error.ts'
 import { Graph, same } from '../graph/graph.ts'
+import { lookUpManner } from '../graph/look-up.ts'
 import { Matcher, type Miss } from '../graph/matcher.ts'
 import type { Input, Match, Node, Override } from '../graph/node.ts'
-import { type Need, needOf } from '../keys/dependency.ts'
+import { reaches } from '../graph/overrides.ts'
+import { needOf } from '../keys/dependency.ts'
 import { isKey } from '../keys/key.ts'
-import { find, mergeConfig, overlaps, pathsIn } from '../providers/config.ts'
+import { find, mergeConfig } from '../providers/config.ts'
+import { isSection } from '../providers/config-sections.ts'
+import { functionName, type InjectedFunction } from '../providers/injected-function.ts'
 import { type Ingredient, isWayIn, type Recipe } from '../providers/recipe.ts'
 import { isRecord } from '../providers/record.ts'
 import type { Registry } from '../providers/registry.ts'
-import { type Site, siteName } from '../providers/site.ts'
 import type { SingletonHost } from '../resolvers/contract.ts'
 import { planOf } from '../resolvers/plan.ts'
 import { prepare } from '../resolvers/prepare.ts'
@@ -32,7 +35,7 @@ export function entryRecipe(name: string, ingredients: readonly Ingredient[], at
   return { kind: 'entry', name, at, ingredients, lifetime: 'transient' }
 }
 
-export function siteRecipe(site: Site, name: string = siteName(site)): Recipe {
+export function siteRecipe(site: InjectedFunction, name: string = functionName(site)): Recipe {
   return entryRecipe(name, site.parameters().slice(site.own), site.at)
 }
 
@@ -44,8 +47,8 @@ export class Wiring {
   readonly graph: Graph
   /** The nodes of the plain keys that have been asked for. */
   readonly byKey: Map<unknown, Node> = new Map()
-  private readonly lookUps = new Map<unknown, Map<string, Node>>()
-  private readonly entries = new WeakMap<Site, Node>()
+  private readonly lookUps = new Map<unknown, Map<unknown, Node>>()
+  private readonly entries = new WeakMap<InjectedFunction, Node>()
   private readonly definition: Definition
   private readonly parent: Wiring | undefined
   /** For a view, the wiring of the container that it copies. */
@@ -67,8 +70,8 @@ export class Wiring {
     const patches = new Map<Override, unknown>()
     for (const override of parent?.graph.matcher.overrides ?? []) {
       const value = parent?.graph.matcher.patches.get(override) ?? override.recipe.value
-      const own = override.path ? find(ownConfig, override.path) : undefined
-      if (own && !(isRecord(own.value) && isRecord(value))) continue
+      const own = override.path === undefined ? undefined : find(ownConfig, override.path)
+      if (own && !(isRecord(own.value) && isSection(value))) continue
       inherited.push(override)
       patches.set(override, mergeConfig(value, own?.value))
     }
@@ -88,6 +91,16 @@ export class Wiring {
     return this.graph.link([recipe], problems)[0] as Node
   }
 
+  /** Gives `undefined` for a recipe that is not valid here. */
+  tryLink(recipe: Recipe): Node | undefined {
+    try {
+      return this.link(recipe)
+    } catch (error) {
+      if (error instanceof WireupError) return undefined
+      throw error
+    }
+  }
+
   nodeFor(dependency: unknown): Node {
     const lookUp = this.lookUpFor(dependency)
     const { ingredient, nodes } = lookUp.inputs[0] as Input
@@ -99,7 +112,7 @@ export class Wiring {
   lookUpFor(dependency: unknown): Node {
     const need = needOf(dependency)
     const subject = need.config ?? need.key
-    const manner = mannerOf(need)
+    const manner = lookUpManner(need)
     const known = this.lookUps.get(subject)?.get(manner)
     if (known && known.recipe.ingredients[0]?.fallback === need.fallback) return known
     const node = this.link({ kind: 'look-up', name: 'get(…)', ingredients: [need], lifetime: 'transient' })
@@ -111,7 +124,7 @@ export class Wiring {
     return node
   }
 
-  entryFor(site: Site): Node {
+  entryFor(site: InjectedFunction): Node {
     let node = this.entries.get(site)
     if (!node) {
       node = this.link(siteRecipe(site))
@@ -152,24 +165,15 @@ export class Wiring {
     if (!(parent || base) || isWayIn(recipe)) return undefined
     if (recipe.kind === 'value' || (recipe.lifetime ?? 'singleton') !== 'singleton') return undefined
     const isParents = parent && !recipe.implicit && !this.definition.registry.own.has(recipe)
-    return (isParents ? this.share(recipe, parent) : undefined) ?? (base && this.shareIfValid(recipe, base))
+    return (isParents ? this.share(recipe, parent) : undefined) ?? (base && this.share(recipe, base))
   }
 
   private share(recipe: Recipe, other: Wiring): Node | undefined {
-    const node = other.graph.nodes.get(recipe) ?? other.link(recipe)
+    // An unlisted class may be valid only under our overrides. If it isn't valid here either, our own link says so.
+    const node = other.graph.nodes.get(recipe) ?? other.tryLink(recipe)
     const known = this.reached.get(other) ?? new Map()
     this.reached.set(other, known)
-    return node.lifetime === 'singleton' && !this.reaches(node, other, known) ? node : undefined
-  }
-
-  /** An unlisted class may be valid only under our overrides. If it isn't valid here either, our own link says so. */
-  private shareIfValid(recipe: Recipe, other: Wiring): Node | undefined {
-    try {
-      return this.share(recipe, other)
-    } catch (error) {
-      if (error instanceof WireupError) return undefined
-      throw error
-    }
+    return node?.lifetime === 'singleton' && !this.reaches(node, other, known) ? node : undefined
   }
 
   /** An unlisted class is nobody's, so it is shared only if nothing that this child has changed reaches it. */
@@ -194,18 +198,4 @@ export class Wiring {
     if (node) this.definition.borrowed.push(node)
     return node
   }
-}
-
-function reaches({ key, qualifier, path, replaced }: Override, { ingredient, recipes }: Input): boolean {
-  if (ingredient.lazy) return false
-  const named =
-    ingredient.key === key && (ingredient.collection !== undefined || ingredient.qualifier === qualifier)
-  if (path === undefined) return named || recipes.includes(replaced as Recipe)
-  return ingredient.config !== undefined && pathsIn(ingredient.config).some((each) => overlaps(each, path))
-}
-
-/** Tells the ways of asking for one key or path apart. A plain `Lazy`, which asks at each call, makes no string. */
-function mannerOf({ config, qualifier, collection, optional, lazy }: Need): string {
-  const flags = [config !== undefined, collection, optional, lazy]
-  return qualifier === undefined && !flags.some(Boolean) ? '' : JSON.stringify([qualifier, ...flags])
 }

@@ -6,26 +6,42 @@ type Deps = readonly Dependency[]
  * The type of a function that takes `deps`, and an `fn` whose last parameters they fill. The compiler can't
  * count the parameters of a function that it has yet to type, so each way of telling where the caller's
  * parameters end has an overload. All of them insist on a parameter for each dependency.
+ * With `AnyGenerator` for `Result`, it takes generator functions only.
  */
-export interface InjectSignature<AlwaysAsync extends boolean> {
+export interface InjectSignature<AlwaysAsync extends boolean, Result = unknown> {
   /** Every parameter is annotated. */
-  <const D extends Deps, Args extends unknown[], R>(
+  <const D extends Deps, Args extends unknown[], R extends Result>(
     deps: D & NoInfer<Fits<Args, D>>,
     fn: (...args: Args) => R,
-  ): (...args: OwnOf<Args, D>) => Returned<R, AlwaysAsync>
+  ): (...args: OwnOf<Args, D>) => Returned<R, AlwaysAsync, Result>
   /** The place where the result is used says what its caller passes. */
-  <const D extends Deps, R, F, Own extends unknown[] = never>(
+  <const D extends Deps, R extends Result, F, Own extends unknown[] = never>(
     deps: D & NoInfer<[Own] extends [never] ? never : Declares<F, [...Own, ...D]>>,
     fn: ((...args: [...Own, ...ResolvedAll<D>]) => R) & F,
-  ): (...args: Own) => Returned<R, AlwaysAsync>
+  ): (...args: Own) => Returned<R, AlwaysAsync, Result>
   /** Only the caller's parameters are annotated, three at the most. */
-  <const D extends Deps, R, F, A = Unset, B = Unset, C = Unset>(
+  <const D extends Deps, R extends Result, F, A = Unset, B = Unset, C = Unset>(
     deps: D & NoInfer<Declares<F, [...Annotated<[A, B, C]>, ...D]>>,
     fn: Leading<A, B, C, [...Annotated<[A, B, C]>, ...ResolvedAll<D>], R> & F,
-  ): (...args: Annotated<[A, B, C]>) => Returned<R, AlwaysAsync>
+  ): (...args: Annotated<[A, B, C]>) => Returned<R, AlwaysAsync, Result>
 }
 
-type Returned<R, AlwaysAsync> = AlwaysAsync extends true ? Promise<Awaited<R>> : R | Promise<Awaited<R>>
+type Returned<R, AlwaysAsync, Result> = unknown extends Result
+  ? AlwaysAsync extends true
+    ? Promise<Awaited<R>>
+    : R | Promise<Awaited<R>>
+  : Iterated<R>
+
+export type AnyGenerator = Generator<unknown, unknown, never> | AsyncGenerator<unknown, unknown, never>
+
+/** What a generator becomes when it runs in a scope of its own. `never` and `any` only pass for generators. */
+export type Iterated<R> = [R] extends [never]
+  ? Promise<never>
+  : 0 extends 1 & R
+    ? Promise<R>
+    : R extends Generator<infer T, infer End, infer Next> | AsyncGenerator<infer T, infer End, infer Next>
+      ? AsyncGenerator<T, End, Next>
+      : never
 
 type OwnOf<Args extends unknown[], D> = D extends readonly [unknown, ...infer Others]
   ? Required<Args> extends [...infer Own, unknown]
