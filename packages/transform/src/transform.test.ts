@@ -15,7 +15,7 @@ function read(users: Injected<Users>) {
 export const result = createContainer({ injectables: [Db, Users] }).run(read)
 `
 
-describe('S7 gives the same result', () => {
+describe('gives the same result', () => {
   test.for<[string, string | Buffer, string?]>([
     ['with a byte-order mark', `\ufeff${SAMPLE}`],
     ['in UTF-16', Buffer.from(`\ufeff${SAMPLE}`, 'utf16le')],
@@ -52,7 +52,7 @@ describe('S7 gives the same result', () => {
   })
 })
 
-test('S7 a byte-order mark, a shebang and directives stay in front', () => {
+test('a byte-order mark, a shebang and directives stay in front', () => {
   expect(transform(`\ufeff${SAMPLE}`, 'a.ts')?.code).toMatch(/^\ufeffimport/)
   const head = "#!/usr/bin/env node\n'use strict'\n'use server'"
   expect(transform(`${head}\n${SAMPLE}`, 'a.ts')?.code.startsWith(head)).toBe(true)
@@ -83,5 +83,5 @@ test('with the single package, the helpers come from it too', () => {
 })
 
 test('an expression ten thousand terms long is no trouble', () => {
-  expect(transform(`${SAMPLE}\nconst sum = ${'1 + '.repeat(10_000)}1`, 'a.ts')?.code).toContain('format: 1')
+  expect(transform(`${SAMPLE}\nconst sum = ${'1 + '.repeat(10_000)}1`, 'a.ts')?.code).toContain('format: 2')
 })

@@ -1,17 +1,20 @@
-import { checkStrayMarkers } from './checks/stray-markers.ts'
+import { checkStrayMarkers, checkStrayProperties } from './checks/stray-markers.ts'
 import { findUnguardedCleanup } from './checks/unguarded-cleanup.ts'
+import { Reader, type Resolution } from './follow/reader.ts'
+import { wireupPackageUsed } from './follow/wireup-exports.ts'
 import { isAutowired } from './project/autowire.ts'
-import { WireupExports } from './project/wireup-exports.ts'
 import { completeInjected } from './rewrite/ambient.ts'
 import { signClasses } from './rewrite/classes.ts'
 import { expandDiscover } from './rewrite/discover.ts'
 import { rewriteFunctions } from './rewrite/functions.ts'
+import { completeKeyOf } from './rewrite/key-of.ts'
+import { signListedClasses } from './rewrite/listings.ts'
 import type { Plan } from './rewrite/plan.ts'
 import { findAutowired, findBareTargets, signProviders } from './rewrite/providers.ts'
-import { Module } from './signature/module.ts'
+import { Module, type Surroundings } from './signature/module.ts'
 import { Output } from './signature/output.ts'
 import { WRITTEN_SIGNATURE } from './signature/write-signature.ts'
-import type { Diagnostic } from './source/diagnostic.ts'
+import { type Diagnostic, TransformError } from './source/diagnostic.ts'
 import { DECLARATION_FILE } from './source/file-kinds.ts'
 import { SourceFile } from './source/source-file.ts'
 
@@ -59,25 +62,60 @@ export function transform(
   filename: string,
   options: TransformOptions = {},
 ): TransformResult | undefined {
+  return wire(code, filename, options).result
+}
+
+/** What `wire` looked at, which a cache must know also for a file that needs no change. */
+export interface Wired {
+  result: TransformResult | undefined
+  files: string[]
+  resolutions: Resolution[]
+}
+
+/** `transform`, for this package's own tools. */
+export function wire(
+  code: string,
+  filename: string,
+  options: TransformOptions & Pick<Surroundings, 'emits'> = {},
+): Wired {
   const root = options.root ?? process.cwd()
-  const file = new SourceFile(code, filename, root)
-  if (DECLARATION_FILE.test(file.path)) return undefined
-  const exports = new WireupExports(file.path)
-  const wireupPackage = exports.usedBy(code)
-  const autowired = isAutowired(file.path, root, options.autowire)
+  const reader = new Reader(new SourceFile(code, filename, root), root)
+  const surroundings = {
+    emits: options.emits,
+    isAutowired: (path: string) => isAutowired(path, root, options.autowire),
+  }
+  try {
+    const result = rewrite(reader, surroundings)
+    return { result, files: result?.files ?? reader.files, resolutions: reader.resolutions }
+  } catch (error) {
+    if (error instanceof TransformError) error.files = reader.files
+    throw error
+  }
+}
+
+function rewrite(reader: Reader, surroundings: Surroundings): TransformResult | undefined {
+  const { code, path } = reader.file
+  if (DECLARATION_FILE.test(path)) return undefined
+  const wireupPackage = wireupPackageUsed(reader)
+  const autowired = surroundings.isAutowired(path)
   if ((!wireupPackage && !autowired) || WRITTEN_SIGNATURE.test(code)) return undefined
 
-  const module = new Module(file, exports)
+  const module = new Module(reader, surroundings)
   checkStrayMarkers(module)
   const output = new Output(module, wireupPackage)
   const plan: Plan = { module, output, supplied: new Set(), described: new Set() }
   const providers = signProviders(plan)
-  if (wireupPackage) findBareTargets(plan)
+  if (wireupPackage) {
+    findBareTargets(plan)
+    signListedClasses(plan)
+  }
   if (autowired) findAutowired(plan)
   rewriteFunctions(plan)
   completeInjected(plan)
+  completeKeyOf(plan)
   const folders = expandDiscover(plan)
   signClasses(plan)
+  checkStrayProperties(module)
 
   const text = output.finish()
   const edited = text.toString()
@@ -85,9 +123,9 @@ export function transform(
   const { mappings } = text.generateMap({ hires: 'boundary' })
   return {
     code: edited,
-    map: { version: 3, sources: [file.path], sourcesContent: [code], names: [], mappings },
+    map: { version: 3, sources: [path], sourcesContent: [code], names: [], mappings },
     warnings: findUnguardedCleanup(module, (target) => providers.has(target)),
-    files: [...exports.consulted],
+    files: reader.files,
     folders,
   }
 }

@@ -9,6 +9,11 @@
  * - as an extra argument: `factory(target, options, signature)`, `decorate(key, wrap, options, signature)`.
  *   If it has no `params`, the target is in a package, and the target's own signature gives them;
  * - through a helper of `@wireup/core/emitted`.
+ *
+ * Format 2 leaves two more properties, for what other tools do to a class:
+ * - an `@injectable` class has its signature in a `Set` under `'wireup.original'`, which automocks copy;
+ * - the holder of a decorated method with injected parameters has the undecorated method under
+ *   `Symbol.for('wireup.method:<name>')`.
  */
 export interface Signature {
   format: 1 | 2
@@ -18,7 +23,7 @@ export interface Signature {
   at?: string
   /** Every parameter but `this`. Where a class has none, it inherits its parent's. */
   params?: EmittedParameter[]
-  /** How many leading parameters the caller supplies. Only for `withInjection`. */
+  /** How many leading parameters the caller supplies. Only for `withInjection` and `withDefaults`. */
   own?: number
   /** The key in the return type, found inside `Promise`, a generator type and `| null`. */
   returns?: EmittedType
@@ -72,6 +77,13 @@ export interface EmittedType {
   ref?: TypeReference
   /** Format 2. Why a named type has no `ref`, to follow the type in a sentence: "is a global type". */
   unfollowed?: string
+  /** `A[]` or `Map<string, A>`. The fields above, but for `type`, describe `A`. In format 1, not on `returns`. */
+  collection?: 'list' | 'map'
+  /**
+   * Format 2. Another name for the whole type, whose provider comes first: the alias that a collection was
+   * written as, or `ReturnType<typeof f>` where a declaration file spells out what `f` returns.
+   */
+  alias?: TypeReference
 }
 
 export interface EmittedParameter extends EmittedType {
@@ -81,14 +93,10 @@ export interface EmittedParameter extends EmittedType {
   qualifier?: string
   /** A config path or template, in place of a key. The empty path is the whole config. */
   config?: string
-  /** `A[]` or `Map<string, A>`. `key`, `ref` and `unfollowed` describe `A`. */
-  collection?: 'list' | 'map'
   /** What a missing dependency becomes: `null` for `A | null`, otherwise `undefined`. */
   optional?: 'undefined' | 'null'
   /** `Lazy<A>`. The other fields describe `A`. */
   lazy?: true
-  /** Format 2. The alias that a collection was written as. A provider of the alias itself comes first. */
-  alias?: TypeReference
   /**
    * Format 2. An object of dependencies: one for each field that is taken, under the field's `name`.
    * A provider of the whole object, by `key`, `ref` or the parameter's name, comes first.

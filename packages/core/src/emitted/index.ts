@@ -2,9 +2,11 @@
 import { injected } from '../functions/inject.ts'
 import { wrap } from '../functions/wrap.ts'
 import { descriptor } from '../keys/dependency.ts'
-import { type Callable, checkFormat, fromEmitted } from '../providers/parameters.ts'
-import type { EmittedParameter, Signature } from './format.ts'
+import { type Callable, fromEmitted } from '../providers/parameters.ts'
+import { checkFormat } from '../providers/signature.ts'
+import { SIGNATURE, type Signature, type StandaloneParameter } from './format.ts'
 
+export { withDefaults } from './defaults.ts'
 export type { EmittedParameter, EmittedType, Signature } from './format.ts'
 
 /** Gives the function that replaces one with `Injected` or `Config` parameters. */
@@ -14,7 +16,17 @@ export function withInjection<F extends (...args: never) => unknown>(fn: F, sign
   return wrap({ target, name, at, own, parameters: () => params.map(fromEmitted) }) as unknown as F
 }
 
+/** Gives a class that is listed in another file its signature, unless it has one. */
+export function withSignature(target: unknown, signature: Signature): void {
+  // In an import cycle the class may be missing, which the container reports.
+  if (typeof target !== 'function' || Object.hasOwn(target, SIGNATURE)) return
+  Reflect.defineProperty(target, SIGNATURE, { value: signature, configurable: true })
+}
+
 /** Stands for a bare `injected()`. */
-export function fromAmbient(parameter: EmittedParameter): unknown {
-  return injected(descriptor(fromEmitted(parameter)))
+export function fromAmbient(parameter: StandaloneParameter): unknown {
+  const { fields, ...whole } = parameter
+  if (!fields) return injected(descriptor(fromEmitted(parameter)))
+  const provided = whole.ref || whole.name ? fromAmbient({ ...whole, optional: 'undefined' }) : undefined
+  return provided ?? Object.fromEntries(fields.map((field) => [field.name, fromAmbient(field)]))
 }

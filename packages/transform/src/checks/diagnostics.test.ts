@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { PRELUDE, project, run } from '../fixtures/project.ts'
 import { TransformError, transform } from '../index.ts'
 
-const root = project({ 'types.d.ts': 'export class Declared {}' })
+const root = project({})
 
 function errorIn(line: string): unknown {
   try {
@@ -12,19 +12,19 @@ function errorIn(line: string): unknown {
   }
 }
 
-test('S6 an error has the file, the line, a code frame and the fix', () => {
-  const error = errorIn('interface Mailer {}\nconst send = (\tmailer: Injected<Mailer>) => {}\nsend()')
+test('an error has the file, the line, a code frame and the fix', () => {
+  const error = errorIn('// Sends one.\nconst send = (\tmailer: Injected<string>) => {}\nsend()')
   expect(error).toBeInstanceOf(TransformError)
   expect(error).toMatchObject({ code: 'UNUSABLE_TYPE', line: 7, column: 33 })
   expect((error as Error).message.split('\n')).toEqual([
-    "app.ts:7:33: `Mailer` is an interface with no token, so `mailer` can't be injected.",
+    "app.ts:7:33: `string` is a primitive, so `mailer` can't be injected.",
     '',
-    '  6 | interface Mailer {}',
-    '> 7 | const send = (\tmailer: Injected<Mailer>) => {}',
+    '  6 | // Sends one.',
+    '> 7 | const send = (\tmailer: Injected<string>) => {}',
     '    |               \t                 ^^^^^^',
     '  8 | send()',
     '',
-    "Fix: add `export const Mailer = token<Mailer>('Mailer')` beside it.",
+    "Fix: use `Config<'path'>` for a setting, or give the type a name.",
   ])
 })
 
@@ -34,21 +34,21 @@ test.for([
   ['(a: Injected<string>) => {}', 'UNUSABLE_TYPE', 'is a primitive'],
   ['(a: Injected<number[]>) => {}', 'UNUSABLE_TYPE', 'is a primitive'],
   ['(a: Injected<Db[][]>) => {}', 'UNUSABLE_TYPE', 'not a collection of one key'],
-  ['(a: Injected<{ id: string }>) => {}', 'UNUSABLE_TYPE', 'no value at run time'],
+  ['(a: Injected<() => void>) => {}', 'UNUSABLE_TYPE', 'has no name'],
+  ['(a: Injected<{}>) => {}', 'UNUSABLE_TYPE', 'no fields'],
   ['(a: Injected<URL>) => {}', 'UNUSABLE_TYPE', 'global'],
   ['<T,>(a: Injected<T>) => {}', 'UNUSABLE_TYPE', 'type parameter'],
   ['enum E { A }; (a: Injected<E>) => {}', 'UNUSABLE_TYPE', 'enum'],
-  ['type T = { id: 1 }; (a: Injected<T>) => {}', 'UNUSABLE_TYPE', "token<T>('T')"],
-  ['declare class D {}; (a: Injected<D>) => {}', 'UNUSABLE_TYPE', 'only declared'],
-  [
-    "import type { Declared } from './types'; (a: Injected<Declared>) => {}",
-    'UNUSABLE_TYPE',
-    'only declared',
-  ],
+  ['type A = B; type B = A; (a: Injected<A>) => {}', 'TYPE_CYCLE', 'A → B → A'],
+  ['keyOf()', 'UNUSABLE_TYPE', 'needs a type'],
+  ['keyOf<string>()', 'UNUSABLE_TYPE', 'is a primitive'],
+  ['keyOf<{ id: 1 }>()', 'UNUSABLE_TYPE', 'has no name'],
+  ['<T,>() => keyOf<T>()', 'UNUSABLE_TYPE', 'type parameter'],
+  ["import type { A } from 'not-installed'; keyOf<A>()", 'UNUSABLE_TYPE', "'not-installed'"],
   ['(a: Injected<Db, string>) => {}', 'UNUSABLE_TYPE', 'not one known string'],
   ["const name = 'a'; (name, a: Injected<Db, typeof name>) => {}", 'UNUSABLE_TYPE', 'not one known string'],
   ["(a: Config<'a' | 'b'>) => {}", 'UNUSABLE_TYPE', 'not one known string'],
-  ['({ id }: Injected<any>) => {}', 'UNUSABLE_TYPE', 'neither a key nor a name'],
+  ['([id]: Injected<any>) => {}', 'UNUSABLE_TYPE', 'neither a key nor a name'],
   ['@injectable class A { constructor(a: Injected<string>) {} }', 'UNUSABLE_TYPE', 'is a primitive'],
   ['factory((a: Injected<string>) => {})', 'UNUSABLE_TYPE', 'is a primitive'],
   ['console.log(injected())', 'UNUSABLE_TYPE', 'injected(Key)'],
@@ -71,7 +71,7 @@ test.for([
   ["discover('./nowhere')", 'DISCOVER_FOLDER', 'no folder'],
   ['discover(process.env.FOLDER)', 'DISCOVER_FOLDER', 'fixed string'],
   ["const a = '😀' +;", 'SYNTAX', 'Unexpected token'],
-])('S6 refuses %s', ([line = '', code, words = '']) => {
+])('refuses %s', ([line = '', code, words = '']) => {
   expect(errorIn(line)).toMatchObject({ code, line: 6, message: expect.stringContaining(words) })
 })
 
@@ -85,14 +85,14 @@ test.for([
   expect(errorIn(line)).toHaveProperty('map')
 })
 
-test('S6 an imported interface with no token is refused when the container is created', async () => {
+test('an imported interface with no provider is refused when the container is created', async () => {
   const result = run({
     'mailer.ts': 'export interface Mailer {}',
     'main.ts': `${PRELUDE}import type { Mailer } from './mailer.ts'
       @injectable class Users { constructor(mailer: Mailer) {} }
       createContainer({ injectables: [Users] })`,
   })
-  await expect(result).rejects.toThrow(/Mailer.*Fix:.*token.*main\.ts:7:45/s)
+  await expect(result).rejects.toThrow(/Mailer.*Fix:.*implements.*main\.ts:7:45/s)
 })
 
 describe('the warning about cleanup', () => {

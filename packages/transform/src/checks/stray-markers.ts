@@ -1,4 +1,7 @@
 import type { Node, TSTypeReference } from 'oxc-parser'
+import { namesIn } from '../follow/block-names.ts'
+import { IN_FILE } from '../follow/resolve-type.ts'
+import { wireupExport } from '../follow/wireup-exports.ts'
 import type { Module } from '../signature/module.ts'
 import { readType } from '../signature/read-type.ts'
 import { lookUp } from '../source/bindings.ts'
@@ -9,8 +12,50 @@ const USE_A_PARAMETER = 'make it a parameter of its own, with `Injected<…>` as
 
 /** Refuses an `Injected` or `Config` that looks as if it would be filled in, but that no rewrite reaches. */
 export function checkStrayMarkers(module: Module): void {
-  for (const marker of module.markers) checkMarker(module, marker)
-  for (const statement of module.program.body) checkExport(module, statement)
+  for (const marker of markersIn(module)) checkMarker(module, marker)
+  for (const statement of module.parsed.program.body) checkExport(module, statement)
+}
+
+/** The same for a property of an object type. It comes after the rewrites, which may have read it as a field. */
+export function checkStrayProperties(module: Module): void {
+  for (const marker of markersIn(module)) {
+    const property = placeOf(marker)
+    if (
+      property?.type !== 'TSPropertySignature' ||
+      module.fieldsRead.has(property) ||
+      mayBeReadElsewhere(module, property)
+    )
+      continue
+    // A `Config` says something about a property's type, but `Injected` says nothing else.
+    if (module.wireupName(marker) === 'Injected' || isInParameter(property)) {
+      const fix = 'put `Injected<…>` around the whole object type, or make this a parameter of its own.'
+      throw module.file.error(
+        'MISPLACED_INJECTION',
+        marker,
+        "Nothing injects this property's object type.",
+        fix,
+      )
+    }
+  }
+}
+
+/** Every `Injected<…>` and `Config<…>`. */
+function markersIn(module: Module): TSTypeReference[] {
+  return module.parsed.generics.filter((type) => /^(Injected|Config)$/.test(module.wireupName(type) ?? ''))
+}
+
+/** What the annotation that holds a marker is on. */
+function placeOf(marker: Node): Node | undefined {
+  return closest(marker, (node) => node.type === 'TSTypeAnnotation')?.parent ?? undefined
+}
+
+/** Another file may make a provider of what this one exports. */
+function mayBeReadElsewhere({ parsed }: Module, property: Node): boolean {
+  const named = closest(
+    property,
+    (node) => node.type === 'TSInterfaceDeclaration' || node.type === 'TSTypeAliasDeclaration',
+  )
+  return named !== undefined && namesIn(parsed.program).exported.size > 0
 }
 
 function checkMarker(module: Module, marker: TSTypeReference): void {
@@ -19,13 +64,7 @@ function checkMarker(module: Module, marker: TSTypeReference): void {
   const annotation = closest(marker, (node) => node.type === 'TSTypeAnnotation')
   let place = annotation && parentOf(annotation)
   if (!annotation || !place) return
-  if (place.type === 'TSPropertySignature') {
-    // A `Config` says something about a property's type, but `Injected` says nothing else.
-    if (module.wireupName(marker) === 'Injected' || isInParameter(place)) {
-      throw refuse("A property of an object type isn't injected.", USE_A_PARAMETER)
-    }
-    return
-  }
+  if (place.type === 'TSPropertySignature') return
   if (
     place.type === 'PropertyDefinition' &&
     !place.value &&
@@ -44,13 +83,17 @@ function checkMarker(module: Module, marker: TSTypeReference): void {
   if (holder?.type === 'AssignmentPattern') place = holder
   const owner = parentOf(place)
   if (!owner || !('params' in owner) || place.type === 'TSTypeAnnotation') return
-  if (isCallable(owner) && !readType(module, annotation.typeAnnotation).marked) {
+  if (isCallable(owner) && !isMarked(module, annotation.typeAnnotation)) {
     throw refuse('`Injected` and `Config` have no effect inside another type.', USE_A_PARAMETER)
   }
   const implementation = implementationOf(owner)
-  if (implementation && !module.markers.some((other) => isWithin(other, implementation))) {
+  if (implementation && !markersIn(module).some((other) => isWithin(other, implementation))) {
     throw refuse('Only this overload has injected parameters.', 'write them in the implementation as well.')
   }
+}
+
+function isMarked(module: Module, type: Node): boolean {
+  return readType(module, { type, context: IN_FILE }).marked === true
 }
 
 function isInParameter(property: Node): boolean {
@@ -80,7 +123,7 @@ function isWithin(inner: Node, outer: Node): boolean {
   return inner.start >= outer.start && inner.end <= outer.end
 }
 
-/** Other files are transformed on their own, and know `Injected` and `Config` only by those names. */
+/** Other files know `Injected` and `Config` only by those names. */
 function checkExport(module: Module, statement: Node): void {
   if (statement.type !== 'ExportNamedDeclaration') return
   const refuse = (node: Node, name: string | undefined) => {
@@ -94,7 +137,7 @@ function checkExport(module: Module, statement: Node): void {
   }
   const checkAlias = (node: Node | null | undefined) => {
     if (node?.type !== 'TSTypeAliasDeclaration') return
-    if (readType(module, node.typeAnnotation).marked) throw refuse(node, node.id.name)
+    if (isMarked(module, node.typeAnnotation)) throw refuse(node, node.id.name)
   }
   checkAlias(statement.declaration)
   for (const entry of statement.specifiers) {
@@ -103,7 +146,7 @@ function checkExport(module: Module, statement: Node): void {
     const { source } = statement
     if (!source) checkAlias(lookUp(local, 'type', entry)?.node)
     const origin = source ? { specifier: source.value, path: [local] } : importedAs(entry.local, 'type')
-    const name = module.exports.nameOf(origin)
+    const name = wireupExport(module.reader, origin, entry)
     if ((name === 'Injected' || name === 'Config') && name !== exported) throw refuse(entry, exported)
   }
 }

@@ -5,7 +5,7 @@ import { closest, isCallable, parentOf, statementsOf, type Target } from '../sou
 
 /** A failure is thrown into a generator at its `yield`, which skips what follows unless there is a `try`. */
 export function findUnguardedCleanup(module: Module, isProvider: (target: Target) => boolean): Diagnostic[] {
-  return module.yields.flatMap((node) => {
+  return module.parsed.yields.flatMap((node) => {
     const generator = closest(node, isCallable)
     if (!generator || !isProvider(generator) || !hasUnguardedSequel(node)) return []
     const cause = 'The cleanup after this `yield` is skipped when a request fails.'

@@ -1,6 +1,6 @@
 import { isBuiltin } from 'node:module'
 import { type ResolveResult, ResolverFactory, type TsconfigCompilerOptions } from 'oxc-resolver'
-import { DECLARATION_FILE } from '../source/file-kinds.ts'
+import { DECLARATION_FILE, isRelative } from '../source/file-kinds.ts'
 
 const shared = {
   tsconfig: 'auto' as const,
@@ -19,6 +19,9 @@ const forTypes = forImport.cloneWithOptions({
   conditionNames: ['types', 'node', 'import', 'require'],
 })
 
+const tsconfigs = new Map<string, string[]>()
+let generation = 0
+
 /** A watcher outlives the resolver's picture of the disk, so a miss is asked about again, afresh. */
 function fresh(resolve: () => ResolveResult): string | undefined {
   const { path } = resolve()
@@ -36,9 +39,32 @@ export function resolveModule(
   return fresh(() => (by === 'import' ? forImport : forRequire).resolveFileSync(importer, specifier))
 }
 
-/** The source or declaration file that holds a module's types. */
-export function resolveTypes(specifier: string, importer: string): string | undefined {
-  return fresh(() => forTypes.resolveDtsSync(importer, specifier))
+/** The source or declaration file that holds a module's types. `onManifest` hears of a package.json on the way. */
+export function resolveTypes(
+  specifier: string,
+  importer: string,
+  onManifest?: (path: string) => void,
+): string | undefined {
+  return fresh(() => {
+    const before = generation
+    const result = forTypes.resolveDtsSync(importer, specifier)
+    if (result.packageJsonPath && !isRelative(specifier)) onManifest?.(result.packageJsonPath)
+    return generation === before ? result : forTypes.resolveDtsSync(importer, specifier)
+  })
+}
+
+/** The tsconfig.json of the files in a folder, and those that it extends. `file` is one of them. */
+export function tsconfigsFor(folder: string, file: string): string[] {
+  const paths = tsconfigs.get(folder) ?? forImport.findTsconfigSync(file)?.tsconfigFilePaths ?? []
+  tsconfigs.set(folder, paths)
+  return paths
+}
+
+/** Drops the resolver's picture of the disk. */
+export function forgetResolutions(): void {
+  forImport.clearCache()
+  tsconfigs.clear()
+  generation++
 }
 
 /** Whether importing the module would fail because it is nothing but declarations. */

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs'
-import { dirname, relative, resolve, sep } from 'node:path'
+import { dirname, resolve } from 'node:path'
 import { readSourceFolder } from '../project/source-folder.ts'
+import { specifierOf } from '../signature/import-path.ts'
 import { definitionOf } from '../source/definitions.ts'
 import { parentOf, stringOf } from '../source/nodes.ts'
 import type { Plan } from './plan.ts'
@@ -9,7 +10,7 @@ import type { Plan } from './plan.ts'
 export function expandDiscover({ module, output }: Plan): string[] {
   const { file } = module
   const here = dirname(file.path)
-  return module.calls.flatMap((call) => {
+  return module.parsed.calls.flatMap((call) => {
     if (module.wireupName(call.callee) !== 'discover') return []
     const refuse = (cause: string, fix: string) => file.error('DISCOVER_FOLDER', call, cause, fix)
     const [argument, extra] = call.arguments
@@ -28,7 +29,7 @@ export function expandDiscover({ module, output }: Plan): string[] {
     const { files, folders } = readSourceFolder(folder)
     const modules = files
       .filter((path) => path !== file.path)
-      .map((path) => output.namespace(`./${relative(here, path).replaceAll(sep, '/')}`))
+      .map((path) => output.namespace(specifierOf(module, path)))
     // A statement that starts with `[` would continue the line before it.
     const guard = parentOf(call)?.type === 'ExpressionStatement' ? 'void ' : ''
     output.text.update(call.start, call.end, `${guard}[${modules.join(', ')}]`)

@@ -4,7 +4,7 @@ import { PRELUDE, run, runAmbient } from '../fixtures/project.ts'
 const P = 'own: string, db: Injected<Db>'
 const BODY = '{ return own + db.id }'
 
-describe('S3 is injected, with its name and a length of its own parameters:', () => {
+describe('is injected, with its name and a length of its own parameters:', () => {
   test.for([
     ['an arrow', `const f = (${P}) => own + db.id`, 'f'],
     ['a generic arrow in a cast', `const f = (<T,>(${P}) => own + db.id) as any`, 'f'],
@@ -49,7 +49,7 @@ describe('S3 is injected, with its name and a length of its own parameters:', ()
   })
 })
 
-test('S3 generators and async functions are injected', async () => {
+test('generators and async functions are injected', async () => {
   const result = await runAmbient(
     `function* a(db: Injected<Db>) { yield db.id }
      async function b(port: Config<'port'>) { return port }
@@ -59,7 +59,7 @@ test('S3 generators and async functions are injected', async () => {
   expect(result).toEqual([['db'], 80, { value: 'db', done: false }])
 })
 
-test('S3 this and super are kept', async () => {
+test('this and super are kept', async () => {
   const result = await runAmbient(
     `class A { id = 'a'; f(db: Injected<Db>) { return this.id + db.id } }
      class B extends A { f(port: Config<'port'>) { return super.f() + port } }
@@ -79,7 +79,7 @@ test('a function that calls itself is injected each time, and so is one that ano
   expect(result).toEqual(['db', 'db', 'db80'])
 })
 
-test('S2 a declaration that an import cycle calls before its module has run is injected', async () => {
+test('a declaration that an import cycle calls before its module has run is injected', async () => {
   const result = await run({
     'main.ts': `import { result } from './early.ts'
       import type { Config } from '@wireup/core'

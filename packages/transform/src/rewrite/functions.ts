@@ -1,19 +1,21 @@
 import type { Node } from 'oxc-parser'
+import { IN_FILE } from '../follow/resolve-type.ts'
 import { type Parameter, readParameters } from '../signature/read-parameter.ts'
 import { signatureKey, writeSignature } from '../signature/write-signature.ts'
 import { type Callable, holderOf, parentOf } from '../source/nodes.ts'
 import type { Plan } from './plan.ts'
-import { tagFunction, wrapFunction } from './wrap.ts'
+import { canWrap, tagFunction, wrapFunction } from './wrap.ts'
 
 const REQUEST_NAME = /^_?(req|request|c|ctx)$/
 
 /** Wraps each function that has injected parameters, and signs those that a container will call. */
 export function rewriteFunctions(plan: Plan): void {
   const { module, output } = plan
-  for (const callable of module.functions) {
+  for (const callable of module.parsed.functions) {
     const holder = parentOf(callable)
     if (holder?.type === 'MethodDefinition' && holder.kind === 'constructor') continue
     const isDescribed = plan.described.has(callable)
+    if (callable.params.length === 0 && !isDescribed) continue
     const own = plan.supplied.has(callable) ? undefined : countOwnParameters(plan, callable, isDescribed)
     if (own !== undefined) {
       const options = { skip: isDescribed ? 0 : own, returns: isDescribed, extra: `own: ${own}` }
@@ -22,13 +24,28 @@ export function rewriteFunctions(plan: Plan): void {
       // It may never meet a container, so nothing about it is an error yet.
       const signature = writeSignature(module, output, callable, { keys: 'either', returns: true })
       tagFunction(plan, callable, `{ ${signatureKey(output)}: ${signature} }`)
-    }
+    } else if (callable.async && !callable.generator && !plan.supplied.has(callable))
+      awaitDefaults(plan, callable)
   }
+}
+
+/** An async function can wait for what its last parameters take from `injected()`. */
+function awaitDefaults(plan: Plan, callable: Callable): void {
+  const { module, output } = plan
+  const parameters = readParameters(module, callable, IN_FILE)
+  const own = parameters.findLastIndex(({ isAmbient }) => !isAmbient) + 1
+  if (own === parameters.length || !canWrap(plan, callable)) return
+  const signature = writeSignature(module, output, callable, {
+    keys: 'either',
+    skip: own,
+    extra: `own: ${own}`,
+  })
+  wrapFunction(plan, callable, signature, 'withDefaults')
 }
 
 /** How many parameters the caller supplies, or `undefined` for a function that needs no wrapper. */
 function countOwnParameters({ module }: Plan, callable: Callable, isDescribed: boolean): number | undefined {
-  const parameters = readParameters(module, callable)
+  const parameters = readParameters(module, callable, IN_FILE)
   const own = parameters.findLastIndex((parameter) => !parameter.marked && !parameter.isAmbient) + 1
   const early = parameters.slice(0, own).find((parameter) => parameter.marked)
   const late = parameters[own - 1]

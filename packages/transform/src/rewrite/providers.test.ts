@@ -101,7 +101,7 @@ test('call, create and a bare listing read a plain function or class', async () 
   expect(result).toEqual(['adb', 'bdb', 'cdb', 'd', 'db', 'db'])
 })
 
-describe('S4', () => {
+describe('inheritance and declarations:', () => {
   test.for([
     [
       'a subclass of an injectable class',
@@ -167,7 +167,7 @@ test('a file may have its own Symbol, Object and Reflect', async () => {
   expect(await runAmbient(declarations, 'return f()')).toBe('db')
 })
 
-test("S10 Nest's legacy decorators still work, and decorate the injected method", async () => {
+test("Nest's legacy decorators still work, and decorate the injected method", async () => {
   const result = await run({
     'tsconfig.json':
       '{ "compilerOptions": { "experimentalDecorators": true, "emitDecoratorMetadata": true } }',

@@ -1,13 +1,18 @@
 import type { CallExpression, Class, Node } from 'oxc-parser'
-import { ownConstructor, writeSignature } from '../signature/write-signature.ts'
-import { definitionOf } from '../source/definitions.ts'
+import { isAmbient } from '../follow/block-names.ts'
+import { followValue } from '../follow/follow-name.ts'
+import { type Context, EVERYWHERE, enter } from '../follow/resolve-type.ts'
+import { describesItself, ownConstructor } from '../signature/constructors.ts'
+import { hasOption, keySource } from '../signature/provider-options.ts'
+import { type SignatureOptions, writeResultSignature, writeSignature } from '../signature/write-signature.ts'
 import { declarationOf, isCallable, isClass, keyName, type Target, unwrap } from '../source/nodes.ts'
-import { hasOption, keySource, type Plan, targetOf } from './plan.ts'
+import { fileOf } from '../source/parsed-file.ts'
+import { type Plan, targetOf } from './plan.ts'
 
 /** Appends a signature to each `factory(…)` and `decorate(…)`, and returns their targets. */
 export function signProviders(plan: Plan): Set<Target> {
   const providers = new Set<Target>()
-  for (const call of plan.module.calls) {
+  for (const call of plan.module.parsed.calls) {
     const name = plan.module.wireupName(call.callee)
     if (name !== 'factory' && name !== 'decorate') continue
     const target = sign(plan, call, name === 'factory' ? 0 : 1)
@@ -18,24 +23,68 @@ export function signProviders(plan: Plan): Set<Target> {
 
 /** `position` is that of the target. It also counts the parameters that are handed in: the decorated value. */
 function sign(plan: Plan, call: CallExpression, position: 0 | 1): Target | undefined {
-  const target = targetOf(call.arguments[position])
+  const argument = call.arguments[position]
   const last = call.arguments.at(-1)
-  if (!target || !last || call.arguments.some((argument) => argument.type === 'SpreadElement'))
-    return undefined
-  plan.supplied.add(target)
+  if (!argument || !last || call.arguments.some(({ type }) => type === 'SpreadElement')) return undefined
+  const target = targetOf(argument)
+  if (target) plan.supplied.add(target)
   if (call.arguments.length > position + 2) return target
   const options = call.arguments[position + 1]
   const keys = keySource(options)
-  const returns = position === 0 && !(keys === 'deps' && hasOption(options, 'as'))
-  const signature = writeSignature(plan.module, plan.output, target, { keys, skip: position, returns })
-  plan.output.text.prependLeft(last.end, `${options ? '' : ', undefined'}, ${signature}`)
-  if (isClass(target) && keys !== 'deps') describeAncestors(plan, target)
+  const settings = {
+    keys,
+    skip: position,
+    returns: position === 0 && !(keys === 'deps' && hasOption(options, 'as')),
+  }
+  const signature = target
+    ? writeSignature(plan.module, plan.output, target, { ...settings, context: contextOf(target, argument) })
+    : writeImported(plan, argument, settings)
+  if (signature) plan.output.text.prependLeft(last.end, `${options ? '' : ', undefined'}, ${signature}`)
+  if (target && isClass(target) && keys !== 'deps') describeAncestors(plan, target)
   return target
+}
+
+/** The signature of a target in another file, unless that file gives it one that is as good. */
+function writeImported(
+  { module, output }: Plan,
+  argument: Node,
+  options: SignatureOptions,
+): string | undefined {
+  const { node, declaration } = followValue(module.reader, argument)
+  if (!declaration) return undefined
+  const context = contextOf(node, argument)
+  const hasTypeArguments = argument.type === 'TSInstantiationExpression'
+  if ((isClass(node) || isCallable(node)) && !isAmbient(node)) {
+    const isDescribed = isClass(node)
+      ? describesItself(module, node)
+      : module.surroundings.isAutowired(fileOf(node).path)
+    return isDescribed && !hasTypeArguments
+      ? undefined
+      : writeSignature(module, output, node, { ...options, context })
+  }
+  const target = node.type === 'TSDeclareFunction' ? node : declaration.node
+  const isFunction = target.type === 'TSDeclareFunction' || declaresFunction(target)
+  return isFunction && options.returns
+    ? writeResultSignature(module, output, argument, target, context)
+    : undefined
+}
+
+function declaresFunction(node: Node): boolean {
+  return (
+    node.type === 'VariableDeclarator' && node.id.typeAnnotation?.typeAnnotation.type === 'TSFunctionType'
+  )
+}
+
+/** The type arguments in `factory(Box<User>)`. */
+function contextOf(target: Node, argument: Node): Context {
+  return argument.type === 'TSInstantiationExpression'
+    ? enter(target, { type: argument, context: EVERYWHERE })
+    : EVERYWHERE
 }
 
 /** Finds what is handed to a container without a provider, and so has to describe itself. */
 export function findBareTargets(plan: Plan): void {
-  for (const call of plan.module.calls) {
+  for (const call of plan.module.parsed.calls) {
     const callee = unwrap(call.callee)
     const method = callee.type === 'MemberExpression' ? keyName(callee.property, callee.computed) : undefined
     const [first, second] = call.arguments
@@ -46,18 +95,6 @@ export function findBareTargets(plan: Plan): void {
     const target = method === 'call' || method === 'create' ? targetOf(first) : undefined
     if (target && isClass(target) === (method === 'create')) plan.described.add(target)
   }
-  const seen = new Set<Node>()
-  const list = (entry: Node | null) => {
-    const node = entry && definitionOf(entry.type === 'SpreadElement' ? entry.argument : entry)
-    if (!node || seen.has(node)) return
-    seen.add(node)
-    if (isClass(node)) plan.described.add(node)
-    else if (node.type === 'ArrayExpression') node.elements.forEach(list)
-    else if (node.type === 'ObjectExpression') node.properties.forEach(list)
-    else if (node.type === 'Property') list(node.value)
-    else if (plan.module.isCallTo(node, 'named')) node.arguments.forEach(list)
-  }
-  plan.module.listings.forEach(list)
 }
 
 /** In an autowired file, everything at the top level describes itself. */
@@ -70,7 +107,7 @@ export function findAutowired(plan: Plan): void {
     else if (node.type === 'ExpressionStatement' || node.type === 'TSExportAssignment') add(node.expression)
     else if (node.type === 'AssignmentExpression') add(node.right)
   }
-  for (const statement of plan.module.program.body) add(declarationOf(statement))
+  for (const statement of plan.module.parsed.program.body) add(declarationOf(statement))
 }
 
 /** A class with no constructor inherits its parameters, so the class that has them must describe itself. */

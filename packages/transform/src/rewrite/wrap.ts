@@ -3,9 +3,21 @@ import { quote } from '../signature/output.ts'
 import { type Callable, closest, keyName, nameOf, parentOf, statementsOf } from '../source/nodes.ts'
 import type { Plan } from './plan.ts'
 
+const USES_SUPER = /\bsuper\s*[.[]/
+
+/** An object's method loses `super` when it is moved into a call. */
+export function canWrap({ module }: Plan, callable: Callable): boolean {
+  return parentOf(callable)?.type !== 'Property' || !USES_SUPER.test(module.file.textOf(callable))
+}
+
 /** Puts `withInjection(fn, signature)` wherever the function would have been. */
-export function wrapFunction(plan: Plan, callable: Callable, signature: string): void {
-  const wrapper: Wrapper = [`${plan.output.helper('withInjection')}(`, `, ${signature})`]
+export function wrapFunction(
+  plan: Plan,
+  callable: Callable,
+  signature: string,
+  helper: 'withInjection' | 'withDefaults' = 'withInjection',
+): void {
+  const wrapper: Wrapper = [`${plan.output.helper(helper)}(`, `, ${signature})`]
   const holder = parentOf(callable)
   if (holder && 'kind' in holder && (holder.kind === 'get' || holder.kind === 'set')) {
     const fix = 'use a method, or call `injected(Key)` in the body.'
@@ -76,8 +88,15 @@ function wrapMethod({ module, output }: Plan, method: MethodDefinition, [before,
   const { key, computed } = method
   if (key.type !== 'PrivateIdentifier') {
     const name = keyName(key, computed)
-    const member = `this${method.static ? '' : '.prototype'}[${name === undefined ? module.file.textOf(key) : quote(name)}]`
-    output.text.appendLeft(body.start + 1, ` static { ${member} = ${before}${member}${after} }`)
+    const holder = method.static ? 'this' : 'this.prototype'
+    const member = `${holder}[${name === undefined ? module.file.textOf(key) : quote(name)}]`
+    let swap = `${member} = ${before}${member}${after}`
+    // A decorator may hide the method in a wrapper of its own, and start-up checks still have to find it.
+    if (name !== undefined && method.decorators.length > 0) {
+      const symbol = `${output.global('Symbol')}.for(${quote(`wireup.method:${name}`)})`
+      swap = `${output.global('Object')}.defineProperty(${holder}, ${symbol}, { value: ${swap} })`
+    }
+    output.text.appendLeft(body.start + 1, ` static { ${swap} }`)
     return
   }
   // A private method can't be assigned to, so it is renamed, and a field takes its name.
@@ -98,7 +117,7 @@ function wrapObjectMethod(
   [before, after]: Wrapper,
 ): void {
   const { file } = module
-  if (/\bsuper\s*[.[]/.test(file.textOf(method.value))) {
+  if (USES_SUPER.test(file.textOf(method.value))) {
     const cause = "An object's method can't both use `super` and have injected parameters."
     throw file.error(
       'MISPLACED_INJECTION',

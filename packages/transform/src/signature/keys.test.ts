@@ -22,7 +22,7 @@ function using(imports: string, type: string, files: Files = {}) {
   })
 }
 
-describe('S1 a key is resolved when it comes from', () => {
+describe('a key is resolved when it comes from', () => {
   test.for<[string, string, string, Files?]>([
     ['a plain import', "import { Db } from './db.ts'", 'Db'],
     ['an import that is also used as a value', "import { Db } from './db.ts'; new Db()", 'Db'],
@@ -152,7 +152,7 @@ describe('the type of a parameter says what it takes', () => {
   })
 })
 
-test.for(['a.ts', 'b.ts'])('S2 two files that import each other work, starting from %s', async (first) => {
+test.for(['a.ts', 'b.ts'])('two files that import each other work, starting from %s', async (first) => {
   const result = await run({
     'a.ts': `import { injectable, type Lazy } from '@wireup/core'
       import { B } from './b.ts'
@@ -172,7 +172,7 @@ test.for(['a.ts', 'b.ts'])('S2 two files that import each other work, starting f
   expect(result).toEqual([true, true])
 })
 
-describe('S5 Injected', () => {
+describe('Injected', () => {
   const main = (imports: string, type: string) => `${imports}
     import { createContainer } from '@wireup/core'
     class Db { id = 'db' }

@@ -21,8 +21,8 @@ export class Output {
 
   constructor(module: Module, wireupPackage: string | undefined) {
     this.text = new MagicString(module.file.code)
-    this.isCommonJs = isWrittenInCommonJs(module.file, module.program)
-    this.#program = module.program
+    this.isCommonJs = isWrittenInCommonJs(module.file, module.parsed.program)
+    this.#program = module.parsed.program
     this.#emitted = wireupPackage?.startsWith('wireup') ? 'wireup/emitted' : '@wireup/core/emitted'
   }
 
@@ -31,12 +31,12 @@ export class Output {
   }
 
   /** An expression for a built-in, even where the file has taken its name. */
-  global(name: 'Object' | 'Reflect' | 'Symbol'): string {
+  global(name: 'Object' | 'Reflect' | 'Set' | 'Symbol'): string {
     return lookUp(name, 'value', this.#program) ? `globalThis.${name}` : name
   }
 
   /** An expression for one of core's helpers. */
-  helper(name: 'withInjection' | 'fromAmbient'): string {
+  helper(name: 'withInjection' | 'withDefaults' | 'withSignature' | 'fromAmbient'): string {
     if (this.isCommonJs) return `require(${quote(this.#emitted)}).${name}`
     this.#helpers.add(name)
     return `__wireup_${name}`

@@ -1,50 +1,75 @@
-import type { CallExpression, Node } from 'oxc-parser'
+import type { CallExpression, Node, ObjectPattern } from 'oxc-parser'
+import { type Properties, type Property, propertiesOf } from '../follow/properties.ts'
+import type { Context, Written } from '../follow/resolve-type.ts'
 import { lookUp } from '../source/bindings.ts'
 import { type Callable, keyName, stringOf, unwrap } from '../source/nodes.ts'
+import { fileOf } from '../source/parsed-file.ts'
 import type { Module } from './module.ts'
 import { type Dependency, readType } from './read-type.ts'
 
-/** A place that a dependency can go: a parameter, or a field or variable that starts as `injected()`. */
+/** A place that a dependency can go: a parameter, a field of one, or what starts as `injected()`. */
 export interface Parameter extends Dependency {
   node: Node
   name?: string
-  type?: Node
+  type?: Written
   isRest?: boolean
   /** Its default value is `injected(…)`. */
   isAmbient?: boolean
+  /** Its key is code that only its own file can run. */
+  staysInFile?: boolean
+  /** For an object of dependencies. */
+  fields?: Parameter[]
 }
 
-export function readParameters(module: Module, callable: Callable): Parameter[] {
-  const parameters = callable.params.filter((node) => node.type !== 'Identifier' || node.name !== 'this')
-  return parameters.map((written) => {
-    const node = written.type === 'TSParameterProperty' ? written.parameter : written
-    if (node.type === 'RestElement') return { ...readPlace(module, node), isRest: true }
-    if (node.type !== 'AssignmentPattern') return readPlace(module, node)
-    const fallback = unwrap(node.right)
-    if (!module.isCallTo(fallback, 'injected'))
-      return { ...readPlace(module, node.left), optional: 'undefined' }
-    return readAmbient(module, node.left, fallback, callable)
-  })
+export function parametersOf(callable: Callable): Node[] {
+  return callable.params
+    .filter((node) => node.type !== 'Identifier' || node.name !== 'this')
+    .map((node) => (node.type === 'TSParameterProperty' ? node.parameter : node))
+}
+
+export function readParameters(module: Module, callable: Callable, context: Context): Parameter[] {
+  return parametersOf(callable).map((node) => readParameter(module, node, context, callable))
+}
+
+export function readParameter(module: Module, node: Node, context: Context, owner: Callable): Parameter {
+  if (node.type === 'RestElement')
+    return { ...readPlace(module, node, annotationOf(node, context)), isRest: true }
+  if (node.type !== 'AssignmentPattern')
+    return withFields(module, readPlace(module, node, annotationOf(node, context)), context)
+  const fallback = unwrap(node.right)
+  if (module.isCallTo(fallback, 'injected')) return readAmbient(module, node.left, fallback, context, owner)
+  const parameter = readPlace(module, node.left, annotationOf(node.left, context))
+  return { ...withFields(module, parameter, context), optional: 'undefined' }
 }
 
 /** Reads a place whose initial value is `injected(…)`. */
-export function readAmbient(module: Module, place: Node, call: CallExpression, owner?: Callable): Parameter {
-  const parameter = readPlace(module, place, call.typeArguments?.params[0])
+export function readAmbient(
+  module: Module,
+  place: Node,
+  call: CallExpression,
+  context: Context,
+  owner?: Callable,
+): Parameter {
+  const [given] = call.typeArguments?.params ?? []
+  const type = given ? { type: given, context } : annotationOf(place, context)
   const [argument] = call.arguments
-  if (!argument) return { ...parameter, isAmbient: true }
-  const { node, name, type, marked } = parameter
-  const source = module.file.textOf(argument)
+  if (!argument) return { ...withFields(module, readPlace(module, place, type), context), isAmbient: true }
+  const { node, name, marked } = readPlace(
+    module,
+    place,
+    type && { ...type, context: { ...context, staysInFile: true } },
+  )
+  const source = fileOf(argument).textOf(argument)
   const words = stringOf(argument) === undefined ? (source.match(/(?<![\w$.'"])[\w$]+/g) ?? []) : []
   const isParameter = (word: string) => owner && lookUp(word, 'value', argument)?.owner === owner
   // A key that depends on the call can't be known beforehand: nothing is injected, so the default runs.
   if (words.some((word) => word === 'this' || word === 'arguments' || isParameter(word))) {
     return { node, optional: 'undefined' }
   }
-  return { node, name, type, marked, isAmbient: true, key: () => source }
+  return { node, name, type, marked, isAmbient: true, staysInFile: true, key: () => source }
 }
 
-function readPlace(module: Module, node: Node, given?: Node): Parameter {
-  const type = given ?? ('typeAnnotation' in node ? annotationOf(node.typeAnnotation) : undefined)
+function readPlace(module: Module, node: Node, type: Written | undefined): Parameter {
   const dependency = type ? readType(module, type) : {}
   const isOptional = 'optional' in node && node.optional
   return {
@@ -56,8 +81,76 @@ function readPlace(module: Module, node: Node, given?: Node): Parameter {
   }
 }
 
-function annotationOf(node: Node | null | undefined): Node | undefined {
-  return node?.type === 'TSTypeAnnotation' ? node.typeAnnotation : undefined
+/** A destructured parameter, or one whose object type is written in place, takes a dependency for each field. */
+function withFields(module: Module, parameter: Parameter, context: Context): Parameter {
+  const { node, named, object, config, collection, lazy, qualifier } = parameter
+  const pattern = node.type === 'ObjectPattern' ? (node as ObjectPattern) : undefined
+  if ((!pattern && !object) || config || collection || lazy || qualifier || context.staysInFile)
+    return parameter
+  // A class or a token is injected whole, and then destructured.
+  if (named?.resolved.value) return parameter
+  const type = object ?? named?.written ?? parameter.type
+  const properties = type && propertiesOf(module.reader, unmarked(module, type))
+  const fields = pattern ? takenBy(module, pattern, properties) : allOf(module, properties)
+  if (fields?.length)
+    return { ...parameter, fields, problem: properties?.byName.size ? undefined : parameter.problem }
+  if (!object) return parameter
+  const problem = { node: object.type, cause: 'has no fields that can be read', fix: 'give the type a name.' }
+  return { ...parameter, problem }
+}
+
+function takenBy(module: Module, pattern: ObjectPattern, properties: Properties | undefined) {
+  const fields = new Map<string, Parameter>()
+  for (const entry of pattern.properties) {
+    if (entry.type === 'RestElement') {
+      const all = allOf(module, properties)
+      return all && [...fields.values(), ...all.filter(({ name = '' }) => !fields.has(name))]
+    }
+    const name = keyName(entry.key, entry.computed)
+    if (name === undefined) return undefined
+    const property = properties?.byName.get(name)
+    const field = { ...readField(module, name, property), node: entry }
+    if (!property && properties && !properties.isComplete) field.unfollowed = 'could not be read'
+    const fallback = entry.value.type === 'AssignmentPattern' ? unwrap(entry.value.right) : undefined
+    // Nothing is injected where `injected(Key)` says what to take, so that it runs.
+    if (
+      fallback &&
+      module.isCallTo(fallback, 'injected') &&
+      (fallback.arguments.length > 0 || fallback.typeArguments)
+    )
+      continue
+    const isOptional = fallback && !module.isCallTo(fallback, 'injected')
+    fields.set(name, isOptional ? { ...field, optional: 'undefined' } : field)
+  }
+  return [...fields.values()]
+}
+
+function allOf(module: Module, properties: Properties | undefined): Parameter[] | undefined {
+  if (!properties?.isComplete) return undefined
+  return [...properties.byName].map(([name, property]) => ({
+    ...readField(module, name, property),
+    node: property.node,
+  }))
+}
+
+function readField(module: Module, name: string, property: Property | undefined): Omit<Parameter, 'node'> {
+  if (property) module.fieldsRead.add(property.node)
+  const dependency = property?.written ? readType(module, property.written) : {}
+  const optional = property?.isOptional ? 'undefined' : dependency.optional
+  return { ...dependency, name, type: property?.written, optional }
+}
+
+/** The `T` of `Injected<T>`. */
+function unmarked(module: Module, written: Written): Written {
+  const { type, context } = written
+  const inner =
+    type.type === 'TSTypeReference' && module.wireupName(type) === 'Injected' && type.typeArguments?.params[0]
+  return inner ? { type: inner, context } : written
+}
+
+function annotationOf(node: Node, context: Context): Written | undefined {
+  const annotation = 'typeAnnotation' in node ? node.typeAnnotation : undefined
+  return annotation?.type === 'TSTypeAnnotation' ? { type: annotation.typeAnnotation, context } : undefined
 }
 
 function placeName(node: Node): string | undefined {

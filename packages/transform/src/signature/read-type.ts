@@ -1,23 +1,47 @@
 import type { Node, TSTypeReference, TSUnionType } from 'oxc-parser'
-import { lookUp } from '../source/bindings.ts'
-import { splitName } from '../source/names.ts'
+import { followValue } from '../follow/follow-name.ts'
+import {
+  type Context,
+  isNamed,
+  isNullish,
+  nameIn,
+  type Resolved,
+  resolveType,
+  structureOf,
+  typeArguments,
+  type Written,
+} from '../follow/resolve-type.ts'
 import { stringOf } from '../source/nodes.ts'
-import { type Aliases, type Argument, expand, NO_ALIASES, typeArguments } from './aliases.ts'
 import type { Module } from './module.ts'
 import { quote } from './output.ts'
-import { type Code, importedValue, isOwnParameter, runtimeValue } from './runtime-value.ts'
+import { type Code, isOwnParameter, keyValue, runtimeValue } from './runtime-value.ts'
+
+/** A type with a name, as it was written and as it was resolved. */
+export interface NamedType {
+  /** Absent for what a function builds, where it doesn't say. */
+  written?: Written
+  resolved: Resolved
+}
 
 /** What a type asks for. */
 export interface Dependency {
+  /** The class or token. */
   key?: Code
+  named?: NamedType
+  /** The alias that a collection was written as. */
+  alias?: NamedType
+  /** Why a type that has a name has no declaration. */
+  unfollowed?: string
   qualifier?: Code
   config?: Code
   collection?: 'list' | 'map'
   optional?: 'undefined' | 'null'
   lazy?: true
+  /** An object type that is written in place. */
+  object?: Written
   /** It is written with `Injected` or `Config`. */
   marked?: true
-  /** Why it has no key. `any` and `unknown` have neither a key nor a problem. */
+  /** Why it can't be injected by type. `any` and `unknown` have neither a key nor a problem. */
   problem?: Problem
 }
 
@@ -28,12 +52,35 @@ export interface Problem {
 }
 
 const PRIMITIVE = /^TS(String|Number|Boolean|BigInt|Symbol)Keyword$|^TS(Template)?LiteralType$/
-const RESULT_WRAPPER = /^(Promise|PromiseLike|Awaited|(Async)?(Generator|Iterator|IterableIterator))$/
-const USE_A_KEY = "use a class, or give the type a name and a token: `const Name = token<Name>('Name')`."
+const NAME_IT = 'give the type a name, as in `type Name = …`, and use that here and where it is provided.'
 
-export function readType(module: Module, written: Node, outer = NO_ALIASES): Dependency {
-  const { type, aliases } = expand(module, { type: written, aliases: outer })
-  const read = (inner: Node) => readType(module, inner, aliases)
+export function readType(module: Module, written: Written): Dependency {
+  return readResolved(module, written, resolveType(module.reader, written))
+}
+
+export function readResolved(module: Module, written: Written, resolved: Resolved): Dependency {
+  if (!isNamed(resolved)) return readStructure(module, resolved)
+  const named = { written, resolved }
+  const { body, declaration, unfollowed } = resolved
+  if (!body) {
+    if (resolved.context.staysInFile) return { named }
+    const isOwnEnum = declaration?.node.type === 'TSEnumDeclaration' && module.has(declaration.node)
+    const key = keyValue(module, resolved)
+    const problem = isOwnEnum
+      ? unusable(resolved.type, 'is an enum', "use `Config<'path'>` for a setting.").problem
+      : undefined
+    return { named, key, unfollowed: resolved.value ? undefined : unfollowed, problem }
+  }
+  // An alias is a key, unless it only spells out a way to ask for another key.
+  const inner = readStructure(module, structureOf(body))
+  if (inner.marked || (inner.lazy && inner.named)) return inner
+  if (inner.named && inner.collection) return { ...inner, alias: named }
+  return inner.named && inner.optional ? inner : { named, optional: inner.optional }
+}
+
+function readStructure(module: Module, resolved: Resolved): Dependency {
+  const { type, context } = resolved
+  const read = (inner: Node) => readType(module, { type: inner, context })
   switch (type.type) {
     case 'TSAnyKeyword':
     case 'TSUnknownKeyword':
@@ -45,78 +92,43 @@ export function readType(module: Module, written: Node, outer = NO_ALIASES): Dep
     case 'TSTypeOperator':
       if (type.operator === 'readonly') return read(type.typeAnnotation)
       break
+    case 'TSTypeLiteral':
+    case 'TSIntersectionType':
+      return { object: { type, context } }
     case 'TSTypeReference':
-      return readReference(module, type, aliases)
-    case 'TSImportType': {
-      const { root, path } = splitName(type.qualifier ?? type)
-      const names = root.type === 'Identifier' ? [root.name, ...path] : []
-      const key = importedValue(module, { specifier: type.source.value, path: names })
-      if (key) return { key }
-    }
+      return readReference(module, type, resolved)
   }
   return PRIMITIVE.test(type.type)
-    ? unusable(type, 'is a primitive', "use `Config<'path'>` for a setting, or a named type with a token.")
-    : unusable(type, 'has no value at run time', USE_A_KEY)
+    ? unusable(type, 'is a primitive', "use `Config<'path'>` for a setting, or give the type a name.")
+    : unusable(type, 'has no name', NAME_IT)
 }
 
-/** The type that a factory supplies: what it returns, resolves to or yields. */
-export function readResult(module: Module, written: Node, isGenerator: boolean): { type: Node; key?: Code } {
-  let result = expand(module, { type: written, aliases: NO_ALIASES })
-  while (true) {
-    const { type, aliases } = result
-    const name = globalName(type) ?? ''
-    const isWrapper = RESULT_WRAPPER.test(name) || (isGenerator && /^(Async)?Iterable$/.test(name))
-    const members = type.type === 'TSUnionType' ? type.types.filter((member) => !isNullish(member)) : []
-    const inner = isWrapper ? typeArguments(type)[0] : members.length === 1 ? members[0] : undefined
-    if (!inner) {
-      const { key, collection, lazy } = readType(module, type, aliases)
-      return { type, key: collection || lazy ? undefined : key }
-    }
-    result = expand(module, { type: inner, aliases })
-  }
-}
-
-function readReference(module: Module, type: TSTypeReference, aliases: Aliases): Dependency {
+/** A reference to a type that is no key: one of Wireup's markers, a type parameter or a global. */
+function readReference(
+  module: Module,
+  type: TSTypeReference,
+  { context, global, declaration }: Resolved,
+): Dependency {
   const [first, second] = typeArguments(type)
-  const read = (inner: Node) => readType(module, inner, aliases)
+  const read = (inner: Node) => readType(module, { type: inner, context })
   const withText = (field: 'qualifier' | 'config', text: Node, rest: Dependency): Dependency => {
-    const code = readString(module, { type: text, aliases })
+    const code = readString(module, text, context)
     if (code) return { ...rest, [field]: code }
     return { ...rest, ...unusable(text, 'is not one known string', "write `'text'` or `typeof aConstant`.") }
   }
-  if (!first) return readName(module, type)
-  const marker = module.wireupName(type)
-  if (marker === 'Config') return withText('config', first, { marked: true })
-  if (marker === 'Lazy') return { ...read(first), lazy: true }
-  if (marker === 'Injected') {
+  const marker = first && module.wireupName(type)
+  if (first && marker === 'Config') return withText('config', first, { marked: true })
+  if (first && marker === 'Lazy') return { ...read(first), object: undefined, lazy: true }
+  if (first && marker === 'Injected') {
     const dependency: Dependency = { ...read(first), marked: true }
     return second ? withText('qualifier', second, dependency) : dependency
   }
-  const name = globalName(type)
-  if (name === 'Array' || name === 'ReadonlyArray') return collect('list', type, read(first))
-  if (second && first.type === 'TSStringKeyword' && (name === 'Map' || name === 'ReadonlyMap')) {
+  if (first && (global === 'Array' || global === 'ReadonlyArray')) return collect('list', type, read(first))
+  if (second && first?.type === 'TSStringKeyword' && (global === 'Map' || global === 'ReadonlyMap')) {
     return collect('map', type, read(second))
   }
-  return readName(module, type)
-}
-
-function readName(module: Module, type: TSTypeReference): Dependency {
-  const { root, path } = splitName(type.typeName)
-  const name = root.type === 'Identifier' ? root.name : 'this'
-  const declaration = lookUp(name, 'type', type)
-  const kind = declaration?.node.type
-  if (kind === 'TSTypeParameter') return unusable(type, 'is a type parameter', USE_A_KEY)
-  if (kind === 'TSEnumDeclaration') return unusable(type, 'is an enum', "use `Config<'path'>` for a setting.")
-  const key = runtimeValue(module, type.typeName)
-  if (key) return { key }
-  if (!declaration) return unusable(type, 'is a global type, or is not imported', USE_A_KEY)
-  if (declaration.erasable || path.length > 0) return unusable(type, 'is only declared', USE_A_KEY)
-  const fix = `add \`export const ${name} = token<${name}>('${name}')\` beside it.`
-  return unusable(
-    type,
-    `is ${kind === 'TSInterfaceDeclaration' ? 'an interface' : 'a type'} with no token`,
-    fix,
-  )
+  if (declaration) return unfollowed(type, 'is a type parameter', 'use a class or an interface.')
+  return unfollowed(type, 'is a global type, or is not imported', `import it, or ${NAME_IT}`)
 }
 
 function readUnion(type: TSUnionType, read: (type: Node) => Dependency): Dependency {
@@ -127,53 +139,49 @@ function readUnion(type: TSUnionType, read: (type: Node) => Dependency): Depende
     : absent[0] && 'undefined'
   const [only] = members
   if (only && members.length === 1) return { ...only, optional: optional ?? only.optional }
-  const fix = 'inject one of its members, or give the union a name and a token.'
+  const fix = 'inject one of its members, or give the union a name.'
   return { ...unusable(type, 'is a union', fix), optional, marked: members.find((one) => one.marked)?.marked }
 }
 
 function collect(collection: 'list' | 'map', type: Node, item: Dependency): Dependency {
-  if (item.key && !item.collection && !item.lazy && !item.optional) return { ...item, collection }
+  if (item.named && !item.collection && !item.lazy && !item.optional) return { ...item, collection }
   const problem = item.problem ?? unusable(type, 'is not a collection of one key', 'write `A[]`.').problem
-  return { marked: item.marked, problem }
+  return { marked: item.marked, problem, unfollowed: item.collection ? undefined : item.unfollowed }
 }
 
 /** A string that a type spells out: a literal, `typeof` a constant, an enum's member, or a template of those. */
-function readString(module: Module, argument: Argument): Code | undefined {
-  const { type, aliases } = expand(module, argument)
-  switch (type.type) {
-    case 'TSLiteralType': {
-      const text = stringOf(type.literal)
-      return text === undefined ? undefined : () => quote(text)
-    }
-    case 'TSTypeQuery':
-      return isOwnParameter(type.exprName) ? undefined : runtimeValue(module, type.exprName)
-    case 'TSTypeReference':
-      return type.typeName.type === 'TSQualifiedName' ? runtimeValue(module, type.typeName) : undefined
-    case 'TSTemplateLiteralType': {
-      const parts = type.types.map((part) => readString(module, { type: part, aliases }))
-      if (parts.includes(undefined)) return undefined
-      return (output) =>
-        type.quasis
-          .map(
-            ({ value }, index) =>
-              quote(value.cooked ?? '') + (parts[index] ? ` + (${parts[index](output)})` : ''),
-          )
-          .join(' + ')
-    }
-    default:
-      return undefined
+function readString(module: Module, written: Node, outer: Context): Code | undefined {
+  const { type, context } = structureOf(resolveType(module.reader, { type: written, context: outer }))
+  if (type.type === 'TSLiteralType') return literal(type.literal)
+  if (type.type === 'TSTemplateLiteralType') {
+    const parts = type.types.map((part) => readString(module, part, context))
+    if (parts.includes(undefined)) return undefined
+    return (output) =>
+      type.quasis
+        .map(
+          ({ value }, index) =>
+            quote(value.cooked ?? '') + (parts[index] ? ` + (${parts[index](output)})` : ''),
+        )
+        .join(' + ')
   }
+  const name = type.type === 'TSTypeQuery' ? type.exprName : nameIn(type)
+  if (!name || isOwnParameter(name) || (type.type !== 'TSTypeQuery' && name.type !== 'TSQualifiedName'))
+    return undefined
+  if (module.has(name)) return runtimeValue(module, name)
+  // Another file's constant may not be exported, so its text is copied.
+  const { node } = followValue(module.reader, name)
+  return literal((node.type === 'TSEnumMember' && node.initializer) || node)
 }
 
-function globalName(type: Node): string | undefined {
-  if (type.type !== 'TSTypeReference' || type.typeName.type !== 'Identifier') return undefined
-  return lookUp(type.typeName.name, 'type', type) ? undefined : type.typeName.name
-}
-
-function isNullish(type: Node): boolean {
-  return type.type === 'TSNullKeyword' || type.type === 'TSUndefinedKeyword'
+function literal(node: Node): Code | undefined {
+  const text = stringOf(node)
+  return text === undefined ? undefined : () => quote(text)
 }
 
 function unusable(node: Node, cause: string, fix: string): Dependency {
   return { problem: { node, cause, fix } }
+}
+
+function unfollowed(node: Node, cause: string, fix: string): Dependency {
+  return { ...unusable(node, cause, fix), unfollowed: cause }
 }

@@ -1,24 +1,66 @@
 import type { Node } from 'oxc-parser'
-import { isWireupSpecifier } from '../project/wireup-exports.ts'
+import { isAmbient, namesOf, pathTo } from '../follow/block-names.ts'
+import { nameIn, type Resolved } from '../follow/resolve-type.ts'
+import type { Declaration } from '../follow/search.ts'
+import { isWireupSpecifier } from '../follow/wireup-exports.ts'
+import { isTypesOnly } from '../project/resolver.ts'
 import { lookUp } from '../source/bindings.ts'
 import { type Imported, splitName } from '../source/names.ts'
 import { type Callable, closest, isCallable, parentOf } from '../source/nodes.ts'
+import { importPathOf } from './import-path.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 
 /** Writes an expression. It is put off until needed, because writing it may add an import. */
 export type Code = (output: Output) => string
 
+/** The class or token that a type names, if it has one that the transformed file can reach. */
+export function keyValue(module: Module, { type, value, unfollowed }: Resolved): Code | undefined {
+  const name = nameIn(type)
+  const isOwn = name !== undefined && module.has(name)
+  if (value)
+    return (isOwn && isAtHand(module, name) && runtimeValue(module, name)) || declaredValue(module, value)
+  if (!unfollowed || !name || !isOwn) return undefined
+  // Only running the import shows what it is.
+  if (name.type !== 'TSImportType') return runtimeValue(module, name)
+  return importedIfAny(module, { specifier: name.source.value, path: namesOf(name.qualifier ?? name) })
+}
+
+/** A value, wherever it is declared. */
+export function declaredValue(module: Module, declaration: Declaration): Code | undefined {
+  const { node } = declaration
+  if (module.has(node)) return isAmbient(node) ? undefined : () => pathTo(node).join('.')
+  const imported = importPathOf(module, declaration)
+  return imported && importedValue(imported)
+}
+
+/** Whether a name is a value in its own file as it stands, with no import to add. */
+function isAtHand(module: Module, name: Node): boolean {
+  const { root, path } = splitName(name)
+  if (root.type !== 'Identifier') return false
+  const binding = lookUp(root.name, 'value', outsideOfHead(root))
+  if (!binding?.erasable) return binding !== undefined
+  return binding.from !== undefined && path.length === 0 && module.parsed.usesAsValue(root.name, binding)
+}
+
+/** A signature is written outside its function, where the parameters can't be seen. */
+function outsideOfHead(node: Node): Node | undefined {
+  const owner = functionHeadedBy(node)
+  return owner ? parentOf(owner) : node
+}
+
 /** The run-time value that has the same name as a type, or that a `typeof` names. */
 export function runtimeValue(module: Module, name: Node): Code | undefined {
   const { root, path } = splitName(name)
   if (root.type !== 'Identifier') return undefined
-  // A signature is written outside its function, where the parameters can't be seen.
-  const owner = functionHeadedBy(root)
-  const binding = lookUp(root.name, 'value', owner ? parentOf(owner) : root)
+  const binding = lookUp(root.name, 'value', outsideOfHead(root))
   const written = [root.name, ...path].join('?.')
-  if (binding?.from && binding.erasable && (path.length > 0 || !module.usesAsValue(root.name, binding))) {
-    return importedValue(module, { ...binding.from, path: [...binding.from.path, ...path] })
+  if (
+    binding?.from &&
+    binding.erasable &&
+    (path.length > 0 || !module.parsed.usesAsValue(root.name, binding))
+  ) {
+    return importedIfAny(module, { ...binding.from, path: [...binding.from.path, ...path] })
   }
   if (binding) return binding.erasable && !binding.from ? undefined : () => written
   // A namespace that holds only types is erased.
@@ -26,12 +68,15 @@ export function runtimeValue(module: Module, name: Node): Code | undefined {
   return isNamespace ? () => `typeof ${root.name} === "undefined" ? undefined : ${written}` : undefined
 }
 
+function importedIfAny(module: Module, imported: Imported): Code | undefined {
+  return isTypesOnly(imported.specifier, module.file.path) ? undefined : importedValue(imported)
+}
+
 /**
  * Reads an export that may be only a type. A named import of one fails to link, and bundlers complain
  * of `namespace.name`, so the name is looked up at run time.
  */
-export function importedValue(module: Module, { specifier, path }: Imported): Code | undefined {
-  if (module.isTypesOnly(specifier)) return undefined
+function importedValue({ specifier, path }: Imported): Code {
   const [name, ...rest] = path
   if (name === undefined) return (output) => output.namespace(specifier)
   const members = (names: string[]) => names.map((member) => `?.[${quote(member)}]`).join('')

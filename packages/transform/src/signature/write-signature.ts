@@ -1,18 +1,19 @@
-import type { Class, Node } from 'oxc-parser'
-import { type Callable, constructorOf, isClass, nameOf, type Target } from '../source/nodes.ts'
+import type { Node } from 'oxc-parser'
+import { isAmbient } from '../follow/block-names.ts'
+import { referenceToBuilt, referenceToClass } from '../follow/reference.ts'
+import { type Context, EVERYWHERE, IN_FILE, resolveBuilt, resolveResult } from '../follow/resolve-type.ts'
+import { type Callable, isCallable, isClass, nameOf, type Target } from '../source/nodes.ts'
+import { fileOf } from '../source/parsed-file.ts'
+import { describedConstructor } from './constructors.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
-import { type Parameter, readParameters } from './read-parameter.ts'
-import { readResult } from './read-type.ts'
+import type { KeySource } from './provider-options.ts'
+import { type Parameter, parametersOf, readParameter } from './read-parameter.ts'
+import { readResolved } from './read-type.ts'
+import { checkParameter, record, writeParameter, writeType } from './write-parameter.ts'
 
 /** Every signature starts this way, and compilers and minifiers keep it so. It marks a file as done. */
-export const WRITTEN_SIGNATURE = /\{\s*format:\s*1,\s*at:\s*["'`][^\n]{1,1000}?:\d+:\d+["'`]/
-
-/**
- * Where a target's keys come from: its `types`, a `deps` list, or `either` when the options can't be
- * read here. Types that a `deps` list replaces are neither checked nor imported.
- */
-export type KeySource = 'types' | 'deps' | 'either'
+export const WRITTEN_SIGNATURE = /\{\s*format:\s*[12],\s*at:\s*["'`][^\n]{1,1000}?:\d+:\d+["'`]/
 
 export interface SignatureOptions {
   keys: KeySource
@@ -20,6 +21,8 @@ export interface SignatureOptions {
   skip?: number
   /** Whether the return type is the key of a provider. */
   returns?: boolean
+  /** The type arguments that the target is given, as in `factory(Box<User>)`. */
+  context?: Context
   /** One more field, as code. */
   extra?: string
 }
@@ -30,24 +33,35 @@ export function writeSignature(
   target: Target,
   options: SignatureOptions,
 ): string {
-  const { keys, skip = 0, returns, extra } = options
+  const { returns, extra, context = EVERYWHERE } = options
   const name = nameOf(target)
-  const callable = isClass(target) ? ownConstructor(target) : target
-  const parameters = (callable ? readParameters(module, callable) : []).flatMap((parameter, index) => {
-    const needsKey = keys !== 'deps' && index >= skip
-    if (needsKey && keys === 'types') checkParameter(module, parameter)
-    if (parameter.isRest) return []
-    const { node, name, optional } = parameter
-    return writeParameter(module, output, needsKey ? parameter : { node, name, optional })
-  })
+  const [callable, inner] =
+    (isClass(target) ? describedConstructor(module, target, context) : [target, context]) ?? []
+  const parameters = callable && inner && readSignature(module, callable, inner, options)
   return record(
-    'format: 1',
-    `at: ${quote(module.file.at(target.id ?? (isClass(target) ? target.body : target)))}`,
+    'format: 2',
+    `at: ${quote(fileOf(target).at(target.id ?? (isClass(target) ? target.body : target)))}`,
     name && `name: ${quote(name)}`,
-    callable && `params: [${parameters.join(', ')}]`,
-    returns && !isClass(target) && writeResult(module, output, target),
+    parameters && `params: [${parameters.map((each) => writeParameter(module, output, each)).join(', ')}]`,
+    returns && !isClass(target) && writeResult(module, output, target, context),
     isClass(target) && target.abstract && 'abstract: true',
+    isClass(target) && `self: ${JSON.stringify(referenceToClass(module.reader, target, context))}`,
     extra,
+  )
+}
+
+/** For a function whose parameters can't be read, such as one in a package: only what it builds. */
+export function writeResultSignature(
+  module: Module,
+  output: Output,
+  call: Node,
+  target: Node,
+  context: Context,
+): string {
+  return record(
+    'format: 2',
+    `at: ${quote(module.file.at(call))}`,
+    writeResult(module, output, target, context),
   )
 }
 
@@ -56,69 +70,46 @@ export function signatureKey(output: Output): string {
   return `[${output.global('Symbol')}.for("wireup.signature")]`
 }
 
-/** A constructor that only hands its arguments to `super` is as good as none. */
-export function ownConstructor(target: Class): Callable | undefined {
-  const callable = constructorOf(target)
-  return target.superClass && callable?.params[0]?.type === 'RestElement' ? undefined : callable
+function readSignature(
+  module: Module,
+  callable: Callable,
+  context: Context,
+  { keys, skip = 0 }: SignatureOptions,
+) {
+  const parameters = parametersOf(callable).map((node, index): Parameter => {
+    if (keys !== 'deps' && index >= skip) return readParameter(module, node, context, callable)
+    const { name, optional, isRest, node: place } = readParameter(module, node, IN_FILE, callable)
+    return { node: place, name, optional, isRest }
+  })
+  // What can't be written here is left to the signature that the other file gives it.
+  if (!module.has(callable) && parameters.some(isOutOfReach)) return undefined
+  if (keys === 'types') for (const parameter of parameters) checkParameter(parameter)
+  return parameters.filter(({ isRest }) => !isRest)
 }
 
-export function writeParameter(module: Module, output: Output, parameter: Parameter): string {
-  const { node, name, type, key, qualifier, config, collection, optional, lazy } = parameter
-  return record(
-    name && `name: ${quote(name)}`,
-    `at: ${quote(module.file.at(node))}`,
-    type && writeType(module, type),
-    key && writeKey(key(output)),
-    qualifier && writeText('qualifier', qualifier(output)),
-    config && writeText('config', config(output)),
-    collection && `collection: "${collection}"`,
-    optional && `optional: "${optional}"`,
-    lazy && 'lazy: true',
-  )
+function isOutOfReach({ staysInFile, marked, problem, named, key, fields = [] }: Parameter): boolean {
+  const isHiddenToken =
+    !key && named?.resolved.value?.node.type === 'VariableDeclarator' && !isAmbient(named.resolved.value.node)
+  return Boolean(staysInFile || (marked && problem) || isHiddenToken) || fields.some(isOutOfReach)
 }
 
-/** Refuses what could never be injected. A plain parameter with no key is left for core to match by name. */
-export function checkParameter(module: Module, parameter: Parameter): void {
-  const { node, name, key, config, marked, problem, isRest } = parameter
-  const { file } = module
-  if (isRest && (marked || key)) {
-    const fix = 'take a list instead, such as `plugins: Plugin[]`.'
-    throw file.error('MISPLACED_INJECTION', node, "A rest parameter can't be injected.", fix)
+function writeResult(module: Module, output: Output, target: Node, context: Context): string | undefined {
+  const built = resolveBuilt(module.reader, target, context)
+  if (!built) return undefined
+  const annotation = 'returnType' in target ? target.returnType?.typeAnnotation : undefined
+  const isGenerator = isCallable(target) && target.generator
+  const [written, resolved] = annotation
+    ? resolveResult(module.reader, { type: annotation, context }, isGenerator)
+    : []
+  const stated = written && resolved ? readResolved(module, written, resolved) : undefined
+  if (stated?.named && !stated.lazy) {
+    const named = { ...stated.named, resolved: { ...stated.named.resolved, builder: built.builder } }
+    const alias =
+      stated.collection && !stated.alias && built.builder && referenceToBuilt(module.reader, built.builder)
+    const result = stated.collection ? stated : { ...stated, named }
+    return `returns: ${record(...writeType(module, output, { ...result, type: written }, true), alias && `alias: ${JSON.stringify(alias)}`)}`
   }
-  if (!marked) return
-  if (problem) {
-    const cause = `\`${file.textOf(problem.node)}\` ${problem.cause}, so ${name ? `\`${name}\`` : 'this'} can't be injected.`
-    throw file.error('UNUSABLE_TYPE', problem.node, cause, problem.fix)
-  }
-  if (!key && !config && !name) {
-    throw file.error(
-      'UNUSABLE_TYPE',
-      node,
-      'This has neither a key nor a name.',
-      'give it a class as its type.',
-    )
-  }
-}
-
-function writeResult(module: Module, output: Output, callable: Callable): string | undefined {
-  if (!callable.returnType) return undefined
-  const { type, key } = readResult(module, callable.returnType.typeAnnotation, callable.generator)
-  return `returns: ${record(writeType(module, type), key && writeKey(key(output)))}`
-}
-
-function writeType(module: Module, type: Node): string {
-  return `type: ${quote(module.file.textOf(type).replace(/\s{2,}|\n/g, ' '))}`
-}
-
-function writeKey(value: string): string {
-  return `key: () => (${value})`
-}
-
-/** A getter is as lazy as `key`, for a constant that is declared further down. */
-function writeText(field: string, value: string): string {
-  return /^"[^"]*"$/.test(value) ? `${field}: ${value}` : `get ${field}() { return ${value} }`
-}
-
-function record(...fields: (string | false | undefined)[]): string {
-  return `{ ${fields.filter(Boolean).join(', ')} }`
+  const named = built.builder || built.declaration ? { written: undefined, resolved: built } : undefined
+  const unfollowed = named ? undefined : stated?.unfollowed
+  return `returns: ${record(...writeType(module, output, { named, unfollowed, type: written }, true))}`
 }

@@ -2,12 +2,15 @@
 export type DiagnosticCode =
   | 'SYNTAX'
   | 'UNUSABLE_TYPE'
+  | 'MISSING_FILE'
+  | 'TYPE_CYCLE'
   | 'PARAMETER_ORDER'
   | 'MISPLACED_INJECTION'
   | 'HIDDEN_INJECTION'
   | 'DISCOVER_FOLDER'
   | 'UNSUPPORTED_DECORATOR'
   | 'UNGUARDED_CLEANUP'
+  | 'COMPILER_WARNING'
 
 /** A problem at one place in a source file. */
 export interface Diagnostic {
@@ -28,6 +31,8 @@ export class TransformError extends Error implements Diagnostic {
   readonly file: string
   readonly line: number
   readonly column: number
+  /** The other files that the transform had looked for or read. A change to one may mend the error. */
+  files: string[] = []
 
   constructor({ code, message, file, line, column }: Diagnostic) {
     super(message)

@@ -17,3 +17,7 @@ export function isDependency(path: string): boolean {
 export function isProjectSource(path: string): boolean {
   return SOURCE_FILE.test(path) && !path.startsWith('\0') && (needsCompiling(path) || !isDependency(path))
 }
+
+export function isRelative(specifier: string): boolean {
+  return /^\.\.?(?:\/|$)/.test(specifier)
+}

@@ -9,12 +9,14 @@ const FRAME_WIDTH = 120
 export class SourceFile {
   readonly code: string
   readonly path: string
+  readonly root: string
   /** Relative to the project, so that a build doesn't depend on the folder it was made in. */
   readonly shortPath: string
   #lineStarts: number[] | undefined
 
   constructor(code: string, filename: string, root: string) {
     this.code = code
+    this.root = root
     this.path = resolve(root, filename)
     this.shortPath = relative(root, this.path).replaceAll(sep, '/')
   }

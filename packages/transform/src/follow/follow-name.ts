@@ -1,0 +1,70 @@
+import type { Node } from 'oxc-parser'
+import { unwrap } from '../source/nodes.ts'
+import { fileOf } from '../source/parsed-file.ts'
+import { namesOf } from './block-names.ts'
+import type { Memory, Reader } from './reader.ts'
+import { type Declaration, type Failure, type Meanings, Search } from './search.ts'
+
+/** What a name means, or why that is unknown. A global has neither. */
+export interface Followed extends Meanings {
+  failure?: Failure
+}
+
+const memory: Memory<Followed> = new WeakMap()
+
+/** Follows `A`, `a.B` or `import('x').A` to its declaration, in whichever file that is. */
+export function followName(reader: Reader, name: Node): Followed {
+  const followed = reader.remember(memory, name, () => run(new Search(reader), name))
+  for (const hop of (followed.type ?? followed.value)?.route ?? []) {
+    const { path } = fileOf(hop.block)
+    if (!reader.arrivals.has(path)) reader.arrivals.set(path, hop)
+  }
+  return followed
+}
+
+/** The same, but it opens no other file. */
+export function followInFile(reader: Reader, name: Node): Followed {
+  return run(new Search(reader, () => 'skip'), name)
+}
+
+/**
+ * The declaration behind an expression, past imports and constants that only rename it,
+ * and the class, function or other expression that it holds.
+ */
+export function followValue(reader: Reader, expression: Node): { declaration?: Declaration; node: Node } {
+  const seen = new Set<Node>()
+  let declaration: Declaration | undefined
+  let node = unwrap(expression)
+  while (!seen.has(node) && (node.type === 'TSImportType' || namesOf(node).length > 0)) {
+    seen.add(node)
+    const { value } = followName(reader, node)
+    if (!value || value.node === node) break
+    declaration = value
+    // Of overloads, the last is the implementation.
+    node = unwrap(initialValue(value.node) ?? value.nodes.at(-1) ?? value.node)
+  }
+  return { declaration, node }
+}
+
+/** What a constant is set to. */
+export function initialValue(node: Node): Node | undefined {
+  if (node.type !== 'VariableDeclarator' || node.id.type !== 'Identifier') return undefined
+  const isConstant = node.parent?.type === 'VariableDeclaration' && node.parent.kind === 'const'
+  return (isConstant && node.init) || undefined
+}
+
+function run(search: Search, name: Node): Followed {
+  const found =
+    name.type === 'TSImportType'
+      ? search.inModule(
+          {
+            specifier: name.source.value,
+            path: namesOf(name.qualifier ?? name),
+            node: name,
+            isTypeOnly: true,
+          },
+          fileOf(name).path,
+        )
+      : search.inScope(name, namesOf(name))
+  return found?.type ? found : { ...found, failure: search.failure }
+}

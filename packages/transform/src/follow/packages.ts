@@ -1,0 +1,72 @@
+import { basename, dirname, join } from 'node:path'
+import type { Reader } from './reader.ts'
+import type { Snapshot } from './snapshots.ts'
+
+/** What matters here of a package.json. */
+export interface PackageManifest {
+  name?: string
+  version?: string
+  private?: boolean
+  main?: string
+  types?: string
+  typings?: string
+  exports?: unknown
+  usesWireup: boolean
+}
+
+export interface Package {
+  folder: string
+  /** Absent for files that have no package.json above them. */
+  manifest?: PackageManifest
+}
+
+const manifests = new WeakMap<Snapshot, PackageManifest>()
+const folders = new Map<string, string>()
+
+/**
+ * The package that a file belongs to: the nearest one with a name, since a package.json without one often
+ * only sets the module type of a folder. Where none has a name, it is the outermost.
+ */
+export function packageOf(reader: Reader, path: string): Package {
+  const start = dirname(path)
+  const known = folders.get(start)
+  const folder = known && manifestIn(reader, known) ? known : findFolder(reader, start)
+  if (!folder) return { folder: reader.root }
+  folders.set(start, folder)
+  reader.read(join(folder, 'package.json'))
+  return { folder, manifest: manifestIn(reader, folder) }
+}
+
+export function manifestIn(reader: Reader, folder: string): PackageManifest | undefined {
+  const path = join(folder, 'package.json')
+  const snapshot = reader.peek(path)
+  if (!snapshot) return undefined
+  try {
+    const manifest = manifests.get(snapshot) ?? {
+      ...JSON.parse(snapshot.text),
+      usesWireup: snapshot.text.includes('wireup'),
+    }
+    manifests.set(snapshot, manifest)
+    return manifest
+  } catch (cause) {
+    throw new Error(`Wireup could not read ${path}: ${(cause as Error).message}`, { cause })
+  }
+}
+
+/** The name that a package is installed under, if its folder is directly in node_modules. */
+export function installedName(folder: string): string | undefined {
+  return /[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^@\\/][^\\/]*)$/.exec(folder)?.[1]?.replace('\\', '/')
+}
+
+function findFolder(reader: Reader, start: string): string | undefined {
+  let outermost: string | undefined
+  for (let folder = start; basename(folder) !== 'node_modules'; folder = dirname(folder)) {
+    const manifest = manifestIn(reader, folder)
+    if (installedName(folder)) return folder
+    // A few packages repeat their name in the package.json of a subfolder.
+    if (manifest?.name && !folder.includes('node_modules')) return folder
+    if (manifest) outermost = folder
+    if (dirname(folder) === folder) break
+  }
+  return outermost
+}

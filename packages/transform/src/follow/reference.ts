@@ -1,0 +1,207 @@
+import type { Class, Node } from 'oxc-parser'
+import { importedAs } from '../source/definitions.ts'
+import { isRelative } from '../source/file-kinds.ts'
+import { nameOf, stringOf } from '../source/nodes.ts'
+import { fileOf, writtenAs } from '../source/parsed-file.ts'
+import { namesOf, pathTo } from './block-names.ts'
+import { followName } from './follow-name.ts'
+import { identityOf } from './identity.ts'
+import { packageOf } from './packages.ts'
+import type { Reader } from './reader.ts'
+import {
+  type Context,
+  enter,
+  nameIn,
+  type Resolved,
+  resolveType,
+  structureOf,
+  typeArguments,
+  type Written,
+} from './resolve-type.ts'
+import { supertypesOf } from './supertypes.ts'
+
+/** A type as plain data, for core to compare. Core's `emitted/format.ts` says what the fields mean. */
+export interface TypeReference {
+  id?: string
+  text: string
+  file?: string
+  args?: TypeReference[]
+  extends?: TypeReference[]
+  implements?: TypeReference[]
+}
+
+/**
+ * Whose supertypes a reference lists: the type's own, or only its arguments'. Each level lists fewer than
+ * the one around it, which ends the recursion of `class User extends Entity<User>`.
+ */
+type Detail = 'provided' | 'argument' | 'asked' | 'bare'
+
+const DETAIL_OF_ARGUMENTS = {
+  provided: 'argument',
+  asked: 'argument',
+  argument: 'argument',
+  bare: 'bare',
+} as const
+const PRIMITIVE = /^TS(String|Number|Boolean|BigInt|Symbol|Void|Null|Undefined)Keyword$/
+const DEEPEST = 8
+const LONGEST_TEXT = 120
+
+/** A type that is asked for, or that is provided and so comes with what it extends and implements. */
+export function referenceTo(
+  reader: Reader,
+  written: Written | undefined,
+  resolved: Resolved,
+  isProvided: boolean,
+): TypeReference {
+  const isBuilt = resolved.builder && !resolved.declaration
+  const text =
+    written || !isBuilt
+      ? textOf(reader, written ?? resolved)
+      : referenceToBuilt(reader, resolved.builder as Node).text
+  return describe(reader, text, resolved, isProvided ? 'provided' : 'asked', 0)
+}
+
+/** What `ReturnType<typeof f>` is called, for the declaration of `f`. */
+export function referenceToBuilt(reader: Reader, builder: Node): TypeReference {
+  const { id, file } = identityOf(reader, builder)
+  return { id: `${id}()`, text: `ReturnType<typeof ${pathTo(builder).join('.')}>`, file }
+}
+
+/** A class as a type. The context has the arguments of `Box<User>`, where it is provided as that. */
+export function referenceToClass(reader: Reader, target: Class, context: Context): TypeReference {
+  const { id, file } = identityOf(reader, target)
+  const nodes = (target.id && followName(reader, target.id).type?.nodes) || [target]
+  const args = argumentsFor(target, context).map((argument) =>
+    describeArgument(reader, argument, 'argument', 1),
+  )
+  const text =
+    (nameOf(target) ?? '(anonymous)') +
+    (args.length > 0 ? `<${args.map((each) => each.text).join(', ')}>` : '')
+  const supertypes = describeSupertypes(reader, nodes, () => context, 'provided', 0)
+  return { id, text, file, args: orNothing(args), ...supertypes }
+}
+
+function describe(
+  reader: Reader,
+  text: string,
+  resolved: Resolved,
+  detail: Detail,
+  depth: number,
+): TypeReference {
+  const { declaration, builder, type, context } = resolved
+  const isBuilt = builder && !declaration
+  const written = isBuilt
+    ? argumentsFor(type, context)
+    : typeArguments(type).map((each) => ({ type: each, context }))
+  const args = orNothing(
+    written.map((each) => describeArgument(reader, each, DETAIL_OF_ARGUMENTS[detail], depth + 1)),
+  )
+  if (isBuilt) return { ...referenceToBuilt(reader, builder), text, args }
+  if (!declaration) return { text, args }
+  const { id, file } = identityOf(reader, declaration.node)
+  if (detail === 'asked' || detail === 'bare') return { id, text, file, args }
+  const supertypes = describeSupertypes(
+    reader,
+    declaration.nodes,
+    (node) => enter(node, resolved),
+    detail,
+    depth,
+  )
+  return { id, text, file, args, ...supertypes }
+}
+
+function describeSupertypes(
+  reader: Reader,
+  nodes: Node[],
+  contextOf: (node: Node) => Context,
+  detail: Detail,
+  depth: number,
+): Pick<TypeReference, 'extends' | 'implements'> {
+  const lists = { extends: [] as TypeReference[], implements: [] as TypeReference[] }
+  for (const { resolved, isImplemented } of supertypesOf(reader, nodes, contextOf)) {
+    const reference = describe(
+      reader,
+      textOf(reader, resolved),
+      resolved,
+      detail === 'provided' ? 'asked' : 'bare',
+      depth + 1,
+    )
+    const id = reference.id ?? idWithoutDeclaration(reader, resolved)
+    lists[isImplemented ? 'implements' : 'extends'].push({ ...reference, id, file: undefined })
+  }
+  return { extends: orNothing(lists.extends), implements: orNothing(lists.implements) }
+}
+
+/** More has a name as an argument than as a key: `Queue<'mail'>` is not `Queue<'sms'>`. */
+function describeArgument(reader: Reader, written: Written, detail: Detail, depth: number): TypeReference {
+  const text = textOf(reader, written)
+  if (depth > DEEPEST) return { text }
+  const resolved = resolveType(reader, written)
+  const { type, context, declaration } = structureOf(resolved)
+  if (/^TS(Any|Unknown)Keyword$/.test(type.type) || declaration?.node.type === 'TSTypeParameter')
+    return { text }
+  if (type.type === 'TSTypeQuery') {
+    const { value } = followName(reader, type.exprName)
+    return { id: value && `typeof ${identityOf(reader, value.node).id}`, text }
+  }
+  const inner = (each: Node) => describeArgument(reader, { type: each, context }, detail, depth + 1)
+  const plain = describePlain(type, inner)
+  if (plain && !resolved.body) return { ...plain, text }
+  const reference = describe(reader, text, resolved, detail, depth)
+  if (plain) return { ...reference, extends: [{ ...plain, text: writtenAs(type) }, ...(plain.extends ?? [])] }
+  return { ...reference, id: reference.id ?? idWithoutDeclaration(reader, resolved) }
+}
+
+/** A primitive, a literal or an array. */
+function describePlain(
+  type: Node,
+  describeInner: (type: Node) => TypeReference,
+): Omit<TypeReference, 'text'> | undefined {
+  if (PRIMITIVE.test(type.type)) return { id: writtenAs(type) }
+  if (type.type === 'TSArrayType') return { id: 'Array', args: [describeInner(type.elementType)] }
+  if (type.type === 'TSTypeOperator' && type.operator === 'readonly')
+    return describePlain(type.typeAnnotation, describeInner)
+  if (type.type !== 'TSLiteralType') return undefined
+  const string = stringOf(type.literal)
+  const id = string === undefined ? writtenAs(type) : JSON.stringify(string)
+  const primitive = string !== undefined ? 'string' : /^(true|false)$/.test(id) ? 'boolean' : 'number'
+  return { id, extends: [{ id: primitive, text: primitive }] }
+}
+
+/** A global's name is its own. An import that can't be followed is at least the same as itself. */
+function idWithoutDeclaration(reader: Reader, { type, global, unfollowed }: Resolved): string | undefined {
+  if (global) return global === 'ReadonlyArray' ? 'Array' : global
+  const name = unfollowed ? nameIn(type) : undefined
+  const imported = name && importedAs(name, 'type')
+  if (!imported) return undefined
+  const { manifest } = packageOf(reader, fileOf(type).path)
+  const specifier = isRelative(imported.specifier)
+    ? imported.specifier.replace(/^[./]+/, '')
+    : imported.specifier
+  return `${manifest?.name ?? ''}?${specifier}#${imported.path.join('.')}`
+}
+
+/** The arguments that a context has for a declaration's own type parameters. */
+function argumentsFor(declaration: Node, { given }: Context): Written[] {
+  const parameters = ('typeParameters' in declaration && declaration.typeParameters?.params) || []
+  return parameters.flatMap((parameter) => given.get(parameter) ?? [])
+}
+
+/** The type as it was written, but with arguments in place of the type parameters that have one. */
+export function textOf(reader: Reader, { type, context }: Written): string {
+  const name = 'superClass' in type ? type.superClass : nameIn(type)
+  if (name && name !== type) {
+    const parameter =
+      context.given.size > 0 && namesOf(name).length === 1 && followName(reader, name).type?.node
+    const argument = parameter && context.given.get(parameter)
+    if (argument) return textOf(reader, argument)
+    const args = typeArguments(type).map((each) => textOf(reader, { type: each, context }))
+    return writtenAs(name) + (args.length > 0 ? `<${args.join(', ')}>` : '')
+  }
+  const text = writtenAs(type)
+  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text
+}
+
+function orNothing<T>(list: T[]): T[] | undefined {
+  return list.length > 0 ? list : undefined
+}

@@ -1,0 +1,250 @@
+import { existsSync } from 'node:fs'
+import { dirname, extname, resolve } from 'node:path'
+import type { Node } from 'oxc-parser'
+import { lookUp, type Meaning } from '../source/bindings.ts'
+import { TransformError } from '../source/diagnostic.ts'
+import { isDependency, isRelative, SOURCE_FILE } from '../source/file-kinds.ts'
+import type { Imported } from '../source/names.ts'
+import { isCallable, isClass, keyName, parentOf, statementsOf } from '../source/nodes.ts'
+import { fileOf } from '../source/parsed-file.ts'
+import { type Link, namesIn, namesOf, type Origin } from './block-names.ts'
+import { findModule } from './find-module.ts'
+import type { Reader } from './reader.ts'
+import { correctHint, starsToTry } from './star-hints.ts'
+
+/** One import or re-export on the way to a declaration. `path` names the declaration in the module imported. */
+export interface Hop extends Imported {
+  importer: string
+  /** The file or `declare module` block that it leads to. */
+  block: Node
+  isTypeOnly: boolean
+  isStar: boolean
+}
+
+export interface Declaration {
+  node: Node
+  /** `node`, and what merges with it: overloads, and interfaces of the same name. */
+  nodes: Node[]
+  route: Hop[]
+}
+
+/** What a name means. TypeScript keeps types and values apart: an interface and its token share a name. */
+export type Meanings = { [Kind in Meaning]?: Declaration }
+
+/** Why a name leads nowhere. */
+export interface Failure {
+  /** Follows the name in a sentence. */
+  reason: string
+  /** Set where the project is at fault, so that the build should stop. */
+  error?: TransformError
+}
+
+/** Decides whether to go into a module. `'stop'` ends the search there. */
+export type Gate = (imported: Imported, importer: string) => 'enter' | 'skip' | 'stop'
+
+const LONGEST_NAME = 32
+const TYPES = new Set(['TSInterfaceDeclaration', 'TSTypeAliasDeclaration', 'TSTypeParameter'])
+const TYPES_AND_VALUES = new Set(['ClassDeclaration', 'ClassExpression', 'TSEnumDeclaration', 'TSEnumMember'])
+
+/** One search for what a name stands for, through scopes, namespaces, imports and re-exports. */
+export class Search {
+  /** The gravest thing that went wrong on the way. It matters only if nothing is found. */
+  failure: Failure | undefined
+  readonly #reader: Reader
+  readonly #gate: Gate | undefined
+  readonly #tried = new Map<object, Set<string>>()
+
+  constructor(reader: Reader, gate?: Gate) {
+    this.#reader = reader
+    this.#gate = gate
+  }
+
+  /** Looks a dotted name up from where it is written. Each meaning comes from the nearest scope that has it. */
+  inScope(place: Node, [name = '', ...rest]: string[], route: Hop[] = []): Meanings | undefined {
+    let found: Meanings | undefined
+    for (let node = parentOf(place); node && !(found?.type && found.value); node = parentOf(node)) {
+      const origins = originsIn(node, name, place)
+      if (!origins) continue
+      const inner = this.#through(origins, rest, route)
+      found = inner ? { ...inner, ...found } : found
+      if (!inner && origins.some((origin) => 'link' in origin)) break
+    }
+    return found
+  }
+
+  /** Looks a dotted name up among the exports of another module. */
+  inModule(
+    link: Omit<Link, 'node'> & { node?: Node },
+    importer: string,
+    route: Hop[] = [],
+  ): Meanings | undefined {
+    const { specifier, path, node, isTypeOnly } = link
+    const verdict = this.#gate?.(link, importer) ?? 'enter'
+    if (verdict !== 'enter') return verdict === 'stop' ? {} : undefined
+    const isStar = node?.type === 'ExportAllDeclaration' && !node.exported
+    for (const block of this.#open(specifier, importer, node)) {
+      const hop = { specifier, path, importer, block, isTypeOnly, isStar }
+      const found = this.#closesCycle(hop, route, node)
+        ? undefined
+        : this.inBlock(block, path, [...route, hop])
+      if (found) return found
+    }
+    if (!isStar) this.#fail(`is not among the types that '${specifier}' exports`)
+    return undefined
+  }
+
+  /** Looks a dotted name up among the exports of a file or namespace. The empty name is the module itself. */
+  inBlock(block: Node, path: string[], route: Hop[] = []): Meanings | undefined {
+    if (!this.#isNew(block, path)) return undefined
+    const { exported, assigned } = namesIn(block)
+    const [name, ...rest] = path
+    if (assigned) {
+      const inAssigned = (members: string[]) => this.#through([{ name: assigned }], members, route)
+      return inAssigned(path) ?? (name === 'default' ? inAssigned(rest) : undefined)
+    }
+    if (name === undefined) return { value: { node: block, nodes: [block], route } }
+    const origins = exported.get(name)
+    if (origins) return this.#through(origins, rest, route)
+    // Node's own modules and other CommonJS have all their exports on the default too.
+    if (name === 'default') return rest.length > 0 ? this.inBlock(block, rest, route) : undefined
+    for (const star of starsToTry(this.#reader, block, name)) {
+      const found = this.inModule({ ...star, path }, fileOf(block).path, route)
+      if (!found) continue
+      correctHint(block, name, star)
+      return found
+    }
+    return undefined
+  }
+
+  #through(origins: Origin[], members: string[], route: Hop[]): Meanings | undefined {
+    let found: Meanings | undefined
+    for (const origin of origins) {
+      const next = this.#follow(origin, members, route)
+      if (!next) continue
+      // What is declared here hides the same meaning of an import.
+      const isOwn = 'declaration' in origin
+      found = { type: merge(found?.type, next.type, isOwn), value: merge(found?.value, next.value, isOwn) }
+      if (!found.type) delete found.type
+      if (!found.value) delete found.value
+    }
+    return found
+  }
+
+  #follow(origin: Origin, members: string[], route: Hop[]): Meanings | undefined {
+    if ('link' in origin) {
+      const { link } = origin
+      return this.inModule({ ...link, path: [...link.path, ...members] }, fileOf(link.node).path, route)
+    }
+    if ('name' in origin) {
+      const path = [...namesOf(origin.name), ...members]
+      return this.#isNew(origin.name, path) ? this.inScope(origin.name, path, route) : undefined
+    }
+    const node = origin.declaration
+    if (node.type === 'TSModuleDeclaration') {
+      const inner = namesOf(node.id).slice(1)
+      const isInside = members.length > inner.length && inner.every((name, index) => members[index] === name)
+      return isInside && node.body ? this.inBlock(node.body, members.slice(inner.length), route) : undefined
+    }
+    if (members.length > 0) {
+      const cases = node.type === 'TSEnumDeclaration' ? node.body.members : []
+      const member = cases.find(({ id }) => keyName(id, false) === members[0])
+      return member && this.#follow({ declaration: member }, members.slice(1), route)
+    }
+    const declaration = { node, nodes: [node], route }
+    if (TYPES_AND_VALUES.has(node.type)) return { type: declaration, value: declaration }
+    return TYPES.has(node.type) ? { type: declaration } : { value: declaration }
+  }
+
+  #open(specifier: string, importer: string, node: Node | undefined): Node[] {
+    try {
+      const blocks = findModule(this.#reader, specifier, importer)
+      if (blocks?.length) return blocks
+      const error = blocks || !node ? undefined : this.#missingFile(specifier, importer, node)
+      this.#fail(`comes from '${specifier}', whose types were not found`, error)
+    } catch (error) {
+      if (!(error instanceof TransformError)) throw error
+      this.#fail(
+        `comes from '${specifier}', which can't be parsed`,
+        isDependency(error.file) ? undefined : error,
+      )
+    }
+    return []
+  }
+
+  /** Only a relative import of source by a real file is surely a mistake. A bundler may know any other. */
+  #missingFile(specifier: string, importer: string, node: Node): TransformError | undefined {
+    const isSource =
+      SOURCE_FILE.test(specifier) || !/^\.(?:vue|svelte|astro|json|gql|graphql)$/.test(extname(specifier))
+    if (!isRelative(specifier) || !isSource || isDependency(importer) || !existsSync(importer))
+      return undefined
+    // A watcher should try again when the file appears.
+    this.#reader.read(resolve(dirname(importer), specifier).replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts'))
+    const cause = `There is no file for '${specifier}', so its types can't be read.`
+    return fileOf(node).error('MISSING_FILE', node, cause, 'correct the path, or create the file.')
+  }
+
+  /** Barrels may `export *` from each other, but a name that is only ever passed on has no declaration. */
+  #closesCycle(hop: Hop, route: Hop[], node: Node | undefined): boolean {
+    const name = hop.path.join('.')
+    const start = route.findIndex(({ block, path }) => block === hop.block && path.join('.') === name)
+    if (start === -1) return false
+    const cycle = [...route.slice(start + 1), hop]
+    if (cycle.every(({ isStar }) => isStar) || !node) return true
+    const files = [hop, ...cycle].map(({ block }) => fileOf(block).shortPath).join(' → ')
+    const cause = `\`${name}\` is re-exported in a cycle, and is never declared: ${files}.`
+    const error = fileOf(node).error('TYPE_CYCLE', node, cause, 'export it from the file that declares it.')
+    this.#fail('is re-exported in a cycle', isDependency(hop.importer) ? undefined : error)
+    return true
+  }
+
+  #isNew(place: object, path: string[]): boolean {
+    const tried = this.#tried.get(place) ?? new Set()
+    const name = path.join('.')
+    if (tried.has(name) || path.length > LONGEST_NAME) return false
+    this.#tried.set(place, tried.add(name))
+    return true
+  }
+
+  #fail(reason: string, error?: TransformError): void {
+    if (!this.failure || (error && !this.failure.error)) this.failure = { reason, error }
+  }
+}
+
+/** What a name stands for in the scope that a node opens, if it opens one. */
+function originsIn(node: Node, name: string, place: Node): Origin[] | undefined {
+  if (statementsOf(node)) return namesIn(node).declared.get(name) ?? inMergedNamespace(node, name)
+  const generic =
+    'typeParameters' in node && node.typeParameters?.params.find((each) => each.name.name === name)
+  if (generic) return [{ declaration: generic }]
+  if (isClass(node) && node.type === 'ClassExpression' && node.id?.name === name)
+    return [{ declaration: node }]
+  // A signature is written outside its function, so only the body sees the parameters.
+  const isInBody = isCallable(node) && node.body !== null && place.start >= node.body.start
+  const parameter = isInBody || /^(For|Catch)/.test(node.type) ? lookUp(name, 'value', node) : undefined
+  return parameter?.owner === node ? [{ declaration: parameter.node }] : undefined
+}
+
+/** A namespace that is written in several parts sees what the other parts export. */
+function inMergedNamespace(block: Node, name: string): Origin[] | undefined {
+  const namespace = parentOf(block)
+  if (namespace?.type !== 'TSModuleDeclaration') return undefined
+  const statement = parentOf(namespace)
+  const outer = statement && (statementsOf(statement) ? statement : parentOf(statement))
+  for (const origin of (outer && namesIn(outer).declared.get(namesOf(namespace.id).join('.'))) || []) {
+    const part =
+      'declaration' in origin && origin.declaration.type === 'TSModuleDeclaration' && origin.declaration.body
+    const origins = part && part !== block && namesIn(part).exported.get(name)
+    if (origins) return origins
+  }
+  return undefined
+}
+
+function merge(known: Declaration | undefined, next: Declaration | undefined, isOwn: boolean) {
+  if (!known || !next) return known ?? next
+  if (known.route !== next.route) return isOwn ? next : known
+  return {
+    ...known,
+    node: isClass(next.node) ? next.node : known.node,
+    nodes: [...known.nodes, ...next.nodes],
+  }
+}

@@ -1,0 +1,94 @@
+import { dirname, relative, resolve, sep } from 'node:path'
+import { exportedNames, pathTo } from '../follow/block-names.ts'
+import { packageOf } from '../follow/packages.ts'
+import { publicNameOf } from '../follow/public-name.ts'
+import type { Declaration } from '../follow/search.ts'
+import { isTypesOnly } from '../project/resolver.ts'
+import { DECLARATION_FILE, isRelative } from '../source/file-kinds.ts'
+import type { Imported } from '../source/names.ts'
+import { fileOf } from '../source/parsed-file.ts'
+import type { Module } from './module.ts'
+
+/** An import, and the file that it is written in. */
+type Step = Imported & { importer: string }
+
+/** How the transformed file can import a value that another file declares, if it can. */
+export function importPathOf(module: Module, declaration: Declaration): Imported | undefined {
+  const { path } = fileOf(declaration.node)
+  const isSource = !DECLARATION_FILE.test(path)
+  const isBeside = isSource && isInOwnPackage(module, path) && module.surroundings.emits?.(path) !== false
+  const found = (isBeside && fromDeclaringFile(module, declaration)) || fromOutside(module, declaration)
+  return found && (isSource || !isTypesOnly(found.specifier, module.file.path)) ? found : undefined
+}
+
+/** The specifier of another source file. `tsc` leaves specifiers alone, so for it they name the output. */
+export function specifierOf(module: Module, path: string): string {
+  const written = relativeTo(module, path)
+  return module.surroundings.emits ? written.replace(/\.([cm]?)[jt]sx?$/, '.$1js') : written
+}
+
+/** Goes straight to the file, since a barrel on the way could close an import cycle. */
+function fromDeclaringFile(module: Module, { node, route }: Declaration): Imported | undefined {
+  const { path: file } = fileOf(node)
+  const [name = '', ...members] = pathTo(node)
+  const [exported] = exportedNames(module.reader.parse(file).program, name)
+  const path = route.at(-1)?.path ?? (exported === undefined ? undefined : [exported, ...members])
+  if (!path) return undefined
+  // The project's own import of the file shows how its tools want the path spelt.
+  const example = module.surroundings.emits ? undefined : (route.at(-1) ?? module.reader.arrivals.get(file))
+  return {
+    specifier: (example && respell(module, { ...example, path })?.specifier) ?? specifierOf(module, file),
+    path,
+  }
+}
+
+/** Enters another package as the project's own code does, or else by the name that the package exports. */
+function fromOutside(module: Module, { node, route }: Declaration): Imported | undefined {
+  const isOurs = ({ importer }: Step) =>
+    isInOwnPackage(module, importer) && module.surroundings.emits?.(importer) !== false
+  const start = route.findLastIndex((hop) => hop.importer === module.file.path || isOurs(hop))
+  // A value gets through from after the last `export type`.
+  const usable = route.slice(
+    Math.max(
+      start,
+      route.findLastIndex(({ isTypeOnly }) => isTypeOnly),
+      0,
+    ),
+  )
+  for (const hop of usable) {
+    const found = isOurs(hop) || !isRelative(hop.specifier) ? respell(module, hop) : undefined
+    if (found) return found
+  }
+  const { path: file } = fileOf(node)
+  const name = packageOf(module.reader, file).manifest?.name
+  const published = name && publicNameOf(module.reader, node)
+  const specifier = published && name + published.subpath
+  if (specifier && module.reader.resolve(specifier, module.file.path))
+    return { specifier, path: published.path }
+  const arrival = module.reader.arrivals.get(file)
+  const last =
+    route[start] ??
+    (arrival && isOurs({ ...arrival, path: [] }) ? { ...arrival, path: pathTo(node) } : undefined)
+  return last && respell(module, last)
+}
+
+/** Another file's import, as the transformed file has to write it to reach the same module. */
+function respell(module: Module, { specifier, path, importer }: Step): Imported | undefined {
+  const { reader, file } = module
+  if (importer === file.path) return { specifier, path }
+  if (isRelative(specifier))
+    return { specifier: relativeTo(module, resolve(dirname(importer), specifier)), path }
+  const isSame =
+    specifier.startsWith('node:') ||
+    reader.resolve(specifier, file.path) === reader.resolve(specifier, importer)
+  return isSame ? { specifier, path } : undefined
+}
+
+function relativeTo({ file }: Module, path: string): string {
+  const written = relative(dirname(file.path), path).replaceAll(sep, '/')
+  return /^\.\.(\/|$)/.test(written) ? written : `./${written}`
+}
+
+function isInOwnPackage({ reader, file }: Module, path: string): boolean {
+  return path === file.path || packageOf(reader, path).folder === packageOf(reader, file.path).folder
+}
