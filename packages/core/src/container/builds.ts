@@ -36,6 +36,10 @@ export class Builds {
     return user
   }
 
+  nodes(): Node[] {
+    return [...this.running.values()].flat()
+  }
+
   whenNone(): Promise<void> {
     return new Promise((resolve) => (this.running.size === 0 ? resolve() : this.onNone.push(resolve)))
   }

@@ -1,5 +1,5 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { dependentsOf, type Node } from '../graph/node.ts'
+import { dependentsOf, type Node, type Override } from '../graph/node.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { resolveAll } from '../resolvers/prepare.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
@@ -100,6 +100,12 @@ export class ContainerLifecycle extends ContainerState {
     return this.close()
   }
 
+  override addOverride(override: Override): void {
+    // A singleton that is being built may yet take the override, and scopes may be waiting for it already.
+    this.keepForOpenScopes(this.family().flatMap(({ builds }) => builds.nodes()))
+    super.addOverride(override)
+  }
+
   /** A sentence for the error of any timeout, which names the singletons that are still being built. Or nothing. */
   describeBuilds(): string {
     const owners = new Set<this | undefined>([this])
@@ -113,6 +119,16 @@ export class ContainerLifecycle extends ContainerState {
   private afterScopes(done: () => void): void {
     if (this.openScopes === 0) done()
     else this.waiters.push({ epoch: this.epoch++, remaining: this.openScopes, done })
+  }
+
+  /** What a scope uses is noted only under overrides. Short of that, any scope that is open may use these nodes. */
+  private keepForOpenScopes(nodes: Node[]): void {
+    for (const member of this.family()) {
+      if (member.openScopes === 0 || nodes.length === 0) continue
+      const user = [...nodes]
+      this.discards.use(user)
+      member.afterScopes(() => this.discards.release(user))
+    }
   }
 
   private scopesClosed(): Promise<void> {
@@ -155,13 +171,7 @@ export class ContainerLifecycle extends ContainerState {
       ...all.filter(isBuiltOnce),
       ...dependentsOf(all, (input) => input.nodes.some(isBuiltOnce)),
     ])
-    // What a scope uses is noted only under overrides, so each scope that is open may be using any of them.
-    for (const member of this.family()) {
-      if (member.openScopes === 0) continue
-      const user = [...nodes]
-      this.discards.use(user)
-      member.afterScopes(() => this.discards.release(user))
-    }
+    this.keepForOpenScopes([...nodes])
     const closing = this.discard(nodes)
     if (closing) await settlesBy(Date.now() + MILLISECONDS_FOR_CLEANUPS, closing)
   }

@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises'
 import * as fc from 'fast-check'
-import { expect, it } from 'vitest'
-import { createContainer, factory } from '../index.ts'
+import { expect, it, vi } from 'vitest'
+import { Container, createContainer, currentScope, factory, injected } from '../index.ts'
+import { isolate } from '../testing/index.ts'
 
 // Random graphs and random histories, run on real containers and on a model small enough to check by eye.
 
@@ -109,9 +110,25 @@ function instrument(shouldFail = () => false) {
         })
       },
     }[spec.kind]
+    if (spec.hidesDeps) {
+      async function* hiding() {
+        const source = ambientResolver()
+        await pause()
+        yield* generator(...(await Promise.all(spec.deps.map((dep) => source.getAsync(`${dep}`)))))
+      }
+      return factory(hiding, { as: `${spec.key}`, lifetime: spec.scoped ? 'scoped' : spec.lifetime })
+    }
     return factory(target, { as: `${spec.key}`, deps: spec.deps.map(String), lifetime: spec.lifetime })
   }
   return { record, provide }
+}
+
+function ambientResolver() {
+  try {
+    return currentScope()
+  } catch {
+    return injected(Container)
+  }
 }
 
 const below = (object) => object.deps.flatMap((dep) => [dep, ...below(dep)])
@@ -266,4 +283,147 @@ it('closes all that it opened, once and in order, when factories fail under conc
   )
   await fc.assert(property, options)
   expect(failures).toBeGreaterThan(100)
+})
+
+// Below, nothing is awaited unless the history says so: scopes stay open while overrides end, starts fail, and
+// children are made. Some services take their dependencies while they are built, and don't declare them.
+
+const connectedService = fc
+  .tuple(service, fc.array(fc.nat(3), { minLength: 1, maxLength: 3 }), fc.boolean())
+  .map(([spec, more, single]) => ({
+    ...spec,
+    wanted: [...spec.wanted, ...more],
+    lifetime: single ? 'singleton' : spec.lifetime,
+  }))
+const slot = fc.nat(3)
+const event = fc.oneof(
+  {
+    weight: 5,
+    arbitrary: fc.record({
+      do: fc.constant('use'),
+      slot,
+      key: fc.integer({ min: 2, max: SIZE - 1 }),
+      awaited: fc.boolean(),
+    }),
+  },
+  { weight: 3, arbitrary: fc.record({ do: fc.constant('override'), slot, key: fc.nat(2) }) },
+  { weight: 2, arbitrary: fc.record({ do: fc.constant('restore'), slot }) },
+  fc.record({ do: fc.constantFrom('end scope', 'start', 'failing start', 'new child', 'wait'), slot }),
+  fc.record({ do: fc.constant('isolate'), slot, key: index, asked: index }),
+)
+const history = fc.record({
+  drawn: fc.array(connectedService, { minLength: SIZE, maxLength: SIZE }),
+  hiding: fc.uniqueArray(index, { maxLength: 4 }),
+  events: fc.array(event, { minLength: 5, maxLength: 25, size: 'max' }),
+  ticksIntoClose: fc.nat(6),
+})
+
+const withHidden = (drawn, hiding) =>
+  valid(drawn).map((spec) =>
+    hiding.includes(spec.key) ? { ...spec, kind: 'async generator', hidesDeps: true } : spec,
+  )
+
+it('closes dependents first, and everything once, however scopes, overrides, starts and children interleave', async () => {
+  const seen = { 'closed early': 0, 'failed starts': 0, 'refused children': 0, 'late children': 0 }
+  const property = fc.asyncProperty(history, async ({ drawn, hiding, events, ticksIntoClose }) => {
+    const services = withHidden(drawn, hiding)
+    const { record, provide } = instrument()
+    let failStart = false
+    const gate = factory(() => failStart && Promise.reject(new Error('start')), {
+      as: 'gate',
+      lifetime: 'singleton',
+    })
+    const onError = (error) => record.errors.push(error)
+    const parent = createContainer({ injectables: [services.map(provide), gate], onError })
+    const owners = [parent, parent.child(), parent.child().child(), parent]
+    const [scopes, handles, work] = [[], [], []]
+    const track = (promise) => work.push(Promise.resolve(promise).catch(onError))
+
+    const actions = {
+      use({ slot, key, awaited }) {
+        scopes[slot] ??= owners[slot].openScope()
+        track(scopes[slot].getAsync(`${key}`))
+        return awaited && work.at(-1)
+      },
+      'end scope'({ slot }) {
+        track(scopes[slot]?.close())
+        scopes[slot] = undefined
+      },
+      override: ({ slot, key }) => handles.push(owners[slot].override(`${key}`, { key, deps: [] })),
+      restore: ({ slot }) => track(handles.splice(slot % handles.length, 1)[0]?.restore()),
+      start: ({ slot }) => track(owners[slot].start()),
+      async 'failing start'() {
+        failStart = true
+        await parent.start().catch(() => seen['failed starts']++)
+        failStart = false
+      },
+      'new child'({ slot }) {
+        owners[1] = owners[slot].child({ injectables: [provide(services[SIZE - 1])] })
+      },
+      wait: () => setImmediate(),
+      isolate({ slot, key, asked }) {
+        const test = () => {
+          parent.override(`${key}`, { key, deps: [] })
+          return owners[slot].scope((scope) => scope.getAsync(`${asked}`))
+        }
+        track(isolate(parent, test))
+      },
+    }
+    for (const each of events) await actions[each.do](each)
+    seen['closed early'] += record.closed.filter(({ spec }) => spec.lifetime === 'singleton').length
+
+    track(parent.close())
+    for (const slot of scopes.keys()) actions['end scope']({ slot })
+    for (let tick = 0; tick < ticksIntoClose; tick++) await setImmediate()
+    try {
+      track(parent.child({ injectables: services.map(provide) }).start())
+      seen['late children']++
+    } catch (error) {
+      expect(error.code).toBe('CONTAINER_CLOSED')
+      seen['refused children']++
+    }
+    await Promise.all(work)
+
+    expect(record.faults).toEqual([])
+    expect(record.built.filter(({ spec, closed }) => isResource(spec) && !closed)).toEqual([])
+    const isExpected = ({ message, code }) =>
+      ['cleanup', 'start'].includes(message) || code === 'CONTAINER_CLOSED'
+    expect(record.errors.filter((error) => !isExpected(error))).toEqual([])
+  })
+  // These histories override outside of isolated tests on purpose.
+  const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+  await fc.assert(property, options).finally(() => warning.mockRestore())
+  for (const [what, count] of Object.entries(seen)) expect(count, what).toBeGreaterThan(20)
+})
+
+it("gives each isolated test its own fakes and nobody else's, and builds what they share once", async () => {
+  const tests = fc.array(
+    fc.record({ faked: fc.uniqueArray(index, { maxLength: 2 }), asked: index, child: fc.boolean() }),
+    { minLength: 2, maxLength: 5 },
+  )
+  const property = fc.asyncProperty(history, tests, async ({ drawn, hiding }, drawnTests) => {
+    const services = withHidden(drawn, hiding).map((spec) => ({ ...spec, cleanupThrows: false }))
+    const { record, provide } = instrument()
+    const parent = createContainer({ injectables: services.map(provide) })
+    const tenant = parent.child()
+    const shape = ({ key, deps, test }) => test ?? [key, deps.map(shape)]
+    await Promise.all(
+      drawnTests.map(({ faked, asked, child }, test) =>
+        isolate(parent, async () => {
+          for (const key of faked) parent.override(`${key}`, { test, deps: [] })
+          const expected = (key) => (faked.includes(key) ? test : [key, services[key].deps.map(expected)])
+          const value = await (child ? tenant : parent).scope((scope) => scope.getAsync(`${asked}`))
+          expect(shape(value)).toEqual(expected(asked))
+        }),
+      ),
+    )
+    const singletons = record.built.filter(({ spec }) => spec.lifetime === 'singleton')
+    expect(new Set(singletons.map((object) => JSON.stringify(shape(object)))).size).toBe(singletons.length)
+    for (const object of singletons.filter(({ spec }) => isResource(spec))) {
+      expect(Boolean(object.closed)).toBe(below(object).some((dep) => 'test' in dep))
+    }
+    await parent.close()
+    expect(record.faults).toEqual([])
+  })
+  await fc.assert(property, options)
 })

@@ -111,13 +111,25 @@ function startTrials(child: ContainerState, scope: BaseScope, wanted: Node[], no
     const result =
       plan.progress instanceof Pending && !now
         ? over(plan.progress, scope)
-        : parent.buildFor(child, node, now)
+        : parent.buildFor(overriderOf(child, parent), node, now)
     if (result instanceof Pending) waiting.push(result)
     return node.built
   }
 
   for (const node of wanted) settle(node)
   return waiting
+}
+
+/** The oldest descendant of `parent` that has all of the child's overrides. A diverted singleton would be its own. */
+function overriderOf(child: ContainerState, parent: ContainerState): ContainerState {
+  const source = [child.parent, child.base].find(
+    (each) => each && descendsFrom(each, parent) && !child.wiring.hasOverridesBeyond(each.wiring),
+  )
+  return source ? overriderOf(source, parent) : child
+}
+
+function descendsFrom({ parent, base }: ContainerState, ancestor: ContainerState): boolean {
+  return [parent, base].some((each) => each && (each === ancestor || descendsFrom(each, ancestor)))
 }
 
 /** Waits for somebody else's build. Its outcome may be of no use to us, so even a failure means only "look again". */
