@@ -34,7 +34,7 @@ const bridged = new WeakMap<object, Set<Container>>()
 
 /** One container in one Nest app, from start-up to shutdown. */
 export class Bridge implements OnModuleInit, OnApplicationShutdown {
-  private readonly container: Container
+  readonly container: Container
   private readonly services: Services
   private readonly overrides: Overrides
   private readonly requests: RequestLifecycle<PlatformRequest>

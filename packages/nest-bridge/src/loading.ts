@@ -7,6 +7,7 @@ import { once, patch } from './patch.ts'
 import { checkConsumers } from './providers/check-consumers.ts'
 import { BRIDGE } from './providers/exports.ts'
 import { redirectMovedClasses } from './providers/moved-classes.ts'
+import { exportWired } from './providers/wired-constructors.ts'
 
 /** Nest's token for a `NestApp`. */
 export const APP: unique symbol = Symbol('The Nest app')
@@ -41,6 +42,7 @@ export const watchLoading: () => void = once(() => {
         const apps = hosts.map((host) => appOf(nest, host))
         wireHandlers()
         redirectMovedClasses(modules, apps)
+        exportWired(modules, hosts[0] as Module)
         checkConsumers(modules)
         await load.call(this, loading)
         // A preview builds nothing.

@@ -27,6 +27,13 @@ it('gives a module that Nest can import', () => {
   class _Root {}
 })
 
+it("takes the container's options, and gives the container", () => {
+  WireupModule.forRoot({ injectables: [Users], config: { port: 1 }, gracePeriod: 1, closeContainer: false })
+  expectTypeOf<WireupModule['container']>().toEqualTypeOf<Container>()
+  // @ts-expect-error there is no such option
+  WireupModule.forRoot({ injectable: [Users] })
+})
+
 it('refuses what is not a container, a key or an option', () => {
   // @ts-expect-error a promise needs forRootAsync
   WireupModule.forRoot(Promise.resolve(container))

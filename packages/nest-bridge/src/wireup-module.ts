@@ -8,8 +8,15 @@ import { BRIDGE, exportAll, exportSingleton } from './providers/exports.ts'
 import { Services } from './providers/services.ts'
 
 /** Joins a Nest app to a container. It is a global module: import it once, in the root module. */
-// biome-ignore lint/complexity/noStaticOnlyClass: Nest identifies a dynamic module by its class
 export class WireupModule {
+  /**
+   * The app's container.
+   *
+   * @example
+   * app.get(WireupModule).container.override(Clock, fake)
+   */
+  declare readonly container: Container
+
   /**
    * Gives each request a scope, and lets Nest's constructors take Wireup's singletons. It takes the options of
    * `createContainer`, and makes a container for each app that imports the module.
@@ -86,8 +93,11 @@ function defineModule(options: WireupModuleAsyncOptions, services: FactoryProvid
   }
   const start: FactoryProvider = {
     provide: Symbol('container.start()'),
-    inject: [BRIDGE],
-    useFactory: (bridge: Bridge) => bridge.started(),
+    inject: [BRIDGE, WireupModule],
+    useFactory(bridge: Bridge, module: WireupModule) {
+      Object.defineProperty(module, 'container', { value: bridge.container })
+      return bridge.started()
+    },
   }
   const providers = [bridge, start, ...exports]
   return { module: WireupModule, global: true, imports, providers, exports: [BRIDGE, ...exports] }

@@ -18,13 +18,14 @@ interface Marks {
   wired?: WiredMethod
 }
 
+const inConstructors = new WeakSet<object>()
 const marks = new WeakMap<object, Map<string, Marks>>()
 /** The methods that have been marked since `wireHandlers` last ran. */
 const fresh: [holder: object, name: string][] = []
 
 /**
  * Injects a parameter of a method that Nest calls, for builds without the transform. In a constructor of Nest's
- * it takes the key of a singleton, as `@Inject` would if it accepted Wireup's keys.
+ * it asks for a singleton that has no class for a key.
  *
  * @example
  * \@Get(':id')
@@ -32,7 +33,10 @@ const fresh: [holder: object, name: string][] = []
  */
 export function Wired(dependency: Dependency): ParameterDecorator {
   return (target, name, index) => {
-    if (name === undefined) return Inject(dependency as InjectionToken)(target, name, index)
+    if (name === undefined) {
+      if (Object(dependency) === dependency) inConstructors.add(dependency as object)
+      return Inject(dependency as InjectionToken)(target, name, index)
+    }
     if (typeof target === 'function') throw misplaced(`${target.name}.${String(name)}`)
     if (typeof name === 'symbol') throw misplaced(`${target.constructor.name}[${String(name)}]`)
     wireRoutes()
@@ -43,6 +47,10 @@ export function Wired(dependency: Dependency): ParameterDecorator {
     }
     methods.get(name)?.parameters.set(index, dependency)
   }
+}
+
+export function isWiredInConstructor(token: object): boolean {
+  return inConstructors.has(token)
 }
 
 export function misplaced(name: string): WireupError {

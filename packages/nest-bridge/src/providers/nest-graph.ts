@@ -23,7 +23,7 @@ export function instancesNamed<T>(modules: readonly Module[], name: string): T[]
 export function dependenciesOf(consumer: InstanceWrapper): InstanceWrapper[] {
   const { host } = consumer
   if (!host) return []
-  return tokensOf(consumer).flatMap((token) => host.providers.get(token) ?? imported(token, host) ?? [])
+  return tokensOf(consumer).flatMap((token) => lookUp(token, host) ?? [])
 }
 
 function tokensOf({ inject, metatype }: InstanceWrapper): InjectionToken[] {
@@ -39,8 +39,9 @@ function tokensOf({ inject, metatype }: InstanceWrapper): InjectionToken[] {
   })
 }
 
-/** Looks where Nest does: in the exports of a module's imports, and of the modules that those export. */
-function imported(token: InjectionToken, { imports }: Module): InstanceWrapper | undefined {
+/** Looks where Nest does: in a module, in the exports of its imports, and in the modules that those export. */
+export function lookUp(token: InjectionToken, { providers, imports }: Module): InstanceWrapper | undefined {
+  if (providers.has(token)) return providers.get(token)
   const visible = new Set(imports)
   for (const module of visible) {
     if (module.exports.has(token) && module.providers.has(token)) return module.providers.get(token)

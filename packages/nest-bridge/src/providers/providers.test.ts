@@ -3,6 +3,7 @@ import { ConfigModule, ConfigService } from '@nestjs/config'
 import { NestFactory, REQUEST } from '@nestjs/core'
 import { Test } from '@nestjs/testing'
 import {
+  all,
   type Config,
   Container,
   config,
@@ -11,6 +12,7 @@ import {
   injectable,
   instance,
   type Lazy,
+  qualified,
   token,
 } from '@wireup/core'
 import { describe, expect, it, onTestFinished } from 'vitest'
@@ -79,6 +81,32 @@ describe("Nest's constructors", () => {
     expect([JSON.stringify(consumer.names), Object.keys(consumer.names)]).toEqual(['["a","b"]', ['0', '1']])
     expect(consumer.container).toBe(container)
   })
+
+  it.each(['forRoot', 'forRootAsync'])(
+    'take a qualified singleton, a list or config with @Wired, under %s',
+    async (form) => {
+      @Injectable()
+      class Consumer {
+        constructor(
+          @Wired(qualified('port', 'admin')) readonly port: number,
+          @Wired(all('port')) readonly ports: number[],
+          @Wired(config('greeting')) readonly greeting: string,
+          @Wired(Greeter) readonly greeter: Greeter,
+        ) {}
+      }
+      const container = greeting(
+        instance(qualified('port', 'admin'), 1),
+        instance(qualified('port', 'web'), 2),
+      )
+      const wireup =
+        form === 'forRoot'
+          ? WireupModule.forRoot(container)
+          : WireupModule.forRootAsync({ useFactory: () => container })
+      const app = await createContext({ imports: [moduleOf({ providers: [Consumer] }), wireup] })
+      const { port, ports, greeting: word, greeter } = app.get(Consumer)
+      expect([port, [...ports], word, greeter.greet('Ada')]).toEqual([1, [1, 2], 'Hello', 'Hello, Ada'])
+    },
+  )
 
   it('follow an override of the service or of what it depends on, and its end', async () => {
     const container = greeting()
@@ -314,7 +342,7 @@ describe('the module', () => {
     const [first, second] = [await createContext(root), await createContext(root)]
     expect(second.get(Container).get(Reception)).toBe(second.get(Reception))
     await first.close()
-    expect(() => first.get(Container).get(Greeter)).toThrow(/closed/)
+    expect(() => first.get(WireupModule).container.get(Greeter)).toThrow(/closed/)
     expect(second.get(Container).get(Greeter).greet('Ada')).toBe('Hi, Ada')
   })
 
