@@ -24,8 +24,8 @@ function readmeExample(): string {
   const readme = readFileSync(join(import.meta.dirname, '../../../../README.md'), 'utf8')
   const [, example] = /```ts\n(.*?)```/s.exec(readme) ?? []
   assert(example, 'The README has no example.')
-  const source = example.replaceAll("'wireup'", "'@wireup/core'").replaceAll("'wireup/", "'@wireup/")
-  const result = transform(source, scratchPath('example.ts'))
+
+  const result = transform(example, scratchPath('example.ts'))
   assert(result, "The README's first example does not use Wireup.")
   return result.code
 }
