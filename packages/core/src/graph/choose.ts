@@ -25,6 +25,10 @@ export interface Choice {
 /** Chooses the providers for a parameter, by its type and its name. Overrides and decorators come afterwards. */
 export function choose(parameter: Ingredient, asker: Recipe | undefined, registry: Registry): Choice | Miss {
   const { key, annotation, optional } = parameter
+  // By far the commonest case, which is worth a short cut at start-up.
+  const stated = parameter.collection ? undefined : registry.stated(key, parameter.qualifier)
+  if (stated && unaliased(stated.recipe) !== asker) return { bindings: [stated] }
+
   if (!isKey(key) && !annotation && !parameter.fields) return { miss: 'key' }
   const typed = isKey(key)
     ? byType(parameter, key, asker, registry)
@@ -106,23 +110,20 @@ function namedProvider(
   return !parameter.collection && contradicts(named.types.all, identityOf(key)) ? undefined : named
 }
 
+/** A type with one stated provider needs no name. Where providers only happen to have the type, a name says more. */
 function nameWins(parameter: Ingredient, typed: Choice, named: Binding, registry: Registry): boolean {
   const { bindings, isCollection } = typed
   const [first] = bindings
   if (!first || (bindings.length > 1 && !isCollection)) return true
+  const { key, qualifier } = parameter
   if (bindings.some(({ reason }) => reason === 'stated')) return false
-  const key = parameter.key as Key
-  // Here the provider only happens to have the type. Someone chose the name, so it says more.
+  if (!isKey(key)) return true
   if (isCollection) return isDeclaredType(key)
-  if (parameter.qualifier !== undefined) return false
+  if (qualifier !== undefined) return false
   const built = unaliased(named.recipe)
+  // Where both lead to one provider, the choice decides only which overrides and decorators apply.
   if (built === unaliased(first.recipe)) return isDeclaredType(key) && !isDecoratedAlias(first, registry)
-  return (
-    !isKey(key) ||
-    isDeclaredType(key) ||
-    first.reason === 'implements' ||
-    built.target === identityOf(key).value
-  )
+  return isDeclaredType(key) || first.reason === 'implements' || built.target === identityOf(key).value
 }
 
 function isDecoratedAlias({ recipe }: Binding, registry: Registry): boolean {

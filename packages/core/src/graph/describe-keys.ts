@@ -27,6 +27,7 @@ export function keysByRecipe(matcher: Matcher): Map<Recipe, KeyDescription[]> {
     const target = matcher.follow(recipe)
     const known = keys.get(target) ?? []
     keys.set(target, known)
+    if (reason === 'implements' && known.some((each) => each.written === written)) continue
     const name = distinctName(key, [...(namesakes.get(written) ?? [])], written)
     known.push({ key, name, written, qualifier, implied: reason !== 'stated' })
     // `Kysely` alone also leads to the provider of `Kysely<Tables>`.

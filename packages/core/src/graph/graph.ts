@@ -1,5 +1,5 @@
 import { type Problem, refuse } from '../errors/wireup-error.ts'
-import { isWayIn, type Recipe } from '../providers/recipe.ts'
+import { type Ingredient, isWayIn, type Recipe } from '../providers/recipe.ts'
 import { flatten } from './fields.ts'
 import type { Explained, Matcher } from './matcher.ts'
 import { type Arrange, type Input, Node } from './node.ts'
@@ -18,12 +18,13 @@ export interface GraphHost {
 
 /** A recipe whose dependencies are being linked. */
 interface Frame {
-  readonly recipe: Recipe
   readonly matches: readonly Explained[]
   readonly arrange: Arrange | undefined
   /** The recipes that it is built from, and how many of them have been visited. */
   readonly edges: readonly Recipe[]
   visited: number
+  /** Set once they all have. */
+  node: Node | undefined
 }
 
 const PROBLEMS_WITH_SUGGESTIONS = 20
@@ -42,54 +43,48 @@ export class Graph {
   /** Adds these recipes and all that they need, or throws every problem and adds nothing. */
   link(roots: Iterable<Recipe>, problems: Problem[] = []): Node[] {
     const wanted = [...roots]
-    const fresh = new Map<Recipe, Node>()
-    const known = (recipe: Recipe): Node | undefined => fresh.get(recipe) ?? this.existing(recipe)
+    const queue = wanted.filter((recipe) => !this.nodes.has(recipe))
+    const frames = new Map<Recipe, Frame>()
+    const known = (recipe: Recipe): Node | undefined => frames.get(recipe)?.node ?? this.existing(recipe)
     // The walk keeps its own stack, so that a chain of any length gets an answer.
     const path: Recipe[] = []
-    const open = new Map<Recipe, Frame>()
     const linked: Frame[] = []
-    const queue = [...wanted]
 
     const enter = (recipe: Recipe): void => {
       path.push(recipe)
-      open.set(recipe, this.frameFor(path, queue, problems))
+      frames.set(recipe, this.frameFor(path, queue, problems))
     }
 
     const leave = (frame: Frame): void => {
-      const { recipe, matches, arrange } = frame
-      const inputs = matches.map((match) => toInput(match, recipe, known))
-      const node = new Node(recipe, inputs, arrange)
+      const recipe = path.pop() as Recipe
+      const inputs = frame.matches.map((match) => toInput(match, recipe, known))
+      const node = new Node(recipe, inputs, frame.arrange)
       addNodeProblems(node, problems)
       const borrowed = recipe.implicit && problems.length === 0 && this.host.borrow(node)
+      frame.node = borrowed || node
       if (borrowed) this.nodes.set(recipe, borrowed)
-      else fresh.set(recipe, node)
-      linked.push(frame)
-      open.delete(recipe)
-      path.pop()
+      else linked.push(frame)
     }
 
-    for (const root of queue) {
+    for (let index = 0; index < queue.length; index++) {
+      const root = queue[index] as Recipe
       if (!known(root)) enter(root)
       while (path.length > 0) {
-        const frame = open.get(path[path.length - 1] as Recipe) as Frame
+        const frame = frames.get(path[path.length - 1] as Recipe) as Frame
         const next = frame.edges[frame.visited++]
         if (!next) leave(frame)
-        else if (!open.has(next)) {
-          if (!known(next)) enter(next)
-        } else if (frame.edges.indexOf(next) === frame.visited - 1) {
+        else if (known(next)) continue
+        else if (!frames.has(next)) enter(next)
+        // It was entered and not yet left, so it is on the path. Two parameters of one type close one cycle.
+        else if (frame.edges.indexOf(next) === frame.visited - 1) {
           problems.push(cycleProblem(path.slice(path.lastIndexOf(next))))
         }
       }
     }
 
     refuse(problems)
-    const warnings = warningsOf(this.matcher.registry)
-    for (const { recipe, matches } of linked) warnings.check(recipe, matches)
-    fresh.forEach((node, recipe) => {
-      if (!isWayIn(recipe)) this.nodes.set(recipe, node)
-      this.host.prepare(node)
-    })
-    return wanted.map((recipe) => known(recipe) as Node)
+    this.commit(linked)
+    return wanted.map(known) as Node[]
   }
 
   /**
@@ -126,6 +121,17 @@ export class Graph {
     for (const { recipe } of earlier) decide(recipe)
   }
 
+  private commit(linked: readonly Frame[]): void {
+    const { registry } = this.matcher
+    const warnings = warningsOf(registry)
+    linked.forEach((frame) => {
+      const node = frame.node as Node
+      warnings.check(node.recipe, frame.matches, registry)
+      if (!isWayIn(node.recipe)) this.nodes.set(node.recipe, node)
+      this.host.prepare(node)
+    })
+  }
+
   private existing(recipe: Recipe): Node | undefined {
     const node = this.nodes.get(recipe)
     if (node) return node
@@ -141,7 +147,9 @@ export class Graph {
     const { parameters, arrange } = flatten(recipe, matcher)
     const matches: Explained[] = []
     const edges: Recipe[] = []
-    for (const parameter of parameters) {
+    // Indexed loops, because at start-up this code is not yet optimised, and an iterator then costs more than a step.
+    for (let index = 0; index < parameters.length; index++) {
+      const parameter = parameters[index] as Ingredient
       const match = matcher.match(parameter, recipe)
       if ('miss' in match) {
         problems.push(
@@ -149,10 +157,12 @@ export class Graph {
         )
       } else {
         matches.push(match)
-        for (const each of match.recipes) (parameter.lazy ? later : edges).push(each)
+        const { recipes } = match
+        const list = parameter.lazy ? later : edges
+        for (let each = 0; each < recipes.length; each++) list.push(recipes[each] as Recipe)
       }
     }
-    return { recipe, matches, arrange, edges, visited: 0 }
+    return { matches, arrange, edges, visited: 0, node: undefined }
   }
 }
 
@@ -163,11 +173,9 @@ function toInput(match: Explained, asker: Recipe, known: (recipe: Recipe) => Nod
     const asked = choice?.skipsAsker ? { ...ingredient, asker } : ingredient
     return { ingredient: asked, recipes: [], overrides: [], nodes: [] }
   }
-  const nodes: Node[] = []
-  for (const recipe of recipes) {
-    const node = known(recipe)
-    if (node) nodes.push(node)
-  }
+  const found = recipes.map(known)
+  // A node is missing only where it closes a cycle, which is reported.
+  const nodes = (found.includes(undefined) ? found.filter(Boolean) : found) as Node[]
   return { ingredient, recipes, qualifiers, constant, overrides, nodes, bindings: choice?.bindings }
 }
 

@@ -53,7 +53,10 @@ export class Matcher {
     }
     if ('miss' in choice) return choice
     const { bindings, isCollection } = choice
-    const recipes = bindings.map(({ recipe }) => this.follow(recipe, asker, overrides, ingredient.key))
+    const recipes: Recipe[] = new Array(bindings.length)
+    for (let index = 0; index < bindings.length; index++) {
+      recipes[index] = this.follow((bindings[index] as Binding).recipe, asker, overrides, ingredient.key)
+    }
     const qualifiers = isCollection ? bindings.map(({ qualifier }) => qualifier) : undefined
     return { ingredient, overrides, recipes, qualifiers, constant: ingredient.fallback, choice }
   }

@@ -1,11 +1,12 @@
+import type { TypeReference } from '../emitted/format.ts'
 import { transformMissing } from '../errors/transform-missing.ts'
 import { warn } from '../errors/warn.ts'
-import { isKey, type Key } from '../keys/key.ts'
+import { isKey, isToken, type Key } from '../keys/key.ts'
 import { keysFit } from '../keys/type-fit.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { distinctName } from '../keys/type-names.ts'
 import type { Binding } from '../providers/bindings.ts'
-import { type Recipe, unaliased } from '../providers/recipe.ts'
+import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { describeAsker, typeName } from './describe-parameter.ts'
 import type { Explained } from './matcher.ts'
@@ -26,57 +27,63 @@ export function warningsOf(registry: Registry): Warnings {
 }
 
 /** Warns of matches that are valid, yet may not be what was meant. */
-class Warnings {
+export class Warnings {
   private readonly given = new Set<string>()
   /** For each provider, the first type with arguments that it has filled without being declared as that. */
   private readonly firstLooseUse = new WeakMap<Recipe, Use>()
 
-  check(recipe: Recipe, matches: readonly Explained[]): void {
+  check(recipe: Recipe, matches: readonly Explained[], registry: Registry): void {
     if (recipe.takesDefaults) {
       const consequence = 'its parameters get their defaults, and nothing is injected'
       const explicit = 'List them in `deps` (`deps: []` keeps the defaults)'
       this.give('TRANSFORM_MISSING', transformMissing(recipe.name, consequence, explicit), recipe.at)
     }
-    for (const match of matches) {
-      const { ingredient, choice } = match
-      const { key, annotation, at = recipe.at } = ingredient
+    if (!matches.some(isTyped)) return
+    for (const { ingredient, choice } of matches) {
       if (!choice || choice.byName) continue
-      if (annotation?.unfollowed && choice.bindings.length === 0 && !isKey(key)) {
-        const cause = `${describeAsker(recipe, ingredient)} gets nothing: its type, ${annotation.type}, ${annotation.unfollowed}, so no provider can be found by it.`
-        const fix = `Provide it with named({ ${ingredient.name}: … }), or pass it in \`args\`, as undefined if that is meant.`
-        this.give('UNFOLLOWED_TYPE', `${cause}\n  Fix: ${fix}`, at)
-      }
-      for (const binding of choice.bindings) {
-        if (binding.key !== key && isKey(key)) this.checkLoose(recipe, match, key, binding)
+      const { key } = ingredient
+      if (!isKey(key) && choice.bindings.length === 0) this.checkUnfollowed(recipe, ingredient)
+      for (const binding of isKey(key) ? choice.bindings : []) {
+        if (binding.key !== key) this.checkLoose(recipe, ingredient, binding, registry)
       }
     }
   }
 
-  private checkLoose(asker: Recipe, { ingredient }: Explained, key: Key, binding: Binding): void {
+  private checkUnfollowed(asker: Recipe, parameter: Ingredient): void {
+    const { name, annotation, at = asker.at } = parameter
+    if (!annotation?.unfollowed) return
+    const cause = `${describeAsker(asker, parameter)} gets nothing: its type, ${annotation.type}, ${annotation.unfollowed}, so no provider can be found by it.`
+    const fix = `Provide it with named({ ${name}: … }), or pass it in \`args\`, as undefined if that is meant.`
+    this.give('UNFOLLOWED_TYPE', `${cause}\n  Fix: ${fix}`, at)
+  }
+
+  private checkLoose(asker: Recipe, parameter: Ingredient, binding: Binding, registry: Registry): void {
+    const key = parameter.key as Key
     const { args, value } = identityOf(key)
-    if (args === '' || args === identityOf(binding.key).args || binding.key === ingredient.alias) return
+    if (args === '' || args === identityOf(binding.key).args || binding.key === parameter.alias) return
     const provider = unaliased(binding.recipe)
-    const use = { key, name: typeName(ingredient) }
-    const where = describeAsker(asker, ingredient)
-    const at = ingredient.at ?? asker.at
-    if (keysFit(binding.key, key) === 'related') {
-      const cause = `${where} needs ${use.name}, and gets ${binding.name}, because one type argument extends the other.`
-      this.give(
-        'LOOSE_TYPE_MATCH',
-        `${cause}\n  Fix: Add a provider for ${use.name}, or ask for ${binding.name}.`,
-        at,
-      )
-      return
+    const name = typeName(parameter)
+    const give = (but: string, fix: string): void => {
+      const message = `${describeAsker(asker, parameter)} needs ${name}, and ${but}.\n  Fix: ${fix}`
+      this.give('LOOSE_TYPE_MATCH', message, parameter.at ?? asker.at)
     }
-    if (provider.kind === 'supplied' || (provider.target !== undefined && provider.target === value)) return
-    const first = this.firstLooseUse.get(provider) ?? use
-    this.firstLooseUse.set(provider, first)
-    if (keysFit(first.key, key) === 'yes') return
-    const namesakes = first.name === use.name ? [first.key, key] : []
-    const [one, other] = [first, use].map((each) => distinctName(each.key, namesakes, each.name))
-    const cause = `One provider, ${provider.name}, fills both ${one} and ${other}, the second for ${where}.`
-    const fix = `Give each a provider of its own. If they may share this one, list both in its \`as\`, with keyOf<…>().`
-    this.give('LOOSE_TYPE_MATCH', `${cause}\n  Fix: ${fix}`, at)
+    if (keysFit(binding.key, key) === 'related') {
+      const but = `gets ${binding.name}, because one type argument extends the other`
+      give(but, `Add a provider for ${name}, or ask for ${binding.name}.`)
+    } else if (provider.target !== undefined && provider.target === value) {
+      const inside = mismatchInside(provider, key, registry)
+      if (inside)
+        give(`gets the one ${provider.name}, which holds ${inside.name}`, `Add a provider for ${name}.`)
+    } else if (provider.kind !== 'supplied') {
+      const first = this.firstLooseUse.get(provider) ?? { key, name }
+      this.firstLooseUse.set(provider, first)
+      if (keysFit(first.key, key) === 'yes') return
+      const but = `gets the same ${provider.name} that fills ${distinctName(first.key, first.name === name ? [key] : [], first.name)}`
+      give(
+        but,
+        'Give each type a provider of its own. If they may share one, list both in its `as`, with keyOf<…>().',
+      )
+    }
   }
 
   private give(code: string, text: string, at: string | undefined): void {
@@ -87,4 +94,27 @@ class Warnings {
   }
 }
 
-export type { Warnings }
+/** Only what the transform has read can have type arguments, or a type that can't be followed. */
+function isTyped({ ingredient }: Explained): boolean {
+  return ingredient.annotation !== undefined || isToken(ingredient.key)
+}
+
+/**
+ * A generic class is built once, whatever it is asked for as. So `Service<T>`, which takes a `Repository<T>`, may
+ * hold the `Repository<User>` when it is asked for as `Service<Order>`. This finds such a dependency.
+ */
+function mismatchInside(generic: Recipe, wanted: Key, registry: Registry): Binding | undefined {
+  const ids = identityOf(wanted).reference?.args?.map(({ id }) => id) ?? []
+  for (const { key, qualifier, collection, annotation } of generic.ingredients) {
+    const position = annotation?.ref?.args?.findIndex(isTypeParameter) ?? -1
+    const [binding] = position >= 0 && isKey(key) && !collection ? registry.find(key, qualifier) : []
+    const held = binding && identityOf(binding.key)
+    const id = held?.args ? held.reference?.args?.[position]?.id : undefined
+    if (id !== undefined && !ids.includes(id)) return binding
+  }
+  return undefined
+}
+
+function isTypeParameter({ id, text }: TypeReference): boolean {
+  return id === undefined && /^[A-Z]\w*$/.test(text)
+}

@@ -19,6 +19,11 @@ export interface Need {
   readonly lazy?: boolean | undefined
 }
 
+/** A need whose key has been checked. */
+export interface KeyedNeed extends Need {
+  readonly key: Key
+}
+
 /** What `qualified`, `all`, `byQualifier`, `optional`, `lazy` and `config` return. */
 export interface Descriptor<T = unknown> {
   readonly [NEED]: Need & { readonly type?: [T] }

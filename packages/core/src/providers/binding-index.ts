@@ -8,8 +8,11 @@ import { type Recipe, unaliased } from './recipe.ts'
 interface Entry {
   readonly key: Key
   readonly all: Binding[]
-  readonly byQualifier: Map<string | undefined, Binding[]>
-  readonly stated: Map<string | undefined, Binding>
+  /** The stated one that has no qualifier. Most keys have only this. */
+  stated: Binding | undefined
+  /** Made when the key gets a second binding, or one with a qualifier. */
+  byQualifier: Map<string | undefined, Binding[]> | undefined
+  statedCount: number
 }
 
 /** Finds the bindings that answer to a key. This is where type arguments and `implements` take effect. */
@@ -17,6 +20,7 @@ export class BindingIndex {
   private readonly entries = new Map<Key, Entry>()
   /** The entries of each class, token or declaration id: one for each set of type arguments. */
   private families: Map<unknown, Entry[]> | undefined
+  private readonly added: Binding[] = []
   private readonly order = new Map<Binding, number>()
   /** Ties can be long, and be asked about as often. */
   private readonly ties = new Map<Key, readonly Binding[]>()
@@ -29,68 +33,54 @@ export class BindingIndex {
   /** Adds a binding, unless it clashes with an earlier one. Then it gives that one. */
   add(binding: Binding): Binding | undefined {
     const { key, qualifier } = binding
+    const isStated = binding.reason === 'stated'
     let entry = this.entries.get(key)
-    if (!entry) {
-      entry = { key, all: [], byQualifier: new Map(), stated: new Map() }
+    if (entry) {
+      const rival = isStated ? this.stated(key, qualifier) : undefined
+      if (rival) return rival
+      entry.byQualifier ??= new Map([[undefined, [...entry.all]]])
+      entry.all.push(binding)
+    } else {
+      const byQualifier = qualifier === undefined ? undefined : new Map()
+      entry = { key, all: [binding], stated: undefined, byQualifier, statedCount: 0 }
       this.entries.set(key, entry)
       if (this.families) addToFamilies(this.families, entry)
     }
-    if (binding.reason === 'stated') {
-      const rival = entry.stated.get(qualifier)
-      if (rival) return rival
-      entry.stated.set(qualifier, binding)
-    }
-    entry.all.push(binding)
-    append(entry.byQualifier, qualifier, binding)
-    this.order.set(binding, this.order.size)
+    if (entry.byQualifier) append(entry.byQualifier, qualifier, binding)
+    if (isStated) entry.statedCount++
+    if (isStated && qualifier === undefined) entry.stated = binding
+    this.added.push(binding)
     if (this.ties.size > 0) this.ties.clear()
     return undefined
   }
 
   /** The bindings that answer best to a key, other than those of `skipped`. More than one is a tie. */
   find(key: Key, qualifier: string | undefined, skipped?: Recipe): readonly Binding[] {
-    const entry = this.entries.get(key)
-    const stated = entry?.stated.get(qualifier)
-    if (stated?.depth === this.depth && !skipped) return [stated]
-    const isPlain = qualifier === undefined && !skipped
-    const tie = isPlain && this.ties.get(key)
-    if (tie) return tie
-
-    const wanted = identityOf(key)
-    const isEligible = eligibility(wanted, skipped)
-    const bestOf = (entry: Entry): Binding[] =>
-      best(answers(entry, qualifier).filter(isEligible), (each) => rank(each, qualifier))
-    const isExact = (binding: Binding): boolean => identityOf(binding.key).args === wanted.args
-    const exact = entry && wanted.args !== '' ? bestOf(entry) : []
-    let found = exact[0] && exact[0].reason !== 'implements' ? exact : this.fitting(key).flatMap(bestOf)
-    // Type arguments say what is meant, so they come before the reason for a binding. Their absence says little.
-    if (wanted.args !== '') found = best(found, (each) => (isExact(each) ? 0 : 1))
-    found = best(found, (each) => rank(each, qualifier))
-    // What a child container adds comes before what it inherits.
-    const nearestWins = found[0]?.reason === 'stated' ? wanted.args === '' : found[0]?.reason === 'implements'
-    if (nearestWins) found = best(found, ({ depth }) => -depth)
-    found = distinct(
-      best(found, (each) => (isExact(each) ? 0 : 1)),
-      key,
-    )
-    if (isPlain && found.length > 1) this.ties.set(key, found)
+    if (skipped) return this.search(key, qualifier, skipped)
+    const stated = this.stated(key, qualifier)
+    if (stated?.depth === this.depth) return [stated]
+    if (qualifier !== undefined) return this.search(key, qualifier)
+    const found = this.ties.get(key) ?? this.search(key, qualifier)
+    if (found.length > 1) this.ties.set(key, found)
     return found
   }
 
   /** Every binding that belongs in a list of this key, in the order of registration. */
   members(key: Key, skipped?: Recipe): Binding[] {
     const wanted = identityOf(key)
-    const all = this.fitting(key).flatMap((entry) => entry.all.filter(eligibility(wanted, skipped)))
+    const entries = this.fitting(key)
+    const all = entries.flatMap((entry) => entry.all.filter(eligibility(wanted, skipped)))
     // Classes that implement a type stand in only where the type has no provider of its own.
     const argsOf = (binding: Binding): string => identityOf(binding.key).args
     const provided = new Set(all.filter(({ reason }) => reason !== 'implements').map(argsOf))
     const members = all.filter((binding) => binding.reason !== 'implements' || !provided.has(argsOf(binding)))
-    members.sort((one, other) => (this.order.get(one) as number) - (this.order.get(other) as number))
+    if (entries.length > 1) members.sort((one, other) => this.positionOf(one) - this.positionOf(other))
     return distinct(members, key)
   }
 
   stated(key: Key, qualifier: string | undefined): Binding | undefined {
-    return this.entries.get(key)?.stated.get(qualifier)
+    if (qualifier === undefined) return this.entries.get(key)?.stated
+    return this.exactly(key, qualifier).find(({ reason }) => reason === 'stated')
   }
 
   /** Whether the key's class, token or declaration is also bound with other type arguments. */
@@ -100,12 +90,41 @@ export class BindingIndex {
 
   /** The bindings of this very key. */
   exactly(key: Key, qualifier: string | undefined): readonly Binding[] {
-    return this.entries.get(key)?.byQualifier.get(qualifier) ?? []
+    const entry = this.entries.get(key)
+    return entry ? withQualifier(entry, qualifier) : []
   }
 
   /** The bindings of the key's class, token or declaration, with any type arguments and any qualifier. */
   related(key: Key): Binding[] {
     return this.family(key).flatMap(({ all }) => all)
+  }
+
+  private search(key: Key, qualifier: string | undefined, skipped?: Recipe): Binding[] {
+    const wanted = identityOf(key)
+    const hasArguments = wanted.args !== ''
+    const isEligible = eligibility(wanted, skipped)
+    const byReason = (binding: Binding): number => rank(binding, qualifier)
+    const byExactness = (binding: Binding): number => (identityOf(binding.key).args === wanted.args ? 0 : 1)
+    const answersOf = (entry: Entry): Binding[] => answers(entry, qualifier).filter(isEligible)
+
+    // Nothing beats the key's own providers, so its other instantiations need no look.
+    const entry = hasArguments ? this.entries.get(key) : undefined
+    let found = entry ? answersOf(entry) : []
+    if (found.length === 0) found = this.fitting(key).flatMap(answersOf)
+    // Type arguments say what is meant, so they count before the reason for a binding. Their absence says little.
+    if (hasArguments) found = best(found, byExactness)
+    found = best(found, byReason)
+    // What a child container adds comes before what it inherits.
+    const reason = found[0]?.reason
+    if (reason === 'implements' || (reason === 'stated' && !hasArguments))
+      found = best(found, ({ depth }) => -depth)
+    return distinct(best(found, byExactness), key)
+  }
+
+  private positionOf(binding: Binding): number {
+    const { added, order } = this
+    while (order.size < added.length) order.set(added[order.size] as Binding, order.size)
+    return order.get(binding) as number
   }
 
   private fitting(key: Key): Entry[] {
@@ -137,12 +156,17 @@ function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
   else map.set(key, [value])
 }
 
+function withQualifier({ all, byQualifier }: Entry, qualifier: string | undefined): readonly Binding[] {
+  return (byQualifier ? byQualifier.get(qualifier) : qualifier === undefined && all) || []
+}
+
 /** Asking without a qualifier also finds a qualified provider, by a key that it doesn't state. */
-function answers({ all, byQualifier, stated }: Entry, qualifier: string | undefined): readonly Binding[] {
-  if (qualifier !== undefined || stated.has(undefined)) return byQualifier.get(qualifier) ?? []
-  if (stated.size === all.length) return []
+function answers(entry: Entry, qualifier: string | undefined): readonly Binding[] {
+  const { all, stated, statedCount } = entry
+  if (qualifier !== undefined || stated) return withQualifier(entry, qualifier)
+  if (statedCount === all.length) return []
   return all.filter(({ reason, qualifier }) =>
-    reason === 'implements' ? qualifier === undefined || stated.size === 0 : reason !== 'stated',
+    reason === 'implements' ? qualifier === undefined || statedCount === 0 : reason !== 'stated',
   )
 }
 
@@ -152,7 +176,11 @@ function rank({ reason, qualifier }: Binding, wanted: string | undefined): numbe
 }
 
 function eligibility(wanted: TypeIdentity, skipped: Recipe | undefined): (binding: Binding) => boolean {
-  return ({ recipe, types }) => !(skipped && unaliased(recipe) === skipped) && !contradicts(types.all, wanted)
+  return ({ key, recipe, types }) => {
+    if (skipped && unaliased(recipe) === skipped) return false
+    // A key with no type arguments may still belong to a class that is known to have others.
+    return wanted.args === '' || identityOf(key).args !== '' || !contradicts(types.all, wanted)
+  }
 }
 
 /** The items with the lowest score. */
@@ -162,13 +190,13 @@ function best(bindings: Binding[], score: (binding: Binding) => number): Binding
   return bindings.filter((binding) => score(binding) === lowest)
 }
 
-/** One binding for each provider. A stated one for the very key is kept, as it may be decorated. */
+/** One binding for each provider. The one for the very key is kept, as it may be decorated. */
 function distinct(bindings: Binding[], key: Key): Binding[] {
   if (bindings.length < 2) return bindings
   const kept = new Map<Recipe, Binding>()
   for (const binding of bindings) {
     const built = unaliased(binding.recipe)
-    if (!kept.has(built) || (binding.reason === 'stated' && binding.key === key)) kept.set(built, binding)
+    if (!kept.has(built) || (binding.key === key && binding.reason !== 'extends')) kept.set(built, binding)
   }
   return [...kept.values()]
 }

@@ -1,18 +1,9 @@
-import type { Signature } from '../emitted/format.ts'
-import { transformMissing } from '../errors/transform-missing.ts'
-import type { Problem } from '../errors/wireup-error.ts'
-import { type Collection, type Need, needName, needOf } from '../keys/dependency.ts'
-import { isKey, type Key, keyName } from '../keys/key.ts'
-import { emittedKey, emittedNeed } from '../keys/key-of.ts'
+import type { Collection, KeyedNeed } from '../keys/dependency.ts'
+import { type Key, keyName } from '../keys/key.ts'
 import { identityOf, typeKey } from '../keys/type-key.ts'
-import { buildRecipe } from './build-recipe.ts'
-import { checkKey, checkTarget } from './check.ts'
-import type { ProviderOptions } from './options.ts'
-import { type Callable, isClass } from './parameters.ts'
-import { NO_TYPES, type ProvidedTypes, providedTypes, withTypeArguments } from './provided-types.ts'
-import type { Declaration } from './provider.ts'
-import { aliasRecipe, type Recipe, unaliased, valueRecipe } from './recipe.ts'
-import { completeSignature, injectableOptions } from './signature.ts'
+import { NO_TYPES, type ProvidedTypes, withTypeArguments, writtenTypes } from './provided-types.ts'
+import type { Provided } from './read-provider.ts'
+import { aliasRecipe, type Recipe, unaliased } from './recipe.ts'
 
 export { invalidKey } from './check.ts'
 
@@ -40,221 +31,103 @@ export interface Binding {
   readonly depth: number
 }
 
-/** Turns the providers of one container into bindings. */
-export class Binder {
-  private readonly bindings: Binding[] = []
-  /** Lists are in the order of registration, with these after the rest. */
-  private readonly inferred: Binding[] = []
-  private readonly autowire: boolean
-  private readonly depth: number
-  private readonly problems: Problem[]
+/** The bindings of one container's providers, in the order that lists have: registration, then those inferred. */
+export function bindingsOf(providers: readonly Provided[], autowire: boolean, depth: number): Binding[] {
+  const bindings: Binding[] = []
+  const inferred: Binding[] = []
+  let provider: Provided
 
-  constructor(autowire: boolean, depth: number, problems: Problem[]) {
-    this.autowire = autowire
-    this.depth = depth
-    this.problems = problems
-  }
-
-  result(): Binding[] {
-    return this.bindings.concat(this.inferred)
-  }
-
-  /** `names` are the strings that `named` gave the provider. */
-  add(declaration: Declaration, names: readonly string[]): void {
-    const first = this.bindings.length
-    if (declaration.kind === 'instance') this.addInstance(needOf(declaration.key), declaration.value, names)
-    else if (declaration.kind === 'factory' && checkTarget(declaration.target, 'factory', this.problems)) {
-      const { target, options, signature } = declaration
-      const merged = { ...injectableOptions(target), ...options }
-      merged.lifetime ??= 'singleton'
-      this.addFactory(target, merged, completeSignature(target, signature), names)
-    }
-    if (this.autowire) this.addBaseClasses(this.bindings.slice(first))
-  }
-
-  private addInstance(need: Need, value: unknown, names: readonly string[]): void {
-    const { key, qualifier, collection } = need
-    if (!checkKey(key, 'The key of an instance(…)', this.problems)) return
-    const recipe = valueRecipe(needName(need), value)
-    const types = collection ? NO_TYPES : typesOfKey(key)
-    this.bind(need, qualifier, recipe, 'stated', types)
-    this.addNames(names, [need], qualifier, recipe, types)
-    this.addImplemented(qualifier, recipe, types)
-  }
-
-  private addFactory(
-    target: Callable,
-    options: ProviderOptions,
-    signature: Signature | undefined,
-    names: readonly string[],
-  ): void {
-    const { problems } = this
-    const { qualifier, provides } = options
-    const at = signature?.at
-    const label = signature?.name ?? (target.name || 'a factory')
-    const known = problems.length
-    const self = ownType(target, signature)
-    const stated: Need[] = []
-    if ('as' in options) {
-      for (const each of Array.isArray(options.as) ? options.as : [options.as]) {
-        const need = needOf(each).collection ? needOf(each) : { key: each }
-        if (checkKey(need.key, `\`as\` of ${label}`, problems, at)) stated.push(need)
-      }
-    }
-    const parts = provides
-      ? Object.entries(provides).filter(([field, key]) =>
-          checkKey(key, `\`provides.${field}\` of ${label}`, problems, at),
-        )
-      : []
-    if (!self && stated.length + parts.length + names.length === 0) {
-      if (problems.length === known) problems.push(keyless(label, signature))
-      return
-    }
-
-    // `ReturnType<typeof f>` is a poor name for a service that has any other.
-    const hasWrittenType = signature?.returns === undefined || signature.returns.type !== undefined
-    const first =
-      (hasWrittenType ? self : undefined) ??
-      stated[0] ??
-      (names[0] === undefined ? undefined : { key: names[0] })
-    const fallbackName = first ? needName(first) : parts.map(([, key]) => keyName(key)).join(' + ')
-    const built = buildRecipe({ target, signature, fallbackName, options })
-    const recipe = qualifier === undefined ? built : { ...built, name: `${built.name}('${qualifier}')` }
-    const declared = signature?.self ?? signature?.returns?.ref
-    const types =
-      self && !self.collection ? providedTypes(declared, identityOf(self.key as Key).value) : NO_TYPES
-
-    const start = this.bindings.length
-    const bound = new Set<Key>()
-    let statesSelf = false
-    for (const need of stated) {
-      let alias: Recipe | undefined
-      const { collection } = need
-      for (const key of collection ? [need.key as Key] : withTypeArguments(need.key as Key, types)) {
-        if (!collection && bound.size === bound.add(key).size) continue
-        const isSelf = key === self?.key && collection === self.collection
-        statesSelf ||= isSelf
-        alias ??= isSelf ? recipe : aliasRecipe(recipe)
-        this.bind({ key, collection, alias: need.alias }, qualifier, alias, 'stated', types)
-      }
-    }
-    this.addNames(names, stated, qualifier, recipe, types)
-    for (const [field, key] of parts) {
-      const { lifetime, lazy } = recipe
-      const part = { name: keyName(key, qualifier), at, lifetime, lazy, value: field }
-      this.bind({ key }, qualifier, { ...part, kind: 'part', ingredients: [{ recipe }] }, 'stated', NO_TYPES)
-    }
-    if (self && !statesSelf) {
-      this.bind(self, qualifier, recipe, this.bindings.length > start ? 'implied' : 'stated', types)
-    }
-    this.addImplemented(qualifier, recipe, types)
-  }
-
-  private addNames(
-    names: readonly string[],
-    stated: readonly Need[],
-    qualifier: string | undefined,
-    recipe: Recipe,
-    types: ProvidedTypes,
-  ): void {
-    for (const name of names) {
-      if (qualifier === undefined && stated.some(({ key }) => key === name)) continue
-      // With the stated types too, so that a name never overrules type arguments.
-      const all = [
-        ...types.all,
-        ...stated.flatMap(({ key, collection }) => (collection ? [] : writtenType(key as Key))),
-      ]
-      this.bind({ key: name }, undefined, aliasRecipe(recipe), 'stated', { ...types, all })
-    }
-  }
-
-  private addImplemented(qualifier: string | undefined, recipe: Recipe, types: ProvidedTypes): void {
-    for (const type of types.implemented) {
-      const key = typeKey(undefined, type)
-      this.inferred.push(this.binding({ key }, qualifier, aliasRecipe(recipe), 'implements', types))
-    }
-  }
-
-  private addBaseClasses(bindings: readonly Binding[]): void {
-    const classOf = ({ key }: Binding): Key | undefined => identityOf(key).value
-    const covered = bindings.map((binding) => ({ type: classOf(binding), built: unaliased(binding.recipe) }))
-    for (const binding of bindings) {
-      const { qualifier, recipe, types, collection } = binding
-      const built = unaliased(recipe)
-      let base = classOf(binding)
-      while (!collection && typeof base === 'function') {
-        base = Object.getPrototypeOf(base)
-        if (typeof base !== 'function' || !base.prototype) break
-        if (covered.some((each) => each.type === base && each.built === built)) continue
-        covered.push({ type: base, built })
-        for (const key of withTypeArguments(base, types))
-          this.inferred.push(this.binding({ key }, qualifier, recipe, 'extends', types))
-      }
-    }
-  }
-
-  private bind(
-    need: Need,
-    qualifier: string | undefined,
-    recipe: Recipe,
-    reason: Reason,
-    types: ProvidedTypes,
-  ): void {
-    this.bindings.push(this.binding(need, qualifier, recipe, reason, types))
+  const bind: Bind = ({ key, collection, alias }, recipe, reason, changes) => {
+    const { qualifier, types } = provider
+    const binding = { key, qualifier, collection, recipe, reason, name: keyName(key), types, depth }
+    const list = reason === 'extends' || reason === 'implements' ? inferred : bindings
+    list.push(changes ? Object.assign(binding, changes) : binding)
     // A collection that is written as an alias is provided under the alias too.
-    if (need.alias) this.bindings.push(this.binding({ key: need.alias }, qualifier, recipe, reason, types))
+    if (alias) bind({ key: alias }, recipe, reason)
   }
 
-  private binding(
-    need: Need,
-    qualifier: string | undefined,
-    recipe: Recipe,
-    reason: Reason,
-    types: ProvidedTypes,
-  ): Binding {
-    const key = need.key as Key
-    return {
-      key,
-      qualifier,
-      collection: need.collection,
-      recipe,
-      reason,
-      name: keyName(key),
-      types,
-      depth: this.depth,
+  for (provider of providers) {
+    const { recipe, self, stated, names, parts, types } = provider
+    const start = bindings.length
+    const statesSelf = stated.length > 0 && bindStated(provider, bind)
+    if (names.length > 0) bindNames(provider, bind)
+    if (parts.length > 0) bindParts(provider, bind)
+    if (self && !statesSelf) bind(self, recipe, bindings.length > start ? 'implied' : 'stated')
+    if (types.implemented.length > 0) bindImplemented(provider, bind)
+    if (autowire) bindBaseClasses(bindings.slice(start), bind)
+  }
+  return bindings.concat(inferred)
+}
+
+/** Adds a binding for the provider at hand. It has that provider's qualifier and types, unless `changes` says otherwise. */
+type Bind = (need: KeyedNeed, recipe: Recipe, reason: Reason, changes?: Partial<Binding>) => void
+
+/** Binds the keys in `as`, and tells whether the provider's own type was among them. */
+function bindStated({ recipe, self, stated, types }: Provided, bind: Bind): boolean {
+  const bound: KeyedNeed[] = []
+  const isSame = (one: KeyedNeed, other: KeyedNeed | undefined): boolean =>
+    one.key === other?.key && one.collection === other.collection
+  for (const need of stated) {
+    const keys = need.collection || need === self ? [need.key] : withTypeArguments(need.key, types)
+    const needs = keys.map((key) => ({ ...need, key }))
+    const target = needs.some((each) => isSame(each, self)) ? recipe : aliasRecipe(recipe)
+    for (const each of needs) {
+      if (!bound.some((other) => isSame(each, other))) bind(each, target, 'stated')
+      bound.push(each)
+    }
+  }
+  return bound.some((each) => isSame(each, self))
+}
+
+function bindNames({ recipe, qualifier, stated, names, types }: Provided, bind: Bind): void {
+  // With the types in `as` too, so that a name can never overrule type arguments.
+  const all = [
+    ...types.all,
+    ...stated.flatMap(({ key, collection }) => (collection ? [] : writtenTypes(key))),
+  ]
+  for (const key of names) {
+    if (qualifier === undefined && stated.some((need) => need.key === key)) continue
+    bind({ key }, aliasRecipe(recipe), 'stated', { qualifier: undefined, types: { ...types, all } })
+  }
+}
+
+function bindParts({ recipe, qualifier, parts }: Provided, bind: Bind): void {
+  const { at, lifetime, lazy } = recipe
+  for (const [field, key] of parts) {
+    const part = {
+      name: keyName(key, qualifier),
+      at,
+      lifetime,
+      lazy,
+      value: field,
+      ingredients: [{ recipe }],
+    }
+    bind({ key }, { ...part, kind: 'part' }, 'stated', { types: NO_TYPES })
+  }
+}
+
+function bindImplemented({ recipe, types }: Provided, bind: Bind): void {
+  for (const type of types.implemented)
+    bind({ key: typeKey(undefined, type) }, aliasRecipe(recipe), 'implements')
+}
+
+/** Binds each base class of one provider's keys, once, and not where the provider has that key already. */
+function bindBaseClasses(bindings: readonly Binding[], bind: Bind): void {
+  const covered = bindings.map(({ key, recipe }) => ({
+    type: identityOf(key).value,
+    built: unaliased(recipe),
+  }))
+  for (const { key, recipe, types, collection } of bindings) {
+    const built = unaliased(recipe)
+    for (const type of collection ? [] : baseClassesOf(identityOf(key).value)) {
+      if (covered.some((each) => each.type === type && each.built === built)) continue
+      covered.push({ type, built })
+      for (const key of withTypeArguments(type, types)) bind({ key }, recipe, 'extends', { types })
     }
   }
 }
 
-/** The class itself, or the return type of a function. */
-function ownType(target: Callable, signature: Signature | undefined): Need | undefined {
-  if (isClass(target)) return { key: signature?.self ? emittedKey({ ref: signature.self }, target) : target }
-  const returns = signature?.returns
-  const need = returns && emittedNeed(returns, emittedKey(returns, returns.key?.()))
-  if (!need || isKey(need.key)) return need
-  return need.alias ? { key: need.alias } : undefined
-}
-
-function writtenType(key: Key): ProvidedTypes['all'] {
-  const { value, reference } = identityOf(key)
-  return reference && value !== key ? [reference] : []
-}
-
-function typesOfKey(key: Key): ProvidedTypes {
-  return typeof key === 'string' ? NO_TYPES : providedTypes(writtenType(key)[0], identityOf(key).value)
-}
-
-function keyless(label: string, signature: Signature | undefined): Problem {
-  const code = 'INVALID_PROVIDER'
-  if (!signature) {
-    return { code, message: transformMissing(label, 'nothing can ask for what it builds', 'Give it `as`') }
-  }
-  const { type, unfollowed = 'has no name of its own' } = signature.returns ?? {}
-  const cause = type ? `its return type, ${type}, ${unfollowed}` : 'it has no return type'
-  const fix = type ? 'Give it `as`, or list it in named(…).' : 'Write its return type.'
-  return {
-    code,
-    message: `Nothing can ask for what ${label} builds: ${cause}.\n  Fix: ${fix}`,
-    at: signature.at,
-  }
+function baseClassesOf(type: unknown): Key[] {
+  const base: unknown = typeof type === 'function' && Object.getPrototypeOf(type)
+  return typeof base === 'function' && base.prototype ? [base, ...baseClassesOf(base)] : []
 }

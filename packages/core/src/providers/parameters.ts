@@ -56,14 +56,12 @@ export function fromDependencies(
   deps: readonly unknown[],
   emitted?: readonly EmittedParameter[],
 ): Parameter[] {
-  const parameters: Parameter[] = []
-  for (let index = 0; index < deps.length; index++) {
-    const need = needOf(deps[index])
+  return [...deps].map((dependency, index): Parameter => {
+    const need = needOf(dependency)
     const known = emitted?.[index]
     const name = known?.name ?? (typeof need.key === 'string' ? need.key : undefined)
-    parameters.push(name === undefined && !known ? need : { ...need, name, at: known?.at })
-  }
-  return parameters
+    return name === undefined && !known ? need : { ...need, name, at: known?.at }
+  })
 }
 
 /** The class, or the nearest ancestor, whose constructor says what this class takes. */

@@ -1,4 +1,4 @@
-import type { Signature, TypeReference } from '../emitted/format.ts'
+import type { TypeReference } from '../emitted/format.ts'
 import { type Key, keyName } from '../keys/key.ts'
 import { supertypesOf } from '../keys/type-fit.ts'
 import { identityOf, typeKey } from '../keys/type-key.ts'
@@ -14,14 +14,26 @@ export interface ProvidedTypes {
 export const NO_TYPES: ProvidedTypes = { all: [], implemented: [] }
 
 /** The types of a value, from its declared type and from the signatures of its class and that class's ancestors. */
-export function providedTypes(declared: TypeReference | undefined, value: Key | undefined): ProvidedTypes {
+export function providedTypes(declared: TypeReference | undefined, key: Key): ProvidedTypes {
   let types = declared ? including(NO_TYPES, declared) : NO_TYPES
+  let type = typeof key === 'function' ? key : identityOf(key).value
   // This finds the ancestors behind a mixin, which the transform can't follow.
-  for (let type = value; typeof type === 'function' && type.prototype; type = Object.getPrototypeOf(type)) {
-    const self: Signature['self'] = signatureOf(type)?.self
+  for (; typeof type === 'function' && type.prototype; type = Object.getPrototypeOf(type)) {
+    const self = signatureOf(type)?.self
     if (self && self !== declared) types = including(types, self)
   }
   return types
+}
+
+/** The types of a value of which only its key is known. */
+export function typesOfKey(key: Key): ProvidedTypes {
+  return providedTypes(writtenTypes(key)[0], key)
+}
+
+/** The type that was written in `keyOf<…>()`, if the key is more than a class or token. */
+export function writtenTypes(key: Key): TypeReference[] {
+  const { value, reference } = identityOf(key)
+  return reference && value !== key ? [reference] : []
 }
 
 /** What is known already stays, since it has the type arguments filled in. */

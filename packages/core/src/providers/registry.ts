@@ -3,7 +3,7 @@ import { type Collection, type Need, needName, needOf } from '../keys/dependency
 import { type Key, keyName } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { BindingIndex } from './binding-index.ts'
-import { Binder, type Binding } from './bindings.ts'
+import { type Binding, bindingsOf } from './bindings.ts'
 import { buildRecipe } from './build-recipe.ts'
 import { checkKey, checkTarget } from './check.ts'
 import { collect } from './collect.ts'
@@ -11,6 +11,7 @@ import { implicitRecipe } from './implicit.ts'
 import { inherit, isHidden } from './inherit.ts'
 import { NO_TYPES } from './provided-types.ts'
 import { type Declaration, declarationOf } from './provider.ts'
+import { type Provided, readProvider } from './read-provider.ts'
 import { aliasRecipe, type Recipe, unaliased } from './recipe.ts'
 
 type Decoration = Declaration & { kind: 'decorator' }
@@ -35,7 +36,7 @@ export class Registry {
   readonly hidden: readonly Need[]
 
   private readonly depth: number
-  private readonly indexes = new Map<Collection | undefined, BindingIndex>()
+  private readonly indexes: Record<Collection | 'single', BindingIndex>
   /** Every `decorate`, the parent's too, in the order of listing. */
   private readonly decorations: Set<Decoration>
 
@@ -43,6 +44,8 @@ export class Registry {
     this.autowire = autowire
     this.parent = parent
     this.depth = parent ? parent.depth + 1 : 0
+    const index = (): BindingIndex => new BindingIndex(this.depth)
+    this.indexes = { single: index(), list: index(), map: index() }
     this.decorators = new Map(parent?.decorators)
     this.decorations = new Set(parent?.decorations)
     const hiding = [hide]
@@ -51,13 +54,14 @@ export class Registry {
       .filter(({ key }, index) => checkKey(key, `hide[${index}]`, problems))
     this.hidden = [...(parent?.hidden ?? []), ...hiding]
 
-    const binder = new Binder(autowire, this.depth, problems)
+    const providers: Provided[] = []
     collect(injectables, problems).forEach((names, item) => {
       const declaration = declarationOf(item) ?? { kind: 'factory', target: item }
       if (declaration.kind === 'decorator') this.decorations.add(declaration)
-      else binder.add(declaration, names)
+      const provider = readProvider(declaration, names, problems)
+      if (provider) providers.push(provider)
     })
-    const added = binder.result()
+    const added = bindingsOf(providers, autowire, this.depth)
     const inherited = new Set(parent?.bindings)
     for (const binding of parent ? inherit(parent, added, hiding) : added) {
       this.add(binding, inherited.has(binding), problems)
@@ -69,12 +73,13 @@ export class Registry {
 
   /** The index of single values, or of providers of whole lists or maps. */
   indexFor(collection?: Collection): BindingIndex {
-    let index = this.indexes.get(collection)
-    if (!index) {
-      index = new BindingIndex(this.depth)
-      this.indexes.set(collection, index)
-    }
-    return index
+    return this.indexes[collection ?? 'single']
+  }
+
+  /** The binding that this very container states for exactly this key. Nothing answers better. */
+  stated(key: unknown, qualifier: string | undefined): Binding | undefined {
+    const binding = this.indexes.single.stated(key as Key, qualifier)
+    return binding?.depth === this.depth ? binding : undefined
   }
 
   /** The bindings that answer to a key, other than those of `skipped`. More than one is a tie. */
