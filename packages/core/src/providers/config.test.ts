@@ -46,6 +46,90 @@ describe('config', () => {
   })
 })
 
+describe('the whole config', () => {
+  it('is the empty path, after the schema', () => {
+    const configSchema = z.object({ port: z.coerce.number() })
+    expect(createContainer({ configSchema, config: { port: '80' } }).get(config(''))).toEqual({ port: 80 })
+    refusal('MISSING_CONFIG', () => read({ port: 80 }, 'x${}'))
+  })
+
+  it('follows an override of any path, and can be overridden itself', () => {
+    const server = factory((env) => env, { as: 'env', deps: [config('')] })
+    const container = createContainer({ injectables: [server], config: { db: { url: 'a' }, port: 1 } })
+    expect(container.override(config('db.url'), 'b', () => container.get('env'))).toEqual({
+      db: { url: 'b' },
+      port: 1,
+    })
+    expect(container.override(config(''), { port: 2 }, () => container.get(config('port')))).toBe(2)
+    expect(container.child({ config: { port: 3 } }).get(config(''))).toEqual({ db: { url: 'a' }, port: 3 })
+  })
+})
+
+describe('settings that are an instance of a class', () => {
+  class Db {
+    host = 'localhost'
+    port = 5432
+    #password = 'secret'
+    get url() {
+      return `pg://${this.host}:${this.port}`
+    }
+    get password() {
+      return this.#password
+    }
+    get required() {
+      throw new Error('Set DB_NAME')
+    }
+    describe() {}
+  }
+  class Replica extends Db {}
+
+  it('has its getters as values, and not its methods', () => {
+    expect([read(new Replica(), 'url'), read({ db: new Db() }, 'db.password')]).toEqual([
+      'pg://localhost:5432',
+      'secret',
+    ])
+    for (const path of ['describe', 'constructor', '__proto__'])
+      refusal('MISSING_CONFIG', () => read(new Db(), path))
+    expect(refusal('MISSING_CONFIG', () => read({ db: new Db() }, 'db.ulr.x')).message).not.toContain(
+      'DB_NAME',
+    )
+    expect(refusal('MISSING_CONFIG', () => read({ db: new Db() }, 'db.pasword')).message).toContain(
+      'db.password?',
+    )
+    expect(() => read(new Db(), 'required')).toThrow('Set DB_NAME')
+  })
+
+  it.each([
+    ['', (db) => db],
+    ['db.', (db) => ({ db })],
+  ])("takes a child's config or an override over it, at '%s'", (prefix, tree) => {
+    const original = new Db()
+    const parent = createContainer({ config: tree(original) })
+    const values = (container) =>
+      ['port', 'url', 'password'].map((name) => container.get(config(prefix + name)))
+    const expected = [5432, 'pg://replica:5432', 'secret']
+    expect(values(parent.child({ config: tree({ host: 'replica' }) }))).toEqual(expected)
+    parent.override(config(`${prefix}host`), 'replica')
+    expect(values(parent)).toEqual(expected)
+    expect(parent.get(config(prefix.slice(0, -1)))).toBeInstanceOf(Db)
+    expect(original.host).toBe('localhost')
+  })
+
+  it("merges as a child's whole config, and replaces further down", () => {
+    class Overrides {
+      get port() {
+        return 1
+      }
+    }
+    const parent = createContainer({ config: { host: 'h', db: { extra: 1 }, since: new Date(0) } })
+    expect(parent.child({ config: new Overrides() }).get(config('${host}:${port}'))).toBe('h:1')
+    const changes = { db: new Db(), since: { year: 1 } }
+    const child = parent.child({ config: changes })
+    expect(child.get(config('db'))).toBe(changes.db)
+    expect(child.get(config('since'))).toBe(changes.since)
+  })
+})
+
 describe('configSchema', () => {
   const configSchema = z.object({
     port: z.coerce.number(),

@@ -1,0 +1,51 @@
+import { describe, expect, it } from 'vitest'
+import { described, refusal } from '../fixtures/support.ts'
+import { all, config, createContainer, factory, instance, lazy, optional } from '../index.ts'
+
+class Client {
+  constructor(url, retries) {
+    this.args = [url, retries]
+  }
+}
+const make = (options) =>
+  createContainer({ config: { url: 'pg:' }, injectables: [instance('n', 7), factory(Client, options)] })
+const argsOf = (options) => make(options).get(Client).args
+
+describe('args', () => {
+  it('resolves descriptors, and validates them', () => {
+    const deps = ['url', 'retries']
+    expect(argsOf({ deps, args: { url: config('url'), retries: all('n') } })).toEqual(['pg:', [7]])
+    expect(argsOf({ args: [optional('absent', 1), lazy('n')] })[1]()).toBe(7)
+    refusal('MISSING_CONFIG', () => make({ deps, args: { url: config('uri'), retries: 1 } }))
+  })
+
+  it('passes anything else as it is', () => {
+    expect(argsOf({ args: [Client, 'n'] })).toEqual([Client, 'n'])
+    expect(argsOf({ args: [Number.NaN, undefined] })).toEqual([Number.NaN, undefined])
+  })
+
+  it('goes by position too, alone or beside deps', () => {
+    expect(argsOf({ args: [config('url'), 3] })).toEqual(['pg:', 3])
+    expect(argsOf({ deps: [config('url')], args: { 1: 3 } })).toEqual(['pg:', 3])
+  })
+
+  it('leaves the other positions to be injected', () => {
+    const pair = described((a, b) => [a, b], { params: [{ name: 'a' }, { name: 'n' }] })
+    const container = createContainer({
+      injectables: [instance('n', 7), factory(pair, { as: 'pair', args: [1] })],
+    })
+    expect(container.get('pair')).toEqual([1, 7])
+  })
+
+  it('refuses a gap, and too few', () => {
+    expect(refusal('INVALID_PROVIDER', () => make({ deps: ['n', 'n'], args: { 3: 1 } })).message).toContain(
+      'nothing for position 2',
+    )
+    refusal('TRANSFORM_MISSING', () => make({ args: ['pg:'] }))
+  })
+
+  it("lets create's own win, however each is given", () => {
+    const container = make({ deps: ['url', 'retries'], args: { url: 'listed', retries: 1 } })
+    expect(container.create(Client, [config('url')]).args).toEqual(['pg:', 1])
+  })
+})
