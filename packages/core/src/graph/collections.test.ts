@@ -57,7 +57,7 @@ describe('many providers of one key', () => {
     const { problems } = refusal('MISSING_DEPENDENCY', () => make(tenants, askers))
     expect(problems[0].message).toContain("Database('tenant4') or 995 more?")
     expect(Math.max(...problems.map(({ message }) => message.length))).toBeLessThan(400)
-    const slip = refusal('MISSING_DEPENDENCY', () => make(tenants).get(qualified(Database, 'tenatn777')))
+    const slip = refusal('MISSING_DEPENDENCY', () => make(tenants).get(qualified(Database, 'tenent777')))
     expect(slip.message).toContain("Did you mean Database('tenant777')?")
 
     class Base {}

@@ -167,16 +167,16 @@ export class Graph {
 }
 
 function toInput(match: Explained, asker: Recipe, known: (recipe: Recipe) => Node | undefined): Input {
-  const { ingredient, recipes, qualifiers, constant, overrides, choice } = match
+  const { ingredient, recipes, qualifiers, constant, overrides, choice, paths } = match
   // A lazy input is matched anew at each call, so it must not keep an override's value alive.
   if (ingredient.lazy) {
-    const asked = choice?.skipsAsker ? { ...ingredient, asker } : ingredient
+    const asked = choice?.skipsAsker ? { asker, ...ingredient } : ingredient
     return { ingredient: asked, recipes: [], overrides: [], nodes: [] }
   }
   const found = recipes.map(known)
   // A node is missing only where it closes a cycle, which is reported.
   const nodes = (found.includes(undefined) ? found.filter(Boolean) : found) as Node[]
-  return { ingredient, recipes, qualifiers, constant, overrides, nodes, bindings: choice?.bindings }
+  return { ingredient, recipes, qualifiers, constant, overrides, paths, nodes, bindings: choice?.bindings }
 }
 
 export function same(one: readonly unknown[], other: readonly unknown[]): boolean {

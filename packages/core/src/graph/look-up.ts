@@ -1,14 +1,19 @@
-import type { Ingredient } from '../providers/recipe.ts'
+import type { Ingredient, Recipe } from '../providers/recipe.ts'
+
+const askerIds = new WeakMap<Recipe, number>()
+let askers = 0
 
 /**
  * Tells apart the ways of asking for one key or config path, for a cache of look-ups. A plain `Lazy` asks at
  * each call, so the common ways make no new string.
  */
-export function lookUpManner(need: Ingredient): unknown {
-  const { config, qualifier, collection, optional, lazy, alias } = need
-  // These come from a parameter, which is the same object each time that its `Lazy` is called.
-  if (need.asker) return need
+export function lookUpManner(need: Ingredient): string {
+  const { config, qualifier, collection, optional, lazy, alias, asker } = need
   const name = need.annotation ? need.name : undefined
-  if (qualifier === undefined && config === undefined && !collection && !optional && !lazy) return name ?? ''
-  return JSON.stringify([qualifier, config !== undefined, collection, optional, lazy, name, alias?.name])
+  const isPlain =
+    qualifier === undefined && config === undefined && !collection && !optional && !lazy && !asker
+  if (isPlain) return name ?? ''
+  if (asker && !askerIds.has(asker)) askerIds.set(asker, askers++)
+  const flags = [config !== undefined, collection, optional, lazy]
+  return JSON.stringify([qualifier, flags, name, alias?.name, asker && askerIds.get(asker)])
 }

@@ -3,7 +3,7 @@ import { isKey, type Key } from '../keys/key.ts'
 import { keysFit, sameDeclaration } from '../keys/type-fit.ts'
 import { identityOf } from '../keys/type-key.ts'
 import type { Binding } from '../providers/bindings.ts'
-import { type ConfigPatch, evaluate, findPatched, overlaps, pathsIn } from '../providers/config.ts'
+import { type ConfigPatch, evaluate, findPatched, overlaps, pathsIn, sourceOf } from '../providers/config.ts'
 import { type Ingredient, type Recipe, valueRecipe } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { type Choice, choose, type Miss } from './choose.ts'
@@ -103,8 +103,9 @@ export class Matcher {
 
   private matchConfig(ingredient: Ingredient, expression: string): Match | Miss {
     const paths = pathsIn(expression)
+    const sources = paths.map((path) => sourceOf(this.config, path))
     const overrides = this.overrides.filter(
-      ({ path }) => path !== undefined && paths.some((each) => overlaps(each, path)),
+      ({ path }) => path !== undefined && sources.some((each) => overlaps(each, path)),
     )
     const patches = overrides.map(
       (each): ConfigPatch => ({ path: each.path ?? '', value: this.patches.get(each) ?? each.recipe.value }),
@@ -117,7 +118,7 @@ export class Matcher {
     if (missing !== undefined && !ingredient.optional) return { miss: 'config', path: missing }
     const read = (path: string): unknown => found.get(path)?.value
     const constant = missing === undefined ? evaluate(expression, read) : ingredient.fallback
-    return { ingredient, overrides, recipes: [], constant }
+    return { ingredient, overrides, recipes: [], constant, paths: sources }
   }
 }
 

@@ -11,6 +11,8 @@ export interface Match {
   readonly qualifiers?: readonly (string | undefined)[]
   /** The value, where there is no recipe. */
   readonly constant?: unknown
+  /** The config paths that the value depends on. */
+  readonly paths?: readonly string[] | undefined
   /** The overrides that decided this match. */
   readonly overrides: readonly Override[]
 }

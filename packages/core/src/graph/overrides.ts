@@ -1,6 +1,6 @@
 import { isKey, type Key } from '../keys/key.ts'
 import { keysFit } from '../keys/type-fit.ts'
-import { overlaps, pathsIn } from '../providers/config.ts'
+import { overlaps } from '../providers/config.ts'
 import type { Ingredient, Recipe } from '../providers/recipe.ts'
 import type { Input, Override } from './node.ts'
 
@@ -11,12 +11,13 @@ export function overridesKey(override: Override, parameter: Ingredient): boolean
 }
 
 /** Whether a child's override would change an input that its parent has linked. */
-export function reaches(override: Override, { ingredient, recipes, bindings = [] }: Input): boolean {
+export function reaches(
+  override: Override,
+  { ingredient, recipes, bindings = [], paths = [] }: Input,
+): boolean {
   const { path, replaced } = override
   if (ingredient.lazy) return false
-  if (path !== undefined) {
-    return ingredient.config !== undefined && pathsIn(ingredient.config).some((each) => overlaps(each, path))
-  }
+  if (path !== undefined) return paths.some((each) => overlaps(each, path))
   if (overridesKey(override, ingredient)) return true
   if (override.collection) return false
   const isMember = ingredient.collection !== undefined && hasKey(override, ingredient)

@@ -12,6 +12,14 @@ export function hasSetting(section: object, name: string): boolean {
   return Object.hasOwn(section, name) || classGetters(section).has(name)
 }
 
+/** Whether an instance of a class works this setting out, perhaps from its other settings. */
+export function isComputed(section: unknown, name: string): boolean {
+  if (!isSection(section) || isRecord(section)) return false
+  return (
+    (Object.getOwnPropertyDescriptor(section, name) ?? classGetters(section).get(name))?.get !== undefined
+  )
+}
+
 export function settingNames(section: object): string[] {
   return [...new Set([...Object.keys(section), ...classGetters(section).keys()])]
 }

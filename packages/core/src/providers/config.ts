@@ -1,4 +1,11 @@
-import { hasSetting, isSection, readableSettings, settingNames, withSettings } from './config-sections.ts'
+import {
+  hasSetting,
+  isComputed,
+  isSection,
+  readableSettings,
+  settingNames,
+  withSettings,
+} from './config-sections.ts'
 import { isRecord } from './record.ts'
 
 const PLACEHOLDER = /\$\{([^}]*)\}/g
@@ -48,8 +55,24 @@ export function overlaps(one: string, other: string): boolean {
   return one === '' || other === '' || `${one}.`.startsWith(`${other}.`) || `${other}.`.startsWith(`${one}.`)
 }
 
+/** The path whose changes can change the value at `path`: itself, or that of the object whose getter gives it. */
+export function sourceOf(tree: unknown, path: string): string {
+  let section = ''
+  for (const name of path.split('.')) {
+    if (isComputed(find(tree, section)?.value, name)) return section
+    section = section === '' ? name : `${section}.${name}`
+  }
+  return path
+}
+
 /** Like `find`, as if the patches had been written into the tree in order. */
 export function findPatched(tree: unknown, path: string, patches: readonly ConfigPatch[]): Found {
+  const source = patches.length > 0 ? sourceOf(tree, path) : path
+  if (source !== path) return find(patched(tree, source, patches)?.value, below(source, path))
+  return patched(tree, path, patches)
+}
+
+function patched(tree: unknown, path: string, patches: readonly ConfigPatch[]): Found {
   let found = find(tree, path)
   for (const patch of patches) {
     if (!overlaps(path, patch.path)) continue

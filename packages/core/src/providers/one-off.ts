@@ -29,9 +29,5 @@ export function oneOffRecipe(given: unknown, args: Arguments, registry: Registry
 
 /** A new instance of a listed class gets what the listed one gets, and so is never handed that one. */
 function askedBy(asker: Recipe, parameters: readonly Ingredient[]): Ingredient[] {
-  return parameters.map((parameter) => {
-    const { fields, lazy } = parameter
-    // Each `Lazy` with an asker takes a place in the cache of look-ups, and `create` may be called without end.
-    return lazy ? parameter : { ...parameter, asker, fields: fields && askedBy(asker, fields) }
-  })
+  return parameters.map((each) => ({ ...each, asker, fields: each.fields && askedBy(asker, each.fields) }))
 }

@@ -307,7 +307,9 @@ describe('decorate', () => {
         log.push(this.name)
       }
     }
-    const container = createContainer({ injectables: [Socket, decorate(Socket, wrap)] })
+    const container = createContainer({
+      injectables: [factory(Socket, { deps: [] }), decorate(Socket, wrap)],
+    })
     await container.start()
     await container.close()
     expect(log).toEqual(expected)
