@@ -138,9 +138,8 @@ export class ContainerLifecycle extends ContainerState {
   private async buildSingletons(): Promise<void> {
     if (this.refusing) throw containerClosed()
     if (ambient.checkOnly) return
-    const { graph } = this.wiring
-    const eager = graph
-      .link(graph.matcher.listed())
+    const eager = this.wiring
+      .listed()
       .filter(({ lifetime, recipe }) => lifetime === 'singleton' && !(recipe.lazy ?? this.settings.lazy))
     try {
       const built = this.whenSettled(this.root, eager, false, (nodes) => resolveAll(nodes, this.root))

@@ -73,9 +73,9 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     const problems: Problem[] = []
     const providers = base?.definition ?? this.define(options, problems)
     this.definition = { ...providers, host: this, nodes: [], borrowed: [] }
-    const { graph } = this.wire()
+    const wiring = this.wire()
     // A view has no providers of its own to validate.
-    if (!base) graph.link(graph.matcher.listed(), problems)
+    if (!base) wiring.listed(problems)
     this.parent?.descendants.add(this)
     this.base?.descendants.add(this)
   }

@@ -57,6 +57,7 @@ export class Wiring {
   private readonly ownOverrides: readonly Override[]
   /** For the parent and the base, whether an override of ours reaches each of their nodes that was asked about. */
   private readonly reached = new Map<Wiring, Map<Node, boolean>>()
+  private listedNodes: Node[] | undefined
 
   constructor(definition: Definition, added: readonly Override[], parent?: Wiring, base?: Wiring) {
     const { registry, config, ownConfig, host } = definition
@@ -89,6 +90,12 @@ export class Wiring {
 
   link(recipe: Recipe, problems?: Problem[]): Node {
     return this.graph.link([recipe], problems)[0] as Node
+  }
+
+  /** The nodes of the providers that were listed. The first call validates them. */
+  listed(problems?: Problem[]): Node[] {
+    this.listedNodes ??= this.graph.link(this.graph.matcher.listed(), problems)
+    return this.listedNodes
   }
 
   /** Gives `undefined` for a recipe that is not valid here. */
