@@ -13,6 +13,6 @@ export default defineConfig({
     hookTimeout: 120_000,
     globalSetup: 'src/fixtures/announce-skips.ts',
     // Tests have variables of their own, and must never reach a developer's servers.
-    env: { DATABASE_URL: '', REDIS_URL: '' },
+    env: { DATABASE_URL: '', DATA_DIR: '', REDIS_URL: '' },
   },
 })

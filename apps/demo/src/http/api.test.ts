@@ -1,10 +1,12 @@
 import { once } from 'node:events'
 import { get } from 'node:http'
 import { text } from 'node:stream/consumers'
+import { finished } from 'node:stream/promises'
 import { gzipSync } from 'node:zlib'
 import { config } from '@wireup/core'
+import { isolate } from '@wireup/core/testing'
 import supertest from 'supertest'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, aroundEach, beforeAll, describe, expect, type MockInstance, test } from 'vitest'
 import { Database } from '../database/database.ts'
 import { captureErrors, failOnce, type Ledger, openLedger } from '../fixtures/ledger.ts'
 import { postgresUrl } from '../fixtures/servers.ts'
@@ -23,15 +25,23 @@ function suite(framework, postgres) {
   let ledger: Ledger
   let app: Servable
   let server: Listening
+  let log: MockInstance
+  const responsesByPort = new Map()
 
   beforeAll(async () => {
     ledger = await openLedger({ postgres })
     app = await frameworks[framework](ledger.container)
     server = await listen(app, 0)
+    app.server.on('request', (request, response) => responsesByPort.set(request.socket.remotePort, response))
+    log = captureErrors()
   })
+
+  // The tests share one app and run side by side. Each sees only its own overrides, which end with it.
+  aroundEach((run) => isolate(ledger.container, run))
 
   afterAll(async () => {
     await using _ = ledger
+    log.mockRestore()
     await server[Symbol.asyncDispose]()
     expect(() => ledger.container.get(Database)).toThrow(/closed/)
   })
@@ -48,9 +58,14 @@ function suite(framework, postgres) {
     const client = get(`${server.url}/accounts/${id}/statement`, { headers: { 'x-user': 'alice' } })
     return (await once(client, 'response'))[0]
   }
+  /** Hangs up, and waits until the server knows. */
+  const leave = (client) => {
+    client.leave()
+    return once(responsesByPort.get(client.port), 'close')
+  }
   const lines = (body) => body.split('\n').slice(0, -1).map(JSON.parse)
 
-  describe('users and accounts', () => {
+  describe.concurrent('users and accounts', () => {
     test('lists the seeded users', async () => {
       await api()
         .get('/users')
@@ -70,7 +85,7 @@ function suite(framework, postgres) {
     })
 
     test('pages the users by the configured size', async () => {
-      using _ = ledger.container.override(config('users.pageSize'), 1)
+      ledger.container.override(config('users.pageSize'), 1)
       await api()
         .get('/users?after=1')
         .expect(200, [{ id: 2, name: 'bob' }])
@@ -93,14 +108,13 @@ function suite(framework, postgres) {
     })
 
     test('needs no header when the current user is overridden', async () => {
-      using _ = ledger.container.override(CurrentUser, { id: 3, name: 'carol' })
+      ledger.container.override(CurrentUser, { id: 3, name: 'carol' })
       await api().get('/accounts/4').expect(200)
     })
 
     test('keeps the cause of a 500 for the log', async () => {
-      using log = captureErrors()
       const error = new Error('secret')
-      using _ = ledger.container.override(UserService, { list: () => Promise.reject(error) })
+      ledger.container.override(UserService, { list: () => Promise.reject(error) })
       await api()
         .get('/users')
         .expect(500, { error: 'internal', message: 'Something went wrong on our side.' })
@@ -108,7 +122,7 @@ function suite(framework, postgres) {
     })
   })
 
-  describe('a transfer', () => {
+  describe.concurrent('a transfer', () => {
     test('is committed before its 201, and keeps its memo as text', async () => {
       const order = { ...(await ledger.accounts()), amount: 250, memo: `'); drop table ledger.users; -- 🧾` }
       const { body } = await transfer(order).expect(201)
@@ -153,8 +167,7 @@ function suite(framework, postgres) {
       ['at its commit', () => (sql) => sql === 'commit'],
     ])('changes no balance when it fails %s', async (_, failsAt) => {
       const order = { ...(await ledger.accounts()), amount: 250 }
-      using _log = captureErrors()
-      using _db = ledger.beforeQuery((sql, values) => {
+      ledger.beforeQuery((sql, values) => {
         if (failsAt(order)(sql, values)) throw new Error('secret')
       })
       const response = await transfer(order).expect(500)
@@ -164,28 +177,15 @@ function suite(framework, postgres) {
 
     test('is rolled back when its client leaves halfway', async () => {
       const order = { ...(await ledger.accounts()), amount: 250 }
-      const arrived = once(app.server, 'request')
       const outcome = Promise.withResolvers()
-      using _ = ledger.beforeQuery(async (sql) => {
+      ledger.beforeQuery(async (sql) => {
         if (sql === 'commit' || sql === 'rollback') outcome.resolve(sql)
-        if (!sql.startsWith('insert into ledger.transfers')) return
-        client.leave()
-        await once((await arrived)[1], 'close')
+        if (sql.startsWith('insert into ledger.transfers')) await leave(client)
       })
       const client = await beginTransfer(server.url, order)
       client.finish()
       expect(await outcome.promise).toBe('rollback')
       expect(await ledger.balances(order)).toEqual([1000, 1000])
-    })
-
-    test('logs no error when its client leaves in the middle of the body', async () => {
-      using log = captureErrors()
-      const arrived = once(app.server, 'request')
-      const client = await beginTransfer(server.url, { from: 1, to: 3, amount: 250 })
-      client.leave()
-      await once((await arrived)[1], 'close')
-      await read('/accounts/1').expect(200, /"balance":100000/)
-      expect(log).not.toHaveBeenCalled()
     })
 
     test('goes through while more clients than there are connections have stalled in their bodies', async () => {
@@ -197,9 +197,17 @@ function suite(framework, postgres) {
     })
   })
 
-  describe('a statement', () => {
+  // Alone, because the log is shared.
+  test('logs no error when a client leaves in the middle of its body', async () => {
+    log.mockClear()
+    await leave(await beginTransfer(server.url, { from: 1, to: 3, amount: 250 }))
+    await read('/accounts/1').expect(200, /"balance":100000/)
+    expect(log).not.toHaveBeenCalled()
+  })
+
+  describe.concurrent('a statement', () => {
     test('has a line for each transfer, across pages', async () => {
-      using _ = ledger.container.override(config('statements.pageSize'), 2)
+      ledger.container.override(config('statements.pageSize'), 2)
       const { from, to } = await ledger.accounts()
       for (const amount of [1, 2, 3]) await transfer({ from, to, amount }).expect(201)
       await transfer({ from: to, to: from, amount: 10, memo: 'back' }, 'bob').expect(201)
@@ -234,8 +242,8 @@ function suite(framework, postgres) {
     test('is streamed, and a reader who stalls blocks nobody', async () => {
       const accounts = await longHistory()
       let pages = 0
-      using _size = ledger.container.override(config('statements.pageSize'), 10)
-      using _db = ledger.beforeQuery((sql) => sql.includes('join') && pages++)
+      ledger.container.override(config('statements.pageSize'), 10)
+      ledger.beforeQuery((sql) => sql.includes('join') && pages++)
       const response = await openStatement(accounts.from)
       await transfer({ ...accounts, amount: 1 }).expect(201)
       expect(pages).toBeLessThan(40)
@@ -246,16 +254,15 @@ function suite(framework, postgres) {
       const { from } = await longHistory()
       let begun = false
       const fail = failOnce(/join/)
-      using _log = captureErrors()
-      using _size = ledger.container.override(config('statements.pageSize'), 10)
-      using _db = ledger.beforeQuery((sql) => begun && fail(sql))
+      ledger.container.override(config('statements.pageSize'), 10)
+      ledger.beforeQuery((sql) => begun && fail(sql))
       const response = await openStatement(from)
       begun = true
-      await expect(text(response)).rejects.toThrow('aborted')
+      await expect(finished(response.resume())).rejects.toThrow('aborted')
     })
   })
 
-  describe('a bad request', () => {
+  describe.concurrent('a bad request', () => {
     const order = { from: 1, to: 3, amount: 5 }
     const post = (changes) => () => transfer({ ...order, ...changes })
     const badAmount = 'amount must be a whole number of cents from 1 to 1000000000.'
