@@ -1,5 +1,5 @@
-import type { Container, Scope } from '@wireup/core'
-import { CurrentUser } from '../ledger/current-user.ts'
+import { type Container, keyOf, type Scope } from '@wireup/core'
+import type { CurrentUser } from '../ledger/current-user.ts'
 import { parse, transferOrder } from '../ledger/input.ts'
 import { type Transfer, TransferService } from '../ledger/transfers.ts'
 import { UserService } from '../ledger/users.ts'
@@ -12,7 +12,7 @@ export function asUser<T>(
 ): Promise<T> {
   return container.scope(async (scope) => {
     const users = await scope.getAsync(UserService)
-    scope.set(CurrentUser, await users.identify(name))
+    scope.set(keyOf<CurrentUser>(), await users.identify(name))
     return work(scope)
   })
 }

@@ -6,7 +6,7 @@ export interface Connection {
 }
 
 /** Lends connections, and makes callers wait when all are in use. */
-export abstract class Pool {
-  abstract connect(): Promise<Connection>
-  abstract end(): Promise<void>
+export interface Pool {
+  connect(): Promise<Connection>
+  end(): Promise<void>
 }

@@ -3,7 +3,7 @@ import { get } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { finished } from 'node:stream/promises'
 import { gzipSync } from 'node:zlib'
-import { config } from '@wireup/core'
+import { config, keyOf } from '@wireup/core'
 import { isolate } from '@wireup/core/testing'
 import supertest from 'supertest'
 import { afterAll, aroundEach, beforeAll, describe, expect, type MockInstance, test } from 'vitest'
@@ -11,7 +11,7 @@ import { Database } from '../database/database.ts'
 import { captureErrors, failOnce, type Ledger, openLedger } from '../fixtures/ledger.ts'
 import { postgresUrl } from '../fixtures/servers.ts'
 import { beginTransfer } from '../fixtures/slow-transfer.ts'
-import { CurrentUser } from '../ledger/current-user.ts'
+import type { CurrentUser } from '../ledger/current-user.ts'
 import { UserService } from '../ledger/users.ts'
 import { frameworks } from './frameworks.ts'
 import { type Listening, listen, type Servable } from './listen.ts'
@@ -108,7 +108,7 @@ function suite(framework, postgres) {
     })
 
     test('needs no header when the current user is overridden', async () => {
-      ledger.container.override(CurrentUser, { id: 3, name: 'carol' })
+      ledger.container.override(keyOf<CurrentUser>(), { id: 3, name: 'carol' })
       await api().get('/accounts/4').expect(200)
     })
 

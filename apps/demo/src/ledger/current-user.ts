@@ -1,11 +1,10 @@
-import { factory, type HttpRequest, token } from '@wireup/core'
+import { factory, type HttpRequest } from '@wireup/core'
 import type { User, UserService } from './users.ts'
 
 /** Whom this request, command or job is for. */
 export interface CurrentUser extends User {}
-export const CurrentUser = token<CurrentUser>('CurrentUser')
 
-/** Where there is no request, `scope.set(CurrentUser, user)` takes the place of this. */
+/** Where there is no request, `scope.set(keyOf<CurrentUser>(), user)` takes the place of this. */
 export const currentUser = factory(
   async (request: HttpRequest, users: UserService): Promise<CurrentUser> =>
     users.identify(request.headers.get('x-user')),
