@@ -49,7 +49,7 @@ describe.for(Object.entries(BUILDS))('%s', ([name, script]) => {
     return { app, build: () => app.exec(name === 'bun' ? BUN : NODES['24'], 'build.js') }
   }
 
-  test('S8 makes a minified bundle that gives the same result, with no warning', async () => {
+  test('makes a minified bundle that gives the same result, with no warning', async () => {
     const { app, build } = setUp()
     expect((await build()).stderr).toBe('')
     expect(readFileSync(app.path('dist/main.js'), 'utf8')).not.toMatch(/class Report\b/)

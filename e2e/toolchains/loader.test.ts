@@ -1,7 +1,4 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { EXTRA_NOTIFIER, LOADER, NODES, Project, RESULT, tool, workspaceTool } from './project.ts'
 
 const manifest = (type?: string) => ({
@@ -16,7 +13,7 @@ describe.for(Object.entries(VERSIONS))('the loader on Node %s', ([version, node]
     expect((await new Project(undefined).exec(node, '--version')).stdout).toMatch(`v${version}.`)
   })
 
-  test.for(['module', 'commonjs', undefined])('S9 runs the app, in a package of type %s', async (type) => {
+  test.for(['module', 'commonjs', undefined])('runs the app, in a package of type %s', async (type) => {
     const { stdout, stderr } = await new Project('app', manifest(type)).exec(node, ...LOADER, 'src/main.ts')
     expect(JSON.parse(stdout)).toEqual(RESULT)
     expect(stderr).toBe('')
@@ -30,6 +27,30 @@ describe.for(Object.entries(VERSIONS))('the loader on Node %s', ([version, node]
         console.log(JSON.stringify([typeof express(), ...old]))`,
     }).link('express', workspaceTool)
     expect(await app.result(node, ...LOADER, 'main.ts')).toEqual(['function', 'object', 'object'])
+  })
+
+  test.for(['module', 'commonjs'])('lets @fastify/autoload load TypeScript routes (%s)', async (type) => {
+    const app = new Project(undefined, {
+      ...manifest(type),
+      'clock.ts': "export class Clock { now = 'noon' }",
+      'routes/time.ts': `import type { Injected } from '@wireup/core'
+        import type { Clock } from '../clock.js'
+        export default async (app) => { app.get('/time', (request, reply, clock: Injected<Clock>) => [clock.now]) }`,
+      'main.ts': `import autoload from '@fastify/autoload'
+        import { createContainer } from '@wireup/core'
+        import { wireupFastify } from '@wireup/fastify'
+        import Fastify from 'fastify'
+        import { Clock } from './clock.js'
+        const app = Fastify().register(wireupFastify(createContainer({ injectables: [Clock] })))
+        app.register(autoload, { dir: import.meta.dirname + '/routes' })
+        app.inject('/time').then(({ body }) => console.log(body))`,
+    })
+    app
+      .install('fastify')
+      .link('@fastify/autoload')
+      .link('fastify', workspaceTool)
+      .link('fastify-plugin', workspaceTool)
+    expect(await app.result(node, ...LOADER, 'main.ts')).toEqual(['noon'])
   })
 
   test('reaches a worker thread', async () => {
@@ -87,21 +108,12 @@ describe.for(Object.entries(VERSIONS))('the loader on Node %s', ([version, node]
     '--watch sees an edit, and a new file in a discovered folder (%s)',
     async (type) => {
       const app = new Project('app', manifest(type))
-      const child = spawn(node, ['--watch', ...LOADER, 'src/main.ts'], { cwd: app.root })
-      onTestFinished(async () => {
-        child.kill()
-        await once(child, 'exit')
-      })
-      let printed = ''
-      child.stdout.on('data', (chunk) => {
-        printed += chunk
-      })
-      const finishesWith = (text: string) =>
-        vi.waitFor(() => expect(printed).toMatch(new RegExp(`${text}[^]*Completed`)), 30_000)
+      const prints = app.start(node, '--watch', ...LOADER, 'src/main.ts')
+      const finishesWith = (text: string) => prints(new RegExp(`${text}[^]*Completed`))
 
       await finishesWith('by sms')
       const file = 'src/services/users.ts'
-      app.write({ [file]: readFileSync(app.path(file), 'utf8').replace(', by ', ', via ') })
+      app.write({ [file]: app.read(file).replace(', by ', ', via ') })
       await finishesWith('via sms')
       app.write(EXTRA_NOTIFIER)
       await finishesWith('via push')

@@ -56,6 +56,9 @@ const ENV = {
   FORCE_COLOR: undefined,
   DENO_NO_UPDATE_CHECK: '1',
   DO_NOT_TRACK: '1',
+  // Tools that see these behave as they do in a test.
+  VITEST: undefined,
+  VITEST_WORKER_ID: undefined,
 }
 
 /** A copy of a fixture outside the repository, with Wireup installed, that lasts for one test. */
@@ -67,12 +70,7 @@ export class Project {
     onTestFinished(() => rmSync(this.root, { recursive: true }))
     this.write({ 'package.json': '{ "type": "module" }' })
     if (fixture) cpSync(join(import.meta.dirname, 'fixtures', fixture), this.root, { recursive: true })
-    // Core is copied, since tools treat a linked package as part of the project.
-    for (const part of ['package.json', 'dist']) {
-      cpSync(join(repository, 'packages/core', part), this.path(`node_modules/@wireup/core/${part}`), {
-        recursive: true,
-      })
-    }
+    this.install('core')
     this.link('@wireup/transform', workspaceTool)
     this.link('@types/node', workspaceTool)
     this.write(files)
@@ -91,6 +89,21 @@ export class Project {
       mkdirSync(dirname(this.path(name)), { recursive: true })
       writeFileSync(this.path(name), text)
     }
+  }
+
+  /** Makes a folder's files those of the project. */
+  moveUp(folder: string): void {
+    cpSync(this.path(folder), this.root, { recursive: true })
+    rmSync(this.path(folder), { recursive: true })
+  }
+
+  /** Copies one of Wireup's packages, since tools treat a linked package as part of the project. */
+  install(name: string): this {
+    for (const part of ['package.json', 'dist']) {
+      const to = this.path(`node_modules/@wireup/${name}/${part}`)
+      cpSync(join(repository, 'packages', name, part), to, { recursive: true })
+    }
+    return this
   }
 
   link(name: string, from = tool): this {

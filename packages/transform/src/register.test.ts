@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { PRELUDE, project, run } from './fixtures/project.ts'
 
-test.for(['module', 'commonjs'])('S9 a stack trace has the original line and column (%s)', (type) => {
+test.for(['module', 'commonjs'])('a stack trace has the original line and column (%s)', (type) => {
   const cwd = project({
     'package.json': JSON.stringify({ type }),
     'main.ts': `${PRELUDE}
@@ -62,7 +62,27 @@ test("a missing module is Node's own error", async () => {
 test.for([
   ['const a = "é😀"\nconst b = ;', { code: 'SYNTAX', line: 2, column: 11 }],
   [Buffer.from('\nconst café = 1', 'latin1'), { line: 2, message: expect.stringContaining('as UTF-8') }],
-  [`${PRELUDE}class A { @logged method() {} }`, { code: 'UNSUPPORTED_DECORATOR', line: 6 }],
+  [`${PRELUDE}class A { method(@logged a) {} }`, { code: 'UNSUPPORTED_DECORATOR', line: 6 }],
 ] as const)('what cannot be compiled is refused, with its position: %#', async ([source, error]) => {
   await expect(run({ 'main.ts': source })).rejects.toMatchObject(error)
+})
+
+test.for([
+  [
+    'esbuild',
+    '{}',
+    'namespace A { export const a = 1 }\nconst b = { same: 1, same: 2 }',
+    /main\.ts:2:22: Duplicate key/,
+  ],
+  [
+    'Oxc',
+    '{ "experimentalDecorators": true, "emitDecoratorMetadata": true }',
+    'const mark = () => {}; @mark class B {}\nnamespace A { export let a = 1 }',
+    /main\.ts:2:\d+: Namespaces exporting non-const/,
+  ],
+] as const)('a warning of %s is passed on', async ([, options, source, message]) => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  await run({ 'tsconfig.json': `{ "compilerOptions": ${options} }`, 'main.ts': source })
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(message), 'WireupWarning', 'COMPILER_WARNING']])
 })

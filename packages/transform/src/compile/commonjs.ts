@@ -1,9 +1,11 @@
+import { parseSync } from 'oxc-parser'
 import { moduleRunnerTransformSync } from 'oxc-transform'
 import { isFatal, syntaxError } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'
-import type { Step } from './source-maps.ts'
+import { type Step, withFirstLine } from './source-maps.ts'
 
 // The compiler leaves every import and export to a runner with these names. This one is built on `require`.
+// The default import of a package that has no default is the package, as it is in an ES module.
 const RUNNER = `"use strict";
   const __vite_ssr_exports__ = Object.defineProperty(exports, "__esModule", { value: true });
   const __wireup_link = (to, from) => {
@@ -12,9 +14,11 @@ const RUNNER = `"use strict";
         Object.defineProperty(to, name, { enumerable: true, configurable: true, get: () => from[name] });
     return to;
   };
-  const __vite_ssr_import__ = (id) => {
+  const __vite_ssr_import__ = (id, { importedNames } = {}) => {
     const loaded = require(id);
-    if (loaded?.__esModule || loaded?.[Symbol.toStringTag] === "Module") return loaded;
+    if (loaded?.[Symbol.toStringTag] === "Module") return loaded;
+    if (loaded?.__esModule && ("default" in loaded || id[0] === "." || !importedNames?.includes("default")))
+      return loaded;
     const namespace = __wireup_link({ default: loaded, [Symbol.toStringTag]: "Module" }, loaded);
     return Object.setPrototypeOf(namespace, Object(loaded));
   };
@@ -30,9 +34,9 @@ const DYNAMIC_IMPORT = {
   require: 'async (id) => __vite_ssr_import__(id)',
 }
 
-/** Whether compiled code, which has each statement on a line of its own, imports or exports. */
+/** Whether code has `import`, `export` or `import.meta`. */
 export function hasModuleSyntax(code: string): boolean {
-  return /^(?:import\s*[\w${*"']|export\s)/m.test(code)
+  return /\b(?:import|export)\b/.test(code) && parseSync('module.js', code).module.hasModuleSyntax
 }
 
 /** Turns `import` and `export` into `require` and `exports`, keeping bindings live for import cycles. */
@@ -40,11 +44,10 @@ export function toCommonJs(path: string, step: Step, dynamicImport: keyof typeof
   const { code, map, errors } = moduleRunnerTransformSync('module.mjs', step.code, { sourcemap: true })
   const error = errors.find(isFatal)
   if (error) throw syntaxError(new SourceFile(step.code, path, process.cwd()), error)
-  const body = code
-    .replace(/^#!/, '//')
-    .replaceAll('= await __vite_ssr_import__(', '=       __vite_ssr_import__(')
-  return {
-    code: `${RUNNER} const __vite_ssr_dynamic_import__ = ${DYNAMIC_IMPORT[dynamicImport]};\n${body}`,
-    maps: map ? [{ ...map, mappings: `;${map.mappings}` }, ...step.maps] : step.maps,
-  }
+  const body = code.replaceAll('= await __vite_ssr_import__(', '=       __vite_ssr_import__(')
+  // In a block, the code may declare a `require` or a `__dirname` of its own.
+  return withFirstLine(`${RUNNER} const __vite_ssr_dynamic_import__ = ${DYNAMIC_IMPORT[dynamicImport]}; {`, {
+    code: `${body}\n}`,
+    maps: map ? [map, ...step.maps] : step.maps,
+  })
 }

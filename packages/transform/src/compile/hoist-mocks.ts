@@ -11,7 +11,8 @@ export function hoistMocks(step: Step): Step {
   if (!step.code.includes('jest.')) return step
   const text = new MagicString(step.code)
   let firstImport: number | undefined
-  for (const { start, end } of parseSync('test.cjs', step.code).program.body) {
+  const block = parseSync('test.cjs', step.code).program.body.at(-1)
+  for (const { start, end } of block?.type === 'BlockStatement' ? block.body : []) {
     const statement = step.code.slice(start, end)
     const isImport = IMPORT.test(statement)
     const goesFirst = isImport ? statement.includes('"@jest/globals"') : MOCK.test(statement)

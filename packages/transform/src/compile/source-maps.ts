@@ -15,6 +15,13 @@ export function composeMaps({ maps }: Step, source: string): SourceMap {
   return { version: 3, names: [], sourcesContent: [], ...composed, sources: [source] } as SourceMap
 }
 
+export function withFirstLine(line: string, { code, maps: [latest, ...earlier] }: Step): Step {
+  return {
+    code: `${line}\n${code.replace(/^#!/, '//')}`,
+    maps: latest ? [{ ...latest, mappings: `;${latest.mappings}` }, ...earlier] : [],
+  }
+}
+
 export function withInlineMap(code: string, map: SourceMap): string {
   const data = Buffer.from(JSON.stringify(map)).toString('base64')
   // In two pieces, so that tools don't take this line for this file's own map.

@@ -1,81 +1,92 @@
-import { createRequire } from 'node:module'
-import { pathToFileURL } from 'node:url'
-import type { TsconfigCompilerOptions } from 'oxc-resolver'
-import { type JsxOptions, transformSync } from 'oxc-transform'
+import type { Node } from 'oxc-parser'
 import { compilerOptionsFor } from '../project/resolver.ts'
 import { walk } from '../source/nodes.ts'
-import { isFatal, parse, syntaxError } from '../source/parse.ts'
+import { parse } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'
+import type { Compiled, Complaint } from './compiled.ts'
+import { compileWithEsbuild } from './esbuild.ts'
 import type { Format } from './format.ts'
+import { linkMetadataImports } from './metadata-imports.ts'
+import { compileWithOxc } from './oxc.ts'
 import type { Step } from './source-maps.ts'
 
-const require = createRequire(import.meta.url)
+export interface Warning {
+  code: string
+  message: string
+}
 
-// Left where all imports were of types. It would make CommonJS look like a module.
-const EMPTY_EXPORT = /^export \{\};$/m
-const DECORATOR = /(?:^\s*|export |default |[=(] ?)@[\w$(]/m
+const MAY_NEED_ESBUILD = /(?<!["'])@|\b(?:namespace|module|accessor)\s/
+const IMPORT_ASSERTION = /["']\s*assert\s*\{/
 
-/** Compiles TypeScript or JSX for the running Node, as the file's tsconfig.json asks. */
-export function compileTypeScript(file: SourceFile, step: Step, format: Format): Step {
-  const options = compilerOptionsFor(file.path)
-  // Before ES2022, `tsc` assigns fields, and leaves out those with no value.
-  const assignsFields = !(
-    options.useDefineForClassFields ?? !/^es([356]|201\d|202[01])$/i.test(options.target ?? '')
-  )
-  const { code, map, errors, helpersUsed } = transformSync(file.path, step.code, {
-    sourceType: format,
-    sourcemap: true,
-    target: `node${process.versions.node}`,
-    assumptions: { setPublicClassFields: assignsFields },
-    typescript: {
-      onlyRemoveTypeImports: options.verbatimModuleSyntax,
-      removeClassFieldsWithoutInitializer: assignsFields,
-    },
-    decorator: {
-      legacy: options.experimentalDecorators,
-      emitDecoratorMetadata: options.experimentalDecorators && options.emitDecoratorMetadata,
-      strictNullChecks: options.strictNullChecks ?? options.strict,
-    },
-    jsx: jsxOptions(options),
-  })
-  const edited = () => new SourceFile(step.code, file.path, process.cwd())
-  const error = errors.find(isFatal)
+/**
+ * Compiles TypeScript or JSX for the running Node, as the file's tsconfig.json asks. Oxc is quick, keeps comments
+ * and alone can emit decorator metadata. What it can't compile faithfully goes to esbuild, which tsx uses.
+ */
+export function compileTypeScript(
+  file: SourceFile,
+  step: Step,
+  format: Format,
+): Step & { warnings: Warning[] } {
+  const { errors, warnings, code, maps } = compile(file, step, format)
+  const [error] = errors
   if (error) {
-    // The parser counts characters where the compiler counts bytes, so its frame is the better one.
+    // The parser sees the file as it was written, so its frame is the better one.
     parse(file)
-    throw syntaxError(edited(), error)
-  }
-  if (!options.experimentalDecorators && DECORATOR.test(code)) refuseDecorators(edited())
-  // The helpers are this package's dependency, not the project's.
-  const linked = Object.values(helpersUsed).reduce(
-    (text, helper) => {
-      const path = require.resolve(helper)
-      return text.replace(`"${helper}"`, () =>
-        JSON.stringify(format === 'module' ? pathToFileURL(path) : path),
-      )
-    },
-    format === 'module' ? code : code.replace(EMPTY_EXPORT, ''),
-  )
-  return { code: linked, maps: map ? [map, ...step.maps] : step.maps }
-}
-
-/** The compiler passes standard decorators through, and Node would only say "Invalid or unexpected token". */
-function refuseDecorators(file: SourceFile): void {
-  walk(parse(file).program, (node) => {
-    if (node.type !== 'Decorator') return
+    const span = spanOf(file, error)
+    if (!/decorator/i.test(error.text))
+      throw file.error('SYNTAX', span, error.text, error.help ?? 'correct the syntax.')
     const fix =
-      'for a legacy decorator, set `experimentalDecorators` in a tsconfig.json that includes this file. For a standard one, build with esbuild.'
-    throw file.error('UNSUPPORTED_DECORATOR', node, "Node can't run this decorator.", fix)
-  })
+      'for a legacy decorator, set `experimentalDecorators` in a tsconfig.json that includes this file.'
+    throw file.error('UNSUPPORTED_DECORATOR', span, error.text, fix)
+  }
+  const explain = (warning: Complaint): Warning => {
+    const fix = warning.help ?? 'change the code, which may not run as it reads.'
+    const { message } = file.diagnose('SYNTAX', spanOf(file, warning), warning.text, fix)
+    return { code: 'COMPILER_WARNING', message }
+  }
+  return { code, maps, warnings: warnings.map(explain) }
 }
 
-function jsxOptions({
-  jsx,
-  jsxFactory,
-  jsxFragmentFactory,
-  jsxImportSource,
-}: TsconfigCompilerOptions): JsxOptions {
-  return jsx === 'react'
-    ? { runtime: 'classic', pragma: jsxFactory, pragmaFrag: jsxFragmentFactory }
-    : { runtime: 'automatic', importSource: jsxImportSource }
+function compile(file: SourceFile, step: Step, format: Format): Compiled {
+  const { path } = file
+  const options = compilerOptionsFor(path)
+  const syntax = unusualSyntax(file, step.code)
+  const hasDecorators = syntax.has('Decorator')
+
+  if (hasDecorators && options.experimentalDecorators && options.emitDecoratorMetadata) {
+    const bare = compileWithOxc(path, step, format, { ...options, emitDecoratorMetadata: false })
+    if (bare.errors.length > 0) return bare
+    const full = compileWithOxc(path, step, format, options)
+    const linked = { ...full, ...linkMetadataImports(path, full, bare.code) }
+    if (!syntax.has('AccessorProperty') && !IMPORT_ASSERTION.test(step.code)) return linked
+    const lowered = compileWithEsbuild(path, linked, options)
+    return { ...lowered, warnings: [...linked.warnings, ...lowered.warnings] }
+  }
+  const suitsOxc =
+    (!hasDecorators || options.experimentalDecorators) &&
+    !syntax.has('AccessorProperty') &&
+    !syntax.has('TSModuleDeclaration') &&
+    !IMPORT_ASSERTION.test(step.code)
+  const quick = suitsOxc ? compileWithOxc(path, step, format, options) : undefined
+  return quick?.errors.length === 0 && quick.warnings.length === 0
+    ? quick
+    : compileWithEsbuild(path, step, options)
+}
+
+/** The kinds of node in the code, if a glance suggests any that decides which compiler is to have it. */
+function unusualSyntax(file: SourceFile, code: string): Set<Node['type']> {
+  const types = new Set<Node['type']>()
+  if (!MAY_NEED_ESBUILD.test(code)) return types
+  walk(parse(code === file.code ? file : new SourceFile(code, file.path, process.cwd())).program, (node) => {
+    if (!('declare' in node && node.declare)) types.add(node.type)
+  })
+  return types
+}
+
+/** The transform keeps each line's number, so only a column can be out. */
+function spanOf({ code }: SourceFile, { line, column }: Complaint): { start: number; end: number } {
+  const lines = code.split('\n')
+  const before = lines.slice(0, line - 1).reduce((length, text) => length + text.length + 1, 0)
+  const start = before + (column < (lines[line - 1]?.length ?? 0) ? column : 0)
+  return { start, end: start + 1 }
 }

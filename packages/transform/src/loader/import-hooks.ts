@@ -1,10 +1,11 @@
 import type { LoadFnOutput, ResolveFnOutput, ResolveHookContext } from 'node:module'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import type { MessagePort } from 'node:worker_threads'
-import { parseSync } from 'oxc-parser'
-import { announce } from './announce.ts'
-import { type LoadedFile, loadFile } from './load-file.ts'
-import { prefersSource, resolveSource } from './resolve-source.ts'
+import { readText } from '../project/read-text.ts'
+import { announce, newsOfFailure } from './announce.ts'
+import { loadFile, type programFormat, shareProgramFormat } from './load-file.ts'
+import { prefersSource, resolveAlias, resolveSource } from './resolve-source.ts'
+import { forCommonJs, forJson } from './stand-ins.ts'
 
 type Next<Context, Output> = (input: string, context?: Context) => Output
 /** Node's hooks are synchronous in recent versions and asynchronous in older ones. These work as either. */
@@ -14,8 +15,11 @@ let entry: string | undefined
 let report = announce
 
 /** Called where the hooks run on a thread of their own. */
-export function initialize(mainThread: MessagePort): void {
-  report = ({ warnings, files, folders }) => mainThread.postMessage({ warnings, files, folders })
+export function initialize(data: { mainThread: MessagePort; programFormat: typeof programFormat }): void {
+  shareProgramFormat(data.programFormat)
+  report = ({ warnings, watched }) => {
+    if (warnings.length + watched.length > 0) data.mainThread.postMessage({ warnings, watched })
+  }
 }
 
 export function resolve<Output extends Eventually<ResolveFnOutput>>(
@@ -44,6 +48,8 @@ export function resolve<Output extends Eventually<ResolveFnOutput>>(
     return found
   }
   if (prefersSource(specifier, importer)) return asSource() ?? next(specifier, context)
+  const aliased = resolveAlias(specifier, importer)
+  if (aliased) return next(pathToFileURL(aliased).href, context)
   try {
     const result = next(specifier, context)
     return result instanceof Promise ? (result.catch(recover) as Output) : result
@@ -53,43 +59,27 @@ export function resolve<Output extends Eventually<ResolveFnOutput>>(
 }
 
 export function load<
-  Context extends { conditions: Iterable<string> },
+  Context extends { conditions: Iterable<string>; importAttributes?: { type?: string } },
   Output extends Eventually<LoadFnOutput>,
 >(url: string, context: Context, next: Next<Context, Output>): Output | LoadFnOutput {
-  if (!url.startsWith('file:') || isRequire(context)) return next(url, context)
+  if (!url.startsWith('file:') || isRequire(context) || context.importAttributes?.type)
+    return next(url, context)
   const path = fileURLToPath(url)
-  const loaded = loadFile(path)
-  if (!loaded) return next(url, context)
-  if (loaded.format === 'commonjs')
-    return { ...throughRequire(path, url === entry, loaded), shortCircuit: true }
-  if (loaded.wired) report(loaded.wired)
-  return { format: 'module', source: loaded.source, shortCircuit: true }
+  if (path.endsWith('.json')) return { ...forJson(path, readText(path)), shortCircuit: true }
+  try {
+    // A query asks for a fresh copy, which only an ES module can give.
+    const loaded = loadFile(path, url.includes('?') ? 'module' : undefined)
+    if (loaded?.source === undefined) return next(url, context)
+    if (loaded.format === 'commonjs')
+      return { ...forCommonJs(path, url === entry, loaded), shortCircuit: true }
+    report(loaded)
+    return { format: 'module', source: loaded.source, shortCircuit: true }
+  } catch (error) {
+    report(newsOfFailure(error))
+    throw error
+  }
 }
 
 function isRequire({ conditions }: { conditions: Iterable<string> }): boolean {
   return [...(conditions ?? [])].includes('require')
-}
-
-/** Hands an imported CommonJS file to the CommonJS loader, so that there is one copy of it and a whole `require`. */
-function throughRequire(path: string, isMain: boolean, { source, asModule }: LoadedFile): LoadFnOutput {
-  const loader = 'process.getBuiltinModule("node:module")'
-  const run = `${loader}._load(${JSON.stringify(path)}, undefined, ${isMain})`
-  if (asModule === undefined) {
-    // Node finds the names of the exports in the source, which is why it follows, never to be run.
-    const handOver = `delete ${loader}._cache[__filename]; module["exports"] = ${run}; return;`
-    return { format: 'commonjs', source: `${handOver} {${source.replace(/^#!/, '//')}}` }
-  }
-  const entries = parseSync('module.mjs', asModule).module.staticExports.flatMap(({ entries }) => entries)
-  const lines = entries.map(({ exportName: { kind, name }, moduleRequest }, index) => {
-    if (kind === 'None') return `export * from ${JSON.stringify(moduleRequest?.value)};`
-    const quoted = JSON.stringify(name ?? 'default')
-    return `const e${index} = loaded[${quoted}]; export { e${index} as ${quoted} };`
-  })
-  const hasDefault = entries.some(
-    ({ exportName }) => exportName.kind === 'Default' || exportName.name === 'default',
-  )
-  return {
-    format: 'module',
-    source: `const loaded = ${run}; ${lines.join(' ')}${hasDefault ? '' : ' export default loaded'}`,
-  }
 }

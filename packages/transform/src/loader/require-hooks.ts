@@ -1,7 +1,9 @@
 import Module from 'node:module'
-import { announce } from './announce.ts'
+import { needsCompiling } from '../source/file-kinds.ts'
+import { announce, newsOfFailure } from './announce.ts'
+import type { CompiledFile } from './compile-file.ts'
 import { loadFile } from './load-file.ts'
-import { prefersSource, resolveSource } from './resolve-source.ts'
+import { prefersSource, resolveAlias, resolveSource } from './resolve-source.ts'
 
 interface CommonJsModule {
   filename?: string
@@ -16,13 +18,16 @@ interface CommonJsLoader {
   _resolveFilename(request: string, parent: CommonJsModule | undefined, ...rest: unknown[]): string
 }
 
-export function hookRequire(): void {
+/** `hooksReachRequire` is whether the import hooks see the imports of an ES module that is required. */
+export function hookRequire(hooksReachRequire: boolean): void {
   const loader = Module as unknown as CommonJsLoader
   const resolveFilename = loader._resolveFilename.bind(loader)
   loader._resolveFilename = (request, parent, ...rest) => {
     const importer = parent?.filename
     if (!importer) return resolveFilename(request, parent, ...rest)
-    const source = prefersSource(request, importer) && resolveSource(request, importer, 'require')
+    const source = prefersSource(request, importer)
+      ? resolveSource(request, importer, 'require')
+      : resolveAlias(request, importer)
     try {
       return source || resolveFilename(request, parent, ...rest)
     } catch (error) {
@@ -32,15 +37,33 @@ export function hookRequire(): void {
     }
   }
 
+  // Tools such as migration runners look here to see whether TypeScript can be loaded.
+  for (const extension of ['.ts', '.tsx']) loader._extensions[extension] ??= loader._extensions['.js']
   // Node gives `.js`'s handler every extension that has none of its own. Another tool may have set some.
   for (const extension of ['.js', '.cjs', '.mjs', '.jsx', '.ts', '.cts', '.mts', '.tsx']) {
     const next = loader._extensions[extension]
     if (!next) continue
     loader._extensions[extension] = (module, filename) => {
-      const loaded = loadFile(filename)
-      if (!loaded) return next(module, filename)
-      if (loaded.wired) announce(loaded.wired)
+      const loaded = loadRequired(filename, hooksReachRequire)
+      if (loaded?.source === undefined) return next(module, filename)
+      announce(loaded)
       module._compile(loaded.source, filename, loaded.format)
     }
+  }
+}
+
+function loadRequired(path: string, hooksReachRequire: boolean): CompiledFile | undefined {
+  try {
+    const loaded = loadFile(path)
+    if (hooksReachRequire || loaded?.format !== 'module' || !needsCompiling(path)) return loaded
+    // Node would load this module's imports by itself, and fail on TypeScript. So it becomes CommonJS, as under tsx.
+    const commonJs = loadFile(path, 'only-commonjs')
+    const importsSource = commonJs?.converted?.imports.some((specifier) =>
+      needsCompiling(resolveSource(specifier, path, 'import') ?? ''),
+    )
+    return importsSource ? commonJs : loaded
+  } catch (error) {
+    announce(newsOfFailure(error))
+    throw error
   }
 }

@@ -43,8 +43,11 @@ function createTransformer(options: TransformOptions = {}): JestTransformer {
       for (const { message } of wired?.warnings ?? []) console.warn(message)
       const format = context.supportsStaticESM ? 'module' : 'commonjs'
       let step: Step = { code: wired?.code ?? code, maps: wired ? [wired.map] : [] }
-      if (needsCompiling(path))
-        step = compileTypeScript(new SourceFile(code, path, context.config.rootDir), step, format)
+      if (needsCompiling(path)) {
+        const compiled = compileTypeScript(new SourceFile(code, path, context.config.rootDir), step, format)
+        for (const { message } of compiled.warnings) console.warn(message)
+        step = compiled
+      }
       if (format === 'commonjs' && hasModuleSyntax(step.code))
         step = hoistMocks(toCommonJs(path, step, 'require'))
       return step.maps.length > 0 ? { code: step.code, map: composeMaps(step, path) } : { code }

@@ -4,7 +4,7 @@ import { readText } from '../project/read-text.ts'
 import { readSourceFolder } from '../project/source-folder.ts'
 import { type Diagnostic, TransformError } from '../source/diagnostic.ts'
 import { DECLARATION_FILE, isDependency, SOURCE_FILE } from '../source/file-kinds.ts'
-import { type SourceMap, type TransformOptions, type TransformResult, transform } from '../transform.ts'
+import { type SourceMap, type TransformOptions, type TransformResult, wire } from '../transform.ts'
 
 /** A file of JavaScript, or its map, as the compiler emitted it from `source`. */
 export interface OutputFile {
@@ -56,7 +56,7 @@ export class Overlay {
   #wire(path: string): void {
     try {
       const emits = (other: string) => this.#included.has(other)
-      const result = transform(readText(path), path, { ...this.#options, emits } as TransformOptions)
+      const { result } = wire(readText(path), path, { ...this.#options, emits })
       if (!result) return
       this.wired.set(path, result)
       this.#checkDiscovered(path, result.folders)

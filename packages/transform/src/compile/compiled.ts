@@ -1,0 +1,16 @@
+import type { Step } from './source-maps.ts'
+
+/** A compiler's error or warning, about the code that it was given. */
+export interface Complaint {
+  text: string
+  help?: string | null
+  /** Starts at 1. */
+  line: number
+  /** Starts at 0. */
+  column: number
+}
+
+export interface Compiled extends Step {
+  errors: Complaint[]
+  warnings: Complaint[]
+}
