@@ -33,12 +33,12 @@ describe('the real process', () => {
     })
   })
 
-  test('stops on a signal to `npm start`, although a client has stalled', async () => {
-    await using demo = npmStart()
+  test('gets the arguments and the signals of `npm start`, and stops although a client has stalled', async () => {
+    await using demo = npmStart('--framework', 'express')
     const client = await beginTransfer(await demo.prints(ADDRESS), order)
     demo.child.kill('SIGTERM')
     expect(await client.status).toBe('cut off')
-    expect((await demo.exited).code).toBe(0)
+    expect(await demo.exited).toMatchObject({ code: 0, stdout: expect.stringContaining('is on express') })
   })
 
   test.each([

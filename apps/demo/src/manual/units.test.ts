@@ -1,5 +1,7 @@
-import { keyOf } from '@wireup/core'
-import type { FastifyInstance } from 'fastify'
+import { once } from 'node:events'
+import { currentScope, keyOf } from '@wireup/core'
+import { wireupFastify } from '@wireup/fastify'
+import Fastify, { type FastifyInstance } from 'fastify'
 import type { PoolClient } from 'pg'
 import supertest from 'supertest'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
@@ -38,6 +40,28 @@ describe.skipIf(!postgresUrl)('the recipes for units of work', () => {
     }
     await expect(asCustomer('ada', (scope) => scope.unit(swallow))).rejects.toThrow('rolled back')
     expect(await shop.orders()).toEqual([])
+  })
+
+  test.each([
+    ['stands', () => {}, ['guest: tea']],
+    ['is rolled back if it checks its signal', (signal) => signal.throwIfAborted(), []],
+  ])('a unit whose client has left %s', async (_, check, orders) => {
+    const client = new AbortController()
+    const app = Fastify().register(wireupFastify(services.container))
+    app.post('/', () =>
+      currentScope().unit(async (unit) => {
+        await place(unit, 'tea')
+        client.abort()
+        await once(unit.signal, 'abort')
+        check(unit.signal)
+      }),
+    )
+    const url = await app.listen({ port: 0, host: '127.0.0.1' })
+    await expect(fetch(url, { method: 'POST', signal: client.signal })).rejects.toThrow('aborted')
+    await services.container.idle()
+    // Not `app.close()`, which would close the container that the tests share.
+    app.server.close()
+    expect(await shop.orders()).toEqual(orders)
   })
 
   describe('work after the response', () => {
