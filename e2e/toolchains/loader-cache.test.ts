@@ -106,8 +106,8 @@ test.for(['20.19', '24'] as const)(
     await warm(NODES[version])
     const prints = app.start(NODES[version], '--watch', ...LOADER, 'main.ts')
     await prints(/Disk[\s\S]*Completed/)
-    app.write({ 'store/index.ts': 'export type Store = string' })
-    await prints(/Failed/)
+    app.write({ 'store/index.ts': 'export type Store = Store' })
+    await prints(/TYPE_CYCLE[\s\S]*Failed/)
     app.write({ 'store/index.ts': ALIAS('Tape').replace('./', '../') })
     await prints(/Tape[\s\S]*Completed/)
   },

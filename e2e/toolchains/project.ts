@@ -34,6 +34,13 @@ export const TYPESCRIPTS = {
 export const WIREUP = join(repository, 'packages/cli/bin/wireup.js')
 export const LOADER = ['--import', '@wireup/transform/register']
 
+export const JEST_CONFIG = {
+  transform: { '\\.[cm]?[jt]sx?$': '@wireup/transform/jest' },
+  transformIgnorePatterns: ['/node_modules/(?!@wireup/)'],
+  cacheDirectory: '<rootDir>/.cache',
+  watchman: false,
+}
+
 /** What the sample app prints, whatever built it. */
 export const RESULT = {
   messages: ['Hello, Ada, by email', 'Hello, Ada, by sms'],

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { EXTRA_NOTIFIER, NODES, Project, RESULT, tool, workspaceTool } from './project.ts'
+import { EXTRA_NOTIFIER, JEST_CONFIG, NODES, Project, RESULT, tool, workspaceTool } from './project.ts'
 
 const CHECK = `import { run } from './app.js'
   test('the app', async () => { expect(await run()).toEqual(${JSON.stringify(RESULT)}) })`
@@ -42,11 +42,8 @@ describe('Jest', () => {
   function setUp(files: Record<string, string>, config?: object) {
     const app = new Project('app', {
       'jest.config.json': JSON.stringify({
-        transform: { '\\.[cm]?[jt]sx?$': '@wireup/transform/jest' },
-        transformIgnorePatterns: ['/node_modules/(?!@wireup/)'],
+        ...JEST_CONFIG,
         moduleNameMapper: { '^@app/(.*)\\.js$': '<rootDir>/src/$1', '^(\\.\\.?/.*)\\.js$': '$1' },
-        cacheDirectory: '<rootDir>/.cache',
-        watchman: false,
         ...config,
       }),
       ...files,

@@ -1,5 +1,6 @@
 import { checkStrayMarkers, checkStrayProperties } from './checks/stray-markers.ts'
 import { findUnguardedCleanup } from './checks/unguarded-cleanup.ts'
+import { mapEdits } from './compile/map-edits.ts'
 import { Reader, type Resolution } from './follow/reader.ts'
 import { wireupPackageUsed } from './follow/wireup-exports.ts'
 import { isAutowired } from './project/autowire.ts'
@@ -120,7 +121,7 @@ function rewrite(reader: Reader, surroundings: Surroundings): TransformResult | 
   const text = output.finish()
   const edited = text.toString()
   if (edited === code) return undefined
-  const { mappings } = text.generateMap({ hires: 'boundary' })
+  const mappings = mapEdits(text, edited)
   return {
     code: edited,
     map: { version: 3, sources: [path], sourcesContent: [code], names: [], mappings },
