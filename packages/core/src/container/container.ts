@@ -120,6 +120,7 @@ export class WiredContainer extends ContainerLifecycle {
 
   /** A copy of this container for one isolated test. `parent` is that test's view of this one's parent. */
   createView(parent: WiredContainer | undefined): WiredContainer {
+    if (parent?.closingDescendants) throw containerClosed()
     return new WiredContainer({}, parent, this)
   }
 

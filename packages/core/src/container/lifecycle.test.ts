@@ -225,9 +225,9 @@ describe('close', () => {
       'close Pool',
     ])
     expect(messages(onError).flatMap((message) => message.match(/cleanup of '(\w+)'/)?.[1] ?? [])).toEqual([
+      'mailer',
       'tx',
       'tenant',
-      'mailer',
       'cache',
     ])
   })

@@ -106,6 +106,13 @@ export class ContainerLifecycle extends ContainerState {
     super.addOverride(override)
   }
 
+  override async removeOverride(override: Override): Promise<void> {
+    const deadline = new Deadline(this.settings.closeTimeout)
+    const closing = super.removeOverride(override)
+    if (!closing || (await deadline.isMetBy(closing))) return
+    await this.skipStuck(deadline, closing, () => this.family().map(({ root }) => root))
+  }
+
   /** A sentence for the error of any timeout, which names the singletons that are still being built. Or nothing. */
   describeBuilds(): string {
     const owners = new Set<this | undefined>([this])

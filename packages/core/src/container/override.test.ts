@@ -245,6 +245,20 @@ describe('override', () => {
     expect(log).toEqual(['open Pool', 'close Pool'])
   })
 
+  it('gives up on a cleanup that never ends, and names it', async () => {
+    const log = []
+    const onError = vi.fn()
+    const [Pool, pool] = resource('Pool', log, { deps: [Database] })
+    const stuck = factory((_) => ({ [Symbol.asyncDispose]: () => new Promise(() => {}) }), {
+      as: 'stuck',
+      deps: [Pool],
+    })
+    const container = createContainer({ injectables: [Database, pool, stuck], closeTimeout: 0, onError })
+    await container.override(Database, 'fake', () => container.getAsync('stuck'))
+    expect(log).toEqual(['open Pool', 'close Pool'])
+    expect(onError.mock.calls).toMatchObject([[{ code: 'CLOSE_TIMEOUT' }, { service: "'stuck'" }]])
+  })
+
   it('refuses a key that the container does not have', () => {
     expect(refusal('MISSING_DEPENDENCY', () => app().override('servise', 1)).message).toContain(
       "Did you mean 'service'?",

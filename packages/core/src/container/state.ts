@@ -178,13 +178,14 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   }
 
   /** Takes an override out, wherever it is in the stack, and closes the singletons that were built on it. */
-  async removeOverride(override: Override): Promise<void> {
+  removeOverride(override: Override): Promise<unknown> | undefined {
     this.overrides = this.overrides.filter((other) => other !== override)
     const all = this.familyNodes()
     const built = dependentsOf(all, ({ overrides }) => overrides.includes(override))
     const nodes = new Set([...built, ...all.filter(({ recipe }) => recipe === override.recipe)])
     // A scope that is still open may be the caller's own, so only those that are closing are waited for.
-    await Promise.all([this.discard(nodes), ...this.discards.closingUsersOf(nodes)])
+    const closing = [this.discard(nodes) ?? [], this.discards.closingUsersOf(nodes)].flat()
+    return closing.length > 0 ? Promise.all(closing) : undefined
   }
 
   /** Calls `resolve` once it is known which of its ancestors' singletons these nodes can share. */
