@@ -5,7 +5,9 @@ import { afterAll, beforeAll, expect, it } from 'vitest'
 
 const root = join(import.meta.dirname, '../..')
 const page = readFileSync(join(root, 'docs/migrating.md'), 'utf8')
-const files = new Map(Array.from(page.matchAll(/^```ts\n\/\/ (\S+)\n(.*?)^```$/gms), ([, name, code]) => [name, code]))
+const files = new Map(
+  Array.from(page.matchAll(/^```ts\n\/\/ (\S+)\n(.*?)^```$/gms), ([, name, code]) => [name, code]),
+)
 let folder
 
 // Inside the repository, so that awilix, tsyringe and pino resolve.
@@ -20,7 +22,10 @@ beforeAll(() => {
 afterAll(() => rmSync(join(root, '.migrating'), { recursive: true }))
 
 const run = (file) =>
-  execFileSync(process.execPath, ['--import', '@wireup/transform/register', file], { cwd: folder, encoding: 'utf8' })
+  execFileSync(process.execPath, ['--import', '@wireup/transform/register', file], {
+    cwd: folder,
+    encoding: 'utf8',
+  })
 
 it("runs the manual's awilix factory from one file, under awilix and under Wireup", () => {
   expect(files.get('users.ts')).not.toContain('wireup')

@@ -29,6 +29,17 @@ describe('wireup check', () => {
     expect(stderr).not.toMatch(/^\s+at /m)
   })
 
+  it('refuses one instantiation for another, and counts the warning for a loose match', async () => {
+    const check = (REPOSITORIES) => wireup(['check', 'typed.ts'], { env: { REPOSITORIES } })
+    const refused = await check('users')
+    expect(refused.code).toBe(1)
+    expect(refused.stderr).toMatch(/needs Repository<Order>, .*There is one for Repository<User>/s)
+    const loose = await check('any')
+    expect(loose.code).toBe(0)
+    expect(loose.stderr).toContain('[LOOSE_TYPE_MATCH]')
+    expect(loose.stdout).toContain('Read the 1 warning above')
+  })
+
   it('checks each container of a module, or the one that is named', async () => {
     const both = await wireup(['check', 'several.cjs'])
     expect(both.stdout).toMatch(/^first:\nNo problems in 1 provider .*\nsecond:\nNo problems in 0 providers/s)

@@ -28,6 +28,22 @@ describe('wireup graph', () => {
     `)
   })
 
+  it('names types as they were written, with the file where two share a name', async () => {
+    const { stdout, stderr } = await wireup(['graph', 'typed.ts', '--format', 'json'])
+    const { services } = JSON.parse(stdout)
+    const needs = services
+      .at(-1)
+      .dependencies.map(({ parameter, service }) => [parameter, services[service].name])
+    expect(stderr).toBe('')
+    expect(Object.fromEntries(needs)).toEqual({
+      users: 'Repository<User>',
+      orders: 'Repository<Order>',
+      mailer: 'SmtpMailer',
+      log: expect.stringMatching(/^Logger \(.*typed\.ts\)$/),
+      audit: expect.stringMatching(/^Logger \(.*audit-logger\.ts\)$/),
+    })
+  })
+
   it('writes DOT', async () => {
     const { stdout } = await wireup(['graph', 'shop.ts', '--format', 'dot'])
     expect(stdout).toMatch(/^digraph wireup {\n/)

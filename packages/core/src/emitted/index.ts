@@ -2,12 +2,12 @@
 import { injected } from '../functions/inject.ts'
 import { wrap } from '../functions/wrap.ts'
 import { descriptor } from '../keys/dependency.ts'
+import { SIGNATURE, type Signature, type StandaloneParameter } from '../keys/signature-format.ts'
 import { type Callable, fromEmitted } from '../providers/parameters.ts'
 import { checkFormat } from '../providers/signature.ts'
-import { SIGNATURE, type Signature, type StandaloneParameter } from './format.ts'
 
+export type { EmittedParameter, EmittedType, Signature } from '../keys/signature-format.ts'
 export { withDefaults } from './defaults.ts'
-export type { EmittedParameter, EmittedType, Signature } from './format.ts'
 
 /** Gives the function that replaces one with `Injected` or `Config` parameters. */
 export function withInjection<F extends (...args: never) => unknown>(fn: F, signature: Signature): F {

@@ -1,7 +1,7 @@
-import type { TypeReference } from '../emitted/format.ts'
 import { transformMissing } from '../errors/transform-missing.ts'
 import { warn } from '../errors/warn.ts'
 import { isKey, isToken, type Key } from '../keys/key.ts'
+import type { TypeReference } from '../keys/signature-format.ts'
 import { keysFit } from '../keys/type-fit.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { distinctName } from '../keys/type-names.ts'

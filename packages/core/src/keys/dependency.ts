@@ -22,6 +22,8 @@ export interface Need {
 /** A need whose key has been checked. */
 export interface KeyedNeed extends Need {
   readonly key: Key
+  /** The key as it was written here. A key's own name is the last that any file wrote for it. */
+  readonly written?: string | undefined
 }
 
 /** What `qualified`, `all`, `byQualifier`, `optional`, `lazy` and `config` return. */

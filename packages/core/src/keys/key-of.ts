@@ -1,8 +1,8 @@
-import type { EmittedType, StandaloneParameter } from '../emitted/format.ts'
 import { transformMissing } from '../errors/transform-missing.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { descriptor, type Need } from './dependency.ts'
 import { isKey, type Key, type Token } from './key.ts'
+import type { EmittedType, StandaloneParameter } from './signature-format.ts'
 import { noteDeclaration, typeKey } from './type-key.ts'
 
 /**

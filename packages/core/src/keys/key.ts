@@ -1,5 +1,5 @@
-import { SIGNATURE, type Signature, type TypeReference } from '../emitted/format.ts'
 import { WireupError } from '../errors/wireup-error.ts'
+import { SIGNATURE, type Signature, type TypeReference } from './signature-format.ts'
 
 export const TOKEN: unique symbol = Symbol.for('wireup.token')
 

@@ -1,5 +1,5 @@
-import type { TypeReference } from '../emitted/format.ts'
 import type { Key, TypeIdentity } from './key.ts'
+import type { TypeReference } from './signature-format.ts'
 import { identityOf } from './type-key.ts'
 
 type Arguments = readonly TypeReference[] | undefined

@@ -1,5 +1,5 @@
-import type { TypeReference } from '../emitted/format.ts'
 import { isToken, type Key, ownSignature, TOKEN, type Token, type TypeIdentity } from './key.ts'
+import type { TypeReference } from './signature-format.ts'
 
 interface TypeTables {
   /** The keys of types that have no class or token, by declaration and type arguments. */

@@ -1,5 +1,5 @@
-import type { TypeReference } from '../emitted/format.ts'
 import { type Key, keyName } from './key.ts'
+import type { TypeReference } from './signature-format.ts'
 import { identityOf } from './type-key.ts'
 
 /** A key's name, followed by the files that tell it from other keys of that name: `Logger (src/log.ts)`. */

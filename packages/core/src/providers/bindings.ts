@@ -37,9 +37,9 @@ export function bindingsOf(providers: readonly Provided[], autowire: boolean, de
   const inferred: Binding[] = []
   let provider: Provided
 
-  const bind: Bind = ({ key, collection, alias }, recipe, reason, changes) => {
+  const bind: Bind = ({ key, collection, alias, written = keyName(key) }, recipe, reason, changes) => {
     const { qualifier, types } = provider
-    const binding = { key, qualifier, collection, recipe, reason, name: keyName(key), types, depth }
+    const binding = { key, qualifier, collection, recipe, reason, name: written, types, depth }
     const list = reason === 'extends' || reason === 'implements' ? inferred : bindings
     list.push(changes ? Object.assign(binding, changes) : binding)
     // A collection that is written as an alias is provided under the alias too.
@@ -108,7 +108,7 @@ function bindParts({ recipe, qualifier, parts }: Provided, bind: Bind): void {
 
 function bindImplemented({ recipe, types }: Provided, bind: Bind): void {
   for (const type of types.implemented)
-    bind({ key: typeKey(undefined, type) }, aliasRecipe(recipe), 'implements')
+    bind({ key: typeKey(undefined, type), written: type.text }, aliasRecipe(recipe), 'implements')
 }
 
 /** Binds each base class of one provider's keys, once, and not where the provider has that key already. */

@@ -1,10 +1,8 @@
-import type { EmittedParameter, Signature } from '../emitted/format.ts'
 import { type Need, needOf } from '../keys/dependency.ts'
 import { isKey } from '../keys/key.ts'
 import { emittedKey, emittedNeed } from '../keys/key-of.ts'
+import type { EmittedParameter, Signature } from '../keys/signature-format.ts'
 import { injectableOptions, signatureOf } from './signature.ts'
-
-export { checkFormat } from './signature.ts'
 
 export type Callable = (this: unknown, ...args: unknown[]) => unknown
 

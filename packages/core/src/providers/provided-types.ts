@@ -1,5 +1,5 @@
-import type { TypeReference } from '../emitted/format.ts'
 import { type Key, keyName } from '../keys/key.ts'
+import type { TypeReference } from '../keys/signature-format.ts'
 import { supertypesOf } from '../keys/type-fit.ts'
 import { identityOf, typeKey } from '../keys/type-key.ts'
 import { signatureOf } from './signature.ts'

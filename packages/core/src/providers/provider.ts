@@ -1,8 +1,8 @@
-import type { Signature } from '../emitted/format.ts'
 import { transformMissing } from '../errors/transform-missing.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Dependency, Descriptor, Resolved, ResolvedAll, Untyped } from '../keys/dependency.ts'
 import type { Class, Key } from '../keys/key.ts'
+import type { Signature } from '../keys/signature-format.ts'
 import type { DependenciesFor, Produces, ProviderOptions, Satisfying, Supplying } from './options.ts'
 import { markInjectable } from './signature.ts'
 

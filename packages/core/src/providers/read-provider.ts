@@ -1,9 +1,9 @@
-import type { Signature } from '../emitted/format.ts'
 import { transformMissing } from '../errors/transform-missing.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { type KeyedNeed, needName, needOf } from '../keys/dependency.ts'
 import { isKey, type Key, keyName } from '../keys/key.ts'
 import { emittedKey, emittedNeed } from '../keys/key-of.ts'
+import type { Signature } from '../keys/signature-format.ts'
 import { isDeclaredType } from '../keys/type-key.ts'
 import { buildRecipe } from './build-recipe.ts'
 import { checkKey, checkTarget } from './check.ts'
@@ -84,7 +84,7 @@ function ownType(target: Callable, signature: Signature | undefined): KeyedNeed 
   const returns = signature?.returns
   if (!returns) return undefined
   const { key, collection, alias } = emittedNeed(returns, emittedKey(returns, returns.key?.()))
-  return isKey(key) ? { key, collection, alias } : alias && { key: alias }
+  return isKey(key) ? { key, collection, alias, written: keyName(key) } : alias && { key: alias }
 }
 
 function statedKeys(

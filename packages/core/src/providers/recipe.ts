@@ -1,6 +1,6 @@
-import type { Signature } from '../emitted/format.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import type { TokenTraits } from '../keys/key.ts'
+import type { Signature } from '../keys/signature-format.ts'
 import type { Arguments, Lifetime, ProviderOptions } from './options.ts'
 import type { Callable, Parameter } from './parameters.ts'
 

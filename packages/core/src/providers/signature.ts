@@ -1,6 +1,6 @@
-import type { Signature } from '../emitted/format.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { ownProperty, ownSignature } from '../keys/key.ts'
+import type { Signature } from '../keys/signature-format.ts'
 import type { ProviderOptions } from './options.ts'
 
 const INJECTABLE: unique symbol = Symbol.for('wireup.injectable')
