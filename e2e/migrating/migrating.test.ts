@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, expect, it } from 'vitest'
 
@@ -8,18 +8,17 @@ const page = readFileSync(join(root, 'docs/migrating.md'), 'utf8')
 const files = new Map(
   Array.from(page.matchAll(/^```ts\n\/\/ (\S+)\n(.*?)^```$/gms), ([, name, code]) => [name, code]),
 )
-let folder
-
 // Inside the repository, so that awilix, tsyringe and pino resolve.
+const folder = join(root, '.migrating')
+
 beforeAll(() => {
-  mkdirSync(join(root, '.migrating'), { recursive: true })
-  folder = mkdtempSync(join(root, '.migrating/app-'))
+  mkdirSync(folder, { recursive: true })
   const compilerOptions = { experimentalDecorators: true }
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ name: 'app', type: 'module' }))
   for (const [name, code] of files) writeFileSync(join(folder, name), code)
 })
-afterAll(() => rmSync(join(root, '.migrating'), { recursive: true }))
+afterAll(() => rmSync(folder, { recursive: true }))
 
 const run = (file) =>
   execFileSync(process.execPath, ['--import', '@wireup/transform/register', file], {

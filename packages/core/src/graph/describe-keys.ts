@@ -17,8 +17,13 @@ export interface KeyDescription {
 export function keysByRecipe(matcher: Matcher): Map<Recipe, KeyDescription[]> {
   const { registry } = matcher
   const bindings = registry.bindings.filter(({ collection }) => !collection)
-  const namesakes = new Map<string, Set<Key>>()
-  for (const { key, name } of bindings) namesakes.set(name, (namesakes.get(name) ?? new Set()).add(key))
+  const namesakes = new Map<string, Key[]>()
+  const seen = new Set<Key>()
+  for (const { key, name } of bindings) {
+    if (!namesakes.has(name)) namesakes.set(name, [])
+    if (!seen.has(key)) namesakes.get(name)?.push(key)
+    seen.add(key)
+  }
 
   const keys = new Map<Recipe, KeyDescription[]>()
   for (const { key, name: written, qualifier, recipe, reason } of bindings) {
@@ -28,7 +33,7 @@ export function keysByRecipe(matcher: Matcher): Map<Recipe, KeyDescription[]> {
     const known = keys.get(target) ?? []
     keys.set(target, known)
     if (reason === 'implements' && known.some((each) => each.written === written)) continue
-    const name = distinctName(key, [...(namesakes.get(written) ?? [])], written)
+    const name = distinctName(key, namesakes.get(written) ?? [], written)
     known.push({ key, name, written, qualifier, implied: reason !== 'stated' })
     // `Kysely` alone also leads to the provider of `Kysely<Tables>`.
     const { value = key } = identityOf(key)

@@ -27,7 +27,9 @@ export function buildRecipe(source: Source): Recipe {
   const target = injected?.target ?? source.target
   const signature = completeSignature(target, source.signature)
   const kind = isClass(target) ? 'class' : 'function'
-  const ownName = signature?.name ?? injected?.name ?? target.name
+  // `factory(Repository<User>)` is named with its type arguments.
+  const ownName =
+    (signature?.self?.args && signature.self.text) ?? signature?.name ?? injected?.name ?? target.name
   const name = (kind === 'class' ? ownName || fallbackName : fallbackName || ownName) || keyName(target)
   const at = signature?.at ?? injected?.at
   const problems: Problem[] = []
