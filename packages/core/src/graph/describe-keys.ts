@@ -1,6 +1,7 @@
 import { type Key, keyName } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { distinctName } from '../keys/type-names.ts'
+import { append } from '../providers/families.ts'
 import type { Recipe } from '../providers/recipe.ts'
 import type { Matcher } from './matcher.ts'
 
@@ -20,8 +21,7 @@ export function keysByRecipe(matcher: Matcher): Map<Recipe, KeyDescription[]> {
   const namesakes = new Map<string, Key[]>()
   const seen = new Set<Key>()
   for (const { key, name } of bindings) {
-    if (!namesakes.has(name)) namesakes.set(name, [])
-    if (!seen.has(key)) namesakes.get(name)?.push(key)
+    if (!seen.has(key)) append(namesakes, name, key)
     seen.add(key)
   }
 

@@ -1,12 +1,12 @@
 import type { Key, TypeIdentity } from '../keys/key.ts'
-import { contradicts, keysFit, sameDeclaration } from '../keys/type-fit.ts'
+import { contradicts } from '../keys/type-fit.ts'
 import { identityOf } from '../keys/type-key.ts'
 import type { Binding } from './bindings.ts'
+import { append, Families } from './families.ts'
 import { type Recipe, unaliased } from './recipe.ts'
 
 /** The bindings of one key, in the order of registration. */
 interface Entry {
-  readonly key: Key
   readonly all: Binding[]
   /** The stated one that has no qualifier. Most keys have only this. */
   stated: Binding | undefined
@@ -18,8 +18,8 @@ interface Entry {
 /** Finds the bindings that answer to a key. This is where type arguments and `implements` take effect. */
 export class BindingIndex {
   private readonly entries = new Map<Key, Entry>()
-  /** The entries of each class, token or declaration id: one for each set of type arguments. */
-  private families: Map<unknown, Entry[]> | undefined
+  /** Made when a look-up first needs more than the key's own stated binding. */
+  private knownFamilies: Families | undefined
   private readonly added: Binding[] = []
   private readonly order = new Map<Binding, number>()
   /** Ties can be long, and be asked about as often. */
@@ -42,9 +42,9 @@ export class BindingIndex {
       entry.all.push(binding)
     } else {
       const byQualifier = qualifier === undefined ? undefined : new Map()
-      entry = { key, all: [binding], stated: undefined, byQualifier, statedCount: 0 }
+      entry = { all: [binding], stated: undefined, byQualifier, statedCount: 0 }
       this.entries.set(key, entry)
-      if (this.families) addToFamilies(this.families, entry)
+      this.knownFamilies?.add(key)
     }
     if (entry.byQualifier) append(entry.byQualifier, qualifier, binding)
     if (isStated) entry.statedCount++
@@ -85,7 +85,7 @@ export class BindingIndex {
 
   /** Whether the key's class, token or declaration is also bound with other type arguments. */
   hasInstantiations(key: Key): boolean {
-    return this.family(key).some((entry) => entry.key !== key)
+    return this.families.relatives(key).some((other) => other !== key)
   }
 
   /** The bindings of this very key. */
@@ -96,7 +96,7 @@ export class BindingIndex {
 
   /** The bindings of the key's class, token or declaration, with any type arguments and any qualifier. */
   related(key: Key): Binding[] {
-    return this.family(key).flatMap(({ all }) => all)
+    return this.families.relatives(key).flatMap((each) => (this.entries.get(each) as Entry).all)
   }
 
   private search(key: Key, qualifier: string | undefined, skipped?: Recipe): Binding[] {
@@ -128,32 +128,16 @@ export class BindingIndex {
   }
 
   private fitting(key: Key): Entry[] {
-    return this.family(key).filter((entry) => keysFit(entry.key, key) !== 'no')
+    return this.families.fitting(key).map((each) => this.entries.get(each) as Entry)
   }
 
-  private family(key: Key): Entry[] {
-    if (!this.families) {
-      this.families = new Map()
-      for (const entry of this.entries.values()) addToFamilies(this.families, entry)
+  private get families(): Families {
+    if (!this.knownFamilies) {
+      this.knownFamilies = new Families()
+      for (const key of this.entries.keys()) this.knownFamilies.add(key)
     }
-    const wanted = identityOf(key)
-    const byValue = this.families.get(wanted.value) ?? []
-    const byId = this.families.get(wanted.reference?.id) ?? []
-    const entries = byId.length > 0 ? [...new Set([...byValue, ...byId])] : byValue
-    return entries.filter((entry) => sameDeclaration(identityOf(entry.key), wanted))
+    return this.knownFamilies
   }
-}
-
-function addToFamilies(families: Map<unknown, Entry[]>, entry: Entry): void {
-  const identity = identityOf(entry.key)
-  if (identity.value !== undefined) append(families, identity.value, entry)
-  if (identity.reference) append(families, identity.reference.id, entry)
-}
-
-function append<K, V>(map: Map<K, V[]>, key: K, value: V): void {
-  const values = map.get(key)
-  if (values) values.push(value)
-  else map.set(key, [value])
 }
 
 function withQualifier({ all, byQualifier }: Entry, qualifier: string | undefined): readonly Binding[] {
