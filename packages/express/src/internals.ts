@@ -11,7 +11,7 @@ export interface Router {
 
 export interface Layer {
   handle: Handler
-  readonly route?: { readonly path: Path; readonly stack: Layer[] }
+  readonly route?: ExpressRoute
   /** Set on the layers of a route, except those of `all`. */
   readonly method?: string
   /** Express 5 keeps the path that it was given. */
@@ -19,6 +19,11 @@ export interface Layer {
   /** Express 4 keeps only what it made of the path. */
   readonly regexp?: RegExp
   readonly keys?: readonly { readonly name: string | number }[]
+}
+
+export interface ExpressRoute {
+  readonly path: Path
+  readonly stack: Layer[]
 }
 
 export type Path = string | RegExp | Path[]

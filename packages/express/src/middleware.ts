@@ -1,9 +1,8 @@
 import type { Container } from '@wireup/core'
-import { type AdapterOptions, type RequestScope, requestLifecycle } from '@wireup/core/adapter'
+import { type AdapterOptions, requestEngine, trackerOf } from '@wireup/core/adapter'
 import type { NextFunction, Request, RequestHandler, Response } from 'express'
-import { adapter } from './adapter.ts'
+import { framework } from './framework.ts'
 import type { App } from './internals.ts'
-import { Passage } from './passage.ts'
 import { installations, readyOnRequest } from './ready.ts'
 
 /**
@@ -14,8 +13,8 @@ import { installations, readyOnRequest } from './ready.ts'
  * app.get('/users', async (request, response, users: Injected<UserService>) => response.json(await users.list()))
  */
 export function wireupExpress(container: Container, options?: AdapterOptions): RequestHandler {
-  const installation = { lifecycle: requestLifecycle(container, adapter, options), readyApps: new WeakSet() }
-  const { lifecycle, readyApps } = installation
+  const installation = { engine: requestEngine(container, framework, options), readyApps: new WeakSet() }
+  const { engine, readyApps } = installation
   const starting = new Map<object, Promise<unknown>>()
 
   /** Requests that arrive together share one attempt. If that fails, the next request tries again. */
@@ -29,26 +28,12 @@ export function wireupExpress(container: Container, options?: AdapterOptions): R
     return attempt
   }
 
+  function afterStart(request: Request, next: NextFunction): () => unknown {
+    return () => trackerOf(request)?.track(start(request.app).then(() => next(), next))
+  }
+
   function wireup(request: Request, response: Response, next: NextFunction): void {
-    let scope: RequestScope | undefined
-    try {
-      scope = lifecycle.open(request)
-    } catch {
-      // Not through the error middleware, which may need a scope itself.
-      response.set('Connection', 'close').sendStatus(503)
-      return
-    }
-    if (!scope) {
-      next()
-      return
-    }
-    const passage = new Passage(scope, request, response)
-    if (readyApps.has(request.app)) passage.begin(next)
-    else
-      start(request.app).then(
-        () => passage.begin(next),
-        (error: unknown) => passage.begin(next, error),
-      )
+    engine.serve(request, response, readyApps.has(request.app) ? next : afterStart(request, next))
   }
 
   installations.set(wireup, installation)

@@ -1,12 +1,12 @@
 import { WireupError } from '@wireup/core'
-import { injectionTarget, type RequestLifecycle } from '@wireup/core/adapter'
-import type { Request } from 'express'
+import { injectionTarget, type RequestEngine } from '@wireup/core/adapter'
+import type { Request, Response } from 'express'
 import { type App, isApp, routerOf } from './internals.ts'
-import { Survey } from './survey.ts'
+import { RouteScan } from './scan-routes.ts'
 
 /** What lies behind one `wireupExpress` middleware. */
 export interface Installation {
-  readonly lifecycle: RequestLifecycle<Request>
+  readonly engine: RequestEngine<Request, Response>
   /** The apps whose requests need not wait. */
   readonly readyApps: WeakSet<object>
 }
@@ -30,30 +30,26 @@ export async function ready(app: { readonly use: unknown; readonly listen: unkno
       'ready takes the app that express() made, not a router or a server.',
     )
   }
-  const survey = surveyApp(app)
-  if (survey.routes.size === 0) throw new WireupError('ADAPTER_MISSING', `This app has no adapter.${FIX}`)
-  await start(survey, app)
+  const scan = scanApp(app)
+  if (scan.routes.size === 0) throw new WireupError('ADAPTER_MISSING', `This app has no adapter.${FIX}`)
+  await start(scan, app)
 }
 
 /** The work of `ready`, for a request that finds it undone. */
-export async function readyOnRequest(
-  app: App,
-  middleware: object,
-  { lifecycle }: Installation,
-): Promise<void> {
-  const survey = surveyApp(app)
+export async function readyOnRequest(app: App, middleware: object, { engine }: Installation): Promise<void> {
+  const scan = scanApp(app)
   // Called by a function of the user's, the middleware is not in sight, and neither is which routes are its own.
-  await (survey.routes.has(middleware) ? start(survey, app) : lifecycle.ready([]))
+  await (scan.routes.has(middleware) ? start(scan, app) : engine.ready([]))
 }
 
-function surveyApp(app: App): Survey {
-  if (app.parent) return surveyApp(app.parent)
-  const survey = new Survey((handler) => installations.has(handler))
-  survey.visitRouter(routerOf(app), '')
-  return survey
+function scanApp(app: App): RouteScan {
+  if (app.parent) return scanApp(app.parent)
+  const scan = new RouteScan((handler) => installations.has(handler))
+  scan.visitRouter(routerOf(app), '')
+  return scan
 }
 
-async function start({ early, routes }: Survey, app: App): Promise<void> {
+async function start({ early, routes }: RouteScan, app: App): Promise<void> {
   const names = new Set(early.filter(({ handler }) => injectionTarget(handler)).map(({ name }) => name))
   if (names.size > 0) {
     throw new WireupError(
@@ -61,6 +57,6 @@ async function start({ early, routes }: Survey, app: App): Promise<void> {
       `These have injected parameters, but come before the adapter: ${[...names].join(', ')}.${FIX}`,
     )
   }
-  for (const [middleware, own] of routes) await installations.get(middleware)?.lifecycle.ready(own)
+  for (const [middleware, own] of routes) await installations.get(middleware)?.engine.ready(own)
   for (const middleware of routes.keys()) installations.get(middleware)?.readyApps.add(app)
 }

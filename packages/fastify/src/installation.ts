@@ -1,13 +1,12 @@
 import type { Container } from '@wireup/core'
-import { type RequestLifecycle, type RequestScope, watchNodeResponse } from '@wireup/core/adapter'
+import type { RequestEngine } from '@wireup/core/adapter'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
-import { Exchange, exchangeOf } from './exchange.ts'
 
 /** The plugin, as registered in one context. The contexts below it inherit it, unless they have their own. */
 export interface Installation {
   readonly instance: FastifyInstance
   readonly container: Container
-  readonly lifecycle: RequestLifecycle<FastifyRequest>
+  readonly engine: RequestEngine<FastifyRequest, FastifyReply>
 }
 
 const INSTALLATION = Symbol.for('wireup.fastify.installation')
@@ -22,26 +21,8 @@ export function installationOf(instance: FastifyInstance): Installation | undefi
   return (instance as Carrier)[INSTALLATION]
 }
 
-/** Gives the request's exchange, and opens it if this is the first hook. A closing container answers 503. */
-export function open(request: FastifyRequest, reply: FastifyReply): Exchange | undefined {
-  const existing = exchangeOf(request)
-  if (existing) return existing
-  let scope: RequestScope | undefined
-  try {
-    scope = installationOf(request.server)?.lifecycle.open(request)
-  } catch (error) {
-    turnAway(reply, error as Error)
-  }
-  if (!scope) return undefined
-  const exchange = new Exchange(scope, request, reply)
-  watchNodeResponse(exchange, request.raw, reply.raw)
-  return exchange
-}
-
-/** Past the hooks and the error handler, as Fastify's own 503 is, since they may need a scope. */
-function turnAway(reply: FastifyReply, err: Error): void {
-  reply.log.info({ err }, 'request refused, as the container is closed')
-  const message = 'Service Unavailable'
-  reply.hijack().raw.writeHead(503, { 'content-type': 'application/json' })
-  reply.raw.end(JSON.stringify({ statusCode: 503, error: message, message }))
+/** Calls `next` in a scope of the container that is nearest to the request's route, if it has one. */
+export function serve<T>(request: FastifyRequest, reply: FastifyReply, next: () => T): T {
+  const installation = installationOf(request.server)
+  return installation ? installation.engine.serve(request, reply, next) : next()
 }

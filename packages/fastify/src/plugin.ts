@@ -1,22 +1,18 @@
-import { errorMonitor } from 'node:events'
-import { Readable } from 'node:stream'
-import { finished } from 'node:stream/promises'
 import { type Container, WireupError } from '@wireup/core'
-import { type AdapterOptions, requestLifecycle } from '@wireup/core/adapter'
+import { type AdapterOptions, requestEngine, trackerOf, watchFastifyReplies } from '@wireup/core/adapter'
 import type {
   FastifyInstance,
   FastifyPluginAsync,
   FastifyPluginOptions,
   onErrorHookHandler,
   onRequestHookHandler,
-  onSendHookHandler,
   RawServerBase,
 } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
-import { adapter } from './adapter.ts'
-import { exchangeOf } from './exchange.ts'
-import { type Installation, install, installationOf, open } from './installation.ts'
-import { isObserved, observe, ownHooks, type Sighting } from './observe.ts'
+import { framework } from './framework.ts'
+import { type Installation, install, installationOf, serve } from './installation.ts'
+import { unseen } from './intercept.ts'
+import { isScanned, type RegisteredHandler, scanRoutes } from './scan-routes.ts'
 
 /** The options of `wireupFastify`. */
 export interface WireupFastifyOptions extends AdapterOptions {
@@ -35,7 +31,7 @@ export function wireupFastify(
   container: Container,
   options: WireupFastifyOptions = {},
 ): FastifyPluginAsync<FastifyPluginOptions, RawServerBase> {
-  const lifecycle = requestLifecycle(container, adapter, options)
+  const engine = requestEngine(container, framework, options)
 
   async function wireup(instance: FastifyInstance): Promise<void> {
     const outer = installationOf(instance)
@@ -47,13 +43,25 @@ export function wireupFastify(
       )
     }
     warnOfUnseenRoutes(instance)
-    const sightings = observe(instance)
-    const installation = { instance, container, lifecycle }
+    const scan = scanRoutes(instance)
+    const installation = { instance, container, engine }
     install(installation)
+    scan.activate()
+    watchFastifyReplies(instance)
+    unseen(() => instance.addHook('onRequest', openScope).addHook('onError', failScope))
 
-    instance.addHook('onRequest', onRequest).addHook('onError', onError).addHook('onSend', onSend)
-    instance.addHook('onReady', () => lifecycle.ready(sightings.filter((each) => serves(installation, each))))
-    if (options.closeContainer !== false) instance.addHook('onClose', () => container.close())
+    // An app that is closed while it starts, as by the signal of `listen`, still runs its `onReady` hooks.
+    let closed = false
+    instance.addHook('onReady', () =>
+      engine.ready(scan.handlers.filter((each) => serves(installation, each))).catch((error) => {
+        if (!closed) throw error
+      }),
+    )
+    if (options.closeContainer === false) return
+    instance.addHook('onClose', () => {
+      closed = true
+      return container.close()
+    })
   }
 
   const plugin = fastifyPlugin(wireup, { name: '@wireup/fastify', fastify: '5.x' })
@@ -61,40 +69,25 @@ export function wireupFastify(
   return plugin as unknown as FastifyPluginAsync<FastifyPluginOptions, RawServerBase>
 }
 
-function serves(installation: Installation, { instance, ofRoute }: Sighting): boolean {
+function serves(installation: Installation, { instance, ofRoute }: RegisteredHandler): boolean {
   if (installationOf(instance) === installation) return true
   return !ofRoute && Object.prototype.isPrototypeOf.call(instance, installation.instance)
 }
 
 function warnOfUnseenRoutes(instance: FastifyInstance): void {
-  if (isObserved(instance) || instance.printRoutes() === '(empty tree)') return
+  if (isScanned(instance) || instance.printRoutes() === '(empty tree)') return
   process.emitWarning(
     'This app was created before @wireup/fastify was imported, so the routes that it has already are not checked.\n  Fix: Import @wireup/fastify first, or await app.register(wireupFastify(container)) before adding routes.',
     { code: 'WIREUP_UNSEEN_ROUTES' },
   )
 }
 
-const onRequest: onRequestHookHandler = (request, reply, done) => {
-  const exchange = open(request, reply)
-  if (exchange) exchange.scope.run(done)
-  else done()
+const openScope: onRequestHookHandler = (request, reply, done) => {
+  serve(request, reply, done)
 }
 
-const onError: onErrorHookHandler = (request, _reply, error, done) => {
-  exchangeOf(request)?.scope.fail(error)
+const failScope: onErrorHookHandler = (request, reply, error, done) => {
+  // Fastify may trip over a second response of its own making, which the client never learns of.
+  if (!reply.sent) trackerOf(request)?.threw(error)
   done()
 }
-
-const onSend: onSendHookHandler = (request, _reply, payload, done) => {
-  const exchange = exchangeOf(request)
-  if (exchange && payload instanceof Readable) {
-    // Once the headers are out, Fastify only logs a stream's error.
-    payload.once(errorMonitor, (error) => exchange.scope.fail(error))
-    // Fastify answers HEAD at once, and reads the stream to its end afterwards.
-    if (request.method === 'HEAD') exchange.scope.track(finished(payload, { writable: false }))
-  }
-  exchange?.answer()
-  done()
-}
-
-for (const hook of [onRequest, onError, onSend]) ownHooks.add(hook)

@@ -1,15 +1,14 @@
 import type { Token } from '@wireup/core'
 import { requestToken } from '@wireup/core/adapter'
 import type * as fastify from 'fastify'
-import { adapter } from './adapter.ts'
-import { type Exchange, exchangeOf } from './exchange.ts'
+import { framework } from './framework.ts'
 
 /** Fastify's request. */
 export type FastifyRequest = fastify.FastifyRequest
 /** The key of the current request. */
 export const FastifyRequest: Token<FastifyRequest> = requestToken(
   'FastifyRequest',
-  adapter,
+  framework,
   (request) => request,
 )
 
@@ -18,8 +17,8 @@ export type FastifyReply = fastify.FastifyReply
 /** The key of the current reply. */
 export const FastifyReply: Token<FastifyReply> = requestToken(
   'FastifyReply',
-  adapter,
-  (request) => (exchangeOf(request) as Exchange).reply,
+  framework,
+  (_request, reply) => reply,
 )
 
 /** Fastify's logger. */
@@ -27,6 +26,6 @@ export type FastifyBaseLogger = fastify.FastifyBaseLogger
 /** The key of the current request's logger, which adds the request's id to each line. */
 export const FastifyBaseLogger: Token<FastifyBaseLogger> = requestToken(
   'FastifyBaseLogger',
-  adapter,
+  framework,
   (request) => request.log,
 )

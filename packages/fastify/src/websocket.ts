@@ -1,7 +1,5 @@
 import type { EventEmitter } from 'node:events'
-import { mapResult } from '@wireup/core/adapter'
-import { type Callable, type Exchange, exchangeOf } from './exchange.ts'
-import { standIn } from './supervise.ts'
+import type { RequestTracker, Role } from '@wireup/core/adapter'
 
 type Socket = EventEmitter & { pause(): void; resume(): void }
 
@@ -9,34 +7,21 @@ const SWITCHING_PROTOCOLS = 101
 /** The code of a connection that ended without a closing handshake. */
 const ABNORMAL_CLOSURE = 1006
 
-/** Wraps a handler of @fastify/websocket, so that its request's scope lasts as long as the connection. */
-export function superviseSocketHandler(fn: Callable): Callable {
-  const resume = ([socket]: unknown[]): void => (socket as Socket).resume()
-  const handler = mapResult(fn, (result) => result, resume)
-  return standIn(fn, function (...args) {
-    const [socket, request] = args as [Socket, unknown]
-    const exchange = exchangeOf(request)
-    if (!exchange) return fn.apply(this, args)
-    follow(socket, exchange)
-    // Messages would be lost while a dependency is awaited, as the handler has yet to add its listeners.
-    socket.pause()
-    try {
-      const result = exchange.call(handler, this, args)
-      // A paused socket could not be closed in good order.
-      if (result instanceof Promise) result.catch(() => socket.resume())
-      return result
-    } catch (error) {
-      socket.resume()
-      throw error
-    }
-  })
+/** A handler of @fastify/websocket. Its request's scope lasts as long as the connection. */
+export const SOCKET_HANDLER: Role = {
+  style: 'promise',
+  requestAt: 1,
+  before: (scope, [socket]) => follow(scope, socket as Socket),
+  // Messages would be lost while a dependency is awaited, as the handler has yet to add its listeners.
+  pause([socket]) {
+    ;(socket as Socket).pause()
+    return () => (socket as Socket).resume()
+  },
 }
 
-function follow(socket: Socket, exchange: Exchange): void {
-  const { scope } = exchange
-  exchange.upgraded = true
+function follow(scope: RequestTracker, socket: Socket): void {
   // The handshake was the response. What a hook wrote before it is committed now, not when the socket closes.
-  scope.beforeResponse(SWITCHING_PROTOCOLS)?.catch((error) => socket.emit('error', error))
+  scope.upgrade()?.catch((error) => socket.emit('error', error))
   const { emit } = socket
   // Events come from the network, outside the request's async context.
   socket.emit = (event, ...args) => {

@@ -1,4 +1,4 @@
-import { scopeOf } from '@wireup/core/adapter'
+import { type Role, trackStep } from '@wireup/core/adapter'
 import type { Context, Next } from 'hono'
 import type { H, RouterRoute } from 'hono/types'
 
@@ -21,21 +21,22 @@ export function chainOf({ req }: Context): Chain {
   return (key && fields[key]?.[0]) || []
 }
 
-/**
- * Makes the middleware from `start` on hold the scope for what their `next` runs. One such as `timeout` returns
- * without waiting for it, and nothing else tells when the handler that it left behind has settled.
- */
-export function trackChain(chain: Chain, start: number): void {
-  for (let index = start; index < chain.length - 1; index++) {
-    const entry = chain[index]?.[0]
-    if (entry && entry[0] === entry[1].handler) entry[0] = tracking(entry[0])
-  }
+const HANDLER: Role = { style: 'promise' }
+
+const MIDDLEWARE: Role = {
+  style: 'promise',
+  // This brings back an async context that the middleware has lost, for `notFound` and `onError` too.
+  before(scope, args) {
+    const next = args[1] as Next
+    args[1] = () => scope.run(next)
+  },
 }
 
-function tracking(middleware: H): H {
-  return (c: Context, next: Next) => {
-    const scope = scopeOf(c)
-    // `run` also brings back an async context that the middleware has lost.
-    return middleware(c, scope ? () => scope.track(scope.run(next)) : next)
-  }
+/**
+ * Has the engine follow a route's function. Middleware such as `timeout` returns without waiting for its `next`,
+ * and nothing else tells when the handler that it left behind has settled.
+ */
+export function trackEntry(entry: Entry): void {
+  const run = entry[0]
+  if (run === entry[1].handler) entry[0] = trackStep(run, run.length === 1 ? HANDLER : MIDDLEWARE)
 }

@@ -1,16 +1,7 @@
 import type { Container } from '@wireup/core'
-import {
-  type AdapterOptions,
-  holdWebResponse,
-  type RequestScope,
-  requestLifecycle,
-  watchNodeResponse,
-  watchWebRequest,
-  watchWebResponse,
-} from '@wireup/core/adapter'
-import type { Context, ExecutionContext, MiddlewareHandler, Next } from 'hono'
-import { adapter, nodeBindings } from './adapter.ts'
-import { chainOf, trackChain } from './chain.ts'
+import { type AdapterOptions, requestEngine, trackerOf } from '@wireup/core/adapter'
+import type { Context, MiddlewareHandler, Next } from 'hono'
+import { framework, nodeResponseOf } from './framework.ts'
 import { StartUp } from './ready.ts'
 
 /**
@@ -21,67 +12,29 @@ import { StartUp } from './ready.ts'
  * app.get('/users', async (c, users: Injected<UserService>) => c.json(await users.list()))
  */
 export function wireupHono(container: Container, options?: AdapterOptions): MiddlewareHandler {
-  const lifecycle = requestLifecycle(container, adapter, options)
-  const startUp = new StartUp(wireup, lifecycle)
+  const engine = requestEngine(container, framework, options)
+  const startUp = new StartUp(wireup as MiddlewareHandler, engine)
 
-  async function wireup(c: Context, next: Next): Promise<Response | undefined> {
-    let scope: RequestScope | undefined
-    try {
-      const starting = startUp.catchUp(c)
-      if (starting) await starting
-      scope = lifecycle.open(c)
-    } catch (error) {
-      if ((error as { code?: string } | undefined)?.code !== 'CONTAINER_CLOSED') throw error
-      return c.text('Service Unavailable', 503)
-    }
-    if (!scope) return void (await next())
-
-    const node = nodeBindings(c)
-    // Held first, because the client may have left already, and Hono runs the handler all the same.
-    scope.hold()
-    try {
-      if (node) watchNodeResponse(scope, node.incoming, node.outgoing)
-      else watchWebRequest(scope, c.req.raw, executionContext(c))
-      trackChain(chainOf(c), c.req.routeIndex + 1)
-      await scope.run(next)
-      if (c.error) scope.fail(c.error)
-    } catch (error) {
-      // `onError` itself threw, or Hono 4 was thrown something that is no Error.
-      scope.fail(c.error ?? error)
-      if (!node) scope.complete(500)
-      throw error
-    } finally {
-      scope.release()
-    }
-
-    if (node?.outgoing.headersSent) return
-    if (!c.finalized) {
-      // Nothing responded, which Hono is about to turn into an error.
-      scope.fail(new Error('Context is not finalized: no handler returned a Response.'))
-      if (!node) scope.complete(500)
-      return
-    }
-    const committing = holdWebResponse(scope, c.res)
-    if (committing) replaceResponse(c, await committing)
-    // On Node the body is left alone: to touch it would lose the server's fast path.
-    if (!node) replaceResponse(c, await watchWebResponse(scope, c.req.raw, c.res))
+  async function serveOnceStarted(starting: Promise<void>, c: Context, next: Next): Promise<unknown> {
+    // The engine answers for a container that has closed.
+    await starting.catch((error) => (error?.code === 'CONTAINER_CLOSED' ? undefined : Promise.reject(error)))
+    return serve(c, next)
   }
 
-  return wireup
-}
-
-function replaceResponse(c: Context, response: Response): void {
-  if (response === c.res) return
-  // Or the setter would copy the old headers, and rebuild the response around its body.
-  c.res = undefined
-  c.res = response
-}
-
-function executionContext(c: Context): ExecutionContext | undefined {
-  try {
-    return c.executionCtx
-  } catch {
-    // The getter throws on a runtime that has none.
-    return undefined
+  function serve(c: Context, next: Next): unknown {
+    // A second adapter of the same container only calls `next`, whose result Hono would take for a response.
+    const stepsAside = trackerOf(c) !== undefined
+    return engine.serve(c, nodeResponseOf(c), stepsAside ? withoutResult(next) : next)
   }
+
+  function wireup(c: Context, next: Next): unknown {
+    const starting = startUp.catchUp(c)
+    return starting ? serveOnceStarted(starting, c, next) : serve(c, next)
+  }
+
+  return wireup as MiddlewareHandler
+}
+
+function withoutResult(next: Next): Next {
+  return async () => void (await next())
 }

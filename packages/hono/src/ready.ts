@@ -1,36 +1,39 @@
 import { WireupError } from '@wireup/core'
-import { injectionTarget, type RequestLifecycle } from '@wireup/core/adapter'
+import { injectionTarget, type RequestEngine } from '@wireup/core/adapter'
 import type { Context } from 'hono'
 import type { RouterRoute } from 'hono/types'
-import { chainOf } from './chain.ts'
+import { chainOf, trackEntry } from './chain.ts'
 import { covers, describeRoute, handlerOf } from './routes.ts'
 
 const startUps = new WeakMap<object, StartUp>()
 
 /** Starts the container of one `wireupHono` middleware, and has each route behind it checked once. */
 export class StartUp {
-  readonly #lifecycle: RequestLifecycle<Context>
+  readonly #engine: Pick<RequestEngine<Context>, 'ready'>
   readonly #checked = new WeakSet<RouterRoute>()
   #started = false
 
-  constructor(middleware: object, lifecycle: RequestLifecycle<Context>) {
-    this.#lifecycle = lifecycle
+  constructor(middleware: object, engine: Pick<RequestEngine<Context>, 'ready'>) {
+    this.#engine = engine
     startUps.set(middleware, this)
   }
 
   async check(routes: readonly RouterRoute[]): Promise<void> {
-    await this.#lifecycle.ready(routes.map(describeRoute))
+    await this.#engine.ready(routes.map(describeRoute))
     this.#started = true
     for (const route of routes) this.#checked.add(route)
   }
 
-  /** Does what `ready` was not called for. A middleware can't see its app, only the routes of each request. */
+  /** Tracks the request's routes, and does what `ready` was not called for. A middleware can't see its app, only the routes of each request. */
   catchUp(c: Context): Promise<void> | undefined {
     const chain = chainOf(c)
     let unchecked: RouterRoute[] | undefined = this.#started ? undefined : []
     for (let index = c.req.routeIndex + 1; index < chain.length; index++) {
-      const route = chain[index]?.[0][1]
-      if (!route || this.#checked.has(route)) continue
+      const entry = chain[index]?.[0]
+      if (!entry) continue
+      trackEntry(entry)
+      const route = entry[1]
+      if (this.#checked.has(route)) continue
       // The rest belongs to another container.
       if (startUps.has(handlerOf(route))) break
       unchecked ??= []

@@ -1,12 +1,12 @@
 import { methodOf } from '../functions/handlers.ts'
 import { wrap } from '../functions/wrap.ts'
+import { injectedFunctionOf } from '../providers/injected-function.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { isAsync } from '../providers/recipe.ts'
-import { siteOf } from '../providers/site.ts'
 
 /** For a function with injected parameters, the function that its author wrote. Otherwise `undefined`. */
 export function injectionTarget(fn: unknown): ((...args: never) => unknown) | undefined {
-  return siteOf(fn)?.target
+  return injectedFunctionOf(fn)?.target
 }
 
 /**
@@ -19,16 +19,16 @@ export function mapResult(
   map: (result: unknown, args: unknown[]) => unknown,
   before?: (args: unknown[]) => void,
 ): Callable {
-  const site = siteOf(fn)
-  if (!before && isAsync(site?.target ?? fn)) return fn
-  if (!site) {
+  const injected = injectedFunctionOf(fn)
+  if (!before && isAsync(injected?.target ?? fn)) return fn
+  if (!injected) {
     return function (this: unknown, ...args: unknown[]): unknown {
       before?.(args)
       return map(fn.apply(this, args), args)
     }
   }
-  const { handler } = site
-  if (!handler) return wrap({ ...site, target: mapResult(site.target, map, before) }, fn.length)
+  const { handler } = injected
+  if (!handler) return wrap({ ...injected, target: mapResult(injected.target, map, before) }, fn.length)
 
   // The method may have injected parameters of its own, and an override may replace it.
   const methods = new WeakMap<Callable, Callable>()
@@ -38,5 +38,5 @@ export function mapResult(
     return methods.get(method)?.apply(this, args as unknown[])
   }
   const { owner, method: name } = handler
-  return wrap({ ...site, target }, fn.length)
+  return wrap({ ...injected, target }, fn.length)
 }

@@ -1,12 +1,16 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
 import type { Container } from '../container/types.ts'
 import type { Token } from '../keys/key.ts'
-import { holdNodeResponse } from './hold-response.ts'
-import { describeNodeRequest, watchNodeResponse } from './node-response.ts'
-import { requestLifecycle } from './request-lifecycle.ts'
+import { requestEngine } from './engine.ts'
+import { describeNodeRequest } from './node-response.ts'
+import type {
+  Http2ServerRequest,
+  Http2ServerResponse,
+  IncomingMessage,
+  ServerResponse,
+} from './node-types.ts'
 import { requestToken } from './request-token.ts'
-import type { Adapter, AdapterOptions, RequestScope, Route } from './types.ts'
+import { trackStep } from './track-step.ts'
+import type { AdapterOptions, Framework, RequestScope, RequestTracker, Route } from './types.ts'
 
 /** Node's own request, over HTTP/1 or HTTP/2. */
 export type NodeRequest = IncomingMessage | Http2ServerRequest
@@ -23,31 +27,24 @@ export interface WiredListener<Request, Response> {
   ready(routes?: Iterable<Route>): Promise<void>
 }
 
-/** A Node request does not lead to its response. */
-const responses = new WeakMap<NodeRequest, NodeResponse>()
-
-function responseTo(request: NodeRequest): NodeResponse {
-  return responses.get(request) as NodeResponse
-}
-
-const adapter: Adapter<NodeRequest> = {
+const framework: Framework<NodeRequest, NodeResponse> = {
   name: 'wireupListener',
   describe: (request) => describeNodeRequest(request),
-  holdResponse: (request, scope) => holdNodeResponse(scope, responseTo(request)),
+  nodeResponse: (response) => response,
 }
 
 /** The key of the request that `wireupListener` is serving. */
 export const NodeRequest: Token<NodeRequest> = /* @__PURE__ */ requestToken(
   'NodeRequest',
-  adapter,
+  framework,
   (request) => request,
 )
 
 /** The key of the response that `wireupListener` is serving. */
 export const NodeResponse: Token<NodeResponse> = /* @__PURE__ */ requestToken(
   'NodeResponse',
-  adapter,
-  responseTo,
+  framework,
+  (_request, response) => response,
 )
 
 /**
@@ -67,37 +64,26 @@ export function wireupListener<
   listener: (request: Request, response: Response, ...injected: never[]) => unknown,
   options?: AdapterOptions,
 ): WiredListener<Request, Response> {
-  const lifecycle = requestLifecycle(container, adapter, options)
+  const engine = requestEngine<NodeRequest, NodeResponse>(container, { ...framework, run }, options)
+  const tracked = trackStep(listener, { style: 'promise' })
   let started = false
 
   async function ready(routes: Iterable<Route> = []): Promise<void> {
-    await lifecycle.ready([{ name: 'The listener', handler: listener, arity: 2 }, ...routes])
+    await engine.ready([{ name: 'The listener', handler: listener, arity: 2 }, ...routes])
     started = true
   }
 
-  async function serve(request: Request, response: Response): Promise<void> {
-    let scope: RequestScope | undefined
+  async function run(scope: RequestTracker<NodeRequest, NodeResponse>, next: () => unknown): Promise<void> {
+    const { response } = scope
     try {
-      scope = lifecycle.open(request)
-    } catch {
-      return answer(response, 503)
-    }
-    // Wrapped twice: the outer one sees to the scope.
-    if (!scope) return void (await listener(request, response))
-    responses.set(request, response)
-    scope.hold()
-    watchNodeResponse(scope, request, response)
-    try {
-      if (!started) await ready()
-      await scope.run(() => listener(request, response))
+      await (started ? next() : scope.call(() => ready().then(next)))
     } catch (error) {
-      scope.fail(error)
-      await answerFailure(scope, response, error)
-    } finally {
-      scope.release()
+      await scope.call(() => answerFailure(scope, response, error))
     }
   }
 
+  const serve = (request: Request, response: Response): unknown =>
+    engine.serve(request, response, () => tracked(request, response))
   return Object.assign(serve, { ready })
 }
 
@@ -112,16 +98,12 @@ async function answerFailure(scope: RequestScope, response: NodeResponse, error:
     // A body that is cut short must not look whole.
     if (!response.writableEnded) response.destroy(error as Error)
   } else {
-    answer(response, 500)
+    for (const name of response.getHeaderNames()) response.removeHeader(name)
+    response.statusCode = 500
+    response.end()
   }
   // A listener that stops because its response is over has no news to tell.
   const { aborted, reason } = scope.signal
   const cutOff = (error as NodeJS.ErrnoException | undefined)?.code === 'ERR_STREAM_PREMATURE_CLOSE'
   if (!(aborted && (cutOff || error === reason))) scope.report(error)
-}
-
-function answer(response: NodeResponse, status: number): void {
-  for (const name of response.getHeaderNames()) response.removeHeader(name)
-  response.statusCode = status
-  response.end()
 }

@@ -1,51 +1,112 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
-import type { Socket } from 'node:net'
 import type { HttpRequest } from './http-request.ts'
+import type {
+  Http2ServerRequest,
+  Http2ServerResponse,
+  IncomingMessage,
+  ServerResponse,
+} from './node-types.ts'
 import type { RequestScope } from './types.ts'
+import { afterMicrotasks } from './waits.ts'
 
 type NodeRequest = IncomingMessage | Http2ServerRequest
 type NodeResponse = ServerResponse | Http2ServerResponse
+export type AnyResponse = NodeResponse
 /** A scope, or something of an adapter's own that stands before one. */
 type Watcher = Pick<RequestScope, 'complete' | 'abort'>
 
+// Kept on the response, so that all requests share the same listeners.
+const WATCHER = Symbol('wireup.watcher')
+const FINISHED = Symbol('wireup.finished')
+
+type Watched = NodeResponse & {
+  [WATCHER]?: Watcher | undefined
+  [FINISHED]?: boolean
+  /** On a response of Fastify's `inject`. It has a stream if the test reads the body as one. */
+  readonly _lightMyRequest?: { readonly stream?: IncomingMessage }
+}
+
+/** Goes by the stream's own methods, since an app may have given its responses a helper named `stream`. */
+export function isHttp2(response: NodeResponse): response is Http2ServerResponse {
+  return typeof (response as Partial<Http2ServerResponse>).stream?.respond === 'function'
+}
+
 /** Tells the scope when a Node response is complete or its client has left, over HTTP/1 or HTTP/2. */
 export function watchNodeResponse(scope: Watcher, request: NodeRequest, response: NodeResponse): void {
-  const stream = 'stream' in response ? response.stream : undefined
   // A request that a test made up may have no socket.
-  const socket: Socket | undefined = request.socket
+  const socket: NodeRequest['socket'] | undefined = request?.socket
+  const http2 = isHttp2(response)
   // A listener that is added after the client has left never fires.
-  if (stream ? stream.destroyed : (response as ServerResponse).destroyed || socket?.destroyed) {
+  if (http2 ? response.stream.destroyed : response.destroyed || socket?.destroyed) {
     scope.abort()
-  } else if (stream) {
-    // HTTP/2 emits `finish` after an abort too.
-    response.on('close', () =>
-      stream.aborted || stream.rstCode ? scope.abort() : scope.complete(response.statusCode),
-    )
-  } else {
-    let finished = false
-    response.on('finish', () => {
-      // Node 20 emits `finish` also when it gives up on a body that the client never took.
-      finished = !socket?.destroyed && !socket?.errored
-    })
-    response.on('close', () => (finished ? scope.complete(response.statusCode) : scope.abort()))
-    if (socket && !response.socket) watchWhileQueued(scope, socket, response as ServerResponse)
+    return
+  }
+  const watched: Watched = response
+  const earlier = watched[WATCHER]
+  watched[WATCHER] = earlier ? both(scope, earlier) : scope
+  if (earlier) return
+  if (http2) {
+    response.on('close', onStreamClose)
+    return
+  }
+  response.on('finish', onFinish).on('close', onClose)
+  if (socket && !response.socket) watchWhileQueued(socket, response)
+  watched._lightMyRequest?.stream?.once('close', onClose.bind(response))
+}
+
+export function stopWatching(response: Watched): void {
+  response[WATCHER] = undefined
+}
+
+function both(first: Watcher, second: Watcher): Watcher {
+  return {
+    complete(status: number): void {
+      first.complete(status)
+      second.complete(status)
+    },
+    abort(reason: unknown): void {
+      first.abort(reason)
+      second.abort(reason)
+    },
   }
 }
 
-const queues = new WeakMap<Socket, Set<Watcher>>()
+/** HTTP/2 emits `finish` after an abort too. */
+function onStreamClose(this: Watched & Http2ServerResponse): void {
+  if (this.stream.aborted || this.stream.rstCode) this[WATCHER]?.abort()
+  else this[WATCHER]?.complete(this.statusCode)
+}
+
+function onFinish(this: Watched & ServerResponse): void {
+  const socket = this.req?.socket
+  // Node 20 emits `finish` also when it gives up on a body that the client never took.
+  this[FINISHED] ||= !socket?.destroyed && !socket?.errored
+  // A server has taken its socket back by now, and goes on to emit `close`. The adapters for Lambda do neither.
+  if (this.socket !== null) afterMicrotasks(onClose.bind(this))
+}
+
+function onClose(this: Watched & ServerResponse): void {
+  if (this[FINISHED]) {
+    this[WATCHER]?.complete(this.statusCode)
+    return
+  }
+  // A body that fails destroys the response with its error. So does Node, when a pipelining client leaves.
+  const error = this.errored as NodeJS.ErrnoException | null | undefined
+  this[WATCHER]?.abort(error && error.code !== 'ECONNRESET' ? error : undefined)
+}
+
+const queues = new WeakMap<object, Set<Watched>>()
 
 /** A pipelined response that is waiting for its turn gets no `close` when the socket drops. */
-function watchWhileQueued(scope: Watcher, socket: Socket, response: ServerResponse): void {
+function watchWhileQueued(socket: NodeRequest['socket'], response: ServerResponse): void {
   const queue = queues.get(socket) ?? new Set()
   if (!queues.has(socket)) {
     queues.set(socket, queue)
-    socket.once('close', () => {
-      for (const queued of queue) queued.abort()
+    socket.once?.('close', () => {
+      for (const queued of queue) queued[WATCHER]?.abort()
     })
   }
-  queue.add(scope)
-  response.once('socket', () => queue.delete(scope))
+  queue.add(response)
+  response.once('socket', () => queue.delete(response))
 }
 
 /** The `HttpRequest` of a Node request. Pass `url` where the framework has rewritten the request's own. */

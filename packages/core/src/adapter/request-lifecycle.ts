@@ -1,50 +1,82 @@
-import { internals, WiredContainer } from '../container/container.ts'
-import { checkDuration } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
-import { WireupError } from '../errors/wireup-error.ts'
-import { ambient, scopeOn } from '../scopes/ambient.ts'
-import { LiveRequestScope } from './request-scope.ts'
-import { buildHandlers, checkRoutes } from './routes.ts'
-import type { Adapter, AdapterOptions, RequestLifecycle, RequestScope, Route } from './types.ts'
+import { scopeOn } from '../scopes/ambient.ts'
+import { Engine } from './engine.ts'
+import type {
+  Adapter,
+  AdapterOptions,
+  Framework,
+  RequestLifecycle,
+  RequestScope,
+  RequestTracker,
+} from './types.ts'
 
-/** The start of every adapter: joins a framework to a container. */
+/** Joins a framework to a container, for an adapter that drives each scope itself. `requestEngine` does more. */
 export function requestLifecycle<Request extends object>(
   container: Container,
   adapter: Adapter<Request>,
   options: AdapterOptions = {},
 ): RequestLifecycle<Request> {
-  const owner = internals(container, adapter.name)
-  // A scope of this copy can't run the resolvers of another.
-  if (!(owner instanceof WiredContainer)) {
-    throw new WireupError(
-      'INCOMPATIBLE_COPY',
-      `${adapter.name} and its container come from two copies of @wireup/core.\n  Fix: Find them with \`npm ls @wireup/core\`, or in your bundle, and keep one.`,
-    )
+  const framework: Framework<Request> = {
+    name: adapter.name,
+    describe: (request) => adapter.describe(request),
+    log: adapter.log?.bind(adapter),
+    holdResponse: (scope) => adapter.holdResponse?.(scope.request, viewOf(scope)) ?? true,
   }
-  const settings = {
-    adapter,
-    onError: options.onError,
-    gracePeriod: checkDuration('gracePeriod', options.gracePeriod),
-  }
+  const engine = new Engine(container, framework, options)
   return {
     open(request: Request): RequestScope | undefined {
-      const current = scopeOn(request)
-      // A web Request may be sent again, long after its first scope has closed.
-      if (current?.owner === owner && !current.closed) return undefined
-      owner.scopeOpened()
-      return new LiveRequestScope(owner, settings, request)
+      const scope = engine.open(request, undefined)
+      return scope && viewOf(scope)
     },
-    async ready(routes: Iterable<Route>): Promise<void> {
-      const all = [...routes]
-      checkRoutes(owner, all)
-      if (ambient.checkOnly) return
-      await owner.start()
-      await buildHandlers(owner, all)
-    },
+    ready: (routes) => engine.ready(routes),
   }
 }
 
 /** The scope that is kept on a request, if an adapter has opened one. */
 export function scopeOf(request: object): RequestScope | undefined {
-  return scopeOn(request) as RequestScope | undefined
+  const scope = scopeOn(request) as RequestTracker | undefined
+  return scope && viewOf(scope)
+}
+
+const VIEW = Symbol('wireup.view')
+
+function viewOf(scope: RequestTracker & { [VIEW]?: RequestScope }): RequestScope {
+  scope[VIEW] ??= new AdapterView(scope) as unknown as RequestScope
+  return scope[VIEW]
+}
+
+/**
+ * A scope as such an adapter sees it. The one difference is `fail`. From an adapter it means that user code
+ * threw, so no 2xx may follow. From a service it only asks for a rollback.
+ */
+class AdapterView {
+  readonly #scope: RequestTracker
+
+  constructor(scope: RequestTracker) {
+    this.#scope = scope
+  }
+
+  get closed(): boolean {
+    return this.#scope.closed
+  }
+
+  get signal(): AbortSignal {
+    return this.#scope.signal
+  }
+
+  fail(error: unknown): void {
+    this.#scope.threw(error)
+  }
+
+  static {
+    const passedOn = [
+      ...['get', 'getAsync', 'has', 'set', 'waitUntil', 'unit', 'close', 'run', 'attach', 'hold', 'release'],
+      ...['track', 'beforeResponse', 'complete', 'abort', 'whenClosed', 'report', Symbol.asyncDispose],
+    ]
+    for (const name of passedOn) {
+      Reflect.set(AdapterView.prototype, name, function (this: AdapterView, ...args: unknown[]): unknown {
+        return Reflect.get(this.#scope, name).apply(this.#scope, args)
+      })
+    }
+  }
 }

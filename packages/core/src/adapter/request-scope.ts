@@ -1,234 +1,313 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { closeAll } from '../resolvers/cleanup.ts'
-import type { Failure, Resource } from '../resolvers/resource.ts'
+import type { Node } from '../graph/node.ts'
+import { isAsync } from '../providers/recipe.ts'
+import type { Closer } from '../resolvers/cleanup.ts'
+import type { Resource } from '../resolvers/resource.ts'
 import { SCOPE } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
+import type { Call } from '../scopes/call.ts'
 import { deliver } from '../scopes/deliver.ts'
 import type { ErrorHandler, ScopeOwner } from '../scopes/types.ts'
+import { Commit } from './commit.ts'
+import { holdNodeResponse } from './held-response.ts'
 import type { HttpRequest } from './http-request.ts'
-import type { Adapter, RequestScope } from './types.ts'
+import { type AnyResponse, stopWatching } from './node-response.ts'
+import { Overtime } from './overtime.ts'
+import { Step } from './step.ts'
+import type { Framework, RequestTracker, Role } from './types.ts'
+import { afterMicrotasks } from './waits.ts'
 
 /** What all the requests of one app have in common. */
 export interface RequestSettings {
-  readonly adapter: Adapter<object>
+  readonly framework: Framework<object>
   readonly onError: ErrorHandler | undefined
   readonly gracePeriod: number
 }
 
 const WORKING = 0
-/** It uses a `before-response` resource, so the adapter will hold its response back. */
-const HOLDING = 1
-const RESPONDING = 2
-const OVER = 3
+/** User code has handed its response to the framework. */
+const ANSWERED = 1
+/** The response is about to be sent, or is being sent. */
+const SENDING = 2
+const COMPLETE = 3
+const ABORTED = 4
 
-/** Microtasks enough for an error to pass through the promises that lie between a handler and its adapter. */
-const SETTLING_TURNS = 16
+const SWITCHING_PROTOCOLS = 101
+const HELPER: Role = { style: 'promise', phase: 'sending' }
 
-/** The rules of a request, in one place for every adapter. `RequestScope`, in types.ts, documents them. */
-export class LiveRequestScope extends BaseScope implements RequestScope {
+/** What few requests need, kept apart so that the others are cheaper to open. */
+interface Rare {
+  /** The scope of another container, whose app the request came through. */
+  enclosing?: LiveRequestScope
+  /** Whether its failure was an error of user code, and not just a call of `fail`. */
+  threw?: boolean
+  overtime?: Overtime
+}
+
+/** One request: its scope, and how far its response has got. `RequestTracker`, in types.ts, documents it. */
+export class LiveRequestScope extends BaseScope implements RequestTracker {
   declare readonly settings: RequestSettings
-  /** Dropped once the scope has closed, because a timer or socket may keep the scope itself for long. */
-  declare request: object | undefined
+  declare request: object
+  declare response: unknown
+  /** The latest call of a function that may respond. */
+  declare step: Step | undefined
   declare private phase: number
-  /** Whether a `before-response` resource may still be used. */
-  declare private beforeCommit: boolean
-  declare private committing: Promise<void> | undefined
-  /** Set if the scope closed under a handler that has yet to respond: whether its write was lost. */
-  declare private cutShort: Promise<Failure | undefined> | undefined
-  declare private onCleanupsDone: ((failure: Failure | undefined) => void) | undefined
-  declare private graceTimer: ReturnType<typeof setTimeout> | undefined
+  /** Made when the request first uses a `before-response` resource. */
+  declare private commit: Commit | undefined
+  declare private rare: Rare | undefined
 
-  constructor(owner: ScopeOwner, settings: RequestSettings, request: object) {
+  constructor(owner: ScopeOwner, settings: RequestSettings, request: object, response: unknown) {
     super(owner)
     this.settings = settings
     this.request = request
+    this.response = response
+    this.step = undefined
     this.phase = WORKING
-    this.beforeCommit = true
-    this.committing = undefined
-    this.cutShort = undefined
-    this.graceTimer = undefined
+    this.commit = undefined
+    this.rare = undefined
     this.attach(request)
+  }
+
+  get nodeResponse(): AnyResponse | undefined {
+    return this.request && this.settings.framework.nodeResponse?.(this.response)
+  }
+
+  get callback(): ((error?: unknown) => void) | undefined {
+    return this.step?.callback
+  }
+
+  get hasAnswer(): boolean {
+    return this.phase !== WORKING && (this.phase !== ABORTED || this.overtime.hadAnswer)
+  }
+
+  /** Whether the response is complete, or never will be. */
+  get over(): boolean {
+    return this.phase >= COMPLETE
+  }
+
+  get aborted(): boolean {
+    return this.phase === ABORTED
+  }
+
+  get hasThrown(): boolean {
+    return this.rare?.threw === true
+  }
+
+  /** How many pieces of work keep the scope open. */
+  get work(): number {
+    return this.holds
+  }
+
+  get hasResources(): boolean {
+    return this.resources !== undefined && this.resources.length > 0
+  }
+
+  get overtime(): Overtime {
+    this.rare ??= {}
+    this.rare.overtime ??= new Overtime(this)
+    return this.rare.overtime
   }
 
   attach(carrier: object): void {
     ;(carrier as { [SCOPE]?: BaseScope })[SCOPE] = this
   }
 
+  /** The enclosing scope outlasts this one, and fails with it. */
+  nestIn(enclosing: LiveRequestScope): void {
+    this.rare = { enclosing }
+    enclosing.track(this.whenClosed())
+  }
+
   describeRequest(): HttpRequest | undefined {
-    return this.request && this.settings.adapter.describe(this.request)
+    return this.request && this.settings.framework.describe(this.request)
+  }
+
+  override report(error: unknown, service?: string): void {
+    const { request } = this
+    const { framework, onError = this.owner.onError } = this.settings
+    const log = request && framework.log && ((): void => framework.log?.(request, error, service))
+    deliver(onError ?? log, error, service)
+  }
+
+  // User code at work
+
+  call<T>(fn: () => T): T {
+    return new Step(this, HELPER, 0).start(fn, undefined, undefined, []) as T
   }
 
   track<T>(result: T): T {
-    if (result instanceof Promise) {
-      this.hold()
-      result.then(
-        () => this.handOver(),
-        (error: unknown) => {
-          this.fail(error)
-          this.handOver()
-        },
-      )
-    }
+    if (result instanceof Promise) this.call(() => result)
     return result
   }
 
+  /** Whether the framework's latest call is being passed on, as a wrapper passes it to the function inside. */
+  isCalledWith(args: readonly unknown[]): boolean {
+    return this.step?.isCalledWith(args) === true
+  }
+
+  override invoke(entry: Node, call: Call, self: unknown, args: unknown[], now: boolean): unknown {
+    const { framework } = this.settings
+    // A class handler only finds its method, which comes here in turn if it injects anything.
+    if (call.handler || !this.request) return super.invoke(entry, call, self, args, now)
+    const role = framework.roleOf?.(this, args.slice(0, call.own), isAsync(call.target))
+    if (role) return new Step(this, role, call.own).start(call.target, { entry, call }, self, args)
+    if (!this.step?.isCalledWith(args)) return super.invoke(entry, call, self, args, now)
+    return this.step.watchInner(call, args, (watched) => super.invoke(entry, watched, self, args, now))
+  }
+
+  /** Releases a hold. If that may close the scope, the framework first gets to call its next function. */
+  endWork(): void {
+    if (this.phase < COMPLETE || this.closed) this.release()
+    else afterMicrotasks(this.release.bind(this))
+  }
+
+  stopWaitingFor(step: Step): void {
+    this.rare?.overtime?.remove(step)
+  }
+
+  override hold(): void {
+    super.hold()
+    this.rare?.overtime?.review()
+  }
+
+  override release(): void {
+    super.release()
+    this.rare?.overtime?.review()
+  }
+
+  threw(error: unknown): void {
+    this.rare ??= {}
+    this.rare.threw = true
+    this.fail(error)
+    this.rare.enclosing?.threw(error)
+  }
+
+  override close(error?: unknown): Promise<void> {
+    if (error !== undefined) this.threw(error)
+    return super.close(error)
+  }
+
+  answered(): void {
+    if (this.phase === WORKING) this.phase = ANSWERED
+    this.step?.yieldRequest()
+    this.rare?.overtime?.answered()
+  }
+
+  // The commit
+
   override admitEarly(name: string): void {
-    if (this.beforeCommit && this.phase === WORKING) {
-      this.phase = HOLDING
-      this.beforeCommit = this.settings.adapter.holdResponse?.(this.request as object, this) ?? true
+    if (!this.commit && this.phase < SENDING) {
+      this.commit = new Commit(this)
+      if (!this.holdResponse()) this.commit.admits = false
     }
-    if (this.beforeCommit) return
+    if (this.commit ? this.commit.admits : this.phase === ABORTED) return
     throw new WireupError(
       'SCOPE_CLOSED',
-      `${name} closes before the response, and the response has begun.\n  Fix: Use it before responding. A streamed body or background work needs a resource without close: 'before-response', or a scope of its own.`,
+      `${name} closes before the response, and the response has begun.\n  Fix: Use it before responding. In a streamed body or in background work, use scope.unit(…), or a resource without close: 'before-response'.`,
     )
   }
 
   override keep(resource: Resource): void {
     super.keep(resource)
+    this.rare?.overtime?.review()
     // Its factory was still running when the response went out. It will be closed, but must not be used.
     if (this.closesEarly(resource.node)) this.admitEarly(resource.node.recipe.name)
   }
 
   beforeResponse(status: number): Promise<void> | undefined {
     // If the client has left, there is no response to wait for: the resources close with the scope.
-    if (this.phase >= RESPONDING) return this.phase === RESPONDING ? this.committing : undefined
-    this.phase = RESPONDING
-    if (this.cutShort) {
-      this.committing = this.cutShort.then((failure) => {
-        if (failure && status < 400) throw commitFailed(failure.error)
-      })
-      return this.committing
-    }
-    if (!this.resources?.some(({ node }) => this.closesEarly(node))) {
-      this.beforeCommit = false
-      return undefined
-    }
-    this.hold()
-    this.committing = this.commit(status).finally(() => {
-      this.committing = undefined
-      this.release()
-    })
-    return this.committing
+    if (this.phase >= SENDING) return this.phase === SENDING ? this.commit?.pending : undefined
+    this.phase = SENDING
+    const committing = this.commit?.begin(status)
+    this.step?.yieldRequest()
+    return committing
+  }
+
+  get hasEarlyResources(): boolean {
+    if (this.resources) for (const { node } of this.resources) if (this.closesEarly(node)) return true
+    return false
+  }
+
+  /** Closes the `before-response` resources and their dependents, and keeps the others. */
+  closeEarlyResources(closer: Closer): void {
+    const resources = this.resources ?? []
+    this.resources = resources.filter(({ node }) => !this.closesEarly(node))
+    const all = this.resources.length === 0
+    this.runCleanup(all ? resources : resources.filter(({ node }) => this.closesEarly(node)), closer)
+  }
+
+  /** A status of 500 or above is a failure, even if nothing threw. */
+  judge(status: number): void {
+    if (status < 500 || this.failure) return
+    this.fail(new WireupError('REQUEST_FAILED', `The request was answered with status ${status}.`))
+  }
+
+  private holdResponse(): boolean {
+    const { framework } = this.settings
+    if (framework.holdResponse) return framework.holdResponse(this)
+    const { nodeResponse } = this
+    return !nodeResponse || holdNodeResponse(this, nodeResponse)
+  }
+
+  // The end
+
+  upgrade(): Promise<void> | undefined {
+    const { nodeResponse } = this
+    if (nodeResponse) stopWatching(nodeResponse)
+    return this.beforeResponse(SWITCHING_PROTOCOLS)
   }
 
   complete(status: number): void {
-    if (this.phase === OVER) return
+    if (this.over) return
     this.judge(status)
-    this.beforeCommit = false
-    this.finishResponse()
+    if (this.commit) this.commit.admits = false
+    this.step?.yieldRequest()
+    this.phase = COMPLETE
+    this.end()
+    if (!this.closed) this.overtime.begin()
   }
 
   abort(reason?: unknown): void {
-    if (this.phase === OVER) return
+    if (this.over) return
     const error =
       reason ?? new WireupError('REQUEST_ABORTED', 'The client left before the response was complete.')
     this.fail(error)
     // Held, so that a listener of the signal can still use the scope.
     this.hold()
-    this.finishResponse()
+    this.overtime.hadAnswer = this.hasAnswer
+    this.phase = ABORTED
+    this.end()
+    this.step?.waitInOvertime()
+    if (!this.closed) this.overtime.begin()
     this.controller.abort(error)
-    this.release()
-  }
-
-  override report(error: unknown, service?: string): void {
-    const { request } = this
-    const { adapter, onError = this.owner.onError } = this.settings
-    const log = request && adapter.log && ((): void => adapter.log?.(request, error, service))
-    deliver(onError ?? log, error, service)
+    // Node tells the request a tick later than the response, and the framework's hooks for that may inject.
+    if (this.nodeResponse) this.endWork()
+    else this.release()
   }
 
   protected override closeResources(): void {
-    clearTimeout(this.graceTimer)
+    this.rare?.overtime?.stop()
     // A close by force must still not overtake a commit.
+    const committing = this.commit?.pending
+    if (committing) this.closeAfter(committing)
+    else super.closeResources()
+  }
+
+  private closeAfter(committing: Promise<void>): void {
     const rest = (): void => super.closeResources()
-    if (this.committing) return void this.committing.then(rest, rest)
-    if (this.phase === HOLDING && this.resources) {
-      this.cutShort = new Promise((resolve) => {
-        this.onCleanupsDone = resolve
-      })
-    }
-    rest()
+    committing.then(rest, rest)
   }
 
   override cleanupsDone(): void {
-    this.onCleanupsDone?.(this.failure)
+    if (this.commit) this.commit.failure = this.failure
     super.cleanupsDone()
   }
 
   protected override done(): void {
-    clearTimeout(this.graceTimer)
-    this.request = undefined
-    super.done()
+    // A timer or a socket may keep the scope itself for long, through the async context.
+    this.request = undefined as never
+    this.response = undefined
+    this.step = undefined
+    if (!this.rare?.overtime?.uncounted) super.done()
   }
-
-  /** If this is what would close the scope, the framework first gets to call its next handler, which holds it. */
-  private handOver(): void {
-    if (this.phase === OVER) queueMicrotask(() => this.release())
-    else this.release()
-  }
-
-  private judge(status: number): void {
-    if (status < 500 || this.failure) return
-    this.fail(new WireupError('REQUEST_FAILED', `The request was answered with status ${status}.`))
-  }
-
-  private async commit(status: number): Promise<void> {
-    // An error that came first may have been turned into a redirect, but never into a success.
-    const claimsSuccess = status < (this.failure ? 300 : 400)
-    // Lets a handler that responds and then throws be seen to.
-    await undefined
-    for (let turn = 0; turn < SETTLING_TURNS && this.holds > 1 && !this.failure; turn++) await undefined
-    this.judge(status)
-    if (this.failure && this.holds > 1) await new Promise((resolve) => setTimeout(resolve))
-    let failure = this.failure
-    // A failure may come from elsewhere, such as a timeout, while the handler is still using its transaction.
-    // Nothing will be committed, so the rollback can wait for it.
-    if (!this.closed && !(failure && this.holds > 1)) {
-      this.beforeCommit = false
-      const resources = this.resources ?? []
-      const closesEarly = ({ node }: Resource): boolean => this.closesEarly(node)
-      this.resources = resources.filter((resource) => !closesEarly(resource))
-      const failedBefore = failure !== undefined
-      const closer = {
-        failure,
-        cleanupFailed: (error: unknown, { node }: Resource): void => {
-          if (closer.failure) this.report(error, node.recipe.name)
-          closer.failure ??= { error }
-          this.fail(error)
-        },
-      }
-      await this.run(() => closeAll(resources.filter(closesEarly), closer))
-      failure = closer.failure
-      if (failure && !failedBefore) throw commitFailed(failure.error)
-    }
-    if (failure && claimsSuccess) throw commitFailed(failure.error)
-  }
-
-  private finishResponse(): void {
-    this.phase = OVER
-    this.end()
-    if (this.closed) return
-    this.graceTimer = setTimeout(() => this.expire(), this.settings.gracePeriod)
-    this.graceTimer.unref?.()
-  }
-
-  private expire(): void {
-    const { method, url } = this.describeRequest() ?? {}
-    // The query is left out, as it may hold a secret.
-    const error = new WireupError(
-      'GRACE_PERIOD_EXPIRED',
-      `${method} ${url?.split('?')[0]} still had work running ${this.settings.gracePeriod} ms after its response was over, and its scope is closing anyway.\n  Fix: Stop the work when scope.signal aborts, or raise \`gracePeriod\`.`,
-    )
-    this.report(error)
-    this.force(error)
-  }
-}
-
-function commitFailed(cause: unknown): WireupError {
-  return new WireupError(
-    'COMMIT_FAILED',
-    "The request's work was not committed, so its response was withheld.",
-    { cause },
-  )
 }

@@ -1,18 +1,18 @@
 import { createToken, type Token } from '../keys/key.ts'
 import type { LiveRequestScope } from './request-scope.ts'
-import type { Adapter } from './types.ts'
+import type { Adapter, Framework } from './types.ts'
 
 /** Makes a key for one of a framework's own objects. It costs a request nothing unless it is injected. */
-export function requestToken<T, Request extends object>(
+export function requestToken<T, Request extends object, Response = unknown>(
   name: string,
-  adapter: Adapter<Request>,
-  read: (request: Request) => T,
+  adapter: Framework<Request, Response> | Adapter<Request>,
+  read: (request: Request, response: Response) => T,
 ): Token<T> {
   return createToken(name, {
     suppliedBy: 'scope',
-    read(scope: Partial<LiveRequestScope>): T | undefined {
-      return scope.settings?.adapter.name === adapter.name && scope.request
-        ? read(scope.request as Request)
+    read({ settings, request, response }: Partial<LiveRequestScope>): T | undefined {
+      return settings?.framework.name === adapter.name && request
+        ? read(request as Request, response as Response)
         : undefined
     },
   })

@@ -1,4 +1,5 @@
 import type { RequestScope } from './types.ts'
+import { afterTimers } from './waits.ts'
 
 type Reader = ReadableStreamDefaultReader<Uint8Array>
 type Read = ReturnType<Reader['read']>
@@ -29,17 +30,16 @@ export function watchWebResponse(
 
 async function watch(scope: RequestScope, request: Request, response: Response): Promise<Response> {
   const { status } = response
-  // Nothing says whether a body is a stream, short of reading it. The copy stays as the runtime made it, with
-  // its length and its default content type. An upgrade has no body, and can't be copied.
-  const copy = status === 101 ? response : response.clone()
-  const reader: Reader | undefined = response.body?.getReader()
+  // Nothing says whether a body is a stream, short of reading it. A copy is read, so that the response stays as
+  // the runtime made it, with its length and its default content type. An upgrade has no body, and can't be copied.
+  const reader: Reader | undefined = status === 101 ? undefined : response.clone().body?.getReader()
   const reads: Read[] = []
   if (!reader || (await endsAtOnce(reader, reads))) {
     scope.complete(status)
-    return reader ? copy : response
+    return response
   }
   // It would otherwise collect every chunk, and keep a cancellation from reaching the source.
-  copy.body?.cancel().catch(ignore)
+  response.body?.cancel().catch(ignore)
   if (request.method !== 'HEAD') return new Response(relay(scope, status, reader, reads), response)
   // Nobody would ever read it.
   discardBody(scope, reader)
@@ -63,9 +63,9 @@ export function discardBody(
 
 /** Reads for as long as the body looks like one that is in memory, and notes each read in `reads`. */
 async function endsAtOnce(reader: Reader, reads: Read[]): Promise<boolean> {
-  let timer: ReturnType<typeof setTimeout> | undefined
+  let cancel = ignore
   const late = new Promise<undefined>((resolve) => {
-    timer = setTimeout(resolve, 0, undefined)
+    cancel = afterTimers(() => resolve(undefined))
   })
   try {
     for (let bytes = 0, short = 0; short < 2 && (bytes < MOST_BYTES || reads.length < 2); ) {
@@ -79,7 +79,7 @@ async function endsAtOnce(reader: Reader, reads: Read[]): Promise<boolean> {
     }
     return false
   } finally {
-    clearTimeout(timer)
+    cancel()
   }
 }
 

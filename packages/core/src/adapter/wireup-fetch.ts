@@ -1,8 +1,9 @@
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
-import { holdWebResponse } from './hold-web-response.ts'
-import { requestLifecycle } from './request-lifecycle.ts'
-import type { AdapterOptions, RequestScope } from './types.ts'
+import { requestEngine } from './engine.ts'
+import { trackStep } from './track-step.ts'
+import type { AdapterOptions, RequestTracker } from './types.ts'
+import { holdWebResponse } from './web-commit.ts'
 import { describeWebRequest, watchWebRequest } from './web-request.ts'
 import { watchWebResponse } from './web-response.ts'
 
@@ -12,8 +13,6 @@ export interface WiredFetch {
   /** Checks what the function injects and starts the container. If it is left out, the first request does. */
   ready(): Promise<void>
 }
-
-const adapter = { name: 'wireupFetch', describe: describeWebRequest }
 
 /**
  * Gives each request of a plain `(Request) => Response` function a scope. If the function throws or rejects,
@@ -29,35 +28,29 @@ export function wireupFetch(
   handler: (request: Request, ...rest: never[]) => Response | Promise<Response>,
   options?: AdapterOptions,
 ): WiredFetch {
-  const lifecycle = requestLifecycle(container, adapter, options)
+  const engine = requestEngine(container, { name: 'wireupFetch', describe: describeWebRequest, run }, options)
+  const tracked = trackStep(handler, { style: 'promise' })
   let started = false
 
   async function ready(): Promise<void> {
     // A Worker's function is given the request, its bindings and its execution context.
-    await lifecycle.ready([{ name: 'The fetch function', handler, arity: 3 }])
+    await engine.ready([{ name: 'The fetch function', handler, arity: 3 }])
     started = true
   }
 
-  async function serve(request: Request, ...rest: unknown[]): Promise<Response> {
-    const call = (): Response | Promise<Response> => handler(request, ...(rest as never[]))
-    let scope: RequestScope | undefined
-    try {
-      scope = lifecycle.open(request)
-    } catch {
-      return new Response('Service Unavailable', { status: 503 })
-    }
-    // Wrapped twice: the outer one sees to the scope.
-    if (!scope) return call()
+  // There is no response object until the function returns one, so the scope keeps the execution context in its place.
+  async function run(scope: RequestTracker<Request>, next: () => unknown): Promise<Response> {
+    const { request } = scope
     let response: Response
     scope.hold()
     try {
-      watchWebRequest(scope, request, rest[1] as object | undefined)
+      watchWebRequest(scope, request, scope.response as object | undefined)
       if (!started) await ready()
-      response = await scope.run(call)
+      response = (await next()) as Response
       if (!response?.headers)
         throw new WireupError('INVALID_ARGUMENT', 'The function given to wireupFetch returned no Response.')
     } catch (error) {
-      scope.fail(error)
+      scope.threw(error)
       if (error !== scope.signal.reason) scope.report(error)
       response = new Response('Internal Server Error', { status: 500 })
     } finally {
@@ -66,5 +59,7 @@ export function wireupFetch(
     return watchWebResponse(scope, request, (await holdWebResponse(scope, response)) ?? response)
   }
 
+  const serve = async (request: Request, ...rest: unknown[]): Promise<Response> =>
+    engine.serve(request, rest[1], () => tracked(request, ...(rest as never[])))
   return Object.assign(serve, { ready })
 }

@@ -1,10 +1,10 @@
 import { didYouMean } from '../errors/near-miss.ts'
 import { refuse, WireupError } from '../errors/wireup-error.ts'
 import { type Class, keyName } from '../keys/key.ts'
-import { invalidKey } from '../providers/bindings.ts'
+import { invalidKey } from '../providers/check.ts'
 import { handlerClasses } from '../providers/implicit.ts'
+import type { InjectedFunction } from '../providers/injected-function.ts'
 import type { Callable } from '../providers/parameters.ts'
-import type { Site } from '../providers/site.ts'
 import { wrap } from './wrap.ts'
 
 /** The methods of `T`, each as a function of its own. */
@@ -30,7 +30,7 @@ export function handlers<T>(owner: Class<T>): Handlers<T> {
     get(_: Handlers<T>, method: string | symbol): Callable | undefined {
       if (typeof method === 'symbol' || method === 'then') return undefined
       if (!made.has(method))
-        made.set(method, wrap(handlerSite(owner, method), declaredMethod(owner, method)?.length ?? 0))
+        made.set(method, wrap(describeMethod(owner, method), declaredMethod(owner, method)?.length ?? 0))
       return made.get(method)
     },
   })
@@ -54,7 +54,7 @@ export function methodOf(instance: unknown, owner: Class, method: string): Calla
   throw new WireupError('INVALID_ARGUMENT', `${keyName(owner)} has no method named ${method}. ${hint}`.trim())
 }
 
-function handlerSite(owner: Class, method: string): Site {
+function describeMethod(owner: Class, method: string): InjectedFunction {
   return {
     name: `${keyName(owner)}.${method}`,
     own: 0,

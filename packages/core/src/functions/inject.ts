@@ -1,9 +1,10 @@
-import { TRANSFORM_FIX, WireupError } from '../errors/wireup-error.ts'
+import { transformMissing } from '../errors/transform-missing.ts'
+import { WireupError } from '../errors/wireup-error.ts'
 import { type Dependency, needOf, type Resolved, type Untyped } from '../keys/dependency.ts'
 import type { InjectSignature } from '../keys/inject-signature.ts'
 import { isKey, keyName } from '../keys/key.ts'
+import { explicitFunction } from '../providers/injected-function.ts'
 import type { Callable } from '../providers/parameters.ts'
-import { explicitSite } from '../providers/site.ts'
 import { ambientScope } from '../scopes/ambient.ts'
 import type { Scope } from '../scopes/types.ts'
 import { noContainer, wrap } from './wrap.ts'
@@ -16,7 +17,7 @@ import { noContainer, wrap } from './wrap.ts'
  * app.get('/users', inject([UserService], (request, reply, users) => users.list()))
  */
 export const inject = ((deps: readonly unknown[], fn: Callable): Callable =>
-  wrap(explicitSite(deps, fn))) as unknown as InjectSignature<false>
+  wrap(explicitFunction(deps, fn))) as unknown as InjectSignature<false>
 
 /**
  * Resolves from the current scope or container, anywhere. With the transform, a bare `injected()` takes
@@ -31,7 +32,11 @@ export function injected(...given: [dependency?: Dependency]): unknown {
   if (given.length === 0) {
     throw new WireupError(
       'TRANSFORM_MISSING',
-      `A bare injected() does not know what to give.\n  Fix: Pass the key, as in injected(UserService), or turn the transform on. ${TRANSFORM_FIX}`,
+      transformMissing(
+        'this bare injected()',
+        'it does not know what to give',
+        'Pass the key, as in injected(UserService)',
+      ),
     )
   }
   const [dependency] = given

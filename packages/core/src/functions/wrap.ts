@@ -1,22 +1,34 @@
 import { WireupError } from '../errors/wireup-error.ts'
+import {
+  functionName,
+  INJECTED_FUNCTION,
+  type InjectedFunction,
+  imitate,
+} from '../providers/injected-function.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
-import { imitate, SITE, type Site, siteName } from '../providers/site.ts'
 import { ambientScope, scopeOn } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
 import { ADAPTER_LINES } from '../scopes/scope-errors.ts'
 
-/** Makes the function that stands for a site: it finds its own scope, so it works as any callback. */
-export function wrap(site: Site, length?: number): Callable {
-  const { target } = site
+const madeHere = new WeakSet<Callable>()
+
+/** Whether `wrap` made this very function, so that calling its target with the services comes to the same. */
+export function isMadeHere(fn: Callable): boolean {
+  return madeHere.has(fn)
+}
+
+/** Makes the function that users get in place of one with injected parameters: it finds its own scope, so it works as any callback. */
+export function wrap(injected: InjectedFunction, length?: number): Callable {
+  const { target } = injected
   const async = isAsync(target)
   const generator = isGenerator(target)
 
   function wrapper(this: unknown, ...args: unknown[]): unknown {
     try {
       const scope = scopeFor(args)
-      if (!scope) return callByHand(site, this, args)
-      const result = scope.invoke(scope.owner.entryFor(site), site, this, args, generator && !async)
+      if (!scope) return callByHand(injected, this, args)
+      const result = scope.invoke(scope.owner.entryFor(injected), injected, this, args, generator && !async)
       return generator && result instanceof Promise ? whenReady(result) : result
     } catch (error) {
       // Callers of an async function look for its errors in the promise.
@@ -25,16 +37,25 @@ export function wrap(site: Site, length?: number): Callable {
     }
   }
 
-  return Object.defineProperty(imitate(site, wrapper, length), SITE, { value: site })
+  madeHere.add(wrapper)
+  return Object.defineProperty(imitate(injected, wrapper, length), INJECTED_FUNCTION, { value: injected })
 }
 
 // The request comes first, because middleware can lose the async context, or carry in another request's.
 function scopeFor(args: unknown[]): BaseScope | undefined {
   for (const arg of args) {
     const scope = scopeOn(arg)
-    if (scope) return scope
+    if (!scope) continue
+    // A request may outlive its scope, as the payload of an event or a job that has a scope of its own.
+    const current = scope.closed && ambientScope()
+    return current && !current.shared && !current.closed && !isSameApp(current.outer, scope) ? current : scope
   }
   return ambientScope()
+}
+
+/** Another request of the same app may be ambient by accident, and must not lend its services. */
+function isSameApp(one: object, other: object): boolean {
+  return 'settings' in one && 'settings' in other && one.settings === other.settings
 }
 
 async function* whenReady(generator: Promise<AsyncGenerator>): AsyncGenerator {
@@ -42,18 +63,18 @@ async function* whenReady(generator: Promise<AsyncGenerator>): AsyncGenerator {
 }
 
 /** With no scope anywhere, the caller must be a test with fakes, and not a framework passing its `next`. */
-function callByHand(site: Site, self: unknown, args: unknown[]): unknown {
+function callByHand(injected: InjectedFunction, self: unknown, args: unknown[]): unknown {
   if (args.some(isLiveRequest)) {
     throw new WireupError(
       'ADAPTER_MISSING',
-      `${siteName(site)} has injected parameters, but its request has no scope.\n  Fix: Before the routes, add ${ADAPTER_LINES}.`,
+      `${functionName(injected)} has injected parameters, but its request has no scope.\n  Fix: Before the routes, add ${ADAPTER_LINES}.`,
     )
   }
-  const parameters = site.parameters()
-  const required = parameters.findLastIndex(({ optional }, index) => !optional && index >= site.own) + 1
-  if (site.handler || args.length < required || args.length > parameters.length)
-    throw noContainer(siteName(site))
-  return site.target.apply(self, args)
+  const parameters = injected.parameters()
+  const required = parameters.findLastIndex(({ optional }, index) => !optional && index >= injected.own) + 1
+  if (injected.handler || args.length < required || args.length > parameters.length)
+    throw noContainer(functionName(injected))
+  return injected.target.apply(self, args)
 }
 
 /** Knows Node's request by its shape, bare or inside a framework's, and a web request inside a context. */

@@ -1,8 +1,6 @@
+import { staysOnFailure } from './failure-headers.ts'
 import type { RequestScope } from './types.ts'
 import { discardBody } from './web-response.ts'
-
-/** Without these, a browser would show its page a network error in place of the 500. */
-export const CORS_HEADER: RegExp = /^(access-control-.*|vary)$/
 
 /**
  * Closes the `before-response` resources. If there are any, it gives a promise of what to send: `response`,
@@ -14,7 +12,7 @@ export function holdWebResponse(scope: RequestScope, response: Response): Promis
     (error: unknown) => {
       scope.report(error)
       discardBody(scope, response.body, error)
-      const headers = [...response.headers].filter(([name]) => CORS_HEADER.test(name))
+      const headers = [...response.headers].filter(([name]) => staysOnFailure(name, false))
       return new Response('Internal Server Error', { status: 500, headers })
     },
   )

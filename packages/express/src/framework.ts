@@ -1,13 +1,16 @@
 import type { Token } from '@wireup/core'
-import { type Adapter, describeNodeRequest, holdNodeResponse, requestToken } from '@wireup/core/adapter'
+import { describeNodeRequest, type Framework, holdNodeResponse, requestToken } from '@wireup/core/adapter'
 import type { Request, Response } from 'express'
-import { passageOf } from './passage.ts'
+import { commitFailed } from './next.ts'
+import { roleInHiddenRouter } from './steps.ts'
 
-export const adapter: Adapter<Request> = {
+export const framework: Framework<Request, Response> = {
   name: 'wireupExpress',
   describe: (request) => describeNodeRequest(request, request.originalUrl),
-  holdResponse: (request, scope) =>
-    holdNodeResponse(scope, request.res as Response, (error) => passageOf(request)?.commitFailed(error)),
+  nodeResponse: (response) => response,
+  holdResponse: (scope) =>
+    holdNodeResponse(scope, scope.response, commitFailed.bind(undefined, scope, scope.response)),
+  roleOf: roleInHiddenRouter,
 }
 
 /** Express's own request. */
@@ -15,7 +18,7 @@ export type ExpressRequest = Request
 /** The key of Express's own request, for a scoped service. */
 export const ExpressRequest: Token<ExpressRequest> = /* @__PURE__ */ requestToken(
   'ExpressRequest',
-  adapter,
+  framework,
   (request) => request,
 )
 
@@ -24,6 +27,6 @@ export type ExpressResponse = Response
 /** The key of Express's own response, for a scoped service. */
 export const ExpressResponse: Token<ExpressResponse> = /* @__PURE__ */ requestToken(
   'ExpressResponse',
-  adapter,
-  (request) => request.res as Response,
+  framework,
+  (_request, response) => response,
 )

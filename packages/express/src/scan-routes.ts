@@ -1,16 +1,16 @@
 import type { Route } from '@wireup/core/adapter'
-import { guard, guardExit, unguarded } from './guard.ts'
 import { type Handler, isApp, isRouter, type Layer, type Next, type Router, routerOf } from './internals.ts'
 import { mountedApp } from './mounted-app.ts'
 import { joinPaths, mountPath } from './paths.ts'
+import { eachLayer, originalOf, track, trackExit, trackRoute } from './steps.ts'
 
 interface Installed {
   readonly middleware: Handler
   readonly path: string
 }
 
-/** Walks through an app in the order of its requests, guards each function, and notes whose it is to check. */
-export class Survey {
+/** Walks through an app in the order of its requests, tracks each function, and notes whose it is to check. */
+export class RouteScan {
   /** The functions that come after each `wireupExpress` middleware. */
   readonly routes: Map<object, Route[]> = new Map()
   /** The functions that come before them all. */
@@ -26,65 +26,64 @@ export class Survey {
   visitRouter(router: Router | undefined, path: string): void {
     if (!router || this.ancestors.has(router)) return
     this.ancestors.add(router)
-    this.visitStack(router.stack, (survey, layer) => survey.visitRouterLayer(layer, path))
+    const { isWireup } = this
+    // Routes may be added at any time, and are tracked too.
+    eachLayer(router.stack, (layer, late) =>
+      (late ? new RouteScan(isWireup) : this).visitLayer(layer, router, path),
+    )
     for (const [name, callbacks] of Object.entries(router.params)) {
       callbacks.forEach((callback, index) => {
-        const handler = unguarded(callback)
-        if (handler === callback) callbacks[index] = guard(handler, 0)
-        this.note({ name: `PARAM :${name} of ${path || '/'}`, handler, arity: 5 }, path)
+        callbacks[index] = track(callback, false)
+        this.note({ name: `PARAM :${name} of ${path || '/'}`, handler: originalOf(callback), arity: 5 }, path)
       })
     }
     this.ancestors.delete(router)
   }
 
-  private visitStack(stack: Layer[], visit: (survey: Survey, layer: Layer) => void): void {
-    for (const layer of stack) visit(this, layer)
-    const { isWireup } = this
-    // Routes may be added at any time, and need their guards too.
-    Object.defineProperty(stack, 'push', {
-      configurable: true,
-      writable: true,
-      value(...layers: Layer[]): number {
-        for (const layer of layers) visit(new Survey(isWireup), layer)
-        return Array.prototype.push.apply(stack, layers)
-      },
-    })
-  }
-
-  private visitRouterLayer(layer: Layer, prefix: string): void {
+  private visitLayer(layer: Layer, router: Router, prefix: string): void {
     const { route } = layer
     if (!route) {
-      this.visitLayer(layer, 'USE', joinPaths(prefix, mountPath(layer)), 4)
+      const arity = this.isMisplacedGuard(layer, router) ? 3 : 4
+      this.visitFunction(layer, 'USE', joinPaths(prefix, mountPath(layer)), arity)
       return
     }
-    this.visitStack(route.stack, (survey, step) => {
+    for (const step of route.stack) {
       // No error reaches a route's first function, so a fourth parameter there was meant to be injected.
       const first = route.stack.find(({ method }) => !method || !step.method || method === step.method)
       const method = step.method?.toUpperCase() ?? 'ALL'
-      survey.visitLayer(step, method, joinPaths(prefix, route.path), first === step ? 3 : 4)
-    })
+      this.visitFunction(step, method, joinPaths(prefix, route.path), first === step ? 3 : 4)
+    }
+    trackRoute(route)
   }
 
-  private visitLayer(layer: Layer, method: string, path: string, arity: number): void {
-    const handler = unguarded(layer.handle)
-    const guarded = handler !== layer.handle
+  /** Whether routes follow a middleware to which no error can come. With four parameters, Express would skip it. */
+  private isMisplacedGuard(layer: Layer, { stack }: Router): boolean {
+    const index = stack.indexOf(layer)
+    if (layer.handle.length < 4 || index < 0 || index === stack.length - 1) return false
+    return stack
+      .slice(0, index)
+      .every(({ handle }) => isBuiltIn(originalOf(handle)) || this.isWireup(originalOf(handle)))
+  }
+
+  private visitFunction(layer: Layer, method: string, path: string, arity: number): void {
+    const handler = originalOf(layer.handle)
     if (this.isWireup(handler)) {
       this.installed.push({ middleware: handler, path })
       if (!this.routes.has(handler)) this.routes.set(handler, [])
       runOnErrorsToo(layer, handler)
       return
     }
-    const app = isApp(handler) ? handler : mountedApp(handler)
+    const app = isApp(handler) ? handler : mountedApp(handler, layer)
     const router = app ? routerOf(app) : isRouter(handler) ? handler : undefined
     if (!router) {
-      if (!guarded) layer.handle = guard(handler, handler.length === 4 ? 1 : 0)
+      layer.handle = track(layer.handle)
       this.note({ name: `${method} ${path || '/'}`, handler, arity }, path)
       return
     }
     const outer = this.installed.length
     this.visitRouter(router, path)
     if (this.installed.length === outer) return
-    if (!guarded) layer.handle = guardExit(handler)
+    layer.handle = trackExit(layer.handle)
     if (outer > 0) this.installed = this.installed.slice(0, outer)
   }
 
@@ -94,6 +93,11 @@ export class Survey {
     const routes = owner && this.routes.get(owner.middleware)
     ;(routes ?? this.early).push(route)
   }
+}
+
+/** Express 4 begins each app with these two. */
+function isBuiltIn({ name }: Handler): boolean {
+  return name === 'query' || name === 'expressInit'
 }
 
 /** Express skips our middleware if an earlier one has failed, but the error handlers need a scope too. */

@@ -1,0 +1,106 @@
+// Fastify's reply, known by its shape. It is here because the Fastify adapter and the Nest bridge both need it.
+import { scopeOn } from '../scopes/ambient.ts'
+import { type HeaderStore, holdWithHeaders } from './held-response.ts'
+import type { AnyResponse } from './node-response.ts'
+import type { IncomingMessage } from './node-types.ts'
+import type { LiveRequestScope } from './request-scope.ts'
+import type { RequestScope } from './types.ts'
+
+/** The part of Fastify's reply that Wireup uses. */
+export interface FastifyReplyLike extends HeaderStore {
+  readonly raw: AnyResponse
+  readonly request: { readonly method: string }
+  readonly sent: boolean
+  send(payload?: unknown): unknown
+  hijack(): unknown
+  then(fulfilled: () => void, rejected?: (error: Error) => void): void
+}
+
+/**
+ * `holdNodeResponse` for a reply. It holds the raw response rather than wait in `onSend`. That hook is skipped by
+ * a hijacked reply, runs before hooks that may still fail, and makes a handler that doesn't return its reply send twice.
+ */
+export function holdFastifyReply(scope: RequestScope, reply: FastifyReplyLike): boolean {
+  return holdWithHeaders(scope, reply.raw, reply, (error) => {
+    if (!reply.sent) return void reply.send(error)
+    // It was hijacked, and Fastify sends nothing more.
+    scope.report(error)
+    reply.raw.end('Internal Server Error')
+  })
+}
+
+const WATCHED = Symbol.for('wireup.fastify.watched')
+
+/**
+ * Tells each request's scope when its reply is sent or hijacked, and lets `await reply` settle after the client has
+ * left. Call it before the app is ready. It costs a request less than an `onSend` hook would.
+ */
+export function watchFastifyReplies(app: { decorateReply(name: string, value: never): unknown }): void {
+  if (WATCHED in app) return
+  Object.defineProperty(app, WATCHED, { value: true })
+  for (const [name, method] of Object.entries(methods)) app.decorateReply(name, method as never)
+}
+
+const methods = {
+  send(this: FastifyReplyLike, payload?: unknown): unknown {
+    const scope = scopeOn(this.request) as LiveRequestScope | undefined
+    if (scope && typeof payload === 'object' && payload !== null) {
+      if (payload instanceof Error) {
+        if ((payload as NodeJS.ErrnoException).code === 'FST_ERR_HANDLER_TIMEOUT') scope.step?.overtake()
+      } else if (isStream(payload)) watchStream(scope, payload, this)
+    }
+    scope?.answered()
+    return fastifys(this).send.call(this, payload)
+  },
+
+  hijack(this: FastifyReplyLike): unknown {
+    ;(scopeOn(this.request) as LiveRequestScope | undefined)?.answered()
+    return fastifys(this).hijack.call(this)
+  },
+
+  // Fastify's own never settles if the client leaves first, and `return reply` would then keep the scope open.
+  // biome-ignore lint/suspicious/noThenProperty: a reply is a thenable already
+  then(this: FastifyReplyLike, fulfilled: () => void, rejected?: (error: Error) => void): void {
+    const scope = scopeOn(this.request) as LiveRequestScope | undefined
+    const { then, hijack } = fastifys(this)
+    if (!scope || this.sent) {
+      then.call(this, fulfilled, rejected)
+      return
+    }
+    new Promise<void>((resolve, reject) => {
+      then.call(this, resolve, rejected && reject)
+      scope.overtime.whenAnswered(() => {
+        if (!scope.aborted) return
+        // Unless the reply counts as sent, a hook that answered 401 and returned it would let the handler run.
+        hijack.call(this)
+        resolve()
+      })
+    }).then(fulfilled, rejected)
+  },
+}
+
+const originals = new WeakMap<object, FastifyReplyLike>()
+
+/** The prototype that has Fastify's own methods, which is the last before that of all objects. */
+function fastifys(reply: FastifyReplyLike): FastifyReplyLike {
+  const start = Object.getPrototypeOf(reply)
+  let prototype = originals.get(start)
+  if (prototype) return prototype
+  for (let each = start; each; each = Object.getPrototypeOf(each))
+    if (Object.hasOwn(each, 'send')) prototype = each
+  originals.set(start, prototype as FastifyReplyLike)
+  return prototype as FastifyReplyLike
+}
+
+function isStream(payload: object): payload is IncomingMessage {
+  const { pipe, once } = payload as Partial<IncomingMessage>
+  return typeof pipe === 'function' && typeof once === 'function'
+}
+
+function watchStream(scope: LiveRequestScope, stream: IncomingMessage, reply: FastifyReplyLike): void {
+  // Once the headers are out, Fastify only logs a stream's error.
+  stream.once('error', (error) => scope.threw(error))
+  // Fastify answers HEAD at once, and reads the stream to its end afterwards.
+  if (reply.request.method !== 'HEAD' || stream.readable === false) return
+  scope.track(new Promise((resolve) => stream.once('end', resolve).once('close', resolve)))
+}

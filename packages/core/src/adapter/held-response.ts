@@ -1,0 +1,236 @@
+import { staysOnFailure } from './failure-headers.ts'
+import { type AnyResponse, isHttp2 } from './node-response.ts'
+import type { Http2ServerResponse, ServerResponse } from './node-types.ts'
+import {
+  applyHead,
+  forgetHead,
+  freezeHead,
+  keepsHead,
+  type Senders,
+  setStatus,
+  showAsEnded,
+  throwHeadersSent,
+  unwrapped,
+} from './response-head.ts'
+import type { RequestScope } from './types.ts'
+
+type Sender = keyof Senders
+
+/** Where a framework keeps a response's headers, if not on Node's response alone. */
+export interface HeaderStore {
+  getHeaders(): Record<string, unknown>
+  removeHeader(name: string): unknown
+}
+
+/**
+ * Holds a Node response back until `scope.beforeResponse` has settled. Call it from an adapter's
+ * `holdResponse`: it gives `false` if the response has begun.
+ *
+ * If the commit fails, the client gets a plain 500 without the success headers, and `scope.report` gets the
+ * error. With `onFailure`, the framework's error handling gets the error and must answer, though the status
+ * stays 500. That is only possible once the withheld response has ended, or two writers would share one body.
+ */
+export function holdNodeResponse(
+  scope: RequestScope,
+  response: ServerResponse | Http2ServerResponse,
+  onFailure?: (error: unknown) => void,
+): boolean {
+  return holdWithHeaders(scope, response, response, onFailure)
+}
+
+export function holdWithHeaders(
+  scope: RequestScope,
+  response: AnyResponse,
+  headers: HeaderStore,
+  onFailure: ((error: unknown) => void) | undefined,
+): boolean {
+  if (response.headersSent) return false
+  new HeldResponse(scope, response, headers, onFailure).install()
+  return true
+}
+
+/**
+ * Queues the calls that would send something, and makes them once the commit is done. Meanwhile the response
+ * looks sent, and a call that Node would refuse throws at once, before anything is committed.
+ */
+class HeldResponse implements Senders {
+  // The methods as they were, with the middleware that had wrapped them. Later middleware wraps ours.
+  declare readonly writeHead: Senders['writeHead']
+  declare readonly flushHeaders: Senders['flushHeaders']
+  declare readonly write: Senders['write']
+  declare readonly end: Senders['end']
+  private stage: 'open' | 'held' | 'sent' | 'withheld' = 'open'
+  private readonly earlierHeaders: Record<string, unknown>
+  private queue: [Sender, unknown[]][] | undefined = undefined
+  private queuedLength = 0
+  private ended = false
+  private status = 0
+  private statusMessage = ''
+  /** Unset if Node itself has fixed the head. */
+  private thaw: ((response: AnyResponse) => void) | undefined = undefined
+
+  constructor(
+    private readonly scope: RequestScope,
+    private readonly response: AnyResponse,
+    private readonly headers: HeaderStore,
+    private readonly onFailure: ((error: unknown) => void) | undefined,
+  ) {
+    const senders = response as unknown as Senders
+    this.writeHead = senders.writeHead
+    this.flushHeaders = senders.flushHeaders
+    this.write = senders.write
+    this.end = senders.end
+    this.earlierHeaders = headers.getHeaders()
+  }
+
+  install(): void {
+    const senders = this.response as unknown as Senders
+    senders.writeHead = this.send.bind(this, 'writeHead')
+    senders.flushHeaders = this.send.bind(this, 'flushHeaders')
+    senders.write = this.send.bind(this, 'write')
+    senders.end = this.send.bind(this, 'end')
+  }
+
+  private send(sender: Sender, ...args: unknown[]): unknown {
+    const { response, stage } = this
+    if (stage === 'sent') return this[sender].apply(response, args)
+    if (stage === 'withheld') return drop(response, sender, args)
+    if (hasInvalidChunk(sender, args[0])) {
+      const stream = isHttp2(response) ? (response.stream as unknown as Senders) : undefined
+      return (stream ?? unwrapped(response, this)).write.call((stream ?? response) as AnyResponse, args[0])
+    }
+    if (stage === 'open') return this.begin(sender, args)
+    return sender === 'writeHead' ? throwHeadersSent(response) : this.enqueue(sender, args)
+  }
+
+  private begin(sender: Sender, args: unknown[]): unknown {
+    const { response } = this
+    if (sender === 'flushHeaders') {
+      // As Node would. Middleware that has wrapped our `writeHead` must have its say before the head is fixed.
+      ;(response as ServerResponse).writeHead(response.statusCode)
+      if (this.stage !== 'open') return this.send(sender)
+    }
+    const isHead = sender === 'writeHead'
+    const kept = isHead && keepsHead(response, this)
+    if (kept) this.writeHead.apply(response, args)
+    else applyHead(response, unwrapped(response, this), isHead ? args : [response.statusCode])
+    this.status = response.statusCode
+    const committing = this.scope.beforeResponse(this.status)
+    this.stage = committing ? 'held' : 'sent'
+    committing?.then(this.replay.bind(this), this.withhold.bind(this))
+    if (kept) return response
+    const rest = isHead ? [this.status] : args
+    if (!committing) return this.send(sender, ...rest)
+    if (!isHttp2(response)) this.statusMessage = response.statusMessage
+    this.thaw = freezeHead(response)
+    return this.enqueue(sender, rest)
+  }
+
+  private enqueue(sender: Sender, args: unknown[]): unknown {
+    const { response, ended } = this
+    if (this.queue) this.queue.push([sender, args])
+    else this.queue = [[sender, args]]
+    // Node emits an error for a write that follows the end closely, which the delay must not turn into a crash.
+    if (ended) response.once('error', ignore)
+    else if (sender === 'end') {
+      this.ended = true
+      showAsEnded(response, true)
+    }
+    if (sender !== 'write') return sender === 'flushHeaders' ? undefined : response
+    this.queuedLength += (args[0] as string | Uint8Array).length
+    return !ended && !this.full
+  }
+
+  /**
+   * Writers are paused no sooner than the real stream would pause them, so that it emits the `drain` they
+   * wait for. Compression moves their listeners to a stream of its own, where ours would not reach them.
+   */
+  private get full(): boolean {
+    return this.queuedLength > 0 && this.queuedLength >= this.response.writableHighWaterMark
+  }
+
+  private replay(): void {
+    const { response, queue, scope } = this
+    if (this.ended) showAsEnded(response, false)
+    if (this.thaw) {
+      this.thaw(response)
+      setStatus(response, this.status, this.statusMessage)
+    }
+    this.stage = 'sent'
+    this.queue = undefined
+    let willDrain = false
+    try {
+      for (const [sender, args] of queue ?? [])
+        if (this[sender].apply(response, args) === false) willDrain = true
+    } catch (error) {
+      // Middleware would have thrown this at the handler, which has moved on.
+      scope.report(error)
+      scope.abort(error)
+      response.destroy()
+      return
+    }
+    if (this.full && !willDrain && !this.ended) response.emit('drain')
+  }
+
+  private withhold(error: unknown): void {
+    const { response, scope, ended } = this
+    this.stage = 'withheld'
+    if (ended) showAsEnded(response, false)
+    ;(this.thaw ?? forgetHead)(response)
+    for (const [sender, args] of this.queue?.splice(0) ?? []) drop(response, sender, args)
+    for (const [name, value] of Object.entries(this.headers.getHeaders())) {
+      this.headers.removeHeader(name)
+      if (staysOnFailure(name, name in this.earlierHeaders)) response.setHeader(name, value as string)
+    }
+    this.allowOnlyFailure()
+    if (this.onFailure && ended) {
+      this.onFailure(error)
+      return
+    }
+    scope.report(error)
+    if (!ended) stopWriters(response, error)
+    const body = 'Internal Server Error'
+    ;(response as ServerResponse)
+      .writeHead(500, { 'content-type': 'text/plain', 'content-length': body.length })
+      .end(body)
+    this.install()
+    if (!ended) scope.abort(error)
+  }
+
+  /**
+   * Whatever is sent from now on is a 500 with no cookie. It goes around the middleware that has wrapped the
+   * response, which would save a session as if all were well, or take the response for one that has ended.
+   */
+  private allowOnlyFailure(): void {
+    const { response } = this
+    const own = unwrapped(response, this)
+    function writeHead(_status: number, ...rest: unknown[]): unknown {
+      applyHead(response, own, [500, rest.find((each) => typeof each === 'object')])
+      response.removeHeader('set-cookie')
+      setStatus(response, 500, '')
+      return own.writeHead.call(response, 500)
+    }
+    Object.assign(response, { writeHead, flushHeaders: own.flushHeaders, write: own.write, end: own.end })
+    setStatus(response, 500, '')
+  }
+}
+
+function hasInvalidChunk(sender: Sender, chunk: unknown): boolean {
+  const hasChunk = sender === 'write' || (sender === 'end' && chunk && typeof chunk !== 'function')
+  return Boolean(hasChunk) && typeof chunk !== 'string' && !ArrayBuffer.isView(chunk)
+}
+
+function drop(response: AnyResponse, sender: Sender, args: unknown[]): unknown {
+  const callback = args.findLast((each) => typeof each === 'function')
+  if (callback) Promise.resolve().then(callback as () => void)
+  return sender === 'write' ? false : response
+}
+
+/** A `pipeline` would take the end of the 500 for that of its own body, and then wait for ever to write more. */
+function stopWriters(response: AnyResponse, error: unknown): void {
+  // It destroys the response when it gets the error.
+  if (!isHttp2(response)) response.setHeader('connection', 'close')
+  response.prependOnceListener('finish', () => response.on('error', ignore).emit('error', error))
+}
+
+function ignore(): void {}

@@ -1,0 +1,117 @@
+// What a held response does with its status and headers. This file has all that Wireup knows of the private
+// fields of Node's response.
+import { type AnyResponse, isHttp2 } from './node-response.ts'
+import type { ServerResponse } from './node-types.ts'
+
+export type Send = (this: AnyResponse, ...args: unknown[]) => unknown
+export type Senders = Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Send>
+
+interface Private {
+  /** The head, as text. Node takes it as sent as soon as this is set. */
+  _header: string | null
+  _contentLength: number | null
+  _hasBody: boolean
+}
+
+const runsOnNode = /* @__PURE__ */ (() => (globalThis.navigator?.userAgent ?? 'Node').startsWith('Node'))()
+const NOT_IN_A_STATUS_MESSAGE = /[^\t\x20-\x7e\x80-\xff]/
+
+/** A response's own methods, without the middleware that has wrapped them. A mock may have only the wrapped ones. */
+export function unwrapped(response: AnyResponse, wrapped: Senders): Senders {
+  const prototype = Object.getPrototypeOf(response)
+  return typeof prototype?.writeHead === 'function' ? prototype : wrapped
+}
+
+/** Whether `writeHead` only checks and keeps the head, as Node's does over HTTP/1. Fastify's `inject` hands it out. */
+export function keepsHead(response: AnyResponse, { writeHead }: Senders): boolean {
+  const isOwn = writeHead === Object.getPrototypeOf(response)?.writeHead
+  return runsOnNode && isOwn && '_storeHeader' in response && !('_lightMyRequest' in response)
+}
+
+/** Takes back a head that `writeHead` has kept. */
+export function forgetHead(response: AnyResponse): void {
+  const hasBody = response.req?.method !== 'HEAD'
+  const reset: Private = { _header: null, _contentLength: null, _hasBody: hasBody }
+  Object.assign(response, reset, { chunkedEncoding: false })
+}
+
+/** Does what `writeHead` would with its arguments, and throws what it would, but leaves the head open. */
+export function applyHead(response: AnyResponse, own: Senders, [status, second, third]: unknown[]): void {
+  const headers = (typeof second === 'string' ? third : (third ?? second)) as object | undefined
+  if (!isHttp2(response)) {
+    const code = (status as number) | 0
+    const message = typeof second === 'string' ? second : response.statusMessage
+    const refused = code < 100 || code > 999 || (message && NOT_IN_A_STATUS_MESSAGE.test(message))
+    if (refused) own.writeHead.call(response, status, message)
+    response.statusMessage = message
+  }
+  response.statusCode = status as number
+  if (!Array.isArray(headers)) {
+    if (headers)
+      for (const [name, value] of Object.entries(headers)) if (name) response.setHeader(name, value)
+    return
+  }
+  const flat = Array.isArray(headers[0]) ? headers.flat() : headers
+  for (let index = 0; index < flat.length; index += 2) response.removeHeader(flat[index])
+  for (let index = 0; index < flat.length; index += 2) response.appendHeader(flat[index], flat[index + 1])
+}
+
+/** Makes a response look as if its head had been sent, so that a change to it throws. Gives the way back. */
+export function freezeHead(response: AnyResponse): (response: AnyResponse) => void {
+  if (runsOnNode && !isHttp2(response) && '_header' in response) {
+    response._header = 'held'
+    return openHead
+  }
+  const refuse = { value: () => throwHeadersSent(response), writable: true }
+  const shadows = {
+    headersSent: { value: true },
+    setHeader: refuse,
+    appendHeader: refuse,
+    removeHeader: refuse,
+  }
+  const own = Object.entries(shadows).map(([name, shadow]) => {
+    const descriptor = Object.getOwnPropertyDescriptor(response, name)
+    Object.defineProperty(response, name, { ...shadow, configurable: true })
+    return { name, descriptor }
+  })
+  return () => {
+    for (const { name, descriptor } of own) {
+      if (descriptor) Object.defineProperty(response, name, descriptor)
+      else Reflect.deleteProperty(response, name)
+    }
+  }
+}
+
+function openHead(response: AnyResponse): void {
+  ;(response as ServerResponse & Private)._header = null
+}
+
+export function throwHeadersSent(response: AnyResponse): never {
+  throw isHttp2(response)
+    ? Object.assign(new Error('Response has already been initiated.'), { code: 'ERR_HTTP2_HEADERS_SENT' })
+    : Object.assign(new Error('Cannot write headers after they are sent to the client'), {
+        code: 'ERR_HTTP_HEADERS_SENT',
+      })
+}
+
+export function setStatus(response: AnyResponse, code: number, message: string): void {
+  response.statusCode = code
+  // HTTP/2 has no status message, and Node warns whoever touches it.
+  if (!isHttp2(response)) response.statusMessage = message
+}
+
+const ENDED = Symbol('wireup.ended')
+
+// Not Node's own `finished`: a server that is closing would take the connection for an idle one, and cut it.
+const WRITABLE_ENDED = {
+  configurable: true,
+  get(this: { [ENDED]?: boolean }): boolean {
+    return this[ENDED] || Reflect.get(Object.getPrototypeOf(this), 'writableEnded', this)
+  },
+}
+
+/** Makes `writableEnded` true while an `end` is held back, or gives it back to the response. */
+export function showAsEnded(response: AnyResponse & { [ENDED]?: boolean }, ended: boolean): void {
+  if (ended) Object.defineProperty(response, 'writableEnded', WRITABLE_ENDED)
+  response[ENDED] = ended
+}

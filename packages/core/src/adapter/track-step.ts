@@ -1,0 +1,45 @@
+import { isMadeHere } from '../functions/wrap.ts'
+import { injectedFunctionOf } from '../providers/injected-function.ts'
+import type { Callable } from '../providers/parameters.ts'
+import { isGenerator } from '../providers/recipe.ts'
+import { scopeOn } from '../scopes/ambient.ts'
+import type { LiveRequestScope } from './request-scope.ts'
+import { Step, UNKNOWN_LENGTH } from './step.ts'
+import type { Role } from './types.ts'
+
+/**
+ * Makes the stand-in that a framework calls in place of a handler, a hook or a middleware. It runs `fn` in its
+ * request's scope, keeps that open while `fn` is at work, and fails it if `fn` does. A request that has no scope
+ * goes straight through.
+ *
+ * @param length How many of the framework's arguments `fn` takes, if its own `length` doesn't say.
+ */
+export function trackStep<F extends (...args: never) => unknown>(fn: F, role: Role, length = fn.length): F {
+  const callable = fn as unknown as Callable
+  const { requestAt = 0, open } = role
+  // Anything that only looks like an injected function, such as a proxy of one, must be called as it is.
+  const call = isMadeHere(callable) ? injectedFunctionOf(fn) : undefined
+  const injection = call && !isGenerator(call.target) ? { call } : undefined
+  const declared = length > 0 || (call && !call.handler) ? length : UNKNOWN_LENGTH
+
+  function run(self: unknown, args: unknown[]): unknown {
+    const scope = scopeOn(args[requestAt]) as LiveRequestScope | undefined
+    if (!scope) return callable.apply(self, args)
+    if (call && scope.closed && scope.aborted) return skip(role, args)
+    return new Step(scope, role, declared).start(callable, injection, self, args)
+  }
+
+  function standIn(this: unknown, ...args: unknown[]): unknown {
+    return open && !scopeOn(args[requestAt]) ? open(args, run.bind(undefined, this, args)) : run(this, args)
+  }
+
+  // Frameworks and their plugins read a function's name, length, kind and properties. It inherits them all.
+  Reflect.deleteProperty(standIn, 'name')
+  Reflect.deleteProperty(standIn, 'length')
+  return Object.setPrototypeOf(standIn, fn)
+}
+
+/** Nothing can be injected any more, and nobody is left to answer. Only an error goes on, to be logged. */
+function skip({ style, requestAt, callbackAt = 0 }: Role, args: unknown[]): void {
+  if (style === 'middleware' && requestAt === 1) (args[callbackAt] as Callable)(args[0])
+}
