@@ -147,7 +147,11 @@ describe.each(majors)('%s', (_, express) => {
     const state = await route((_request, response, _transaction: Injected<Transaction>) => {
       response.status(201).json('first')
       looks = [response.headersSent, response.writableEnded]
-      response.status(404).set('X-Late', '1').json('the second')
+      try {
+        response.status(404).set('X-Late', '1').json('the second')
+      } catch (error) {
+        looks.push(error.code)
+      }
     })
     const response = await state.call('/')
     expect([response.status, response.headers.get('x-late'), await response.json()]).toEqual([
@@ -155,7 +159,7 @@ describe.each(majors)('%s', (_, express) => {
       null,
       'first',
     ])
-    expect(looks).toEqual([true, true])
+    expect(looks).toEqual([true, true, 'ERR_HTTP_HEADERS_SENT'])
   })
 
   test('a writer is paused during the commit, and resumed even if there is no body to drain', async () => {
@@ -181,10 +185,10 @@ describe.each(majors)('%s', (_, express) => {
     expect(state.reported).toMatchObject([{ code: 'COMMIT_FAILED' }])
   })
 
-  test('a call that Node refuses after the commit is reported, and cuts the connection', async () => {
+  test('a call that Node refuses throws at once, and nothing is committed', async () => {
     const state = await route((_request, response, _transaction: Injected<Transaction>) => response.end(42))
-    await expect(state.call('/')).rejects.toThrow()
-    expect(state.reported).toMatchObject([{ code: 'ERR_INVALID_ARG_TYPE' }])
+    expect(await (await state.call('/')).json()).toEqual({ error: 'ERR_INVALID_ARG_TYPE' })
+    expect(await state.outcome.promise).toMatchObject({ code: 'ERR_INVALID_ARG_TYPE' })
   })
 
   test('the resource is refused once the response has begun', async () => {
