@@ -1,6 +1,7 @@
 import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
 import { isWayIn } from '../providers/recipe.ts'
+import type { Site } from '../providers/site.ts'
 import type { Cleanup } from '../resolvers/cleanup.ts'
 import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
 import { countUse, HOT } from '../resolvers/hot.ts'
@@ -11,11 +12,12 @@ import { resolve } from '../resolvers/resolve.ts'
 import { claim } from '../resolvers/resource.ts'
 import { EMPTY, read, write } from '../resolvers/slots.ts'
 import { ambient, ambientScope, type Context, runIn } from './ambient.ts'
-import { applyCall, type Call } from './call.ts'
 import { HiddenDependencies } from './hidden-dependencies.ts'
 import { Lifespan } from './lifespan.ts'
 import { cannotSupply, MAX_NESTING, mustBeAwaited, nestedTooDeep, scopeClosed } from './scope-errors.ts'
 import type { Scope, ScopeOwner } from './types.ts'
+
+type Call = Pick<Site, 'target' | 'own' | 'handler'>
 
 /** What few scopes need to resolve, kept apart so that the others are cheaper to open. */
 interface Notes {
@@ -254,13 +256,16 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     })
   }
 
-  private apply(call: Call, self: unknown, args: unknown[], values: unknown[]): unknown {
+  private apply({ target, own, handler }: Call, self: unknown, args: unknown[], values: unknown[]): unknown {
+    const all: unknown[] = new Array(own + values.length)
+    for (let index = 0; index < all.length; index++)
+      all[index] = index < own ? args[index] : values[index - own]
     // A function that runs for the life of the process must not keep its container from closing.
     const holds = !this.shared
     let result: unknown
     if (holds) this.hold()
     try {
-      result = applyCall(call, self, args, values)
+      result = handler ? target.call(values[0], args) : target.apply(self, all)
     } catch (error) {
       if (holds) this.release()
       throw error
