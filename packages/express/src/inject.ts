@@ -25,13 +25,14 @@ type Handler<Req, Res, Values> = Values extends unknown[]
       | NoInfer<Exactly<[Untyped, Req, Res, NextFunction, ...Values]>>
   : never
 
+/** The result names none of this package's types, so that it can be written into a declaration file. */
 type InjectHandler = <
   const Deps extends readonly Dependency[],
   P = ParamsDictionary,
   ResBody = Untyped,
   ReqBody = Untyped,
   ReqQuery = Query,
-  Locals extends AnyLocals = AnyLocals,
+  Locals extends AnyLocals = Record<string, Untyped>,
 >(
   deps: Deps,
   handler: Handler<
@@ -39,7 +40,15 @@ type InjectHandler = <
     Response<ResBody, Locals>,
     ResolvedAll<Deps>
   >,
-) => RequestHandler<P, ResBody, ReqBody, ReqQuery, Locals> & Partial<ParamsHint<P>>
+) => RequestHandler<P, ResBody, ReqBody, ReqQuery, Locals> & {
+  // A wrapper such as express-async-handler insists on `void`, where Express's own type says `unknown`.
+  (
+    request: Request<P, ResBody, ReqBody, ReqQuery, Locals>,
+    response: Response<ResBody, Locals>,
+    next: NextFunction,
+  ): Untyped
+  readonly '~params'?: P
+}
 
 /**
  * The explicit form of `Injected<T>`. It is core's function, with Express's types for the other parameters.

@@ -1,7 +1,6 @@
 import type {
   NextFunction,
   ParamsDictionary,
-  Query,
   Request,
   RequestHandler,
   Response,
@@ -17,18 +16,20 @@ export type Untyped = any
 export type AnyLocals = Record<string, Untyped>
 
 /** The parameters of a path, on the types of either major. */
-export type ParamsOf<Path> = Path extends string ? RouteParameters<Path> : { [key: string | number]: string }
-
-declare const params: unique symbol
+export type ParamsOf<Path> = Path extends string
+  ? RouteParameters<Path>
+  : Path extends RegExp
+    ? { [key: string | number]: string }
+    : ParamsDictionary
 
 /** Carries a route's path parameters into a call of `inject`, which is typed before the route's own call is. */
 export interface ParamsHint<P> {
-  readonly [params]: P
+  readonly '~params': P
 }
 
 /** Stands for a parameter that has no annotation. */
 export interface Bare {
-  readonly [params]: never
+  readonly '~params': never
 }
 
 /** A function of `Args` that offers no types to bare parameters. */
@@ -62,24 +63,37 @@ type ByKind<Fourth, Fifth, InHandler, InErrorHandler> =
 
 type IsInjected<T> = 0 extends 1 & T ? true : [T] extends [Bare | NextFunction] ? false : true
 
-type Injecting<Req, Res, Fourth, Fifth> =
+type OneOrMore<T> = T | T[]
+
+type Typed<P, ResBody, ReqBody, ReqQuery, Locals extends AnyLocals, Fourth, Fifth> =
+  | RequestHandler<P, ResBody, ReqBody, ReqQuery, Locals>
+  | Long<
+      NoInfer<Request<P, ResBody, ReqBody, ReqQuery, Locals>>,
+      NoInfer<Response<ResBody, Locals>>,
+      Fourth,
+      Fifth
+    >
+
+type Injecting<Req, Res> =
   | NoInfer<Accepts<[Req, Res]>>
   | NoInfer<Accepts<[Req, Res, NextFunction]>>
   | NoInfer<Accepts<[Untyped, Req, Res, NextFunction]>>
-  | Long<NoInfer<Req>, NoInfer<Res>, Fourth, Fifth>
 
-type OneOrMore<T> = T | T[]
+/** Types the bare parameters of any function, and accepts only a plain handler. */
+export type Typing<P, ResBody, ReqBody, ReqQuery, Locals extends AnyLocals, Fourth, Fifth> = OneOrMore<
+  Typed<P, ResBody, ReqBody, ReqQuery, Locals, Fourth, Fifth>
+>
 
 /** What may be given to `get`, `use` and the like: all that Express takes, and the same with injected parameters. */
 export type Handlers<
-  P = ParamsDictionary,
-  ResBody = Untyped,
-  ReqBody = Untyped,
-  ReqQuery = Query,
-  Locals extends AnyLocals = AnyLocals,
-  Fourth = Bare,
+  P,
+  ResBody,
+  ReqBody,
+  ReqQuery,
+  Locals extends AnyLocals,
+  Fourth,
   Fifth = Bare,
 > = OneOrMore<
-  | RequestHandler<P, ResBody, ReqBody, ReqQuery, Locals>
-  | Injecting<Request<P, ResBody, ReqBody, ReqQuery, Locals>, Response<ResBody, Locals>, Fourth, Fifth>
+  | Typed<P, ResBody, ReqBody, ReqQuery, Locals, Fourth, Fifth>
+  | Injecting<Request<P, ResBody, ReqBody, ReqQuery, Locals>, Response<ResBody, Locals>>
 >

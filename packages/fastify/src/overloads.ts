@@ -2,217 +2,103 @@
 // before Fastify's own, and are derived from them, so that every other parameter keeps its type.
 import type {
   ContextConfigDefault,
+  FastifyBaseLogger,
+  FastifyInstance,
   FastifyReply,
   FastifyRequest,
   FastifySchema,
   FastifyTypeProvider,
   FastifyTypeProviderDefault,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerBase,
   RouteGenericInterface,
   RouteHandlerMethod,
   RouteOptions,
   RouteShorthandOptions,
   RouteShorthandOptionsWithHandler,
 } from 'fastify'
-import type { Handler, HookIn, HookName, Options, SocketHandler } from './signatures.ts'
+import type {
+  HookProblem,
+  OptionsProblem,
+  Problem,
+  Read,
+  ReportsProblems,
+  Unless,
+} from './forgotten-injected.ts'
+import type { Handler, HookIn, HookName, Injecting, Options, SocketHandler } from './signatures.ts'
 
 type Plain = { websocket?: false | undefined }
 type Socket = { websocket: true }
 
+/** Of many overloads, the compiler quotes only the last. Fastify's would say that a wrong handler is no options object. */
+// biome-ignore format: as below
+type WithTwoArguments<RawServer extends RawServerBase, RawRequest extends RawRequestDefaultExpression<RawServer>, RawReply extends RawReplyDefaultExpression<RawServer>, TypeProvider extends FastifyTypeProvider, Logger extends FastifyBaseLogger> =
+  <Route extends RouteGenericInterface = RouteGenericInterface, Config = ContextConfigDefault, const Schema extends FastifySchema = FastifySchema, Given = unknown>(
+    this: Unless<Problem<Given> | OptionsProblem<Given>>,
+    path: string,
+    handlerOrOptions: Read<Given> | Injecting<RouteHandlerMethod<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>> | Options<RouteShorthandOptionsWithHandler<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>>,
+  ) => FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
+
+// biome-ignore format: one line for each part of a signature, and not one for each of its type parameters
 declare module 'fastify' {
-  interface RouteShorthandMethod<RawServer, RawRequest, RawReply, TypeProvider, Logger> {
+  interface RouteShorthandMethod<RawServer, RawRequest, RawReply, TypeProvider, Logger> extends WithTwoArguments<RawServer, RawRequest, RawReply, TypeProvider, Logger>, ReportsProblems<
+    [path: string, options: RouteShorthandOptionsWithHandler<RawServer, RawRequest, RawReply, RouteGenericInterface, ContextConfigDefault, FastifySchema, TypeProvider, Logger>],
+    FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
+  > {
     // A parameter of a literal type puts an overload before that of @fastify/websocket, in any import order.
-    <
-      RouteGeneric extends RouteGenericInterface = RouteGenericInterface,
-      ContextConfig = ContextConfigDefault,
-      const SchemaCompiler extends FastifySchema = FastifySchema,
-    >(
+    <Route extends RouteGenericInterface = RouteGenericInterface, Config = ContextConfigDefault, const Schema extends FastifySchema = FastifySchema, Given = unknown, Fn = unknown>(
+      this: Unless<OptionsProblem<Given> | Problem<Fn>>,
       path: string,
-      options: Options<
-        RouteShorthandOptions<
-          RawServer,
-          RawRequest,
-          RawReply,
-          RouteGeneric,
-          ContextConfig,
-          SchemaCompiler,
-          TypeProvider,
-          Logger
-        >
-      > &
-        Socket,
-      handler: SocketHandler<
-        RouteOptions<
-          RawServer,
-          RawRequest,
-          RawReply,
-          RouteGeneric,
-          ContextConfig,
-          SchemaCompiler,
-          TypeProvider,
-          Logger
-        >
-      >,
+      options: Read<Given> | Options<RouteShorthandOptions<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>> & Socket,
+      handler: Read<Fn> | SocketHandler<RouteOptions<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>>,
       _?: null,
     ): FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
-    <
-      RouteGeneric extends RouteGenericInterface = RouteGenericInterface,
-      ContextConfig = ContextConfigDefault,
-      const SchemaCompiler extends FastifySchema = FastifySchema,
-    >(
+    <Route extends RouteGenericInterface = RouteGenericInterface, Config = ContextConfigDefault, const Schema extends FastifySchema = FastifySchema, Given = unknown, Fn = unknown>(
+      this: Unless<OptionsProblem<Given> | Problem<Fn>>,
       path: string,
-      options: Options<
-        RouteShorthandOptions<
-          RawServer,
-          RawRequest,
-          RawReply,
-          RouteGeneric,
-          ContextConfig,
-          SchemaCompiler,
-          TypeProvider,
-          Logger
-        >
-      > &
-        Plain,
-      handler: Handler<
-        RouteHandlerMethod<
-          RawServer,
-          RawRequest,
-          RawReply,
-          RouteGeneric,
-          ContextConfig,
-          SchemaCompiler,
-          TypeProvider,
-          Logger
-        >
-      >,
+      options: Read<Given> | Options<RouteShorthandOptions<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>> & Plain,
+      handler: Read<Fn> | Handler<RouteHandlerMethod<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>>,
     ): FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
-    <
-      RouteGeneric extends RouteGenericInterface = RouteGenericInterface,
-      ContextConfig = ContextConfigDefault,
-      const SchemaCompiler extends FastifySchema = FastifySchema,
-    >(
+    <Route extends RouteGenericInterface = RouteGenericInterface, Config = ContextConfigDefault, const Schema extends FastifySchema = FastifySchema, Fn = unknown>(
+      this: Unless<Problem<Fn>>,
       path: string,
-      handler: Handler<
-        RouteHandlerMethod<
-          RawServer,
-          RawRequest,
-          RawReply,
-          RouteGeneric,
-          ContextConfig,
-          SchemaCompiler,
-          TypeProvider,
-          Logger
-        >
-      >,
+      handler: Read<Fn> | Handler<RouteHandlerMethod<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>>,
       _?: null,
     ): FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
-    <
-      RouteGeneric extends RouteGenericInterface = RouteGenericInterface,
-      ContextConfig = ContextConfigDefault,
-      const SchemaCompiler extends FastifySchema = FastifySchema,
-    >(
+    <Route extends RouteGenericInterface = RouteGenericInterface, Config = ContextConfigDefault, const Schema extends FastifySchema = FastifySchema, Given = unknown>(
+      this: Unless<OptionsProblem<Given>>,
       path: string,
-      options: Options<
-        RouteShorthandOptionsWithHandler<
-          RawServer,
-          RawRequest,
-          RawReply,
-          RouteGeneric,
-          ContextConfig,
-          SchemaCompiler,
-          TypeProvider,
-          Logger
-        >
-      > &
-        Plain,
+      options: Read<Given> | Options<RouteShorthandOptionsWithHandler<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>> & Plain,
     ): FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
   }
 
   interface FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider> {
-    route<
-      RouteGeneric extends RouteGenericInterface = RouteGenericInterface,
-      ContextConfig = ContextConfigDefault,
-      const SchemaCompiler extends FastifySchema = FastifySchema,
-    >(
-      options: Options<
-        RouteOptions<
-          RawServer,
-          RawRequest,
-          RawReply,
-          RouteGeneric,
-          ContextConfig,
-          SchemaCompiler,
-          TypeProvider,
-          Logger
-        >
-      > &
-        Plain,
+    route<Route extends RouteGenericInterface = RouteGenericInterface, Config = ContextConfigDefault, const Schema extends FastifySchema = FastifySchema, Given = unknown>(
+      this: Unless<OptionsProblem<Given>>,
+      options: Read<Given> | Options<RouteOptions<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>> & Plain,
     ): FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
 
-    addHook<
-      RouteGeneric extends RouteGenericInterface = RouteGenericInterface,
-      ContextConfig = ContextConfigDefault,
-      SchemaCompiler extends FastifySchema = FastifySchema,
-      Name extends HookName = 'onRequest' | 'preValidation' | 'preHandler' | 'onResponse',
-    >(
+    addHook<Route extends RouteGenericInterface = RouteGenericInterface, Config = ContextConfigDefault, Schema extends FastifySchema = FastifySchema, Name extends HookName = 'onRequest' | 'preValidation' | 'preHandler' | 'onResponse', Fn = unknown>(
+      this: Unless<HookProblem<Fn, Name>>,
       name: Name,
-      hook: NoInfer<
-        HookIn<
-          RouteOptions<
-            RawServer,
-            RawRequest,
-            RawReply,
-            RouteGeneric,
-            ContextConfig,
-            SchemaCompiler,
-            TypeProvider,
-            Logger
-          >,
-          Name
-        >
-      >,
+      hook: Read<Fn> | NoInfer<HookIn<RouteOptions<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>, Name>>,
     ): FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
 
-    setErrorHandler<
-      Thrown = unknown,
-      RouteGeneric extends RouteGenericInterface = RouteGenericInterface,
-      SchemaCompiler extends FastifySchema = FastifySchema,
-      Provider extends FastifyTypeProvider = FastifyTypeProviderDefault,
-    >(
-      handler: (
+    setErrorHandler<Thrown = unknown, Route extends RouteGenericInterface = RouteGenericInterface, Schema extends FastifySchema = FastifySchema, Provider extends FastifyTypeProvider = FastifyTypeProviderDefault, Fn = unknown>(
+      this: Unless<OptionsProblem<{ errorHandler: Fn }>>,
+      handler: Read<Fn> | ((
         this: FastifyInstance<RawServer, RawRequest, RawReply, Logger, Provider>,
         error: Thrown,
-        request: FastifyRequest<RouteGeneric, RawServer, RawRequest, SchemaCompiler, Provider>,
-        reply: FastifyReply<
-          RouteGeneric,
-          RawServer,
-          RawRequest,
-          RawReply,
-          ContextConfigDefault,
-          SchemaCompiler,
-          Provider
-        >,
+        request: FastifyRequest<Route, RawServer, RawRequest, Schema, Provider>,
+        reply: FastifyReply<Route, RawServer, RawRequest, RawReply, ContextConfigDefault, Schema, Provider>,
         ...injected: never[]
-      ) => unknown,
+      ) => unknown),
     ): FastifyInstance<RawServer, RawRequest, RawReply, Logger, Provider>
 
-    setNotFoundHandler<
-      RouteGeneric extends RouteGenericInterface = RouteGenericInterface,
-      ContextConfig = ContextConfigDefault,
-      const SchemaCompiler extends FastifySchema = FastifySchema,
-    >(
-      handler: Handler<
-        RouteHandlerMethod<
-          RawServer,
-          RawRequest,
-          RawReply,
-          RouteGeneric,
-          ContextConfig,
-          SchemaCompiler,
-          TypeProvider,
-          Logger
-        >
-      >,
+    setNotFoundHandler<Route extends RouteGenericInterface = RouteGenericInterface, Config = ContextConfigDefault, const Schema extends FastifySchema = FastifySchema, Fn = unknown>(
+      this: Unless<Problem<Fn>>,
+      handler: Read<Fn> | Handler<RouteHandlerMethod<RawServer, RawRequest, RawReply, Route, Config, Schema, TypeProvider, Logger>>,
     ): FastifyInstance<RawServer, RawRequest, RawReply, Logger, TypeProvider>
   }
 }

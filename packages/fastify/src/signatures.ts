@@ -11,23 +11,24 @@ export interface Also<This, Args extends unknown[], Result> {
 }
 
 /** Any number of parameters of any type, as long as each is annotated. */
-type Injecting<Own extends unknown[]> = [...Own, ...injected: never[]]
+type Longer<Own extends unknown[]> = [...Own, ...injected: never[]]
 
 /** Matches no function and types no parameter. Beside it, `F` is only there for `inject` to infer from. */
 type Hint<F> = { <_>(...args: never[]): never; <_, __>(...args: never[]): never; hint: never } & F
 
+/** `F` with room for injected parameters. */
+export type Injecting<F> = F extends (this: infer This, ...args: infer Own) => infer Result
+  ? (this: This, ...args: Longer<Own>) => Result
+  : never
+
 /** The handler `F`, which may inject. */
-export type Handler<F> =
-  | Hint<F>
-  | (F extends (this: infer This, ...args: infer Own) => infer Result
-      ? (this: This, ...args: Injecting<Own>) => Result
-      : never)
+export type Handler<F> = Hint<F> | Injecting<F>
 
 /** The hook `F`, which may inject after its `done`, or in its place if it is async. */
 type Hook<F> =
   | Handler<F>
   | (F extends (this: infer This, ...args: infer Args) => unknown
-      ? Also<This, Injecting<Args extends [...infer Own, unknown] ? Own : Args>, Promise<unknown>>
+      ? Also<This, Longer<Args extends [...infer Own, unknown] ? Own : Args>, Promise<unknown>>
       : never)
 
 /**
@@ -35,7 +36,7 @@ type Hook<F> =
  * the hook without its `done`. The plain signature comes last again, as that is the one `Parameters` reads.
  */
 export interface Roomy<Async extends AnyFunction, Done> {
-  (this: ThisParameterType<Async>, ...args: Injecting<[...Parameters<Async>, done: Done]>): void
+  (this: ThisParameterType<Async>, ...args: Longer<[...Parameters<Async>, done: Done]>): void
   (this: ThisParameterType<Async>, ...args: [...Parameters<Async>, done: Done]): void
 }
 

@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: it is how Hono's types say that anything fits
 // biome-ignore-all lint/complexity/noBannedTypes: `{}` is Hono's blank input, and its blank schema
 // biome-ignore-all lint/suspicious/noConfusingVoidType: middleware promises a response or nothing
+import type { ForgottenInjected, ReportedArguments } from '@wireup/core/adapter'
 import type { Context, Env, Input, Next, TypedResponse } from 'hono'
 import type { ExtractHandlerResponse, HandlerResponse, IntersectNonAnyTypes, ToSchema } from 'hono/types'
 
@@ -39,7 +40,7 @@ type Step<At extends Place, Before extends unknown[], Fn> = [At['blank']] extend
   ? Hint<NoInfer<At['blank']>, ContextAfter<At, Before>>
   : [Fn] extends [never]
     ? (c: ContextAfter<At, Before>, next: Next, ...injected: never[]) => any
-    : Fn extends Valid<At['path'], Fn>
+    : [Fn, Forgotten<Fn>] extends [Valid<At['path'], Fn>, never]
       ? Fn
       : Unread<Fn> & never[]
 
@@ -57,6 +58,34 @@ type Valid<P extends string, Fn> = (
   c: Context<ContextOf<Fn>['env'], P, ContextOf<Fn>['input']>,
   ...rest: any[]
 ) => HandlerResponse<any> | Promise<Response | TypedResponse | void>
+
+type Forgotten<Fn> = ForgottenInjected<Fn, [c: never, next: Next]>
+
+/** What is wrong with an argument that Hono's own overloads would blame for taking too much. */
+type Problem<Fn> = Fn extends (c: any, next: Next) => unknown
+  ? never
+  : Fn extends (...args: never) => unknown
+    ? [Forgotten<Fn>] extends [never]
+      ? Fn extends Valid<any, Fn>
+        ? never
+        : Valid<any, Fn>
+      : Forgotten<Fn>
+    : never
+
+/** The last overload, which words the error. */
+export type ReportsProblems<Last extends unknown[], Result> = <Args extends unknown[]>(
+  ...args: ReportedArguments<Args, { [Index in keyof Args]: Problem<Args[Index]> }, Last>
+) => Result
+
+/** What `createHandlers` gives: the functions as Hono calls them, without their injected parameters. */
+export type AsCalled<Fns> = Fns extends [infer Fn, ...infer Rest]
+  ? unknown extends Fn
+    ? []
+    : [
+        (c: Fn extends (c: infer C, ...rest: any[]) => unknown ? C : never, next: Next) => ResultOf<Fn>,
+        ...AsCalled<Rest>,
+      ]
+  : []
 
 /** As the type of `this`, it passes a call on to Hono's own overloads once none of its functions can inject. */
 export type IfInjecting<Fns> = Fns extends [infer Fn, ...infer Rest]

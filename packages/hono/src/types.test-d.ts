@@ -1,4 +1,4 @@
-import { createContainer, handlers, injected } from '@wireup/core'
+import { type Config, createContainer, handlers, injected, type Lazy } from '@wireup/core'
 import { type Context, Hono, type Next } from 'hono'
 import { hc, type InferRequestType, type InferResponseType } from 'hono/client'
 import { cors } from 'hono/cors'
@@ -171,4 +171,30 @@ test('a wrong signature does not compile', () => {
   app.get('/', auth as typeof auth | undefined, (c) => c.text(''))
   // @ts-expect-error: the key gives another type
   inject([Clock], (c, users: Users) => c.json(users.find('1')))
+})
+
+test('a service without Injected does not compile', () => {
+  // @ts-expect-error
+  app.get('/', (c, users: Users) => c.json(users.find('1')))
+  // @ts-expect-error
+  app.get('/', auth, (c, users: Users, _clock: Injected<Clock>) => c.json(users.find('1')))
+  // @ts-expect-error
+  app.use(async (_c, next, _users: Users) => next())
+  // @ts-expect-error
+  app.on('PURGE', '/', (c, _clock: Injected<Clock>, users: Users) => c.json(users.find('1')))
+  // @ts-expect-error
+  createFactory().createHandlers((c, users: Users) => c.json(users.find('1')))
+})
+
+test('every way of asking for injection compiles', () => {
+  app.get('/', (c, users: Users = injected()) => c.json(users.find('1')))
+  app.get('/', (c, _users: Injected<Users[]>, _lazy: Lazy<Injected<Users, 'old'>>) => c.text(''))
+  app.get('/', (c, url: Config<'url'>, _db: Config<'db', { port: number }>) => c.text(url))
+})
+
+test('a chained method with no path takes a validator first', () => {
+  app.get('/notes').post(
+    validator('json', (body) => ({ title: String(body.title) })),
+    (c, _users: Injected<Users>) => c.text(c.req.valid('json').title),
+  )
 })

@@ -1,4 +1,5 @@
 export { checkOnly } from '../container/unbuilt.ts'
+export type { ForgottenInjected, ReportedArguments } from '../keys/forgotten-injected.ts'
 export { requestEngine, trackerOf } from './engine.ts'
 export { type FastifyReplyLike, holdFastifyReply, watchFastifyReplies } from './fastify-reply.ts'
 export { holdNodeResponse } from './held-response.ts'

@@ -1,19 +1,22 @@
+// `NoInfer` is the mark that ./forgotten-injected.ts looks for. Unlike a brand, it leaves the value's type alone.
+
 /**
- * Marks a parameter for the transform to inject, optionally under a qualifier. To the compiler it is just `T`.
+ * Marks a parameter for the transform to inject, optionally under a qualifier. Its value is a plain `T`.
  *
  * @example
  * app.get('/users', (request, reply, users: Injected<UserService>) => users.list())
  */
-export type Injected<T, _Qualifier extends string = never> = T
+export type Injected<T, _Qualifier extends string = never> = NoInfer<T>
 
 /** A function that resolves `T` in the scope that is current when it is called. */
 export type Lazy<T> = () => T
 
 /**
- * Marks a parameter that takes the config value at a dotted path, or a `${a.b}` template filled in.
+ * Marks a parameter that takes the config value at a dotted path, or a `${a.b}` template filled in. The
+ * empty path is the whole config.
  * Its type is the declared one if you have filled in {@link Register}, and otherwise `string`.
  */
-export type Config<Path extends ConfigPath, T = ConfigValue<Path, string>> = T
+export type Config<Path extends ConfigPath, T = ConfigValue<Path, string>> = NoInfer<T>
 
 /**
  * Declare your config's type here, and config paths are checked and their types inferred.
@@ -28,13 +31,17 @@ export interface Register {}
 
 type Template = `${string}\${${string}}${string}`
 
-export type ConfigPath = Register extends { config: infer Shape } ? PathsOf<Shape> | Template : string
+export type ConfigPath = Register extends { config: infer Shape } ? PathsOf<Shape> | Template | '' : string
 
 export type ConfigValue<Path, Undeclared> = Path extends Template
   ? string
   : Register extends { config: infer Shape }
-    ? ValueAt<Shape, Path>
-    : Undeclared
+    ? Path extends ''
+      ? Shape
+      : ValueAt<Shape, Path>
+    : Path extends ''
+      ? unknown
+      : Undeclared
 
 // The depth is bounded because a config may hold a recursive type.
 type PathsOf<Shape, Depth extends 0[] = []> = Depth['length'] extends 6
