@@ -26,6 +26,8 @@ function suite(framework, postgres) {
   let app: Servable
   let server: Listening
   let log: MockInstance
+  // Not the spy's own record, which Vitest clears whenever another test begins.
+  const logged = []
   const responsesByPort = new Map()
 
   beforeAll(async () => {
@@ -33,7 +35,7 @@ function suite(framework, postgres) {
     app = await frameworks[framework](ledger.container)
     server = await listen(app, 0)
     app.server.on('request', (request, response) => responsesByPort.set(request.socket.remotePort, response))
-    log = captureErrors()
+    log = captureErrors().mockImplementation((error) => logged.push(error))
   })
 
   // The tests share one app and run side by side. Each sees only its own overrides, which end with it.
@@ -118,7 +120,7 @@ function suite(framework, postgres) {
       await api()
         .get('/users')
         .expect(500, { error: 'internal', message: 'Something went wrong on our side.' })
-      expect(log).toHaveBeenCalledWith(error)
+      expect(logged).toContain(error)
     })
   })
 
@@ -199,10 +201,10 @@ function suite(framework, postgres) {
 
   // Alone, because the log is shared.
   test('logs no error when a client leaves in the middle of its body', async () => {
-    log.mockClear()
+    logged.length = 0
     await leave(await beginTransfer(server.url, { from: 1, to: 3, amount: 250 }))
     await read('/accounts/1').expect(200, /"balance":100000/)
-    expect(log).not.toHaveBeenCalled()
+    expect(logged).toEqual([])
   })
 
   describe.concurrent('a statement', () => {
