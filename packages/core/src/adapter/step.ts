@@ -3,7 +3,7 @@ import type { Callable } from '../providers/parameters.ts'
 import { isAsync } from '../providers/recipe.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { scopeOn } from '../scopes/ambient.ts'
-import { applyCall, type Call } from './apply-call.ts'
+import { applyCall, type Call } from '../scopes/call.ts'
 import type { LiveRequestScope } from './request-scope.ts'
 import type { Role } from './types.ts'
 

@@ -1,7 +1,6 @@
 import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
 import { isWayIn } from '../providers/recipe.ts'
-import type { Site } from '../providers/site.ts'
 import type { Cleanup } from '../resolvers/cleanup.ts'
 import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
 import { countUse, HOT } from '../resolvers/hot.ts'
@@ -9,23 +8,19 @@ import { MustWait, Pending } from '../resolvers/pending.ts'
 import { type Plan, planOf } from '../resolvers/plan.ts'
 import { isSupplied } from '../resolvers/prepare.ts'
 import { resolve } from '../resolvers/resolve.ts'
-import { claim } from '../resolvers/resource.ts'
 import { EMPTY, read, write } from '../resolvers/slots.ts'
 import { ambient, ambientScope, type Context, runIn } from './ambient.ts'
+import { type Call, callInScope, callLater } from './call.ts'
+import { GivenValues, setValue } from './given-values.ts'
 import { HiddenDependencies } from './hidden-dependencies.ts'
 import { Lifespan } from './lifespan.ts'
-import { cannotSupply, MAX_NESTING, mustBeAwaited, nestedTooDeep, scopeClosed } from './scope-errors.ts'
+import { MAX_NESTING, mustBeAwaited, nestedTooDeep, scopeClosed } from './scope-errors.ts'
 import type { Scope, ScopeOwner } from './types.ts'
-
-type Call = Pick<Site, 'target' | 'own' | 'handler'>
 
 /** What few scopes need to resolve, kept apart so that the others are cheaper to open. */
 interface Notes {
   hidden?: HiddenDependencies
-  /** What `set` was given in place of a provider, by key. */
-  given?: Map<Dependency, unknown>
-  /** The wiring under which those values were last put in their slots. */
-  givenUnder?: object
+  given?: GivenValues
   /** Its units of work that are open. It stays once there has been one. */
   units?: Set<BaseScope>
 }
@@ -84,28 +79,16 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   }
 
   set(key: Dependency, value: unknown): void {
-    if (this.notes?.given) this.giveAgain(this.notes)
-    const node = this.nodeToSet(key)
-    if (node !== 'overridden') {
-      const name = node?.recipe.name ?? 'that key'
-      this.assertOpen(name)
-      if (!node?.slot) throw cannotSupply(name, 'it is not scoped')
-      const hasProvider = node.recipe.kind !== 'supplied'
-      if (hasProvider && read(this, node.slot) !== EMPTY)
-        throw cannotSupply(name, 'this scope has it already')
-      claim(value)
-      write(this, node.slot, value)
-      if (!hasProvider) return
-    }
+    this.notes?.given?.followOverrides()
+    if (!setValue(this, key, value)) return
     this.notes ??= {}
-    this.notes.given ??= new Map()
-    this.notes.given.set(key, value)
+    this.notes.given ??= new GivenValues(this)
+    this.notes.given.add(key, value)
   }
 
-  /** Whether the value of a node came from `set`. */
+  /** Whether the value of a node came from `set`, in place of its provider. */
   wasGiven(node: Node): boolean {
-    const given = this.notes?.given
-    return given !== undefined && [...given.keys()].some((key) => this.nodeToSet(key) === node)
+    return this.notes?.given?.has(node) === true
   }
 
   async unit<T>(fn: (unit: Scope) => T): Promise<Awaited<T>> {
@@ -181,7 +164,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     }
     outer.admit(node)
     if (node.built) return node.value
-    if (outer.notes?.given) outer.giveAgain(outer.notes)
+    outer.notes?.given?.followOverrides()
     if (this.closesEarly(node)) this.admitEarly(earlyName(node))
     const plan = planOf(node)
     if (plan.uses < HOT) countUse(plan)
@@ -239,38 +222,10 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   invoke(entry: Node, call: Call, self: unknown, args: unknown[], now: boolean): unknown {
     if (!this.isAmbient()) return this.run(() => this.invoke(entry, call, self, args, now))
     const values = this.resolve(entry, now) as unknown[] | Pending
-    if (!(values instanceof Pending)) return this.apply(call, self, args, values)
-    this.hold()
-    return new Promise((resolve, reject) => {
-      values.listen((failed, outcome) => {
-        try {
-          if (failed) throw outcome
-          // The scope may have been closed by force while a dependency was on its way.
-          this.assertOpen(entry.recipe.name)
-          resolve(this.run(() => this.apply(call, self, args, outcome as unknown[])))
-        } catch (error) {
-          reject(error)
-        }
-        this.release()
-      })
-    })
-  }
-
-  private apply({ target, own, handler }: Call, self: unknown, args: unknown[], values: unknown[]): unknown {
-    const all: unknown[] = new Array(own + values.length)
-    for (let index = 0; index < all.length; index++)
-      all[index] = index < own ? args[index] : values[index - own]
-    // A function that runs for the life of the process must not keep its container from closing.
-    const holds = !this.shared
-    let result: unknown
-    if (holds) this.hold()
-    try {
-      result = handler ? target.call(values[0], args) : target.apply(self, all)
-    } catch (error) {
-      if (holds) this.release()
-      throw error
-    }
-    return holds ? this.releaseAfter(result) : result
+    if (!(values instanceof Pending)) return callInScope(this, call, self, args, values)
+    return callLater(this, entry.recipe.name, values, (arrived) =>
+      callInScope(this, call, self, args, arrived),
+    )
   }
 
   getLater(need: Need): unknown {
@@ -348,27 +303,6 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     if (node.recipe.kind === 'supplied') return resolve(planOf(node), this, true)
     const value = node.slot ? read(this, node.slot) : EMPTY
     return value instanceof Pending ? EMPTY : value
-  }
-
-  /** When an override comes or goes, the services that it reaches get new slots, which the given values must fill. */
-  private giveAgain(notes: Notes): void {
-    if (notes.givenUnder === this.owner.wiring) return
-    notes.givenUnder = this.owner.wiring
-    for (const [key, value] of notes.given ?? []) {
-      const node = this.nodeToSet(key)
-      if (node !== 'overridden' && node?.slot && read(this, node.slot) === EMPTY)
-        write(this, node.slot, value)
-    }
-  }
-
-  /** An override wins over what the scope is given. */
-  private nodeToSet(key: Dependency): Node | 'overridden' | undefined {
-    const [input] = this.owner.lookUpFor(key).inputs
-    if (input?.overrides.length) return 'overridden'
-    let node = input?.nodes[0]
-    // The value stands in for the provider, so the decorators still apply.
-    while (node?.recipe.inner && node.inputs[0]?.nodes[0]?.slot) node = node.inputs[0].nodes[0]
-    return node
   }
 
   protected nodeFor(dependency: unknown): Node {

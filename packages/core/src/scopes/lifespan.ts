@@ -104,25 +104,6 @@ export class Lifespan implements Closer, Forceable {
     if (--this.holds === 0 && this.state === ENDING) this.shut()
   }
 
-  /** Releases a hold once a call's result has settled. */
-  protected releaseAfter(result: unknown): unknown {
-    if (!(result instanceof Promise)) {
-      this.release()
-      return result
-    }
-    // A new promise, so that a rejection which the caller ignores is still an unhandled one.
-    return result.then(
-      (value: unknown) => {
-        this.release()
-        return value
-      },
-      (error: unknown) => {
-        this.release()
-        throw error
-      },
-    )
-  }
-
   waitUntil(work: PromiseLike<unknown>): void {
     if (this.closed) throw tooLateToWait()
     this.extras ??= {}

@@ -1,0 +1,83 @@
+import type { InjectedFunction } from '../providers/injected-function.ts'
+import type { Pending } from '../resolvers/pending.ts'
+import type { BaseScope } from './base-scope.ts'
+
+/** What it takes to call a function with injected parameters. */
+export type Call = Pick<InjectedFunction, 'target' | 'own' | 'handler'>
+
+/** Calls a function with as many of its caller's arguments as it declares, and then the injected values. */
+export function applyCall(
+  { target, own, handler }: Call,
+  self: unknown,
+  args: unknown[],
+  values: unknown[],
+): unknown {
+  if (handler) return target.call(values[0], args)
+  // The common lengths are spelt out, so that a call needs no further array.
+  switch (own) {
+    case 0:
+      return target.apply(self, values)
+    case 1:
+      return target.call(self, args[0], ...values)
+    case 2:
+      return target.call(self, args[0], args[1], ...values)
+    case 3:
+      return target.call(self, args[0], args[1], args[2], ...values)
+    default:
+      return target.call(self, ...Array.from({ length: own }, (_, index) => args[index]), ...values)
+  }
+}
+
+/** Like `applyCall`, and keeps the scope open until the call has settled. */
+export function callInScope(
+  scope: BaseScope,
+  call: Call,
+  self: unknown,
+  args: unknown[],
+  values: unknown[],
+): unknown {
+  // A function that runs for the life of the process must not keep its container from closing.
+  if (scope.shared) return applyCall(call, self, args, values)
+  let result: unknown
+  scope.hold()
+  try {
+    result = applyCall(call, self, args, values)
+  } finally {
+    if (!(result instanceof Promise)) scope.release()
+  }
+  if (!(result instanceof Promise)) return result
+  // A new promise, so that a rejection which the caller ignores is still an unhandled one.
+  return result.then(
+    (value: unknown) => {
+      scope.release()
+      return value
+    },
+    (error: unknown) => {
+      scope.release()
+      throw error
+    },
+  )
+}
+
+/** Calls `fn` in the scope once the values have arrived. `name` is that of the function that they are for. */
+export function callLater(
+  scope: BaseScope,
+  name: string,
+  values: Pending,
+  fn: (values: unknown[]) => unknown,
+): Promise<unknown> {
+  scope.hold()
+  return new Promise((resolve, reject) => {
+    values.listen((failed, outcome) => {
+      try {
+        if (failed) throw outcome
+        // The scope may have been closed by force while a dependency was on its way.
+        scope.assertOpen(name)
+        resolve(scope.run(() => fn(outcome as unknown[])))
+      } catch (error) {
+        reject(error)
+      }
+      scope.release()
+    })
+  })
+}
