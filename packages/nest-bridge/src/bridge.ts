@@ -2,8 +2,8 @@ import type { OnApplicationShutdown, OnModuleInit, Type } from '@nestjs/common'
 import type { ApplicationConfig, ExternalContextCreator, HttpAdapterHost } from '@nestjs/core'
 import type { Module } from '@nestjs/core/injector/module.js'
 import { Container, type Key, WireupError } from '@wireup/core'
-import { type RequestLifecycle, type Route, requestLifecycle } from '@wireup/core/adapter'
-import { callAdapter } from './calls/call.ts'
+import type { Route } from '@wireup/core/adapter'
+import { type CallEngine, callEngine } from './calls/call.ts'
 import { scopeHooks } from './calls/hooks.ts'
 import { scopeJobs } from './calls/jobs.ts'
 import { scopeGateways, scopeMicroservices } from './calls/messages.ts'
@@ -20,7 +20,6 @@ import { Services } from './providers/services.ts'
 import { standIn } from './providers/stand-in.ts'
 import { openScopes } from './requests/open-scopes.ts'
 import { watchPipeline } from './requests/pipeline.ts'
-import { nestAdapter, type PlatformRequest } from './requests/platform.ts'
 
 /** Nest's own providers that the bridge works with. */
 export interface NestProviders {
@@ -37,7 +36,7 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
   readonly container: Container
   private readonly services: Services
   private readonly overrides: Overrides
-  private readonly requests: RequestLifecycle<PlatformRequest>
+  private readonly engine: CallEngine
   /** What was given to `app.use`, which Nest keeps no list of. */
   private readonly middleware: Route[] = []
   private readonly isDuplicate: boolean
@@ -54,7 +53,7 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     this.container = provided.get(Container)
     const { container } = this
     this.services = new Services(container)
-    this.requests = requestLifecycle(container, nestAdapter, options)
+    this.engine = callEngine(container, options)
     const containers = bridged.get(app.modules) ?? new Set()
     this.isDuplicate = containers.has(container)
     bridged.set(app.modules, containers.add(container))
@@ -122,17 +121,17 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     watchPipeline()
     // A testing module gets its HTTP adapter later, and an app without HTTP never does.
     adapterHost.init$.subscribe(() => {
-      if (adapterHost.httpAdapter) openScopes(adapterHost.httpAdapter, this.requests, this.middleware)
+      const { httpAdapter } = adapterHost
+      if (httpAdapter) openScopes(httpAdapter, this.container, this.options, this.middleware)
     })
-    const calls = requestLifecycle(this.container, callAdapter, this.options)
-    scopeMicroservices(this.app.modules, calls)
-    scopeGateways(config, calls)
-    scopeResolvers(contextCreator, calls)
+    scopeMicroservices(this.app.modules, this.engine)
+    scopeGateways(config, this.engine)
+    scopeResolvers(contextCreator, this.engine)
   }
 
   private ready(more: Route[] = []): Promise<void> {
     const functions = functionsOfApp(this.app, this.nest.config, this.services)
-    return this.requests.ready([...functions, ...this.middleware, ...more])
+    return this.engine.ready([...functions, ...this.middleware, ...more])
   }
 }
 

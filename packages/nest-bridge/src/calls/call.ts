@@ -1,34 +1,47 @@
-import { currentScope, type HttpRequest } from '@wireup/core'
-import type { Adapter, RequestLifecycle, RequestScope } from '@wireup/core/adapter'
-import { nestAdapter } from '../requests/platform.ts'
+import { type Container, currentScope, type HttpRequest, type Scope } from '@wireup/core'
+import {
+  type AdapterOptions,
+  type RequestEngine,
+  type RequestTracker,
+  requestEngine,
+  trackerOf,
+} from '@wireup/core/adapter'
+import { log } from '../requests/platform.ts'
 
 /** One message, or one call of a resolver, as it goes through Nest's guards, interceptors and filters. */
 export interface Call {
-  readonly scope: RequestScope
-  /** The handler or an interceptor threw. */
-  fail(error: unknown): void
-  /** An exception filter is about to answer. */
-  filter(error: unknown): void
+  /** Runs user code, which keeps the scope open, and fails it by throwing. */
+  call<T>(fn: () => T): T
+  /** Runs an exception filter for this error. */
+  filter<T>(error: unknown, fn: () => T): T
   /** Runs the interceptors and the handler. */
   handle(intercept: () => Promise<unknown>): Promise<unknown>
 }
 
-/** Opens the scopes of calls. Core treats each as a request that has no `HttpRequest`. */
-export type Calls = RequestLifecycle<object>
+/** Core serves a call as it does a request, but with no `HttpRequest` and no response to watch. */
+export type CallEngine = RequestEngine<object, undefined>
 
-export const callAdapter: Adapter<object> = {
-  name: 'WireupModule, outside HTTP',
-  describe: () => undefined as unknown as HttpRequest,
-  log: nestAdapter.log as Adapter<object>['log'],
+export function callEngine(container: Container, options: AdapterOptions): CallEngine {
+  const refuse = (_call: object, _response: undefined, _next: unknown, error: unknown): never => {
+    throw error
+  }
+  const describe = (): HttpRequest => undefined as never
+  return requestEngine(container, { name: 'WireupModule, outside HTTP', describe, log, refuse }, options)
+}
+
+/** Opens a scope, and runs `work` in it. Ending it is up to the caller. */
+export function inNewScope<T>(engine: CallEngine, work: (scope: RequestTracker) => T): T {
+  const carrier = {}
+  return engine.serve(carrier, undefined, () => work(trackerOf(carrier) as RequestTracker))
 }
 
 /** A call has no status. This one tells core that it is being answered, so that only its errors decide. */
 export const ANSWERED = 200
 
-const calls = new WeakMap<RequestScope, Call>()
+const calls = new WeakMap<Scope, Call>()
 
-export function beginCall(call: Call): void {
-  calls.set(call.scope, call)
+export function beginCall(scope: Scope, call: Call): void {
+  calls.set(scope, call)
 }
 
 export function currentCall(): Call | undefined {
@@ -37,11 +50,29 @@ export function currentCall(): Call | undefined {
 }
 
 /** The scope that this code runs in, unless there is none, or only one that has closed. */
-export function openAmbientScope(): RequestScope | undefined {
+export function openAmbientScope(): Scope | undefined {
   try {
-    const scope = currentScope() as RequestScope
-    return scope.closed ? undefined : scope
+    const scope = currentScope()
+    return (scope as RequestTracker).closed ? undefined : scope
   } catch {
     return undefined
+  }
+}
+
+/** Runs user code as a part of the work of the ambient scope, whatever kind that is. */
+export function joinScope<T>(scope: Scope, fn: () => T): T {
+  const owner = calls.get(scope) ?? ('threw' in scope ? (scope as RequestTracker) : undefined)
+  return owner ? owner.call(fn) : watchWork(scope, fn, (error) => scope.fail(error))
+}
+
+/** For a scope that is no request's: keeps it open while `fn` is at work, and tells of the error of `fn`. */
+export function watchWork<T>(scope: Scope, fn: () => T, onError: (error: unknown) => void): T {
+  try {
+    const result = fn()
+    if (result instanceof Promise) scope.waitUntil(result.catch(onError))
+    return result
+  } catch (error) {
+    onError(error)
+    throw error
   }
 }

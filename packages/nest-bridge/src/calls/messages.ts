@@ -1,10 +1,10 @@
 import type { WebSocketAdapter } from '@nestjs/common'
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core'
 import { WireupError } from '@wireup/core'
-import type { RequestScope } from '@wireup/core/adapter'
+import type { RequestTracker } from '@wireup/core/adapter'
 import { concatMap, dematerialize, isObservable, materialize, Observable, of } from 'rxjs'
 import { type Method, patch } from '../patch.ts'
-import { ANSWERED, beginCall, type Call, type Calls } from './call.ts'
+import { ANSWERED, beginCall, type Call, type CallEngine, inNewScope } from './call.ts'
 
 /** The part of a microservice's `Server` that the bridge uses. */
 interface Server {
@@ -12,14 +12,14 @@ interface Server {
 }
 
 /** Gives each message of each microservice a scope, in a hybrid app too. */
-export function scopeMicroservices(modules: ModulesContainer, calls: Calls): void {
+export function scopeMicroservices(modules: ModulesContainer, engine: CallEngine): void {
   modules.getRpcTargetRegistry<Server>().subscribe((server) => {
     // Clients are in the registry as well.
     if (!('addHandler' in server)) return
     patch(server, 'addHandler', (add) => (pattern, handler, ...rest) => {
       // A proxy, because Nest chains the handlers of one event through their properties.
       const scoped = new Proxy(handler, {
-        apply: (_, self, args) => serve(calls, () => handler.apply(self, args)),
+        apply: (_, self, args) => serve(engine, () => handler.apply(self, args)),
       })
       add.call(server, pattern, scoped, ...rest)
     })
@@ -27,12 +27,12 @@ export function scopeMicroservices(modules: ModulesContainer, calls: Calls): voi
 }
 
 /** Gives each message to a gateway a scope, whichever WebSocket adapter the app has. */
-export function scopeGateways(config: ApplicationConfig, calls: Calls): void {
+export function scopeGateways(config: ApplicationConfig, engine: CallEngine): void {
   patch(config, 'setIoAdapter', (set) => (adapter: WebSocketAdapter) => {
     patch(adapter, 'bindMessageHandlers', (bind) => (client, handlers, transform) => {
       const scoped = handlers.map((handler) => ({
         ...handler,
-        callback: (...args: unknown[]) => serve(calls, () => handler.callback(...args)),
+        callback: (...args: unknown[]) => serve(engine, () => handler.callback(...args)),
       }))
       return bind.call(adapter, client, scoped, transform)
     })
@@ -41,39 +41,39 @@ export function scopeGateways(config: ApplicationConfig, calls: Calls): void {
 }
 
 /** Runs all that Nest does for a message in a scope, which ends with the reply, or with the last of a stream. */
-async function serve(calls: Calls, handle: () => unknown): Promise<unknown> {
-  const message = new Message(calls.open({}) as RequestScope)
-  beginCall(message)
-  let reply: unknown
-  try {
-    reply = await message.scope.run(handle)
-  } catch (error) {
-    message.fail(error)
-    throw error
-  } finally {
-    if (!isObservable(reply)) message.end()
-  }
-  return isObservable(reply) ? endWith(reply, message) : reply
+async function serve(engine: CallEngine, handle: () => unknown): Promise<unknown> {
+  return inNewScope(engine, async (scope) => {
+    const message = new Message(scope)
+    beginCall(scope, message)
+    let reply: unknown
+    try {
+      reply = await scope.call(handle)
+    } finally {
+      if (!isObservable(reply)) message.end()
+    }
+    return isObservable(reply) ? endWith(reply, message) : reply
+  })
 }
 
 class Message implements Call {
   private isHandled = false
 
-  constructor(readonly scope: RequestScope) {}
+  constructor(readonly scope: RequestTracker) {}
 
-  fail(error: unknown): void {
-    this.scope.fail(error)
+  call<T>(fn: () => T): T {
+    return this.scope.call(fn)
   }
 
-  filter(error: unknown): void {
-    this.scope.fail(error)
+  filter<T>(error: unknown, fn: () => T): T {
+    this.scope.threw(error)
+    return this.scope.call(fn)
   }
 
   /** Commits before the first reply. That is inside Nest's filters, so they get the error of a failed commit. */
   async handle(intercept: () => Promise<unknown>): Promise<unknown> {
     this.isHandled = true
     const { scope } = this
-    const reply = await scope.track(intercept())
+    const reply = await scope.call(intercept)
     if (!isObservable(reply)) {
       await scope.beforeResponse(ANSWERED)
       return reply
@@ -82,7 +82,7 @@ class Message implements Call {
       materialize(),
       concatMap((event) => {
         if (event.kind !== 'E') return scope.beforeResponse(ANSWERED)?.then(() => event) ?? of(event)
-        scope.fail(event.error)
+        scope.threw(event.error)
         return of(event)
       }),
       dematerialize(),
@@ -100,7 +100,9 @@ class Message implements Call {
   end(): void {
     // Nest's default filters keep the error to themselves.
     if (!this.isHandled) {
-      this.fail(new WireupError('REQUEST_FAILED', 'The message was refused before it reached its handler.'))
+      this.scope.fail(
+        new WireupError('REQUEST_FAILED', 'The message was refused before it reached its handler.'),
+      )
     }
     this.scope.complete(ANSWERED)
   }

@@ -1,16 +1,24 @@
 import type { ExternalContextCreator } from '@nestjs/core'
 import type { Module } from '@nestjs/core/injector/module.js'
-import { WireupError } from '@wireup/core'
-import type { RequestScope } from '@wireup/core/adapter'
+import { type Scope, WireupError } from '@wireup/core'
+import type { RequestTracker } from '@wireup/core/adapter'
 import { patch } from '../patch.ts'
 import { instancesNamed } from '../providers/nest-graph.ts'
-import { ANSWERED, beginCall, type Call, type Calls, openAmbientScope } from './call.ts'
+import {
+  ANSWERED,
+  beginCall,
+  type Call,
+  type CallEngine,
+  inNewScope,
+  openAmbientScope,
+  watchWork,
+} from './call.ts'
 
 /**
  * Makes each call of a GraphQL resolver a unit of work in its request's scope. With no request, as over a
  * WebSocket, it gets a scope of its own. So do the handlers of other libraries that use `ExternalContextCreator`.
  */
-export function scopeResolvers(creator: ExternalContextCreator, calls: Calls): void {
+export function scopeResolvers(creator: ExternalContextCreator, engine: CallEngine): void {
   patch(creator, 'create', (create) => (...options) => {
     const resolve = create.apply(creator, options)
     const [, method, , , , , , , type] = options
@@ -18,15 +26,7 @@ export function scopeResolvers(creator: ExternalContextCreator, calls: Calls): v
     return async (...args) => {
       const request = type === 'graphql' ? openAmbientScope() : undefined
       if (request) return inUnit(request, () => resolve(...args))
-      const scope = calls.open({}) as RequestScope
-      let events: AsyncIterator<unknown> | undefined
-      try {
-        const result = await inUnit(scope, () => resolve(...args))
-        if (isSubscription) events = Object(result)[Symbol.asyncIterator]?.()
-        return events ? endWith(events, scope) : result
-      } finally {
-        if (!events) scope.complete(ANSWERED)
-      }
+      return inNewScope(engine, (scope) => alone(scope, () => resolve(...args), isSubscription))
     }
   })
 }
@@ -38,38 +38,53 @@ export function scopeFieldResolvers(modules: readonly Module[]): void {
   }
 }
 
-function inUnit(scope: RequestScope, resolve: () => Promise<unknown>): Promise<unknown> {
-  const work = scope.unit(async (unit) => {
-    const call = new Resolution(unit as RequestScope, scope)
-    beginCall(call)
+async function alone(
+  scope: RequestTracker,
+  resolve: () => Promise<unknown>,
+  isSubscription: boolean,
+): Promise<unknown> {
+  let events: AsyncIterator<unknown> | undefined
+  try {
+    const result = await inUnit(scope, resolve)
+    if (isSubscription) events = Object(result)[Symbol.asyncIterator]?.()
+    return events ? endWith(events, scope) : result
+  } finally {
+    if (!events) scope.complete(ANSWERED)
+  }
+}
+
+/** An error fails the request too, but leaves its response alone: GraphQL reports the error in the body. */
+function inUnit(request: Scope, resolve: () => Promise<unknown>): Promise<unknown> {
+  const work = request.unit(async (unit) => {
+    const call = new Resolution(unit, request)
+    beginCall(unit, call)
     const result = await resolve()
     call.checkResult()
     return result
   })
   return work.catch((error: unknown) => {
-    scope.fail(error)
+    request.fail(error)
     throw error
   })
 }
 
 class Resolution implements Call {
-  /** An error that an interceptor caught, so that the result may claim a success. */
+  /** An error that something other than a filter caught, so that the result may claim a success. */
   private swallowed: ErrorOptions | undefined
 
   constructor(
-    readonly scope: RequestScope,
-    private readonly request: RequestScope,
+    private readonly unit: Scope,
+    private readonly request: Scope,
   ) {}
 
-  fail(error: unknown): void {
-    this.swallowed = { cause: error }
-    this.scope.fail(error)
-    this.request.fail(error)
+  call<T>(fn: () => T): T {
+    return watchWork(this.unit, fn, (error) => this.fail(error))
   }
 
-  filter(error: unknown): void {
+  filter<T>(error: unknown, fn: () => T): T {
     this.fail(error)
     this.swallowed = undefined
+    return fn()
   }
 
   handle(intercept: () => Promise<unknown>): Promise<unknown> {
@@ -78,14 +93,20 @@ class Resolution implements Call {
 
   checkResult(): void {
     // A unit keeps only `before-response` resources and their dependents.
-    if (!this.swallowed || !Reflect.get(this.scope, 'resources')?.length) return
+    if (!this.swallowed || !Reflect.get(this.unit, 'resources')?.length) return
     const message = "The resolver's work was not committed, so its result was withheld."
     throw new WireupError('COMMIT_FAILED', message, this.swallowed)
+  }
+
+  private fail(error: unknown): void {
+    this.swallowed = { cause: error }
+    this.unit.fail(error)
+    this.request.fail(error)
   }
 }
 
 /** Keeps a subscription's scope open, and ambient, until its last event or until the client unsubscribes. */
-function endWith(events: AsyncIterator<unknown>, scope: RequestScope): AsyncIterableIterator<unknown> {
+function endWith(events: AsyncIterator<unknown>, scope: RequestTracker): AsyncIterableIterator<unknown> {
   return {
     async next(): Promise<IteratorResult<unknown>> {
       try {

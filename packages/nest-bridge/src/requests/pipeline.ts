@@ -2,13 +2,15 @@ import type { ExceptionFilterMetadata } from '@nestjs/common/interfaces/exceptio
 import { BaseExceptionFilterContext } from '@nestjs/core/exceptions/base-exception-filter-context.js'
 import { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler.js'
 import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js'
-import { RouterProxy, type RouterProxyCallback } from '@nestjs/core/router/router-proxy.js'
+import { RouterProxy } from '@nestjs/core/router/router-proxy.js'
 import { RouterResponseController } from '@nestjs/core/router/router-response-controller.js'
-import { type RequestScope, scopeOf } from '@wireup/core/adapter'
+import { type RequestTracker, type Role, trackerOf, trackStep } from '@wireup/core/adapter'
 import { isObservable, tap } from 'rxjs'
-import { type Call, currentCall } from '../calls/call.ts'
+import { currentCall } from '../calls/call.ts'
 import { once } from '../patch.ts'
-import { runTracked, type Step, trackMiddleware, trackStep } from './track.ts'
+
+const ROUTE: Role = { style: 'promise' }
+const MIDDLEWARE: Role = { style: 'middleware', callbackAt: 2, throws: true }
 
 /**
  * Tells the scope of each request or call what Nest is running for it, and what failed. Nest has no public hook for
@@ -28,10 +30,11 @@ function watchSteps(proxies: RouterProxy): void {
   const { createProxy } = proxies
   proxies.createProxy = function (callback, exceptions) {
     // A route, with its guards, pipes and interceptors, is one async function.
-    const step = callback.constructor.name === 'AsyncFunction' ? callback : trackMiddleware(callback as Step)
-    // Tracked around the proxy, so that the scope stays open between a step's error and its filter.
-    const proxy = createProxy.call(this, step as RouterProxyCallback, exceptions)
-    return trackStep(proxy) as typeof proxy
+    const step = trackStep(callback, callback.constructor.name === 'AsyncFunction' ? ROUTE : MIDDLEWARE)
+    // If the client left while nothing was at work, the request has been rolled back, and stops here.
+    const unlessClosed: typeof callback = (request, response, next) =>
+      trackerOf(request as object)?.closed ? undefined : step(request, response, next)
+    return createProxy.call(this, unlessClosed, exceptions)
   }
 }
 
@@ -39,10 +42,9 @@ function watchSteps(proxies: RouterProxy): void {
 function watchErrors(handlers: ExceptionsHandler): void {
   const { next } = handlers
   handlers.next = function (error, host) {
-    const scope = scopeOf(host.getArgByIndex(0))
-    if (!scope) return next.call(this, error, host)
-    scope.fail(error)
-    return runTracked(scope, () => next.call(this, error, host))
+    const request = trackerOf(host.getArgByIndex<object>(0))
+    request?.threw(error)
+    return request ? request.call(() => next.call(this, error, host)) : next.call(this, error, host)
   }
 }
 
@@ -54,11 +56,10 @@ function watchFilters(contexts: BaseExceptionFilterContext): void {
     for (const filter of filters) {
       const { func } = filter
       filter.func = (error, host) => {
-        const request = requestScope(host.getType(), host.getArgs())
-        const call = request ? undefined : currentCall()
-        call?.filter(error)
-        const scope = request ?? call?.scope
-        return scope ? runTracked(scope, () => func(error, host)) : func(error, host)
+        const request = requestOf(host.getType(), host.getArgs())
+        if (request) return request.call(() => func(error, host))
+        const call = currentCall()
+        return call ? call.filter(error, () => func(error, host)) : func(error, host)
       }
     }
     return filters as never
@@ -69,37 +70,30 @@ function watchFilters(contexts: BaseExceptionFilterContext): void {
 function watchInterceptors(consumer: InterceptorsConsumer): void {
   const { intercept } = consumer
   consumer.intercept = function (interceptors, args, instance, callback, handler, type) {
-    const request = requestScope(type, args)
+    const request = requestOf(type, args)
     const call = request ? undefined : currentCall()
-    if (call) {
-      const handle = (): Promise<unknown> => handler().catch((error) => rethrow(call, error))
-      const tracked = (): Promise<unknown> => runTracked(call.scope, handle)
-      return call.handle(() => intercept.call(this, interceptors, args, instance, callback, tracked, type))
-    }
-    const tracked = request && interceptors?.length > 0 ? () => runTracked(request, handler) : handler
-    return intercept.call(this, interceptors, args, instance, callback, tracked, type)
+    const owner = call ?? (interceptors?.length > 0 ? request : undefined)
+    if (!owner) return intercept.call(this, interceptors, args, instance, callback, handler, type)
+    const run = (): Promise<unknown> =>
+      intercept.call(this, interceptors, args, instance, callback, () => owner.call(handler), type)
+    return call ? call.handle(run) : run()
   }
-}
-
-function requestScope(type: string | undefined, args: unknown[]): RequestScope | undefined {
-  return type === 'http' ? scopeOf(args[0] as object) : undefined
-}
-
-function rethrow(call: Call, error: unknown): never {
-  call.fail(error)
-  throw error
 }
 
 /** Nest sends the error of an `@Sse()` stream as one more event, and ends the response as if all were well. */
 function watchEventStreams(responses: RouterResponseController): void {
   const { sse } = responses
   responses.sse = function (result, response, request, ...rest) {
-    const scope = scopeOf(request)
+    const scope = trackerOf(request)
     if (!scope) return sse.call(this, result, response, request, ...rest)
-    const failing = tap({ error: (error) => scope.fail(error) })
+    const failing = tap({ error: (error) => scope.threw(error) })
     const events = scope
       .track(Promise.resolve(result))
       .then((each) => (isObservable(each) ? each.pipe(failing) : each))
     return sse.call(this, events, response, request, ...rest)
   }
+}
+
+function requestOf(type: string | undefined, args: unknown[]): RequestTracker | undefined {
+  return type === 'http' ? trackerOf(args[0] as object) : undefined
 }

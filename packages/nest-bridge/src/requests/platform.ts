@@ -1,45 +1,53 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Logger } from '@nestjs/common'
-import type { HttpRequest } from '@wireup/core'
-import { type Adapter, describeNodeRequest, holdNodeResponse, type RequestScope } from '@wireup/core/adapter'
-import { type FastifyReply, resendAsError } from './fastify-reply.ts'
-
-/** Where a Fastify request keeps its reply, as an Express request keeps `res`. */
-export const REPLY: unique symbol = Symbol('wireup.reply')
+import {
+  describeNodeRequest,
+  type FastifyReplyLike,
+  type Framework,
+  holdFastifyReply,
+  holdNodeResponse,
+} from '@wireup/core/adapter'
 
 interface ExpressRequest extends IncomingMessage {
   readonly originalUrl: string
-  readonly res: ServerResponse
   next(error: unknown): void
-  [REPLY]?: undefined
 }
 
-export interface FastifyRequest {
+interface FastifyRequest {
   readonly originalUrl: string
   readonly raw: IncomingMessage
-  [REPLY]: FastifyReply
 }
-
-export type PlatformRequest = ExpressRequest | FastifyRequest
-export type PlatformResponse = ServerResponse | FastifyReply
 
 const logger = new Logger('Wireup')
 
-export const nestAdapter: Adapter<PlatformRequest> = {
-  name: 'WireupModule',
+export function log(_request: object, error: unknown, service: string | undefined): void {
+  if (service) logger.error(`${service} failed to close.`)
+  logger.error(error)
+}
 
-  describe(request: PlatformRequest): HttpRequest {
-    return describeNodeRequest(request[REPLY] ? request.raw : request, request.originalUrl)
+// Both have one name, by which `NestRequest` and `NestResponse` know their requests.
+const name = 'WireupModule'
+
+export const express: Framework<ExpressRequest, ServerResponse> = {
+  name,
+  log,
+  describe: (request) => describeNodeRequest(request, request.originalUrl),
+  nodeResponse: (response) => response,
+  holdResponse(scope) {
+    const { request, response } = scope
+    return holdNodeResponse(scope, response, (error) => request.next(error))
   },
+}
 
-  log(_request: PlatformRequest, error: unknown, service: string | undefined): void {
-    if (service) logger.error(`${service} failed to close.`)
-    logger.error(error)
-  },
-
-  // Held on Node's own response, where every way to respond ends up: `@Res()`, `@Sse()` and middleware too.
-  holdResponse(request: PlatformRequest, scope: RequestScope): boolean {
-    if (!request[REPLY]) return holdNodeResponse(scope, request.res, (error) => request.next(error))
-    return holdNodeResponse(scope, request[REPLY].raw, resendAsError(request[REPLY], scope))
+export const fastify: Framework<FastifyRequest, FastifyReplyLike> = {
+  name,
+  log,
+  describe: (request) => describeNodeRequest(request.raw, request.originalUrl),
+  nodeResponse: (reply) => reply.raw,
+  holdResponse: (scope) => holdFastifyReply(scope, scope.response),
+  run(scope, next) {
+    // Middleware is handed Node's request, not Fastify's.
+    scope.attach(scope.request.raw)
+    return next()
   },
 }
