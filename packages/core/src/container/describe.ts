@@ -71,7 +71,9 @@ export function describeGraph(container: Container): GraphDescription {
     for (const input of node.inputs) input.nodes.forEach(add)
     nodes.add(node)
   }
-  graph.nodes.forEach(add)
+  // The container is no provider of its own, so it shows only where something injects it.
+  for (const node of graph.nodes.values()) if (node.recipe.traits?.suppliedBy !== 'container') add(node)
+  for (const { inputs } of entries) for (const input of inputs) input.nodes.forEach(add)
   const indexes = new Map([...nodes].map(({ recipe }, index) => [recipe, index]))
 
   const keys = keysByRecipe(matcher)

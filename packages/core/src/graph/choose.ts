@@ -18,6 +18,8 @@ export interface Choice {
   readonly isCollection?: boolean
   /** Set where the parameter's name chose the provider, and not its type. */
   readonly byName?: boolean
+  /** What the type would have chosen, where the name came first. */
+  readonly passedOver?: readonly Binding[]
   /** Set where the asker fitted its own parameter, and was passed over. */
   readonly skipsAsker?: boolean
 }
@@ -35,7 +37,8 @@ export function choose(parameter: Ingredient, asker: Recipe | undefined, registr
     : (byAlias(parameter, registry) ?? NOTHING)
   const { bindings, isCollection } = typed
   const named = annotation && namedProvider(parameter, asker, registry)
-  if (named && nameWins(parameter, typed, named, registry)) return { bindings: [named], byName: true }
+  if (named && nameWins(parameter, typed, named, registry))
+    return { bindings: [named], byName: true, passedOver: bindings }
 
   if (bindings.length === 0) return optional ? NOTHING : isCollection ? typed : { miss: 'provider' }
   const tied = !isCollection ? bindings : parameter.collection === 'map' ? sharingAQualifier(bindings) : []

@@ -1,5 +1,6 @@
 import { needName } from '../keys/dependency.ts'
-import { isKey, keyName } from '../keys/key.ts'
+import { isKey, type Key, keyName } from '../keys/key.ts'
+import { identityOf } from '../keys/type-key.ts'
 import type { Ingredient, Recipe } from '../providers/recipe.ts'
 
 /** Who asks, for a message: `Checkout (parameter orders)`. */
@@ -20,4 +21,9 @@ export function typeName({ key, annotation }: Ingredient): string {
 /** All that a parameter asks for: `Repository<Order>('replica')`. */
 export function wantedName(parameter: Ingredient): string {
   return isKey(parameter.key) ? needName(parameter, typeName(parameter)) : typeName(parameter)
+}
+
+/** How a key is written as a value. */
+export function asKey(key: Key, name: string): string {
+  return identityOf(key).value === key ? name : `keyOf<${name}>()`
 }

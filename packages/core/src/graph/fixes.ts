@@ -10,7 +10,7 @@ import { isHidden } from '../providers/inherit.ts'
 import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
-import { typeName } from './describe-parameter.ts'
+import { asKey, typeName } from './describe-parameter.ts'
 
 /** The one fix for a key that has no provider. `search` allows those that take a look at every other provider. */
 export function missingKeyFix(
@@ -100,11 +100,6 @@ function namesakes(bindings: readonly Binding[], name: string): Key[] {
   return bindings.filter((binding) => binding.name === name).map(({ key }) => key)
 }
 
-/** How a key is written as a value. */
-function asKey(key: Key, name: string): string {
-  return identityOf(key).value === key ? name : `keyOf<${name}>()`
-}
-
 /** The one fix for a parameter whose type is no key, and whose name no provider has. */
 export function missingNameFix(parameter: Ingredient, registry: Registry, search: boolean): string {
   const { name, annotation } = parameter
@@ -126,38 +121,4 @@ export function missingNameFix(parameter: Ingredient, registry: Registry, search
   // Only code from an earlier transform tries a value for a type, and finds none.
   if (key) return 'Build this file with the current transform, or give the type a token of the same name.'
   return `Give the type a name, as in \`type Name = ${type.length > 40 ? '…' : type}\`, and list a factory that returns it.`
-}
-
-/** Names the providers in a tie, and gives the one way to settle it. Their names from `named` are found in `all`. */
-export function describeTie(
-  parameter: Ingredient,
-  tied: readonly Binding[],
-  all: readonly Binding[],
-): [string, string] {
-  const key = parameter.key as Key
-  const name = typeName(parameter)
-  const some = tied.slice(0, 6)
-  const built = some.map(({ recipe }) => unaliased(recipe))
-  const nameOf = (recipe: Recipe): string | undefined =>
-    all.find((each) => typeof each.key === 'string' && unaliased(each.recipe) === recipe)?.name
-  const areAlike = new Set(built.map((recipe) => recipe.name)).size < built.length
-  const names = areAlike ? built.map(nameOf) : []
-  const describe = (binding: Binding): string => {
-    const recipe = unaliased(binding.recipe)
-    const detail = areAlike ? (names[built.indexOf(recipe)] ?? recipe.at) : undefined
-    return detail ? `${recipe.name} (${detail})` : recipe.name
-  }
-  const list = listSome(tied, describe, 'and')
-  if (parameter.collection === 'map') return [list, 'Give each a different `qualifier`.']
-  if (parameter.annotation && names.length > 0 && names.every(Boolean))
-    return [list, 'Give the parameter the name of the one that you mean.']
-  if (some.every(({ qualifier }) => qualifier !== undefined) && parameter.qualifier === undefined)
-    return [list, `Ask for one by its qualifier, as in Injected<${name}, '${some[0]?.qualifier}'>.`]
-  if (new Set(some.map((binding) => identityOf(binding.key).args)).size > 1) {
-    const exact =
-      identityOf(key).args === '' ? `Write the type arguments, as in ${some[0]?.name}.` : undefined
-    return [list, exact ?? `Add a provider for exactly ${name}.`]
-  }
-  if (areAlike) return [list, 'Give each a `qualifier`, and ask for one by that.']
-  return [list, `Give the one that you mean \`as: ${asKey(key, name)}\`, or take them all as ${name}[].`]
 }

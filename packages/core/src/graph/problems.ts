@@ -5,9 +5,10 @@ import { invalidKey } from '../providers/check.ts'
 import { pathsOf } from '../providers/config.ts'
 import { type Ingredient, isWayIn, type Recipe } from '../providers/recipe.ts'
 import { describeAsker, wantedName } from './describe-parameter.ts'
-import { describeTie, missingKeyFix, missingNameFix } from './fixes.ts'
+import { missingKeyFix, missingNameFix } from './fixes.ts'
 import type { Matcher, Miss } from './matcher.ts'
 import type { Node } from './node.ts'
+import { describeTie } from './ties.ts'
 
 /** Resolvers recurse, and a chain of this length leaves most of the stack to spare. */
 const MAX_DEPTH = 1200

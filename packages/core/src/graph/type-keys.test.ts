@@ -239,6 +239,18 @@ describe('names', () => {
     expect(make(Hub, Smtp, instance('mailers', [1])).get(Hub).mailers).toEqual([1])
   })
 
+  it('warn where they put a provider of another type before one of the right type', () => {
+    const seen = warnings()
+    const Other = typedClass('Other')
+    make(Signup, Smtp, named({ sender: Ses }))
+    make(Signup, named({ sender: Other }))
+    expect(seen).toEqual([])
+    expect(make(Signup, Smtp, named({ sender: Other })).get(Signup).sender).toBeInstanceOf(Other)
+    expect(seen).toEqual([
+      expect.stringMatching(/needs Mailer, and gets Other because that is named 'sender', though Smtp/),
+    ])
+  })
+
   it('play no part in the explicit form', () => {
     refusal('MISSING_DEPENDENCY', () => make(instance('store', 1)).pick({ store: Store }))
   })

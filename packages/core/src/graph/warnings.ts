@@ -8,6 +8,7 @@ import { distinctName } from '../keys/type-names.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
+import type { Choice } from './choose.ts'
 import { describeAsker, typeName } from './describe-parameter.ts'
 import type { Explained } from './matcher.ts'
 
@@ -40,6 +41,7 @@ export class Warnings {
     }
     if (!matches.some(isTyped)) return
     for (const { ingredient, choice } of matches) {
+      if (choice?.passedOver) this.checkName(recipe, ingredient, choice)
       if (!choice || choice.byName) continue
       const { key } = ingredient
       if (!isKey(key) && choice.bindings.length === 0) this.checkUnfollowed(recipe, ingredient)
@@ -47,6 +49,31 @@ export class Warnings {
         if (binding.key !== key) this.checkLoose(recipe, ingredient, binding, registry)
       }
     }
+  }
+
+  /** A name may come before the type. That is suspect if the named provider is declared as something else. */
+  private checkName(
+    asker: Recipe,
+    parameter: Ingredient,
+    { bindings: [named], passedOver = [] }: Choice,
+  ): void {
+    const { key, name, collection, at = asker.at } = parameter
+    const [typed] = passedOver
+    const [type] = named?.types.all ?? []
+    if (!typed || !type || collection || !isKey(key)) return
+    const id = identityOf(key).reference?.id
+    const provider = unaliased((named as Binding).recipe)
+    if (
+      named?.types.all.some((each) => each.id === id) ||
+      passedOver.some((each) => unaliased(each.recipe) === provider)
+    )
+      return
+    const cause = `${describeAsker(asker, parameter)} needs ${typeName(parameter)}, and gets ${type.text} because that is named '${name}', though ${unaliased(typed.recipe).name} has the type.`
+    this.give(
+      'LOOSE_TYPE_MATCH',
+      `${cause}\n  Fix: Rename the parameter, or declare ${type.text} as a ${typeName(parameter)}.`,
+      at,
+    )
   }
 
   private checkUnfollowed(asker: Recipe, parameter: Ingredient): void {

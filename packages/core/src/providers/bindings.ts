@@ -5,8 +5,6 @@ import { NO_TYPES, type ProvidedTypes, withTypeArguments, writtenTypes } from '.
 import type { Provided } from './read-provider.ts'
 import { aliasRecipe, type Recipe, unaliased } from './recipe.ts'
 
-export { invalidKey } from './check.ts'
-
 /**
  * Why a provider answers to a key. Only `stated` bindings clash, and the others answer where no stated one does.
  * - `stated`: the key is in `as` or `provides`, or is a name, or is the provider's only key.

@@ -1,6 +1,6 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Class } from '../keys/key.ts'
-import { type Callable, fromDependencies, type Parameter } from './parameters.ts'
+import { type Callable, type DeclaredParameter, fromDependencies } from './parameters.ts'
 
 export const INJECTED_FUNCTION: unique symbol = Symbol.for('wireup.injected')
 
@@ -13,7 +13,7 @@ export interface InjectedFunction {
   /** How many leading parameters the caller supplies. */
   readonly own: number
   /** All the parameters, the caller's too. Read late, so that keys may be declared later. */
-  readonly parameters: () => Parameter[]
+  readonly parameters: () => DeclaredParameter[]
   /** Set for a method of `handlers(Class)`. Its target takes the instance as `this`, and an array of arguments. */
   readonly handler?: { readonly owner: Class; readonly method: string } | undefined
 }

@@ -7,13 +7,13 @@ import { injectableOptions, signatureOf } from './signature.ts'
 export type Callable = (this: unknown, ...args: unknown[]) => unknown
 
 /** A need, with what is known of the parameter that has it. */
-export interface Parameter extends Need {
+export interface DeclaredParameter extends Need {
   readonly name?: string | undefined
   readonly at?: string | undefined
   /** The annotation that the key was read from. Only such a parameter may be matched by its name instead. */
   readonly annotation?: EmittedParameter | undefined
   /** For an object of dependencies, what each field asks for. */
-  readonly fields?: readonly Parameter[] | undefined
+  readonly fields?: readonly DeclaredParameter[] | undefined
   readonly isField?: boolean | undefined
 }
 
@@ -26,7 +26,7 @@ export function isClass(target: Callable): boolean {
   return Boolean(prototype) && (hasClassSyntax(target) || Reflect.ownKeys(prototype).length > 1)
 }
 
-export function fromEmitted(annotation: EmittedParameter): Parameter {
+export function fromEmitted(annotation: EmittedParameter): DeclaredParameter {
   const { name, at } = annotation
   let value: unknown
   try {
@@ -41,7 +41,9 @@ export function fromEmitted(annotation: EmittedParameter): Parameter {
     const need = needOf(value)
     if (need.key !== value) return { name, at, ...need }
   }
-  const fields = annotation.fields?.map((field): Parameter => ({ ...fromEmitted(field), isField: true }))
+  const fields = annotation.fields?.map(
+    (field): DeclaredParameter => ({ ...fromEmitted(field), isField: true }),
+  )
   return Object.assign(emittedNeed(annotation, emittedKey(annotation, value)), {
     name,
     at,
@@ -53,8 +55,8 @@ export function fromEmitted(annotation: EmittedParameter): Parameter {
 export function fromDependencies(
   deps: readonly unknown[],
   emitted?: readonly EmittedParameter[],
-): Parameter[] {
-  return [...deps].map((dependency, index): Parameter => {
+): DeclaredParameter[] {
+  return [...deps].map((dependency, index): DeclaredParameter => {
     const need = needOf(dependency)
     const known = emitted?.[index]
     const name = known?.name ?? (typeof need.key === 'string' ? need.key : undefined)
@@ -76,7 +78,7 @@ export function constructorOwner(target: Callable, signature: Signature | undefi
 export function declaredParameters(
   target: Callable,
   signature: Signature | undefined,
-): Parameter[] | undefined {
+): DeclaredParameter[] | undefined {
   const owner = constructorOwner(target, signature)
   const params = (owner === target ? signature : signatureOf(owner))?.params
   const deps = injectableOptions(owner)?.deps

@@ -2,10 +2,10 @@ import type { Problem } from '../errors/wireup-error.ts'
 import type { TokenTraits } from '../keys/key.ts'
 import type { Signature } from '../keys/signature-format.ts'
 import type { Arguments, Lifetime, ProviderOptions } from './options.ts'
-import type { Callable, Parameter } from './parameters.ts'
+import type { Callable, DeclaredParameter } from './parameters.ts'
 
 /** A parameter that may be tied to one recipe or value, in place of a key to look up. */
-export interface Ingredient extends Parameter {
+export interface Ingredient extends DeclaredParameter {
   readonly recipe?: Recipe | undefined
   /** The value that `args` gave for it. */
   readonly fixed?: { readonly value: unknown } | undefined

@@ -1,0 +1,40 @@
+import { listSome } from '../errors/list.ts'
+import type { Key } from '../keys/key.ts'
+import { identityOf } from '../keys/type-key.ts'
+import type { Binding } from '../providers/bindings.ts'
+import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
+import { asKey, typeName } from './describe-parameter.ts'
+
+/** Names the providers in a tie, and gives the one way to settle it. Their names from `named` are found in `all`. */
+export function describeTie(
+  parameter: Ingredient,
+  tied: readonly Binding[],
+  all: readonly Binding[],
+): [string, string] {
+  const key = parameter.key as Key
+  const name = typeName(parameter)
+  const some = tied.slice(0, 6)
+  const built = some.map(({ recipe }) => unaliased(recipe))
+  const nameOf = (recipe: Recipe): string | undefined =>
+    all.find((each) => typeof each.key === 'string' && unaliased(each.recipe) === recipe)?.name
+  const areAlike = new Set(built.map((recipe) => recipe.name)).size < built.length
+  const names = areAlike ? built.map(nameOf) : []
+  const describe = (binding: Binding): string => {
+    const recipe = unaliased(binding.recipe)
+    const detail = areAlike ? (names[built.indexOf(recipe)] ?? recipe.at) : undefined
+    return detail ? `${recipe.name} (${detail})` : recipe.name
+  }
+  const list = listSome(tied, describe, 'and')
+  if (parameter.collection === 'map') return [list, 'Give each a different `qualifier`.']
+  if (parameter.annotation && names.length > 0 && names.every(Boolean))
+    return [list, 'Give the parameter the name of the one that you mean.']
+  if (some.every(({ qualifier }) => qualifier !== undefined) && parameter.qualifier === undefined)
+    return [list, `Ask for one by its qualifier, as in Injected<${name}, '${some[0]?.qualifier}'>.`]
+  if (new Set(some.map((binding) => identityOf(binding.key).args)).size > 1) {
+    const exact =
+      identityOf(key).args === '' ? `Write the type arguments, as in ${some[0]?.name}.` : undefined
+    return [list, exact ?? `Add a provider for exactly ${name}.`]
+  }
+  if (areAlike) return [list, 'Give each a `qualifier`, and ask for one by that.']
+  return [list, `Give the one that you mean \`as: ${asKey(key, name)}\`, or take them all as ${name}[].`]
+}
