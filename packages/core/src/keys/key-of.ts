@@ -1,8 +1,8 @@
 import { transformMissing } from '../errors/transform-missing.ts'
 import { WireupError } from '../errors/wireup-error.ts'
-import { descriptor, type Need } from './dependency.ts'
+import { descriptor } from './dependency.ts'
 import { isKey, type Key, type Token } from './key.ts'
-import type { EmittedType, StandaloneParameter } from './signature-format.ts'
+import type { EmittedParameter, EmittedType, StandaloneParameter } from './signature-format.ts'
 import { noteDeclaration, typeKey } from './type-key.ts'
 
 /**
@@ -18,9 +18,11 @@ export function keyOf(emitted?: StandaloneParameter): unknown {
     const message = transformMissing('this call of keyOf<…>()', 'its type is unknown', 'Use a token')
     throw new WireupError('TRANSFORM_MISSING', message)
   }
-  const need = emittedNeed(emitted, emittedKey(emitted, valueIfLoaded(emitted)))
-  const { key, qualifier, collection, config, optional, lazy } = need
-  return (qualifier ?? collection ?? config) !== undefined || optional || lazy ? descriptor(need) : key
+  const key = emittedKey(emitted, valueIfLoaded(emitted))
+  const { qualifier, collection, config, optional, lazy } = emitted
+  if ((qualifier ?? collection ?? config ?? optional ?? lazy) === undefined) return key
+  const absence = optional && { optional: true, fallback: optional === 'null' ? null : undefined }
+  return descriptor({ key, qualifier, collection, config, lazy, alias: aliasKey(emitted), ...absence })
 }
 
 // In an import cycle the class may not exist yet. Its declaration then stands for it.
@@ -41,17 +43,7 @@ export function emittedKey({ ref }: EmittedType, value: unknown): Key | undefine
   return typeKey(value, ref)
 }
 
-/** What an annotation asks for, once its key is known. */
-export function emittedNeed(emitted: StandaloneParameter, key: Key | undefined): Need {
-  const { qualifier, collection, config, lazy, alias } = emitted
-  return {
-    key,
-    qualifier,
-    collection,
-    config,
-    lazy,
-    alias: alias && (typeKey(undefined, alias) as Token),
-    optional: emitted.optional !== undefined,
-    fallback: emitted.optional === 'null' ? null : undefined,
-  }
+/** The key of the alias that a collection was written as. */
+export function aliasKey({ alias }: EmittedParameter): Token | undefined {
+  return alias && (typeKey(undefined, alias) as Token)
 }

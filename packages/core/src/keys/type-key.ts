@@ -24,7 +24,8 @@ function typeTables(): TypeTables {
 
 /** Notes which declaration a class or token is, since `extends` and `implements` name only declarations. */
 export function noteDeclaration(value: Key, reference: TypeReference): void {
-  if (typeof value !== 'string') typeTables().declarations.set(value, reference)
+  const { declarations } = typeTables()
+  if (typeof value !== 'string' && !declarations.has(value)) declarations.set(value, reference)
 }
 
 /**

@@ -1,6 +1,6 @@
 import { type Need, needOf } from '../keys/dependency.ts'
 import { isKey } from '../keys/key.ts'
-import { emittedKey, emittedNeed } from '../keys/key-of.ts'
+import { aliasKey, emittedKey } from '../keys/key-of.ts'
 import type { EmittedParameter, Signature } from '../keys/signature-format.ts'
 import { injectableOptions, signatureOf } from './signature.ts'
 
@@ -44,12 +44,21 @@ export function fromEmitted(annotation: EmittedParameter): DeclaredParameter {
   const fields = annotation.fields?.map(
     (field): DeclaredParameter => ({ ...fromEmitted(field), isField: true }),
   )
-  return Object.assign(emittedNeed(annotation, emittedKey(annotation, value)), {
+  // A bare `injected()` comes here at each call, so this is one literal, with nothing copied.
+  return {
     name,
     at,
     annotation,
     fields,
-  })
+    key: emittedKey(annotation, value),
+    qualifier: annotation.qualifier,
+    collection: annotation.collection,
+    config: annotation.config,
+    lazy: annotation.lazy,
+    alias: aliasKey(annotation),
+    optional: annotation.optional !== undefined,
+    fallback: annotation.optional === 'null' ? null : undefined,
+  }
 }
 
 export function fromDependencies(

@@ -2,7 +2,7 @@ import { transformMissing } from '../errors/transform-missing.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { type KeyedNeed, needName, needOf } from '../keys/dependency.ts'
 import { isKey, type Key, keyName } from '../keys/key.ts'
-import { emittedKey, emittedNeed } from '../keys/key-of.ts'
+import { aliasKey, emittedKey } from '../keys/key-of.ts'
 import type { Signature } from '../keys/signature-format.ts'
 import { isDeclaredType } from '../keys/type-key.ts'
 import { buildRecipe } from './build-recipe.ts'
@@ -83,7 +83,9 @@ function ownType(target: Callable, signature: Signature | undefined): KeyedNeed 
     return { key: signature?.self ? (emittedKey({ ref: signature.self }, target) as Key) : target }
   const returns = signature?.returns
   if (!returns) return undefined
-  const { key, collection, alias } = emittedNeed(returns, emittedKey(returns, returns.key?.()))
+  const key = emittedKey(returns, returns.key?.())
+  const { collection } = returns
+  const alias = aliasKey(returns)
   return isKey(key) ? { key, collection, alias, written: keyName(key) } : alias && { key: alias }
 }
 
