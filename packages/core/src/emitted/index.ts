@@ -25,8 +25,8 @@ export function withSignature(target: unknown, signature: Signature): void {
 
 /** Stands for a bare `injected()`. */
 export function fromAmbient(parameter: StandaloneParameter): unknown {
+  if (!parameter.fields) return injected(descriptor(fromEmitted(parameter)))
   const { fields, ...whole } = parameter
-  if (!fields) return injected(descriptor(fromEmitted(parameter)))
   const provided = whole.ref || whole.name ? fromAmbient({ ...whole, optional: 'undefined' }) : undefined
   return provided ?? Object.fromEntries(fields.map((field) => [field.name, fromAmbient(field)]))
 }

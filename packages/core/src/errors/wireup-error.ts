@@ -65,5 +65,3 @@ export function refuse(problems: readonly Problem[]): void {
     { problems },
   )
 }
-
-export { TRANSFORM_FIX } from './transform-missing.ts'
