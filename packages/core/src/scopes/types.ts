@@ -1,7 +1,7 @@
 import type { Node } from '../graph/node.ts'
 import type { Dependency, Resolved } from '../keys/dependency.ts'
 import { createToken, type Token } from '../keys/key.ts'
-import type { Site } from '../providers/site.ts'
+import type { InjectedFunction } from '../providers/injected-function.ts'
 import type { Failure } from '../resolvers/resource.ts'
 import type { BaseScope } from './base-scope.ts'
 
@@ -73,7 +73,7 @@ export interface ScopeOwner {
   readonly wiring: object
   nodeFor(dependency: unknown): Node
   lookUpFor(dependency: unknown): Node
-  entryFor(site: Site): Node
+  entryFor(injected: InjectedFunction): Node
   /** Whether anything provides a dependency, or `'supplied'` where that is up to the scope. */
   provides(dependency: unknown): 'supplied' | boolean
   openUnit(scope: BaseScope): BaseScope
