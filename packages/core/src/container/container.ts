@@ -27,12 +27,12 @@ import { entryRecipe } from './wiring.ts'
 /** The last layer of a container: the ways to use it. `Container`, in types.ts, documents them. */
 export class WiredContainer extends ContainerLifecycle {
   /** The routes and functions that were checked against this container, for `describeGraph`. */
-  readonly checked: Map<string, { readonly site: InjectedFunction; readonly name: string }> = new Map()
+  readonly checked: Map<string, { readonly injected: InjectedFunction; readonly name: string }> = new Map()
 
   /** Keyed by what it looks like, so that a function which is made anew for each job is noted once. */
-  noteChecked(site: InjectedFunction, name: string): void {
-    const keys = site.parameters().map(({ key }) => (isKey(key) ? keyName(key) : ''))
-    this.checked.set([name, site.at, ...keys].join(), { site, name })
+  noteChecked(injected: InjectedFunction, name: string): void {
+    const keys = injected.parameters().map(({ key }) => (isKey(key) ? keyName(key) : ''))
+    this.checked.set([name, injected.at, ...keys].join(), { injected, name })
   }
 
   get<D extends Dependency>(dependency: D): Resolved<D> {
@@ -53,17 +53,17 @@ export class WiredContainer extends ContainerLifecycle {
   }
 
   inject(depsOrFunction: readonly unknown[] | Callable, fn?: Callable): Callable {
-    const site =
+    const injected =
       typeof depsOrFunction === 'function'
         ? requireInjected(depsOrFunction)
         : explicitFunction(depsOrFunction, fn)
-    this.current().entryFor(site)
-    this.noteChecked(site, functionName(site))
+    this.current().entryFor(injected)
+    this.noteChecked(injected, functionName(injected))
     const container = this
-    const generator = isGenerator(site.target)
-    return imitate(site, function (this: unknown, ...args: unknown[]): unknown {
+    const generator = isGenerator(injected.target)
+    return imitate(injected, function (this: unknown, ...args: unknown[]): unknown {
       const call = (scope: BaseScope): unknown =>
-        scope.invoke(scope.owner.entryFor(site), site, this, args, false)
+        scope.invoke(scope.owner.entryFor(injected), injected, this, args, false)
       if (generator) return iterateInScope(() => container.openScope(), call)
       // As a route's handler, it runs in the request's scope, so that the response waits for its commit.
       const request = requestCalling(args)
@@ -77,7 +77,7 @@ export class WiredContainer extends ContainerLifecycle {
     const container = this.current()
     const recipe = oneOffRecipe(fn, args, container.wiring.graph.matcher.registry)
     const entry = container.wiring.link({
-      ...entryRecipe(recipe.name, recipe.ingredients, recipe.at),
+      ...entryRecipe(recipe.name, recipe.parameters, recipe.at),
       problems: recipe.problems,
     })
     const target = recipe.target as Callable
@@ -92,8 +92,8 @@ export class WiredContainer extends ContainerLifecycle {
 
   pick(fields: Readonly<Record<string, Dependency>>): object {
     const wanted = Object.entries(fields)
-    const ingredients = wanted.map(([name, dependency]) => ({ ...needOf(dependency), name }))
-    this.current().wiring.link(entryRecipe('pick(…)', ingredients))
+    const parameters = wanted.map(([name, dependency]) => ({ ...needOf(dependency), name }))
+    this.current().wiring.link(entryRecipe('pick(…)', parameters))
     const picked = {}
     for (const [name, dependency] of wanted) {
       // Keyed by wiring, so that a field keeps its transient, yet follows overrides.
@@ -170,8 +170,8 @@ function requestCalling(args: unknown[]): BaseScope | undefined {
 }
 
 function requireInjected(fn: Callable): InjectedFunction {
-  const site = injectedFunctionOf(fn)
-  if (site) return site
+  const injected = injectedFunctionOf(fn)
+  if (injected) return injected
   if (fn.length === 0) return explicitFunction([], fn)
   throw new WireupError(
     'TRANSFORM_MISSING',

@@ -6,7 +6,7 @@ import { isAsync, isGenerator } from '../providers/recipe.ts'
 import { isDisposable } from '../resolvers/resource.ts'
 import { internals } from './container.ts'
 import type { Container } from './types.ts'
-import { siteRecipe } from './wiring.ts'
+import { functionRecipe } from './wiring.ts'
 
 /** An edge of the graph. */
 export interface DependencyDescription {
@@ -62,7 +62,9 @@ export function describeGraph(container: Container): GraphDescription {
   const { wiring, checked, settings } = internals(container, 'describeGraph')
   const { graph } = wiring
   const { matcher } = graph
-  const entries = graph.link(Array.from(checked.values(), ({ site, name }) => siteRecipe(site, name)))
+  const entries = graph.link(
+    Array.from(checked.values(), ({ injected, name }) => functionRecipe(injected, name)),
+  )
   graph.link(matcher.listed())
   // A child's graph holds its parent's singletons, but not yet what lies below them.
   const nodes = new Set<Node>()
@@ -81,12 +83,12 @@ export function describeGraph(container: Container): GraphDescription {
   const describeEntry = ({ recipe, inputs }: Node): EntryDescription => ({
     name: recipe.name,
     at: recipe.at,
-    config: inputs.flatMap(({ ingredient }) => ingredient.config ?? []),
-    dependencies: inputs.flatMap(({ ingredient, recipes }) => {
-      const { name: parameter, lazy = false, optional = false } = ingredient
-      const match = lazy ? matcher.match(ingredient, recipe) : { recipes }
+    config: inputs.flatMap(({ parameter }) => parameter.config ?? []),
+    dependencies: inputs.flatMap(({ parameter, recipes }) => {
+      const { name, lazy = false, optional = false } = parameter
+      const match = lazy ? matcher.match(parameter, recipe) : { recipes }
       const services = 'miss' in match ? [] : match.recipes.flatMap((each) => indexes.get(each) ?? [])
-      return services.map((service) => ({ service, parameter, lazy, optional }))
+      return services.map((service) => ({ service, parameter: name, lazy, optional }))
     }),
   })
 

@@ -54,7 +54,7 @@ function recordFor(container: ContainerLifecycle, dependency: unknown, value: un
   const match = matcher.match({ ...need, optional: false })
   // A config path that is not set may be one that an optional parameter reads, unless it looks like a slip.
   if ('miss' in match && (match.miss !== 'config' || isSlip(match.path, graph))) {
-    const asker: Recipe = { kind: 'look-up', name: 'override(…)', ingredients: [need] }
+    const asker: Recipe = { kind: 'look-up', name: 'override(…)', parameters: [need] }
     refuse([missProblem(match, need, [asker], matcher, true)])
   }
   return matcher.overrideOf(need, value)
@@ -62,7 +62,7 @@ function recordFor(container: ContainerLifecycle, dependency: unknown, value: un
 
 function isSlip(path: string, { matcher, nodes }: Graph): boolean {
   const isRead = [...nodes.values()].some(({ inputs }) =>
-    inputs.some(({ ingredient }) => ingredient.config?.includes(path)),
+    inputs.some(({ parameter }) => parameter.config?.includes(path)),
   )
   const start = path.lastIndexOf('.') + 1
   const siblings = pathsOf(start ? find(matcher.config, path.slice(0, start - 1))?.value : matcher.config)

@@ -9,7 +9,7 @@ import { isKey } from '../keys/key.ts'
 import { find, mergeConfig } from '../providers/config.ts'
 import { isSection } from '../providers/config-sections.ts'
 import { functionName, type InjectedFunction } from '../providers/injected-function.ts'
-import { type Ingredient, isWayIn, type Recipe } from '../providers/recipe.ts'
+import { isWayIn, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { isRecord } from '../providers/record.ts'
 import type { Registry } from '../providers/registry.ts'
 import type { SingletonHost } from '../resolvers/contract.ts'
@@ -31,12 +31,14 @@ export interface Definition {
   borrowed: Node[]
 }
 
-export function entryRecipe(name: string, ingredients: readonly Ingredient[], at?: string): Recipe {
-  return { kind: 'entry', name, at, ingredients, lifetime: 'transient' }
+export function entryRecipe(name: string, parameters: readonly Parameter[], at?: string): Recipe {
+  return { kind: 'entry', name, at, parameters, lifetime: 'transient' }
 }
 
-export function siteRecipe(site: InjectedFunction, name: string = functionName(site)): Recipe {
-  return entryRecipe(name, site.parameters().slice(site.own), site.at)
+export { functionRecipe as siteRecipe }
+
+export function functionRecipe(injected: InjectedFunction, name: string = functionName(injected)): Recipe {
+  return entryRecipe(name, injected.parameters().slice(injected.own), injected.at)
 }
 
 /**
@@ -110,8 +112,8 @@ export class Wiring {
 
   nodeFor(dependency: unknown): Node {
     const lookUp = this.lookUpFor(dependency)
-    const { ingredient, nodes } = lookUp.inputs[0] as Input
-    const direct = ingredient.collection || ingredient.optional ? undefined : nodes[0]
+    const { parameter, nodes } = lookUp.inputs[0] as Input
+    const direct = parameter.collection || parameter.optional ? undefined : nodes[0]
     if (direct && isKey(dependency)) this.byKey.set(dependency, direct)
     return direct ?? lookUp
   }
@@ -121,8 +123,8 @@ export class Wiring {
     const subject = need.config ?? need.key
     const manner = lookUpManner(need)
     const known = this.lookUps.get(subject)?.get(manner)
-    if (known && known.recipe.ingredients[0]?.fallback === need.fallback) return known
-    const node = this.link({ kind: 'look-up', name: 'get(…)', ingredients: [need], lifetime: 'transient' })
+    if (known && known.recipe.parameters[0]?.fallback === need.fallback) return known
+    const node = this.link({ kind: 'look-up', name: 'get(…)', parameters: [need], lifetime: 'transient' })
     // Only what exists is kept, so that asking for whatever a client names can't fill the cache.
     const { nodes, constant } = node.inputs[0] as Input
     if (nodes.length > 0 || constant !== need.fallback || need.lazy) {
@@ -131,11 +133,11 @@ export class Wiring {
     return node
   }
 
-  entryFor(site: InjectedFunction): Node {
-    let node = this.entries.get(site)
+  entryFor(injected: InjectedFunction): Node {
+    let node = this.entries.get(injected)
     if (!node) {
-      node = this.link(siteRecipe(site))
-      this.entries.set(site, node)
+      node = this.link(functionRecipe(injected))
+      this.entries.set(injected, node)
     }
     return node
   }
@@ -189,8 +191,8 @@ export class Wiring {
     if (!parent || lifetime !== 'singleton') return undefined
     const isParents = (node: Node): boolean =>
       node.recipe.kind === 'value' || parent.graph.nodes.get(node.recipe) === node
-    const unchanged = inputs.every(({ ingredient, nodes }) => {
-      const [ours, theirs] = [this, parent].map(({ graph }) => graph.matcher.match(ingredient, recipe)) as [
+    const unchanged = inputs.every(({ parameter, nodes }) => {
+      const [ours, theirs] = [this, parent].map(({ graph }) => graph.matcher.match(parameter, recipe)) as [
         Match,
         Match | Miss,
       ]

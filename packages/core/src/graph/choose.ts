@@ -3,7 +3,7 @@ import { contradicts } from '../keys/type-fit.ts'
 import { identityOf, isDeclaredType } from '../keys/type-key.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { isHidden } from '../providers/inherit.ts'
-import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
+import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 
 /** Why a parameter has no match. */
@@ -25,10 +25,11 @@ export interface Choice {
 }
 
 /** Chooses the providers for a parameter, by its type and its name. Overrides and decorators come afterwards. */
-export function choose(parameter: Ingredient, asker: Recipe | undefined, registry: Registry): Choice | Miss {
+export function choose(parameter: Parameter, asker: Recipe | undefined, registry: Registry): Choice | Miss {
   const { key, annotation, optional } = parameter
   // By far the commonest case, which is worth a short cut at start-up.
-  const stated = parameter.collection ? undefined : registry.stated(key, parameter.qualifier)
+  const stated =
+    parameter.collection || parameter.alias ? undefined : registry.stated(key, parameter.qualifier)
   if (stated && unaliased(stated.recipe) !== asker) return { bindings: [stated] }
 
   if (!isKey(key) && !annotation && !parameter.fields) return { miss: 'key' }
@@ -47,7 +48,7 @@ export function choose(parameter: Ingredient, asker: Recipe | undefined, registr
 
 const NOTHING: Choice = { bindings: [] }
 
-function byType(parameter: Ingredient, key: Key, asker: Recipe | undefined, registry: Registry): Choice {
+function byType(parameter: Parameter, key: Key, asker: Recipe | undefined, registry: Registry): Choice {
   const choice = lookUp(parameter, key, undefined, registry)
   const own = asker && choice.bindings.find(({ recipe }) => unaliased(recipe) === asker)
   if (!own) return choice
@@ -58,10 +59,10 @@ function byType(parameter: Ingredient, key: Key, asker: Recipe | undefined, regi
   return canWrap && (others.bindings.length > 0 || own.collection) ? others : choice
 }
 
-function lookUp(parameter: Ingredient, key: Key, skipped: Recipe | undefined, registry: Registry): Choice {
+function lookUp(parameter: Parameter, key: Key, skipped: Recipe | undefined, registry: Registry): Choice {
   const { qualifier, collection } = parameter
-  if (!collection) return { bindings: registry.find(key, qualifier, skipped) }
   const aliased = byAlias(parameter, registry, skipped)
+  if (!collection) return aliased ?? { bindings: registry.find(key, qualifier, skipped) }
   if (aliased?.bindings[0]?.reason === 'stated') return aliased
   const wholes = registry.indexFor(collection).find(key, qualifier, skipped)
   if (wholes[0]?.reason === 'stated') return { bindings: wholes }
@@ -71,7 +72,7 @@ function lookUp(parameter: Ingredient, key: Key, skipped: Recipe | undefined, re
   return { bindings: members, isCollection: true }
 }
 
-function byAlias({ alias, qualifier }: Ingredient, registry: Registry, skipped?: Recipe): Choice | undefined {
+function byAlias({ alias, qualifier }: Parameter, registry: Registry, skipped?: Recipe): Choice | undefined {
   const bindings = alias ? registry.find(alias, qualifier, skipped) : []
   return bindings.length > 0 ? { bindings } : undefined
 }
@@ -99,7 +100,7 @@ function sharingAQualifier(members: readonly Binding[]): Binding[] {
 
 /** The provider that has the parameter's name, unless it is known not to fit. */
 function namedProvider(
-  parameter: Ingredient,
+  parameter: Parameter,
   asker: Recipe | undefined,
   registry: Registry,
 ): Binding | undefined {
@@ -114,7 +115,7 @@ function namedProvider(
 }
 
 /** A type with one stated provider needs no name. Where providers only happen to have the type, a name says more. */
-function nameWins(parameter: Ingredient, typed: Choice, named: Binding, registry: Registry): boolean {
+function nameWins(parameter: Parameter, typed: Choice, named: Binding, registry: Registry): boolean {
   const { bindings, isCollection } = typed
   const [first] = bindings
   if (!first || (bindings.length > 1 && !isCollection)) return true

@@ -1,25 +1,28 @@
 import { needName } from '../keys/dependency.ts'
 import { isKey, type Key, keyName } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
-import type { Ingredient, Recipe } from '../providers/recipe.ts'
+import type { Parameter, Recipe } from '../providers/recipe.ts'
 
 /** Who asks, for a message: `Checkout (parameter orders)`. */
-export function describeAsker(owner: Recipe, parameter: Ingredient): string {
+export function describeAsker(owner: Recipe, parameter: Parameter): string {
   if (owner.kind === 'look-up') return owner.name
   const { name, isField } = parameter
   if (name) return `${owner.name} (${isField ? 'field' : 'parameter'} ${name})`
-  return `${owner.name} (dependency ${owner.ingredients.indexOf(parameter) + 1})`
+  return `${owner.name} (dependency ${owner.parameters.indexOf(parameter) + 1})`
 }
 
 /** The type that a parameter asks for, as it was written there, without a qualifier or a collection around it. */
-export function typeName({ key, annotation }: Ingredient): string {
+export function typeName({ key, annotation }: Parameter): string {
   return (
-    annotation?.ref?.text ?? (isKey(key) ? keyName(key) : (annotation?.type ?? 'a value of no stated type'))
+    annotation?.ref?.text ??
+    (isKey(key)
+      ? keyName(key)
+      : (annotation?.type ?? (annotation?.unfollowed ? 'a type' : 'a value of no stated type')))
   )
 }
 
 /** All that a parameter asks for: `Repository<Order>('replica')`. */
-export function wantedName(parameter: Ingredient): string {
+export function wantedName(parameter: Parameter): string {
   return isKey(parameter.key) ? needName(parameter, typeName(parameter)) : typeName(parameter)
 }
 

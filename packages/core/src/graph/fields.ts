@@ -1,4 +1,4 @@
-import type { Ingredient, Recipe } from '../providers/recipe.ts'
+import type { Parameter, Recipe } from '../providers/recipe.ts'
 import type { Matcher } from './matcher.ts'
 import type { Arrange } from './node.ts'
 
@@ -6,51 +6,50 @@ type Read = (values: readonly unknown[]) => unknown
 
 /** What a recipe needs, with each object of dependencies taken apart, and the way to put the objects together. */
 export interface Flattened {
-  readonly parameters: readonly Ingredient[]
+  readonly parameters: readonly Parameter[]
   readonly arrange?: Arrange
 }
 
 /** Each field becomes a parameter of its own, so that the rest of the graph never has to know about objects. */
 export function flatten(recipe: Recipe, matcher: Matcher): Flattened {
-  const { ingredients } = recipe
-  if (!ingredients.some(hasFields)) return { parameters: ingredients }
+  if (!recipe.parameters.some(hasFields)) return { parameters: recipe.parameters }
 
-  const tryToMatch = (parameter: Ingredient): ReturnType<Matcher['match']> => matcher.match(parameter, recipe)
-  const isProvided = (parameter: Ingredient): boolean => {
+  const tryToMatch = (parameter: Parameter): ReturnType<Matcher['match']> => matcher.match(parameter, recipe)
+  const isProvided = (parameter: Parameter): boolean => {
     const match = tryToMatch({ ...parameter, optional: false })
     return 'miss' in match ? match.miss === 'ambiguous' : !match.qualifiers || match.recipes.length > 0
   }
-  const hasSomething = (field: Ingredient): boolean =>
+  const hasSomething = (field: Parameter): boolean =>
     isProvided(field) || Boolean(field.fields?.some(hasSomething))
-  const canBeFilled = (field: Ingredient): boolean =>
+  const canBeFilled = (field: Parameter): boolean =>
     field.optional ||
     isProvided(field) ||
     (field.fields?.every(canBeFilled) ?? !('miss' in tryToMatch(field)))
   // An optional object keeps its default unless there is something for it, and nothing that it requires is missing.
-  const takesFields = (parameter: Ingredient, fields: readonly Ingredient[]): boolean =>
+  const takesFields = (parameter: Parameter, fields: readonly Parameter[]): boolean =>
     !isProvided(parameter) &&
     (!parameter.optional || (fields.some(hasSomething) && fields.every(canBeFilled)))
 
-  const parameters: Ingredient[] = []
-  const readerFor = (parameter: Ingredient): Read => {
+  const parameters: Parameter[] = []
+  const readerFor = (parameter: Parameter): Read => {
     const { fields } = parameter
     if (fields && takesFields(parameter, fields)) return objectReader(fields, fields.map(readerFor))
     const index = parameters.push(parameter) - 1
     return (values) => values[index]
   }
-  const readers = ingredients.map(readerFor)
+  const readers = recipe.parameters.map(readerFor)
   return { parameters, arrange: (values) => readers.map((read) => read(values)) }
 }
 
-function hasFields({ fields }: Ingredient): boolean {
+function hasFields({ fields }: Parameter): boolean {
   return fields !== undefined
 }
 
-function objectReader(fields: readonly Ingredient[], readers: readonly Read[]): Read {
+function objectReader(fields: readonly Parameter[], readers: readonly Read[]): Read {
   return (values) => {
     const object: Record<string, unknown> = {}
     for (let index = 0; index < fields.length; index++) {
-      const { name, optional } = fields[index] as Ingredient
+      const { name, optional } = fields[index] as Parameter
       const value = (readers[index] as Read)(values)
       // An absent field is left out, so that `{ ...defaults, ...options }` keeps its default.
       if (value !== undefined || !optional) object[name as string] = value

@@ -7,14 +7,14 @@ import { identityOf, isDeclaredType } from '../keys/type-key.ts'
 import { distinctName } from '../keys/type-names.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { isHidden } from '../providers/inherit.ts'
-import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
+import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
 import { asKey, typeName } from './describe-parameter.ts'
 
 /** The one fix for a key that has no provider. `search` allows those that take a look at every other provider. */
 export function missingKeyFix(
-  parameter: Ingredient,
+  parameter: Parameter,
   asker: Recipe,
   registry: Registry,
   search: boolean,
@@ -40,7 +40,7 @@ export function missingKeyFix(
 }
 
 /** Looks among the providers of the same type, with other qualifiers or type arguments. */
-function relatedFix(parameter: Ingredient, asker: Recipe, registry: Registry): string | undefined {
+function relatedFix(parameter: Parameter, asker: Recipe, registry: Registry): string | undefined {
   const key = parameter.key as Key
   const name = typeName(parameter)
   const related = registry.indexFor().related(key)
@@ -101,7 +101,7 @@ function namesakes(bindings: readonly Binding[], name: string): Key[] {
 }
 
 /** The one fix for a parameter whose type is no key, and whose name no provider has. */
-export function missingNameFix(parameter: Ingredient, registry: Registry, search: boolean): string {
+export function missingNameFix(parameter: Parameter, registry: Registry, search: boolean): string {
   const { name, annotation } = parameter
   const { type, key, unfollowed } = annotation ?? {}
   const names = search && name ? registry.bindings.filter(({ key }) => typeof key === 'string') : []
@@ -114,10 +114,10 @@ export function missingNameFix(parameter: Ingredient, registry: Registry, search
     return type
       ? 'Name the fields that it takes, or pass it in `args`.'
       : 'Write its type, or pass it in `args`.'
+  if (unfollowed) return `Provide it by name, with named({ ${name}: … }).`
   if (type === undefined) return 'Write its type, or list the keys in `deps`.'
   if (/^(string|number|boolean)\b/.test(type))
     return `For a setting, write Config<'${name}', ${type}>. For a fixed value, use \`args\`.`
-  if (unfollowed) return `Provide it by name, with named({ ${name}: … }).`
   // Only code from an earlier transform tries a value for a type, and finds none.
   if (key) return 'Build this file with the current transform, or give the type a token of the same name.'
   return `Give the type a name, as in \`type Name = ${type.length > 40 ? '…' : type}\`, and list a factory that returns it.`

@@ -1,5 +1,5 @@
 import { type Problem, refuse } from '../errors/wireup-error.ts'
-import { type Ingredient, isWayIn, type Recipe } from '../providers/recipe.ts'
+import { isWayIn, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { flatten } from './fields.ts'
 import type { Explained, Matcher } from './matcher.ts'
 import { type Arrange, type Input, Node } from './node.ts'
@@ -111,8 +111,8 @@ export class Graph {
     }
 
     const holds = (input: Input, asker: Recipe): boolean => {
-      if (input.ingredient.lazy) return true
-      const now = this.matcher.match(input.ingredient, asker)
+      if (input.parameter.lazy) return true
+      const now = this.matcher.match(input.parameter, asker)
       if ('miss' in now || !same(now.overrides, input.overrides) || !same(now.recipes, input.recipes))
         return false
       return input.nodes.every((node) => deciding.has(node.recipe) || decide(node.recipe) === node)
@@ -149,7 +149,7 @@ export class Graph {
     const edges: Recipe[] = []
     // Indexed loops, because at start-up this code is not yet optimised, and an iterator then costs more than a step.
     for (let index = 0; index < parameters.length; index++) {
-      const parameter = parameters[index] as Ingredient
+      const parameter = parameters[index] as Parameter
       const match = matcher.match(parameter, recipe)
       if ('miss' in match) {
         problems.push(
@@ -167,16 +167,16 @@ export class Graph {
 }
 
 function toInput(match: Explained, asker: Recipe, known: (recipe: Recipe) => Node | undefined): Input {
-  const { ingredient, recipes, qualifiers, constant, overrides, choice, paths } = match
+  const { parameter, recipes, qualifiers, constant, overrides, choice, paths } = match
   // A lazy input is matched anew at each call, so it must not keep an override's value alive.
-  if (ingredient.lazy) {
-    const asked = choice?.skipsAsker ? { asker, ...ingredient } : ingredient
-    return { ingredient: asked, recipes: [], overrides: [], nodes: [] }
+  if (parameter.lazy) {
+    const asked = choice?.skipsAsker ? { asker, ...parameter } : parameter
+    return { parameter: asked, recipes: [], overrides: [], nodes: [] }
   }
   const found = recipes.map(known)
   // A node is missing only where it closes a cycle, which is reported.
   const nodes = (found.includes(undefined) ? found.filter(Boolean) : found) as Node[]
-  return { ingredient, recipes, qualifiers, constant, overrides, paths, nodes, bindings: choice?.bindings }
+  return { parameter, recipes, qualifiers, constant, overrides, paths, nodes, bindings: choice?.bindings }
 }
 
 export function same(one: readonly unknown[], other: readonly unknown[]): boolean {

@@ -1,4 +1,4 @@
-import type { Ingredient, Recipe } from '../providers/recipe.ts'
+import type { Parameter, Recipe } from '../providers/recipe.ts'
 
 const askerIds = new WeakMap<Recipe, number>()
 let askers = 0
@@ -7,7 +7,7 @@ let askers = 0
  * Tells apart the ways of asking for one key or config path, for a cache of look-ups. A plain `Lazy` asks at
  * each call, so the common ways make no new string.
  */
-export function lookUpManner(need: Ingredient): string {
+export function lookUpManner(need: Parameter): string {
   const { config, qualifier, collection, optional, lazy, alias, asker } = need
   const name = need.annotation ? need.name : undefined
   const isPlain =

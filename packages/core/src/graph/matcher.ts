@@ -4,7 +4,7 @@ import { keysFit, sameDeclaration } from '../keys/type-fit.ts'
 import { identityOf } from '../keys/type-key.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { type ConfigPatch, evaluate, findPatched, overlaps, pathsIn, sourceOf } from '../providers/config.ts'
-import { type Ingredient, type Recipe, valueRecipe } from '../providers/recipe.ts'
+import { type Parameter, type Recipe, valueRecipe } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { type Choice, choose, type Miss } from './choose.ts'
 import type { Match, Override } from './node.ts'
@@ -38,27 +38,27 @@ export class Matcher {
     this.overrides = overrides
   }
 
-  match(ingredient: Ingredient, asker?: Recipe): Explained | Miss {
-    const { config, fixed, recipe } = ingredient
-    if (config !== undefined) return this.matchConfig(ingredient, config)
+  match(parameter: Parameter, asker?: Recipe): Explained | Miss {
+    const { config, fixed, recipe } = parameter
+    if (config !== undefined) return this.matchConfig(parameter, config)
     const overrides: Override[] = []
-    if (fixed) return { ingredient, overrides, recipes: [], constant: fixed.value }
-    if (recipe) return { ingredient, overrides, recipes: [this.follow(recipe, asker, overrides)] }
+    if (fixed) return { parameter, overrides, recipes: [], constant: fixed.value }
+    if (recipe) return { parameter, overrides, recipes: [this.follow(recipe, asker, overrides)] }
 
-    const choice = choose(ingredient, ingredient.asker ?? asker, this.registry)
+    const choice = choose(parameter, parameter.asker ?? asker, this.registry)
     // These overrides replace no one recipe: that of a whole collection, and that of a type which a name has filled.
-    if (this.overrides.length > 0 && (ingredient.collection || ('byName' in choice && choice.byName))) {
-      const override = this.overrides.findLast((each) => overridesKey(each, ingredient))
-      if (override) return { ingredient, overrides: [override], recipes: [override.recipe] }
+    if (this.overrides.length > 0 && (parameter.collection || ('byName' in choice && choice.byName))) {
+      const override = this.overrides.findLast((each) => overridesKey(each, parameter))
+      if (override) return { parameter, overrides: [override], recipes: [override.recipe] }
     }
     if ('miss' in choice) return choice
     const { bindings, isCollection } = choice
     const recipes: Recipe[] = new Array(bindings.length)
     for (let index = 0; index < bindings.length; index++) {
-      recipes[index] = this.follow((bindings[index] as Binding).recipe, asker, overrides, ingredient.key)
+      recipes[index] = this.follow((bindings[index] as Binding).recipe, asker, overrides, parameter.key)
     }
     const qualifiers = isCollection ? bindings.map(({ qualifier }) => qualifier) : undefined
-    return { ingredient, overrides, recipes, qualifiers, constant: ingredient.fallback, choice }
+    return { parameter, overrides, recipes, qualifiers, constant: parameter.fallback, choice }
   }
 
   /** Goes through decorators, overrides and aliases, to the recipe that is really built for the `wanted` key. */
@@ -71,7 +71,7 @@ export class Matcher {
       used?.push(override)
       return override.recipe
     }
-    const next = recipe.kind === 'alias' && recipe.ingredients[0]?.recipe
+    const next = recipe.kind === 'alias' && recipe.parameters[0]?.recipe
     return next ? this.follow(next, asker, used, wanted) : recipe
   }
 
@@ -101,7 +101,7 @@ export class Matcher {
     return { key, qualifier, recipe, replaced: this.registry.outermost((binding as Binding).recipe) }
   }
 
-  private matchConfig(ingredient: Ingredient, expression: string): Match | Miss {
+  private matchConfig(parameter: Parameter, expression: string): Match | Miss {
     const paths = pathsIn(expression)
     const sources = paths.map((path) => sourceOf(this.config, path))
     const overrides = this.overrides.filter(
@@ -115,10 +115,10 @@ export class Matcher {
       paths.map((path) => [path, path || !expression ? findPatched(this.config, path, patches) : undefined]),
     )
     const missing = paths.find((path) => !found.get(path))
-    if (missing !== undefined && !ingredient.optional) return { miss: 'config', path: missing }
+    if (missing !== undefined && !parameter.optional) return { miss: 'config', path: missing }
     const read = (path: string): unknown => found.get(path)?.value
-    const constant = missing === undefined ? evaluate(expression, read) : ingredient.fallback
-    return { ingredient, overrides, recipes: [], constant, paths: sources }
+    const constant = missing === undefined ? evaluate(expression, read) : parameter.fallback
+    return { parameter, overrides, recipes: [], constant, paths: sources }
   }
 }
 

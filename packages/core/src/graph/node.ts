@@ -1,11 +1,11 @@
 import type { Collection } from '../keys/dependency.ts'
 import type { Binding } from '../providers/bindings.ts'
 import type { Lifetime } from '../providers/options.ts'
-import type { Ingredient, Recipe } from '../providers/recipe.ts'
+import type { Parameter, Recipe } from '../providers/recipe.ts'
 
-/** What an ingredient turned out to be. */
+/** What a parameter turned out to be. */
 export interface Match {
-  readonly ingredient: Ingredient
+  readonly parameter: Parameter
   /** One, or those of a collection. None for config, or for an optional dependency that is absent. */
   readonly recipes: readonly Recipe[]
   readonly qualifiers?: readonly (string | undefined)[]
@@ -18,7 +18,7 @@ export interface Match {
 }
 
 export interface Input extends Match {
-  /** Empty for a lazy ingredient, which is looked up at each call and so is no edge. */
+  /** Empty for a lazy parameter, which is looked up at each call and so is no edge. */
   readonly nodes: readonly Node[]
   /** The bindings that were chosen, before decorators, overrides and aliases were followed. */
   readonly bindings?: readonly Binding[] | undefined

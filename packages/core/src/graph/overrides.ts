@@ -1,11 +1,11 @@
 import { isKey, type Key } from '../keys/key.ts'
 import { keysFit } from '../keys/type-fit.ts'
 import { overlaps } from '../providers/config.ts'
-import type { Ingredient, Recipe } from '../providers/recipe.ts'
+import type { Parameter, Recipe } from '../providers/recipe.ts'
 import type { Input, Override } from './node.ts'
 
 /** Whether an override is of just what this parameter asks for. */
-export function overridesKey(override: Override, parameter: Ingredient): boolean {
+export function overridesKey(override: Override, parameter: Parameter): boolean {
   const { qualifier, collection } = parameter
   return override.collection === collection && override.qualifier === qualifier && hasKey(override, parameter)
 }
@@ -13,19 +13,19 @@ export function overridesKey(override: Override, parameter: Ingredient): boolean
 /** Whether a child's override would change an input that its parent has linked. */
 export function reaches(
   override: Override,
-  { ingredient, recipes, bindings = [], paths = [] }: Input,
+  { parameter, recipes, bindings = [], paths = [] }: Input,
 ): boolean {
   const { path, replaced } = override
-  if (ingredient.lazy) return false
+  if (parameter.lazy) return false
   if (path !== undefined) return paths.some((each) => overlaps(each, path))
-  if (overridesKey(override, ingredient)) return true
+  if (overridesKey(override, parameter)) return true
   if (override.collection) return false
-  const isMember = ingredient.collection !== undefined && hasKey(override, ingredient)
+  const isMember = parameter.collection !== undefined && hasKey(override, parameter)
   return (
     isMember || recipes.includes(replaced as Recipe) || bindings.some(({ recipe }) => recipe === replaced)
   )
 }
 
-function hasKey(override: Override, { key }: Ingredient): boolean {
+function hasKey(override: Override, { key }: Parameter): boolean {
   return override.key !== undefined && isKey(key) && keysFit(override.key as Key, key) !== 'no'
 }

@@ -3,7 +3,7 @@ import type { ErrorCode, Problem } from '../errors/wireup-error.ts'
 import { isKey } from '../keys/key.ts'
 import { invalidKey } from '../providers/check.ts'
 import { pathsOf } from '../providers/config.ts'
-import { type Ingredient, isWayIn, type Recipe } from '../providers/recipe.ts'
+import { isWayIn, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { describeAsker, wantedName } from './describe-parameter.ts'
 import { missingKeyFix, missingNameFix } from './fixes.ts'
 import type { Matcher, Miss } from './matcher.ts'
@@ -31,14 +31,14 @@ function problem(code: ErrorCode, cause: string, path: string, fix: string, at?:
 /** Explains a miss by the last recipe of `path`. Looking for a near miss takes time, so it can be left out. */
 export function missProblem(
   miss: Miss,
-  ingredient: Ingredient,
+  parameter: Parameter,
   path: readonly Recipe[],
   matcher: Matcher,
   suggest: boolean,
 ): Problem {
   const owner = path.at(-1) as Recipe
-  const { key, annotation, at = owner.at } = ingredient
-  const where = describeAsker(owner, ingredient)
+  const { key, annotation, at = owner.at } = parameter
+  const where = describeAsker(owner, parameter)
   const explain = (code: ErrorCode, wanted: string, but: string, fix: string): Problem =>
     problem(code, `${where} needs ${wanted}, ${but}.`, drawPath(path, wanted), fix, at)
 
@@ -51,17 +51,17 @@ export function missProblem(
     return explain('MISSING_CONFIG', `config '${miss.path}'`, 'which is not set', fix)
   }
   const { registry } = matcher
-  const wanted = wantedName(ingredient)
+  const wanted = wantedName(parameter)
   if (miss.miss === 'ambiguous') {
-    const [names, fix] = describeTie(ingredient, miss.bindings, suggest ? registry.bindings : [])
+    const [names, fix] = describeTie(parameter, miss.bindings, suggest ? registry.bindings : [])
     return explain('AMBIGUOUS_DEPENDENCY', wanted, `but ${names} each fit`, fix)
   }
   if (isKey(key)) {
-    const fix = missingKeyFix(ingredient, owner, registry, suggest)
+    const fix = missingKeyFix(parameter, owner, registry, suggest)
     return explain('MISSING_DEPENDENCY', wanted, 'which has no provider', fix)
   }
   const but = `which ${annotation?.unfollowed ?? 'is no key'}, and no provider has the name of the parameter`
-  return explain('MISSING_DEPENDENCY', wanted, but, missingNameFix(ingredient, registry, suggest))
+  return explain('MISSING_DEPENDENCY', wanted, but, missingNameFix(parameter, registry, suggest))
 }
 
 export function cycleProblem(cycle: readonly Recipe[]): Problem {
@@ -85,13 +85,11 @@ export function addNodeProblems(node: Node, found: Problem[]): void {
   if (problems?.length) found.push(...problems)
   if (node.lifetime === 'singleton' && node.scopedBy && node.scopedBy !== node) {
     const { path, scoped } = scopedChain(node)
-    const { ingredient } = node.inputs.find(({ nodes }) => nodes.includes(node.scopedBy as Node)) ?? {}
-    const through = ingredient?.name
-      ? ` (${ingredient.isField ? 'field' : 'parameter'} ${ingredient.name})`
-      : ''
+    const { parameter } = node.inputs.find(({ nodes }) => nodes.includes(node.scopedBy as Node)) ?? {}
+    const through = parameter?.name ? ` (${parameter.isField ? 'field' : 'parameter'} ${parameter.name})` : ''
     const cause = `${name}${through} is a singleton, so it would keep the scoped ${scoped} after its scope has closed.`
     const fix = `Give ${name} lifetime: 'scoped'. Or, if ${scoped} need not be awaited, make the parameter Lazy and call it in a method.`
-    found.push(problem('LIFETIME_MISMATCH', cause, path, fix, ingredient?.at ?? at))
+    found.push(problem('LIFETIME_MISMATCH', cause, path, fix, parameter?.at ?? at))
   }
   if (node.depth === MAX_DEPTH + 1 && !isWayIn(node.recipe)) {
     const message = `${name} heads a chain of more than ${MAX_DEPTH} dependencies.\n  Fix: Shorten it, or break it with Lazy.`

@@ -2,12 +2,12 @@ import { listSome } from '../errors/list.ts'
 import type { Key } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import type { Binding } from '../providers/bindings.ts'
-import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
+import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import { asKey, typeName } from './describe-parameter.ts'
 
 /** Names the providers in a tie, and gives the one way to settle it. Their names from `named` are found in `all`. */
 export function describeTie(
-  parameter: Ingredient,
+  parameter: Parameter,
   tied: readonly Binding[],
   all: readonly Binding[],
 ): [string, string] {

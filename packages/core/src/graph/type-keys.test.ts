@@ -45,6 +45,13 @@ describe('the key of a type', () => {
     expect(make(returning(declare('Ses')(), 'made')).get(Ses)).toBe('made')
   })
 
+  it('gives way to a provider of the alias that it was written as', () => {
+    const Made = declare('ReturnType<typeof makeMailer>')()
+    const User = typedClass('User', { sender: { ...Mailer, alias: Made.ref } })
+    expect(make(User, returning(Mailer, 'type')).get(User).sender).toBe('type')
+    expect(make(User, returning(Mailer, 'type'), returning(Made, 'alias')).get(User).sender).toBe('alias')
+  })
+
   it('needs the transform', () => {
     expect(refusal('TRANSFORM_MISSING', () => keyOf()).message).toMatch(/^The transform did not run/)
   })

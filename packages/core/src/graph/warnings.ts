@@ -6,7 +6,7 @@ import { keysFit } from '../keys/type-fit.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { distinctName } from '../keys/type-names.ts'
 import type { Binding } from '../providers/bindings.ts'
-import { type Ingredient, type Recipe, unaliased } from '../providers/recipe.ts'
+import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import type { Choice } from './choose.ts'
 import { describeAsker, typeName } from './describe-parameter.ts'
@@ -40,13 +40,13 @@ export class Warnings {
       this.give('TRANSFORM_MISSING', transformMissing(recipe.name, consequence, explicit), recipe.at)
     }
     if (!matches.some(isTyped)) return
-    for (const { ingredient, choice } of matches) {
-      if (choice?.passedOver) this.checkName(recipe, ingredient, choice)
+    for (const { parameter, choice } of matches) {
+      if (choice?.passedOver) this.checkName(recipe, parameter, choice)
       if (!choice || choice.byName) continue
-      const { key } = ingredient
-      if (!isKey(key) && choice.bindings.length === 0) this.checkUnfollowed(recipe, ingredient)
+      const { key } = parameter
+      if (!isKey(key) && choice.bindings.length === 0) this.checkUnfollowed(recipe, parameter)
       for (const binding of isKey(key) ? choice.bindings : []) {
-        if (binding.key !== key) this.checkLoose(recipe, ingredient, binding, registry)
+        if (binding.key !== key) this.checkLoose(recipe, parameter, binding, registry)
       }
     }
   }
@@ -54,7 +54,7 @@ export class Warnings {
   /** A name may come before the type. That is suspect if the named provider is declared as something else. */
   private checkName(
     asker: Recipe,
-    parameter: Ingredient,
+    parameter: Parameter,
     { bindings: [named], passedOver = [] }: Choice,
   ): void {
     const { key, name, collection, at = asker.at } = parameter
@@ -76,15 +76,15 @@ export class Warnings {
     )
   }
 
-  private checkUnfollowed(asker: Recipe, parameter: Ingredient): void {
+  private checkUnfollowed(asker: Recipe, parameter: Parameter): void {
     const { name, annotation, at = asker.at } = parameter
     if (!annotation?.unfollowed) return
-    const cause = `${describeAsker(asker, parameter)} gets nothing: its type, ${annotation.type}, ${annotation.unfollowed}, so no provider can be found by it.`
+    const cause = `${describeAsker(asker, parameter)} gets nothing: its type${annotation.type ? `, ${annotation.type},` : ''} ${annotation.unfollowed}, so no provider can be found by it.`
     const fix = `Provide it with named({ ${name}: … }), or pass it in \`args\`, as undefined if that is meant.`
     this.give('UNFOLLOWED_TYPE', `${cause}\n  Fix: ${fix}`, at)
   }
 
-  private checkLoose(asker: Recipe, parameter: Ingredient, binding: Binding, registry: Registry): void {
+  private checkLoose(asker: Recipe, parameter: Parameter, binding: Binding, registry: Registry): void {
     const key = parameter.key as Key
     const { args, value } = identityOf(key)
     if (args === '' || args === identityOf(binding.key).args || binding.key === parameter.alias) return
@@ -122,8 +122,8 @@ export class Warnings {
 }
 
 /** Only what the transform has read can have type arguments, or a type that can't be followed. */
-function isTyped({ ingredient }: Explained): boolean {
-  return ingredient.annotation !== undefined || isToken(ingredient.key)
+function isTyped({ parameter }: Explained): boolean {
+  return parameter.annotation !== undefined || isToken(parameter.key)
 }
 
 /**
@@ -132,7 +132,7 @@ function isTyped({ ingredient }: Explained): boolean {
  */
 function mismatchInside(generic: Recipe, wanted: Key, registry: Registry): Binding | undefined {
   const ids = identityOf(wanted).reference?.args?.map(({ id }) => id) ?? []
-  for (const { key, qualifier, collection, annotation } of generic.ingredients) {
+  for (const { key, qualifier, collection, annotation } of generic.parameters) {
     const position = annotation?.ref?.args?.findIndex(isTypeParameter) ?? -1
     const [binding] = position >= 0 && isKey(key) && !collection ? registry.find(key, qualifier) : []
     const held = binding && identityOf(binding.key)

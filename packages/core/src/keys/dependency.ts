@@ -12,7 +12,7 @@ export interface Need {
   readonly qualifier?: string | undefined
   readonly config?: string | undefined
   readonly collection?: Collection | undefined
-  /** The key of the alias that a collection was written as. */
+  /** The key of the alias that the type was written as, which a provider may have in place of `key`. */
   readonly alias?: Token | undefined
   readonly optional?: boolean | undefined
   readonly fallback?: unknown

@@ -43,7 +43,7 @@ export function emittedKey({ ref }: EmittedType, value: unknown): Key | undefine
   return typeKey(value, ref)
 }
 
-/** The key of the alias that a collection was written as. */
+/** The key of the alias that a type was written as. */
 export function aliasKey({ alias }: EmittedParameter): Token | undefined {
   return alias && (typeKey(undefined, alias) as Token)
 }

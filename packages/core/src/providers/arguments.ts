@@ -1,14 +1,14 @@
 import { didYouMean } from '../errors/near-miss.ts'
 import { needOf } from '../keys/dependency.ts'
 import type { Arguments } from './options.ts'
-import type { Ingredient } from './recipe.ts'
+import type { Parameter } from './recipe.ts'
 
 /** Puts what `args` gives in place of the parameters, and of the fields of objects, that it names or counts to. */
 export function withArguments(
-  parameters: readonly Ingredient[],
+  parameters: readonly Parameter[],
   args: Arguments,
   complain: (text: string) => void,
-): Ingredient[] {
+): Parameter[] {
   let result = [...parameters]
   const names = namesIn(parameters)
   // Positions come first and in order, as they do among the keys of any object.
@@ -24,14 +24,14 @@ export function withArguments(
   return result
 }
 
-function namesIn(parameters: readonly Ingredient[]): string[] {
+function namesIn(parameters: readonly Parameter[]): string[] {
   return parameters.flatMap(({ name, fields = [] }) => [
     ...(name === undefined ? [] : [name]),
     ...namesIn(fields),
   ])
 }
 
-function replaceNamed(parameters: readonly Ingredient[], name: string, value: unknown): Ingredient[] {
+function replaceNamed(parameters: readonly Parameter[], name: string, value: unknown): Parameter[] {
   const isHere = parameters.some((parameter) => parameter.name === name)
   return parameters.map((parameter) => {
     if (parameter.name === name) return given(parameter, value)
@@ -44,7 +44,7 @@ function replaceNamed(parameters: readonly Ingredient[], name: string, value: un
 }
 
 /** A descriptor, such as `config('url')`, is resolved. Anything else is passed as it is, a class included. */
-function given({ name, at, isField }: Ingredient = {}, value: unknown): Ingredient {
+function given({ name, at, isField }: Parameter = {}, value: unknown): Parameter {
   const need = needOf(value)
   return { name, at, isField, ...(Object.is(need.key, value) ? { fixed: { value } } : need) }
 }

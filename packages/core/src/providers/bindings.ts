@@ -98,7 +98,7 @@ function bindParts({ recipe, qualifier, parts }: Provided, bind: Bind): void {
       lifetime,
       lazy,
       value: field,
-      ingredients: [{ recipe }],
+      parameters: [{ recipe }],
     }
     bind({ key }, { ...part, kind: 'part' }, 'stated', { types: NO_TYPES })
   }

@@ -13,7 +13,7 @@ import {
   fromDependencies,
   isClass,
 } from './parameters.ts'
-import { type Ingredient, isGenerator, type Recipe, type Source } from './recipe.ts'
+import { isGenerator, type Parameter, type Recipe, type Source } from './recipe.ts'
 import { completeSignature, isInjectable } from './signature.ts'
 import { hasUnreadDefaults } from './unread-defaults.ts'
 
@@ -46,11 +46,11 @@ export function buildRecipe(source: Source): Recipe {
   const declared = deps
     ? fromDependencies(deps, signature?.params?.slice(skipped))
     : (readsWrapper ? injected.parameters() : declaredParameters(target, signature))?.slice(skipped)
-  let ingredients: Ingredient[] = declared ?? []
-  if (options.args) ingredients = withArguments(ingredients, options.args, complain)
-  if (callArguments) ingredients = withArguments(ingredients, callArguments, complain)
+  let parameters: Parameter[] = declared ?? []
+  if (options.args) parameters = withArguments(parameters, options.args, complain)
+  if (callArguments) parameters = withArguments(parameters, callArguments, complain)
 
-  const count = ingredients.length + skipped
+  const count = parameters.length + skipped
   if (!declared && count < constructorOwner(target, signature).length) {
     const message = unknownParameters(name, target, signature)
     problems.unshift({ code: 'TRANSFORM_MISSING', message, at })
@@ -59,7 +59,7 @@ export function buildRecipe(source: Source): Recipe {
       `takes ${target.length - skipped} parameters, but \`deps\` lists ${deps.length}. List one for each.`,
     )
   }
-  const isUnread = !deps && !signature && !injected && ingredients.length === 0
+  const isUnread = !deps && !signature && !injected && parameters.length === 0
   return {
     kind,
     name,
@@ -68,7 +68,7 @@ export function buildRecipe(source: Source): Recipe {
     problems,
     inner,
     source,
-    ingredients: inner ? [{ recipe: inner }, ...ingredients] : ingredients,
+    parameters: inner ? [{ recipe: inner }, ...parameters] : parameters,
     lifetime: options.lifetime,
     lazy: options.lazy,
     closesEarly: options.close === 'before-response',

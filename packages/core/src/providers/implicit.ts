@@ -22,7 +22,7 @@ export function implicitRecipe(key: Key, autowire: boolean): Recipe | undefined 
     if (isToken(key)) {
       const traits = key[TOKEN]
       const lifetime = traits.suppliedBy === 'scope' ? 'scoped' : 'transient'
-      recipe = { kind: 'supplied', name: key.name, ingredients: [], lifetime, traits }
+      recipe = { kind: 'supplied', name: key.name, parameters: [], lifetime, traits }
     } else {
       const options = { lifetime: isHandler ? ('singleton' as const) : undefined, ...injectableOptions(key) }
       recipe = { ...buildRecipe({ target: key as Callable, options }), implicit: true }

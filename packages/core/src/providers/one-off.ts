@@ -4,7 +4,7 @@ import { checkTarget } from './check.ts'
 import type { Arguments } from './options.ts'
 import type { Callable } from './parameters.ts'
 import { declarationOf } from './provider.ts'
-import { type Ingredient, isGenerator, type Recipe, unaliased } from './recipe.ts'
+import { isGenerator, type Parameter, type Recipe, unaliased } from './recipe.ts'
 import type { Registry } from './registry.ts'
 
 /** The recipe for one `call` or `create`. A class that is listed brings the `deps` and `args` of its provider. */
@@ -24,10 +24,10 @@ export function oneOffRecipe(given: unknown, args: Arguments, registry: Registry
   const listed = found.length === 1 && found[0]?.source?.target === target ? found[0] : undefined
   const { options = {}, signature } = provider ?? listed?.source ?? {}
   const recipe = buildRecipe({ target: target as Callable, signature, options, callArguments: args })
-  return listed ? { ...recipe, ingredients: askedBy(listed, recipe.ingredients) } : recipe
+  return listed ? { ...recipe, parameters: askedBy(listed, recipe.parameters) } : recipe
 }
 
 /** A new instance of a listed class gets what the listed one gets, and so is never handed that one. */
-function askedBy(asker: Recipe, parameters: readonly Ingredient[]): Ingredient[] {
+function askedBy(asker: Recipe, parameters: readonly Parameter[]): Parameter[] {
   return parameters.map((each) => ({ ...each, asker, fields: each.fields && askedBy(asker, each.fields) }))
 }

@@ -5,26 +5,26 @@ import type { Arguments, Lifetime, ProviderOptions } from './options.ts'
 import type { Callable, DeclaredParameter } from './parameters.ts'
 
 /** A parameter that may be tied to one recipe or value, in place of a key to look up. */
-export interface Ingredient extends DeclaredParameter {
+export interface Parameter extends DeclaredParameter {
   readonly recipe?: Recipe | undefined
   /** The value that `args` gave for it. */
   readonly fixed?: { readonly value: unknown } | undefined
   /** Who asks, where the parameter is looked up apart from its own recipe: for `Lazy`, and for `create`. */
   readonly asker?: Recipe | undefined
-  readonly fields?: readonly Ingredient[] | undefined
+  readonly fields?: readonly Parameter[] | undefined
 }
 
 /**
  * One way to get one value: every kind of provider comes down to these. An `alias` is a further key for
- * its one ingredient. An `entry` (a function's injected arguments) and a `look-up` (a `get`) are ways into
+ * its one parameter. An `entry` (a function's injected arguments) and a `look-up` (a `get`) are ways into
  * the graph, and build nothing themselves.
  */
 export interface Recipe {
   readonly kind: 'class' | 'function' | 'value' | 'supplied' | 'part' | 'alias' | 'entry' | 'look-up'
   readonly name: string
   readonly at?: string | undefined
-  readonly ingredients: readonly Ingredient[]
-  /** Absent where it follows from the ingredients: scoped if one of them needs a scope, else singleton. */
+  readonly parameters: readonly Parameter[]
+  /** Absent where it follows from the parameters: scoped if one of them needs a scope, else singleton. */
   readonly lifetime?: Lifetime | undefined
   readonly lazy?: boolean | undefined
   readonly closesEarly?: boolean | undefined
@@ -33,7 +33,7 @@ export interface Recipe {
   readonly target?: Callable | undefined
   readonly value?: unknown
   readonly traits?: TokenTraits | undefined
-  /** For a decorator, the recipe that it wraps, which is its first ingredient too. */
+  /** For a decorator, the recipe that it wraps, which is its first parameter too. */
   readonly inner?: Recipe | undefined
   /** Set where no provider was listed for it. */
   readonly implicit?: boolean | undefined
@@ -47,17 +47,17 @@ export interface Recipe {
 }
 
 export function valueRecipe(name: string, value: unknown): Recipe {
-  return { kind: 'value', name, value, ingredients: [], lifetime: 'singleton' }
+  return { kind: 'value', name, value, parameters: [], lifetime: 'singleton' }
 }
 
 /** Each further key of a provider has a recipe of its own, so that it can be decorated or overridden alone. */
 export function aliasRecipe(recipe: Recipe): Recipe {
   const { name, lifetime, lazy, at } = recipe
-  return { kind: 'alias', name, at, lifetime, lazy, ingredients: [{ recipe }] }
+  return { kind: 'alias', name, at, lifetime, lazy, parameters: [{ recipe }] }
 }
 
 export function unaliased(recipe: Recipe): Recipe {
-  return recipe.kind === 'alias' ? unaliased(recipe.ingredients[0]?.recipe as Recipe) : recipe
+  return recipe.kind === 'alias' ? unaliased(recipe.parameters[0]?.recipe as Recipe) : recipe
 }
 
 export function isWayIn({ kind }: Recipe): boolean {

@@ -120,8 +120,7 @@ export class Registry {
     else if (rival.recipe !== recipe) problems.push(duplicate(rival, binding))
     if (isInherited) return
     this.own.add(recipe)
-    const whole =
-      recipe.kind === 'alias' || recipe.kind === 'part' ? recipe.ingredients[0]?.recipe : undefined
+    const whole = recipe.kind === 'alias' || recipe.kind === 'part' ? recipe.parameters[0]?.recipe : undefined
     if (whole) this.own.add(whole)
   }
 

@@ -54,15 +54,15 @@ function arranged(make: Make, { arrange }: Node): Make {
   return arrange ? (plan, scope, args, now) => make(plan, scope, arrange(args), now) : make
 }
 
-function planInput({ ingredient, nodes, qualifiers, constant }: Input, owner: Node): Plan {
-  if (ingredient.lazy) {
-    const need = { ...ingredient, lazy: false }
+function planInput({ parameter, nodes, qualifiers, constant }: Input, owner: Node): Plan {
+  if (parameter.lazy) {
+    const need = { ...parameter, lazy: false }
     return new Plan(owner, [], (_plan, scope) => () => scope.getLater(need))
   }
   const plans = nodes.map(planOf)
   if (qualifiers) {
     const asMap: Make = (_plan, _scope, args) => new Map(qualifiers.map((name, index) => [name, args[index]]))
-    return new Plan(owner, plans, ingredient.collection === 'list' ? asList : asMap)
+    return new Plan(owner, plans, parameter.collection === 'list' ? asList : asMap)
   }
   const [plan] = plans
   if (!plan) {
@@ -70,7 +70,7 @@ function planInput({ ingredient, nodes, qualifiers, constant }: Input, owner: No
     fixed.fixed = { built: true, value: constant }
     return fixed
   }
-  if (!ingredient.optional || plan.node.recipe.kind !== 'supplied') return plan
+  if (!parameter.optional || plan.node.recipe.kind !== 'supplied') return plan
   return new Plan(owner, [], (_plan, scope, _args, now) =>
     isSupplied(plan.node, scope) ? resolve(plan, scope, now) : constant,
   )
