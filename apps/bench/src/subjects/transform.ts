@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
-import { transform } from '@wireup/transform'
+import { readFileSync } from 'node:fs'
+import type * as Transform from '@wireup/transform'
 import { scratchPath, writeScratch } from '../harness/scratch.ts'
 import type { Subject } from '../harness/types.ts'
 import { timer } from './time.ts'
@@ -31,17 +32,63 @@ const IMPORTS = `import { type Config, type Injected, injectable } from '@wireup
 import { Database, type Reply, type Request } from './platform.ts'
 `
 
-/** Times `transform`, with its source map, in milliseconds. */
-export default async function transformFile(lines: string): Promise<Subject> {
-  const features = Array.from({ length: Number(lines) / 20 }, (_, n) => feature(n))
+/** A file of the app: an interface, a service that takes three libraries' types and its neighbour, and a handler. */
+const service = (n: number): string => `import { type Config, type Injected, injectable } from '@wireup/core'
+import type { NodePgDatabase } from 'drizzle-orm/node-postgres'
+import type { Kysely } from 'kysely'
+import type { Logger } from 'pino'
+import type { Store${n >> 1} as Neighbour, Tables } from '../index.ts'
+import type { Reply, Request } from '../platform.ts'
+import type * as schema from '../schema.ts'
+
+export interface Store${n} {
+  list(page: number): Promise<string[]>
+}
+
+@injectable({ lifetime: 'scoped' })
+export class Users${n} implements Store${n} {
+  constructor(
+    private log: Logger,
+    private db: Kysely<Tables>,
+    private orm: NodePgDatabase<typeof schema>,
+    private neighbour: Neighbour,
+    private pageSize: Config<'users.pageSize', number>,
+  ) {}
+
+  async list(page: number): Promise<string[]> {
+    this.log.info({ page }, 'listing users')
+    const query = this.db.selectFrom('users').select('name').limit(this.pageSize)
+    const rows = await query.offset(page * this.pageSize).execute()
+    return [...rows.map((row) => row.name.trim()), ...(await this.neighbour.list(page))]
+  }
+}
+
+export async function list${n}(request: Request, reply: Reply, users: Injected<Users${n}>) {
+  const page = Number(request.query.page ?? 0)
+  if (!Number.isInteger(page)) return reply.code(400).send({ error: 'The page must be a whole number.' })
+  return { users: await users.list(page) }
+}
+`
+
+/** Times one file of so many `lines`, or an app of so many `files`. `BENCH_TRANSFORM` names another build to time. */
+export default async function transformSubject(size: string, unit = 'lines'): Promise<Subject> {
+  const { transform }: typeof Transform = await import(process.env.BENCH_TRANSFORM ?? '@wireup/transform')
+  return (unit === 'files' ? wholeApp : oneFile)(transform, Number(size))
+}
+
+/** Milliseconds for one call, with its source map. */
+async function oneFile(transform: typeof Transform.transform, lines: number): Promise<Subject> {
+  const features = Array.from({ length: lines / 20 }, (_, n) => feature(n))
   const source = IMPORTS + features.join('')
   const file = scratchPath('users.ts')
   // The transform looks for the module that a type comes from.
   writeScratch('platform.ts', 'export class Database {}\n')
   let output = { code: '', mappings: '' }
+  let edits = 0
   const time = await timer([
     () => {
-      const result = transform(source, file)
+      // The same text would be parsed only once.
+      const result = transform(`${source}// ${edits++}`, file)
       output = { code: result?.code ?? source, mappings: result?.map.mappings ?? '' }
     },
   ])
@@ -51,6 +98,33 @@ export default async function transformFile(lines: string): Promise<Subject> {
     prove() {
       assert(!output.code.includes('@injectable'), 'A class was not rewritten.')
       assert.notEqual(output.mappings, '')
+    },
+  }
+}
+
+/** Milliseconds of CPU time to read and transform every file once, in a process that has parsed nothing yet. */
+function wholeApp(transform: typeof Transform.transform, count: number): Subject {
+  const write = (name: string, text: string) => writeScratch(`apps/transform-${count}/${name}`, text)
+  const names = Array.from({ length: count }, (_, n) => `feature-${Math.floor(n / 10)}/users-${n}.ts`)
+  const barrel = ['tables.ts', ...names].map((name) => `export * from './${name}'\n`)
+  write('package.json', '{ "name": "app", "private": true, "type": "module" }')
+  write('tsconfig.json', '{ "compilerOptions": { "strict": true } }')
+  write('index.ts', barrel.join(''))
+  write('tables.ts', 'export interface Tables { users: { name: string } }\n')
+  write('schema.ts', 'export const users = {}\n')
+  write('platform.ts', 'export type Request = any\nexport type Reply = any\n')
+  const paths = names.map((name, n) => write(name, service(n)))
+
+  const before = process.cpuUsage()
+  const outputs = paths.map((path) => transform(readFileSync(path, 'utf8'), path)?.code ?? '')
+  const { user, system } = process.cpuUsage(before)
+  return {
+    sample: () => (user + system) / 1000,
+    prove() {
+      const followed = process.env.BENCH_TRANSFORM ? [] : ['pino#Logger', 'kysely#Kysely', '#NodePgDatabase', 'app:tables#Tables']
+      for (const part of ['wireup.signature', ...followed]) {
+        assert(outputs.every((code) => code.includes(part)), `A file's output lacks ${part}.`)
+      }
     },
   }
 }
