@@ -87,14 +87,16 @@ export function wire(
   }
   try {
     const result = rewrite(reader, surroundings)
-    return { result, files: result?.files ?? reader.files, resolutions: reader.resolutions }
+    const { files, resolutions } = reader.inputs()
+    return { result: result && { ...result, files }, files, resolutions }
   } catch (error) {
-    if (error instanceof TransformError) error.files = reader.files
+    if (error instanceof TransformError)
+      error.files = [...new Set([...error.files, ...reader.inputs().files])]
     throw error
   }
 }
 
-function rewrite(reader: Reader, surroundings: Surroundings): TransformResult | undefined {
+function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResult, 'files'> | undefined {
   const { code, path } = reader.file
   if (DECLARATION_FILE.test(path)) return undefined
   const wireupPackage = wireupPackageUsed(reader)
@@ -126,7 +128,6 @@ function rewrite(reader: Reader, surroundings: Surroundings): TransformResult | 
     code: edited,
     map: { version: 3, sources: [path], sourcesContent: [code], names: [], mappings },
     warnings: findUnguardedCleanup(module, (target) => providers.has(target)),
-    files: reader.files,
     folders,
   }
 }

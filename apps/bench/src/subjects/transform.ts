@@ -32,14 +32,14 @@ const IMPORTS = `import { type Config, type Injected, injectable } from '@wireup
 import { Database, type Reply, type Request } from './platform.ts'
 `
 
-/** A file of the app: an interface, a service that takes three libraries' types and its neighbour, and a handler. */
+/** A file of the app: an interface, a service that takes three libraries' types, and a handler. */
 const service = (n: number): string => `import { type Config, type Injected, injectable } from '@wireup/core'
 import type { NodePgDatabase } from 'drizzle-orm/node-postgres'
 import type { Kysely } from 'kysely'
 import type { Logger } from 'pino'
-import type { Store${n >> 1} as Neighbour, Tables } from '../index.ts'
 import type { Reply, Request } from '../platform.ts'
 import type * as schema from '../schema.ts'
+import type { Tables } from '../tables.ts'
 
 export interface Store${n} {
   list(page: number): Promise<string[]>
@@ -51,7 +51,6 @@ export class Users${n} implements Store${n} {
     private log: Logger,
     private db: Kysely<Tables>,
     private orm: NodePgDatabase<typeof schema>,
-    private neighbour: Neighbour,
     private pageSize: Config<'users.pageSize', number>,
   ) {}
 
@@ -59,7 +58,7 @@ export class Users${n} implements Store${n} {
     this.log.info({ page }, 'listing users')
     const query = this.db.selectFrom('users').select('name').limit(this.pageSize)
     const rows = await query.offset(page * this.pageSize).execute()
-    return [...rows.map((row) => row.name.trim()), ...(await this.neighbour.list(page))]
+    return rows.map((row) => row.name.trim())
   }
 }
 
@@ -106,10 +105,8 @@ async function oneFile(transform: typeof Transform.transform, lines: number): Pr
 function wholeApp(transform: typeof Transform.transform, count: number): Subject {
   const write = (name: string, text: string) => writeScratch(`apps/transform-${count}/${name}`, text)
   const names = Array.from({ length: count }, (_, n) => `feature-${Math.floor(n / 10)}/users-${n}.ts`)
-  const barrel = ['tables.ts', ...names].map((name) => `export * from './${name}'\n`)
   write('package.json', '{ "name": "app", "private": true, "type": "module" }')
   write('tsconfig.json', '{ "compilerOptions": { "strict": true } }')
-  write('index.ts', barrel.join(''))
   write('tables.ts', 'export interface Tables { users: { name: string } }\n')
   write('schema.ts', 'export const users = {}\n')
   write('platform.ts', 'export type Request = any\nexport type Reply = any\n')
@@ -121,9 +118,14 @@ function wholeApp(transform: typeof Transform.transform, count: number): Subject
   return {
     sample: () => (user + system) / 1000,
     prove() {
-      const followed = process.env.BENCH_TRANSFORM ? [] : ['pino#Logger', 'kysely#Kysely', '#NodePgDatabase', 'app:tables#Tables']
+      const followed = process.env.BENCH_TRANSFORM
+        ? []
+        : ['pino#Logger', 'kysely#Kysely', '#NodePgDatabase', 'app:tables#Tables']
       for (const part of ['wireup.signature', ...followed]) {
-        assert(outputs.every((code) => code.includes(part)), `A file's output lacks ${part}.`)
+        assert(
+          outputs.every((code) => code.includes(part)),
+          `A file's output lacks ${part}.`,
+        )
       }
     },
   }

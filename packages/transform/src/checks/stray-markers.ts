@@ -12,13 +12,13 @@ const USE_A_PARAMETER = 'make it a parameter of its own, with `Injected<…>` as
 
 /** Refuses an `Injected` or `Config` that looks as if it would be filled in, but that no rewrite reaches. */
 export function checkStrayMarkers(module: Module): void {
-  for (const marker of markersIn(module)) checkMarker(module, marker)
+  for (const marker of module.markers) checkMarker(module, marker)
   for (const statement of module.parsed.program.body) checkExport(module, statement)
 }
 
 /** The same for a property of an object type. It comes after the rewrites, which may have read it as a field. */
 export function checkStrayProperties(module: Module): void {
-  for (const marker of markersIn(module)) {
+  for (const marker of module.markers) {
     const property = placeOf(marker)
     if (
       property?.type !== 'TSPropertySignature' ||
@@ -37,11 +37,6 @@ export function checkStrayProperties(module: Module): void {
       )
     }
   }
-}
-
-/** Every `Injected<…>` and `Config<…>`. */
-function markersIn(module: Module): TSTypeReference[] {
-  return module.parsed.generics.filter((type) => /^(Injected|Config)$/.test(module.wireupName(type) ?? ''))
 }
 
 /** What the annotation that holds a marker is on. */
@@ -83,11 +78,15 @@ function checkMarker(module: Module, marker: TSTypeReference): void {
   if (holder?.type === 'AssignmentPattern') place = holder
   const owner = parentOf(place)
   if (!owner || !('params' in owner) || place.type === 'TSTypeAnnotation') return
-  if (isCallable(owner) && !isMarked(module, annotation.typeAnnotation)) {
+  if (
+    isCallable(owner) &&
+    annotation.typeAnnotation !== marker &&
+    !isMarked(module, annotation.typeAnnotation)
+  ) {
     throw refuse('`Injected` and `Config` have no effect inside another type.', USE_A_PARAMETER)
   }
   const implementation = implementationOf(owner)
-  if (implementation && !markersIn(module).some((other) => isWithin(other, implementation))) {
+  if (implementation && !module.markers.some((other) => isWithin(other, implementation))) {
     throw refuse('Only this overload has injected parameters.', 'write them in the implementation as well.')
   }
 }
@@ -136,7 +135,7 @@ function checkExport(module: Module, statement: Node): void {
     )
   }
   const checkAlias = (node: Node | null | undefined) => {
-    if (node?.type !== 'TSTypeAliasDeclaration') return
+    if (node?.type !== 'TSTypeAliasDeclaration' || module.markers.length === 0) return
     if (isMarked(module, node.typeAnnotation)) throw refuse(node, node.id.name)
   }
   checkAlias(statement.declaration)

@@ -24,20 +24,19 @@ export interface BlockNames {
   assigned?: Node
   /** `exported` the other way round, once it has been asked for. */
   exportedAs?: Map<string, string[]>
+  /** What searches among the exports have found, by name. */
+  searches?: Map<string, unknown>
 }
 
-const blocks = new WeakMap<Node, BlockNames>()
-
-export function namesIn(block: Node): BlockNames {
-  let names = blocks.get(block)
-  if (!names) {
-    names = { declared: new Map(), exported: new Map(), stars: [] }
+export function namesIn(block: Node & { names?: BlockNames }): BlockNames {
+  if (!block.names) {
+    const names: BlockNames = { declared: new Map(), exported: new Map(), stars: [] }
     const statements = statementsOf(block) ?? []
     const exportsAll = !statements.some(listsExports) && isAmbient(block)
     for (const statement of statements) readStatement(names, statement, exportsAll)
-    blocks.set(block, names)
+    block.names = names
   }
-  return names
+  return block.names
 }
 
 /** Whether a node only describes something that is made elsewhere: under `declare`, or in a `.d.ts` file. */

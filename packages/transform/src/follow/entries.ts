@@ -23,13 +23,15 @@ const MOST_ENTRIES = 32
 const EXTENSION = /(?:\.d)?\.([cm]?)[jt]sx?$/
 const BUILD_FOLDER = /^(?:dist|build|out|lib)$/
 
+const offers = new WeakMap<PackageManifest, [string, string[]][]>()
 const layouts = new WeakMap<PackageManifest, Map<string, Layout>>()
 
 /** The layout of the side that a file is on. Both sides must agree on it knowing only the package.json. */
 export function layoutAround(path: string, { folder, manifest }: Package): Layout {
   if (!manifest) return { entries: [], base: folder }
   const known = layouts.get(manifest) ?? new Map<string, Layout>()
-  const place = `${dirname(path)} ${EXTENSION.exec(path)?.[0]}`
+  // Source has one layout. Declaration files have one for each build, which their folder and extension tell.
+  const place = DECLARATION_FILE.test(path) ? `${dirname(path)} ${EXTENSION.exec(path)?.[0]}` : 'source'
   const layout = known.get(place) ?? findLayout(path, folder, manifest)
   layouts.set(manifest, known.set(place, layout))
   return layout
@@ -41,7 +43,8 @@ export function withoutExtension(path: string): string {
 
 function findLayout(path: string, folder: string, manifest: PackageManifest): Layout {
   const [top = ''] = relative(folder, path).split(sep)
-  const offered = offeredBy(manifest)
+  const offered = offers.get(manifest) ?? offeredBy(manifest)
+  offers.set(manifest, offered)
   const mentions = (name: string) =>
     offered.some(([, targets]) => targets.some((each) => each.includes(`${name}/`)))
   const isBuilt = DECLARATION_FILE.test(path) && (top !== 'src' || mentions('src'))
@@ -53,7 +56,8 @@ function findLayout(path: string, folder: string, manifest: PackageManifest): La
   const entries = (fixed.length > MOST_ENTRIES ? fixed.slice(0, 1) : fixed).flatMap(locate)
   // An app's `main` offers nothing, and its files should not all depend on that one.
   const isApp = manifest.private && !(manifest.exports || manifest.types || manifest.typings)
-  if (entries[0]) return { entries: isApp ? [] : entries, base: dirname(entries[0].path) }
+  if (entries[0])
+    return { entries: isApp || fixed.length > MOST_ENTRIES ? [] : entries, base: dirname(entries[0].path) }
   if (!isBuilt) return { entries, base: existsSync(join(folder, 'src')) ? join(folder, 'src') : folder }
   const patterns = offered.flatMap(([, targets]) => targets.filter((target) => target.includes('*')))
   const mirrors = patterns.map((pattern) => join(folder, dirname(pattern.replace(/\*.*/, '_'))))
@@ -67,7 +71,9 @@ function findLayout(path: string, folder: string, manifest: PackageManifest): La
 function offeredBy({ exports, types, typings, main }: PackageManifest): [string, string[]][] {
   const targetsIn = (value: unknown): string[] => {
     if (typeof value === 'string') return [value]
-    return typeof value === 'object' && value !== null ? Object.values(value).flatMap(targetsIn) : []
+    const conditions = typeof value === 'object' && value !== null ? Object.entries(value) : []
+    // `types@<5.4` and its like are for old compilers.
+    return conditions.flatMap(([name, inner]) => (name.startsWith('types@<') ? [] : targetsIn(inner)))
   }
   if (!exports) return [['', targetsIn([types, typings, main ?? 'index.js'])]]
   const subpaths = Object.entries(exports).filter(([key]) => key.startsWith('.'))

@@ -11,19 +11,28 @@ import {
 } from '../source/file-kinds.ts'
 import { stringOf } from '../source/nodes.ts'
 import { packageOf } from './packages.ts'
-import type { Reader } from './reader.ts'
+import type { Memory, Reader } from './reader.ts'
 
 const REFERENCE = /^\/\/\/\s*<reference\s+path=['"]([^'"]+)['"]/gm
-/** A search of the project's folders serves all the files of one build. */
-const SEARCH_LASTS_MS = 2000
+/** A listing of the project's folders serves all the files of one build. */
+const LISTING_LASTS_MS = 2000
 
-const searches = new Map<string, { paths: string[]; time: number }>()
+const modules: Memory<string, Node[] | undefined> = new Map()
+const listings = new Map<string, { paths: string[]; time: number }>()
 
 /**
  * The blocks that hold a module's exports: its file, or each `declare module` of its name.
  * `undefined` means that there is no such module, and an empty list that its types can't be read.
  */
 export function findModule(reader: Reader, specifier: string, importer: string): Node[] | undefined {
+  const blocks = reader.remember(modules, `${dirname(importer)}\0${specifier}`, () =>
+    search(reader, specifier, importer),
+  )
+  // A declaration file for a module without types may have been written since.
+  return blocks?.length ? blocks : search(reader, specifier, importer)
+}
+
+function search(reader: Reader, specifier: string, importer: string): Node[] | undefined {
   if (isBuiltin(specifier)) {
     const index = reader.resolve('@types/node', importer)
     const path = index && join(dirname(index), `${specifier.replace('node:', '')}.d.ts`)
@@ -75,12 +84,12 @@ function withReferences(reader: Reader, path: string): string[] {
 function declarationFilesBeside(reader: Reader, importer: string): string[] {
   const { folder, manifest } = packageOf(reader, importer)
   if (!manifest || isDependency(importer)) return []
-  let search = searches.get(folder)
-  if (!search || Date.now() - search.time > SEARCH_LASTS_MS) {
-    search = { paths: declarationFilesIn(folder, 4), time: Date.now() }
-    searches.set(folder, search)
+  let listing = listings.get(folder)
+  if (!listing || Date.now() - listing.time > LISTING_LASTS_MS) {
+    listing = { paths: declarationFilesIn(folder, 4), time: Date.now() }
+    listings.set(folder, listing)
   }
-  return search.paths
+  return listing.paths
 }
 
 function declarationFilesIn(folder: string, depth: number): string[] {

@@ -1,8 +1,9 @@
 import type { Node } from 'oxc-parser'
+import { lookUp } from '../source/bindings.ts'
 import { unwrap } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { namesOf } from './block-names.ts'
-import type { Memory, Reader } from './reader.ts'
+import type { Reader } from './reader.ts'
 import { type Declaration, type Failure, type Meanings, Search } from './search.ts'
 
 /** What a name means, or why that is unknown. A global has neither. */
@@ -10,11 +11,9 @@ export interface Followed extends Meanings {
   failure?: Failure
 }
 
-const memory: Memory<Followed> = new WeakMap()
-
 /** Follows `A`, `a.B` or `import('x').A` to its declaration, in whichever file that is. */
 export function followName(reader: Reader, name: Node): Followed {
-  const followed = reader.remember(memory, name, () => run(new Search(reader), name))
+  const followed = run(new Search(reader), name)
   for (const hop of (followed.type ?? followed.value)?.route ?? []) {
     const { path } = fileOf(hop.block)
     if (!reader.arrivals.has(path)) reader.arrivals.set(path, hop)
@@ -22,9 +21,11 @@ export function followName(reader: Reader, name: Node): Followed {
   return followed
 }
 
-/** The same, but it opens no other file. */
-export function followInFile(reader: Reader, name: Node): Followed {
-  return run(new Search(reader, () => 'skip'), name)
+/** The same at a glance, which opens no other file and looks into no namespace. */
+export function followInFile(name: Node): Followed {
+  const binding = name.type === 'Identifier' ? lookUp(name.name, 'type', name) : undefined
+  if (binding && !binding.from) return { type: { node: binding.node, nodes: [binding.node], route: [] } }
+  return binding || name.type !== 'Identifier' ? { failure: { reason: 'was not followed' } } : {}
 }
 
 /**

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs'
-import { dirname, join, relative, sep } from 'node:path'
+import { dirname, join } from 'node:path'
 import type { Node, TSModuleDeclaration } from 'oxc-parser'
 import { DECLARATION_FILE, isDependency } from '../source/file-kinds.ts'
-import { closest, isCallable, stringOf } from '../source/nodes.ts'
-import { fileOf } from '../source/parsed-file.ts'
+import { closest, stringOf } from '../source/nodes.ts'
+import { fileOf, type ParsedFile, treeOf } from '../source/parsed-file.ts'
+import { pathFrom } from '../source/paths.ts'
 import { pathTo } from './block-names.ts'
 import { layoutAround, withoutExtension } from './entries.ts'
 import { installedName, manifestIn, type Package, packageOf } from './packages.ts'
@@ -26,9 +27,10 @@ export interface Identity {
   namelessPackage?: string
 }
 
-const identities: Memory<Identity> = new WeakMap()
+const CODE = /Function|Statement$|^StaticBlock$/
 
 export function identityOf(reader: Reader, declaration: Node): Identity {
+  const identities = treeOf(declaration).identities as Memory<Node, Identity>
   const identity = reader.remember(identities, declaration, () => identify(reader, declaration))
   const { namelessPackage } = identity
   const own = namelessPackage && packageOf(reader, reader.file.path)
@@ -52,21 +54,38 @@ function identify(reader: Reader, declaration: Node): Identity {
     const specifier = isNode ? ambient.replace(/^(node:)?/, 'node:') : ambient
     return { id: `${flatten(specifier)}#${name}`, file: specifier }
   }
-  const owner = packageOf(reader, source.path)
-  const packageName = nameOf(reader, owner)
-  const file = isDependency(source.path)
-    ? `${owner.manifest?.name ?? packageName}/${from(owner.folder, source.path)}`
-    : source.shortPath
+  const { packageName, path, file, namelessPackage, hasEntries } = placeOf(reader, treeOf(declaration))
   const isLocal = isInsideCode(declaration)
-  const published = packageName && !isLocal && !isModule && publicNameOf(reader, declaration)
+  const published = packageName && hasEntries && !isLocal && !isModule && publicNameOf(reader, declaration)
   if (published) return { id: `${packageName}${published.subpath}#${published.path.join('.')}`, file }
-  const path = from(layoutAround(source.path, owner).base, source.path)
   const position = isLocal ? `@${source.at(declaration).slice(source.shortPath.length + 1)}` : ''
-  return {
-    id: `${packageName}:${hasTwin(source.path) ? path : withoutExtension(path)}#${name}${position}`,
-    file,
-    namelessPackage: !packageName && owner.manifest ? owner.folder : undefined,
-  }
+  return { id: `${packageName}:${path}#${name}${position}`, file, namelessPackage }
+}
+
+/** The part of an identity that all the declarations of a file share. */
+interface Place extends Omit<Identity, 'id'> {
+  packageName: string
+  path: string
+  hasEntries: boolean
+}
+
+function placeOf(reader: Reader, tree: ParsedFile): Place {
+  return reader.remember(tree.identities as Memory<object, Place>, tree, () => {
+    const { path: absolute, shortPath } = tree.file
+    const owner = packageOf(reader, absolute)
+    const packageName = nameOf(reader, owner)
+    const { base, entries } = layoutAround(absolute, owner)
+    const path = pathFrom(base, absolute)
+    return {
+      packageName,
+      path: hasTwin(absolute) ? path : withoutExtension(path),
+      file: isDependency(absolute)
+        ? `${owner.manifest?.name ?? packageName}/${pathFrom(owner.folder, absolute)}`
+        : shortPath,
+      namelessPackage: !packageName && owner.manifest ? owner.folder : undefined,
+      hasEntries: entries.length > 0,
+    }
+  })
 }
 
 function nameOf(reader: Reader, { folder, manifest }: Package): string {
@@ -99,22 +118,17 @@ function seriesOf(version: string | undefined): string | undefined {
 
 /** Whether another source file differs from this one in its extension alone, and comes first. */
 function hasTwin(path: string): boolean {
-  if (DECLARATION_FILE.test(path)) return false
+  if (path.endsWith('.ts') || DECLARATION_FILE.test(path)) return false
   const twins = ['.ts', '.tsx', '.mts', '.cts'].map((extension) => withoutExtension(path) + extension)
   return twins.slice(0, Math.max(twins.indexOf(path), 0)).some((twin) => existsSync(twin))
 }
 
 /** A name in a function or a block may repeat within a file, and so may a class that has none. */
 function isInsideCode(declaration: Node): boolean {
-  const holdsCode = (node: Node): node is Node =>
-    isCallable(node) || /^(?!Expression).*Statement$|^StaticBlock$/.test(node.type)
+  const holdsCode = (node: Node): node is Node => CODE.test(node.type)
   return declaration.type === 'ClassExpression' || closest(declaration, holdsCode) !== undefined
 }
 
 function isAmbientModule(node: Node): node is TSModuleDeclaration {
   return node.type === 'TSModuleDeclaration' && node.id.type === 'Literal'
-}
-
-function from(folder: string, path: string): string {
-  return relative(folder, path).replaceAll(sep, '/')
 }

@@ -1,5 +1,5 @@
 import { basename, dirname, join } from 'node:path'
-import type { Reader } from './reader.ts'
+import type { Memory, Reader } from './reader.ts'
 import type { Snapshot } from './snapshots.ts'
 
 /** What matters here of a package.json. */
@@ -21,7 +21,7 @@ export interface Package {
 }
 
 const manifests = new WeakMap<Snapshot, PackageManifest>()
-const folders = new Map<string, string>()
+const packages: Memory<string, Package> = new Map()
 
 /**
  * The package that a file belongs to: the nearest one with a name, since a package.json without one often
@@ -29,12 +29,12 @@ const folders = new Map<string, string>()
  */
 export function packageOf(reader: Reader, path: string): Package {
   const start = dirname(path)
-  const known = folders.get(start)
-  const folder = known && manifestIn(reader, known) ? known : findFolder(reader, start)
-  if (!folder) return { folder: reader.root }
-  folders.set(start, folder)
-  reader.read(join(folder, 'package.json'))
-  return { folder, manifest: manifestIn(reader, folder) }
+  return reader.remember(packages, start, () => {
+    const folder = findFolder(reader, start)
+    if (!folder) return { folder: reader.root }
+    reader.read(join(folder, 'package.json'))
+    return { folder, manifest: manifestIn(reader, folder) }
+  })
 }
 
 export function manifestIn(reader: Reader, folder: string): PackageManifest | undefined {

@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser'
 import { TransformError } from '../source/diagnostic.ts'
-import { isRelative, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
+import { isDependency, isRelative, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { exportedNames, type Link, namesIn, namesOf, pathTo } from './block-names.ts'
 import { type Entry, layoutAround } from './entries.ts'
@@ -23,7 +23,7 @@ interface Reach {
 
 const PASSES_ON = /\bexport\s*(?:type\s*)?(?:\*|=|\{\s*[^\s}])|\bexport\s+default\s+[\w$]+\s*(?:;|$)/m
 
-const reaches: Memory<Reach> = new WeakMap()
+const reaches: Memory<Entry, Reach> = new WeakMap()
 
 /**
  * The first name under which a declaration's package exports it. Bundling declarations moves them to
@@ -38,20 +38,27 @@ export function publicNameOf(reader: Reader, declaration: Node): PublicName | un
   const isAssigned = namesOf(namesIn(program).assigned ?? program)[0] === name
   if (isAssigned) exported.push(members.shift() ?? 'default')
   if (exported.length === 0) return undefined
+  // Bundlers tell declarations of one name apart as `Name$1` or `Name_2`.
+  const ownName = (isAssigned ? (exported.at(-1) ?? name) : name).replace(/[$_]\d+$/, '')
+  const rank = (each: string) => (each === ownName ? '' : each === 'default' ? '~' : each)
+  const exportedAs = (entry: Entry, each: string): PublicName | undefined => {
+    const path = [each, ...members]
+    const { type, value } = new Search(reader).inBlock(reader.parse(entry.path).program, path) ?? {}
+    const isIt = [type, value].some((found) => found?.nodes.includes(declaration))
+    return isIt ? { subpath: entry.subpath, path } : undefined
+  }
   for (const entry of layoutAround(file, packageOf(reader, file)).entries) {
+    // The usual case, which needs no look at the rest of the package.
+    const plain = isDependency(file) && reader.arrivals.has(entry.path) && exportedAs(entry, ownName)
+    if (plain) return plain
     const { files, renames } = reachOf(reader, entry)
     if (!files.has(file)) continue
     const names = new Set(exported.includes('default') ? [...exported, file] : exported)
     for (const each of names) for (const other of renames.get(each) ?? []) names.add(other)
     names.delete(file)
-    // Bundlers tell declarations of one name apart as `Name$1` or `Name_2`.
-    const rank = (each: string) =>
-      each === name.replace(/[$_]\d+$/, '') ? '' : each === 'default' ? '~' : each
     for (const each of [...names].sort((a, b) => (rank(a) < rank(b) ? -1 : 1))) {
-      const path = [each, ...members]
-      const { type, value } = new Search(reader).inBlock(reader.parse(entry.path).program, path) ?? {}
-      const isIt = [type, value].some((found) => found?.nodes.includes(declaration))
-      if (isIt) return { subpath: entry.subpath, path }
+      const found = exportedAs(entry, each)
+      if (found) return found
     }
   }
   return undefined

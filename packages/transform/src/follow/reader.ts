@@ -12,14 +12,20 @@ export interface Resolution {
   path: string | undefined
 }
 
-/** What a piece of work looked at. Its result holds until one of these changes. */
-interface Inputs {
-  files: Map<string, Snapshot | undefined>
-  resolutions: Set<Resolution>
+/** A result that outlives a transform. It holds until something that went into it changes. */
+export class Memo<Result = unknown> {
+  result!: Result
+  root = ''
+  readonly files: Snapshot[] = []
+  /** The other results that it used. */
+  readonly parts: Memo[] = []
+  resolution: Resolution | undefined = undefined
+  /** The number of the last reader that found it to hold. */
+  checkedBy = 0
 }
 
-/** Results that outlive a transform, by what they were worked out for. */
-export type Memory<Result> = WeakMap<object, Inputs & { result: Result; root: string }>
+const resolutions = new Map<string, Memo<string | undefined>>()
+let readers = 0
 
 /**
  * One transform's view of the project. It looks at the disk once for each file, and notes which files
@@ -31,69 +37,81 @@ export class Reader {
   readonly file: SourceFile
   /** For each file that was reached, an import that leads to it. */
   readonly arrivals = new Map<string, { specifier: string; importer: string }>()
+  readonly #number = ++readers
+  readonly #now = Date.now()
   readonly #snapshots = new Map<string, Snapshot | undefined>()
-  readonly #resolutions = new Map<string, Resolution>()
-  #inputs: Inputs = { files: new Map(), resolutions: new Set() }
+  /** The work in progress, which is at first the whole transform. */
+  #work: Memo = new Memo()
+  #own: ParsedFile | undefined
 
   constructor(file: SourceFile, root: string) {
     this.file = file
     this.root = root
   }
 
-  /** The other files that mattered. */
-  get files(): string[] {
-    return [...this.#inputs.files.keys()].filter((path) => path !== this.file.path)
-  }
-
-  get resolutions(): Resolution[] {
-    const distinct = new Map<string, Resolution>()
-    for (const each of this.#inputs.resolutions) distinct.set(`${each.importer}\0${each.specifier}`, each)
-    return [...distinct.values()]
+  /** The other files that mattered, and the imports that led to them. */
+  inputs(): { files: string[]; resolutions: Resolution[] } {
+    const files = new Set<string>()
+    const found: Resolution[] = []
+    const memos = new Set([this.#work])
+    for (const memo of memos) {
+      for (const { path } of memo.files) files.add(path)
+      for (const part of memo.parts) memos.add(part)
+      if (memo.resolution) found.push(memo.resolution)
+    }
+    files.delete(this.file.path)
+    return { files: [...files], resolutions: found }
   }
 
   /** Looks at a file without making the result depend on it. */
   peek(path: string): Snapshot | undefined {
-    if (!this.#snapshots.has(path)) {
-      const isOwn = path === this.file.path
-      this.#snapshots.set(path, isOwn ? snapshotOf(path, this.file.code) : currentSnapshot(path))
+    let snapshot = this.#snapshots.get(path)
+    if (!snapshot && !this.#snapshots.has(path)) {
+      snapshot = path === this.file.path ? snapshotOf(path, this.file.code) : currentSnapshot(path, this.#now)
+      this.#snapshots.set(path, snapshot)
     }
-    return this.#snapshots.get(path)
+    return snapshot
   }
 
   read(path: string): Snapshot | undefined {
     const snapshot = this.peek(path)
-    this.#inputs.files.set(path, snapshot)
+    if (snapshot && this.#work.files.at(-1) !== snapshot) this.#work.files.push(snapshot)
     return snapshot
+  }
+
+  /** Parses the transformed file. Its tree is not kept unless a name is followed into it, as most never are. */
+  parseOwn(): ParsedFile {
+    const { parsed } = this.peek(this.file.path) as Snapshot
+    this.#own ??= parsed ?? new ParsedFile(this.file)
+    this.#own.file = this.file
+    return this.#own
   }
 
   /** Parses a file that is known to exist. It throws a `TransformError` for one that is broken. */
   parse(path: string): ParsedFile {
     const snapshot = this.read(path) as Snapshot
-    const source = () =>
-      path === this.file.path ? this.file : new SourceFile(snapshot.text, path, this.root)
-    snapshot.parsed ??= new ParsedFile(source())
-    if (snapshot.parsed.file.root !== this.root) snapshot.parsed.file = source()
-    return snapshot.parsed
+    if (path === this.file.path) snapshot.parsed = this.parseOwn()
+    snapshot.parsed ??= new ParsedFile(new SourceFile(snapshot.text, path, this.root))
+    const { parsed } = snapshot
+    if (parsed.file.root !== this.root) parsed.file = new SourceFile(snapshot.text, path, this.root)
+    return parsed
   }
 
   /** The source or declaration file that holds a module's types. */
   resolve(specifier: string, importer: string): string | undefined {
-    const mayBeAlias = !isRelative(specifier) && !isDependency(importer)
-    if (mayBeAlias) for (const tsconfig of tsconfigsFor(dirname(importer), importer)) this.read(tsconfig)
-    const id = `${importer}\0${specifier}`
-    let resolution = this.#resolutions.get(id)
-    if (!resolution) {
+    const folder = dirname(importer)
+    return this.remember(resolutions, `${folder}\0${specifier}`, () => {
+      const mayBeAlias = !isRelative(specifier) && !isDependency(importer)
+      if (mayBeAlias) for (const tsconfig of tsconfigsFor(folder, importer)) this.read(tsconfig)
       let path = resolveTypes(specifier, importer, (manifest) => this.read(manifest))
-      if (path && !this.peek(path)) {
+      if (path && !this.read(path)) {
         // The resolver remembers a file that has since been deleted.
         forgetResolutions()
         path = resolveTypes(specifier, importer)
       }
-      resolution = { specifier, importer, path }
-      this.#resolutions.set(id, resolution)
-    }
-    this.#inputs.resolutions.add(resolution)
-    return resolution.path
+      this.#work.resolution = { specifier, importer, path }
+      return path
+    })
   }
 
   /** The same, for a look around that the result doesn't depend on unless the module is missing. */
@@ -102,36 +120,43 @@ export class Reader {
   }
 
   /** Does work once for all transforms, and again when a file that it read has changed. */
-  remember<Result>(memory: Memory<Result>, subject: object, work: () => Result): Result {
+  remember<Subject, Result>(memory: Memory<Subject, Result>, subject: Subject, work: () => Result): Result {
+    const outer = this.#work
     const known = memory.get(subject)
-    if (known?.root === this.root && this.#isCurrent(known)) {
-      this.#dependOn(known)
+    if (known && this.#holds(known)) {
+      outer.parts.push(known)
       return known.result
     }
-    const outer = this.#inputs
-    const inputs: Inputs = { files: new Map(), resolutions: new Set() }
-    this.#inputs = inputs
+    const memo = new Memo<Result>()
+    outer.parts.push(memo)
+    this.#work = memo
     try {
-      const result = work()
-      memory.set(subject, { ...inputs, result, root: this.root })
-      return result
+      memo.result = work()
+      memo.root = this.root
+      memo.checkedBy = this.#number
+      memory.set(subject, memo)
+      return memo.result
     } finally {
-      this.#inputs = outer
-      this.#dependOn(inputs)
+      this.#work = outer
     }
   }
 
-  #isCurrent({ files, resolutions }: Inputs): boolean {
-    for (const [path, snapshot] of files) if (this.peek(path) !== snapshot) return false
+  #holds(memo: Memo): boolean {
+    if (memo.checkedBy === this.#number) return true
+    if (memo.root !== this.root) return false
+    for (const snapshot of memo.files) if (this.peek(snapshot.path) !== snapshot) return false
+    for (const part of memo.parts) if (!this.#holds(part)) return false
     // What was missing may have been written or installed since.
-    for (const { specifier, importer, path } of resolutions) {
-      if (!path && this.resolve(specifier, importer)) return false
-    }
+    const { resolution } = memo
+    if (resolution && !resolution.path && resolveTypes(resolution.specifier, resolution.importer))
+      return false
+    memo.checkedBy = this.#number
     return true
   }
+}
 
-  #dependOn({ files, resolutions }: Inputs): void {
-    for (const [path, snapshot] of files) this.#inputs.files.set(path, snapshot)
-    for (const resolution of resolutions) this.#inputs.resolutions.add(resolution)
-  }
+/** A `Map` or a `WeakMap` of memos. */
+export interface Memory<Subject, Result> {
+  get(subject: Subject): Memo<Result> | undefined
+  set(subject: Subject, memo: Memo<Result>): unknown
 }

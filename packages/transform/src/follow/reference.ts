@@ -189,7 +189,8 @@ function argumentsFor(declaration: Node, { given }: Context): Written[] {
 
 /** The type as it was written, but with arguments in place of the type parameters that have one. */
 export function textOf(reader: Reader, { type, context }: Written): string {
-  const name = 'superClass' in type ? type.superClass : nameIn(type)
+  const isAsWritten = context.given.size === 0 && type.type === 'TSTypeReference'
+  const name = isAsWritten ? undefined : 'superClass' in type ? type.superClass : nameIn(type)
   if (name && name !== type) {
     const parameter =
       context.given.size > 0 && namesOf(name).length === 1 && followName(reader, name).type?.node

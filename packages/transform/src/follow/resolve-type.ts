@@ -54,7 +54,7 @@ export function resolveType(reader: Reader, written: Written, passed: Node[] = [
     type: declaration,
     value,
     failure,
-  } = (context.staysInFile ? followInFile : followName)(reader, name)
+  } = context.staysInFile ? followInFile(name) : followName(reader, name)
   if (failure?.error) throw failure.error
   if (!declaration) {
     const key = value && mayBeKey(value.node, undefined) ? value : undefined

@@ -9,7 +9,7 @@ import { isCallable, isClass, keyName, parentOf, statementsOf } from '../source/
 import { fileOf } from '../source/parsed-file.ts'
 import { type Link, namesIn, namesOf, type Origin } from './block-names.ts'
 import { findModule } from './find-module.ts'
-import type { Reader } from './reader.ts'
+import type { Memory, Reader } from './reader.ts'
 import { correctHint, starsToTry } from './star-hints.ts'
 
 /** One import or re-export on the way to a declaration. `path` names the declaration in the module imported. */
@@ -42,6 +42,8 @@ export interface Failure {
 /** Decides whether to go into a module. `'stop'` ends the search there. */
 export type Gate = (imported: Imported, importer: string) => 'enter' | 'skip' | 'stop'
 
+type Searches = Memory<string, { found: Meanings | undefined; failure: Failure | undefined }>
+
 const LONGEST_NAME = 32
 const TYPES = new Set(['TSInterfaceDeclaration', 'TSTypeAliasDeclaration', 'TSTypeParameter'])
 const TYPES_AND_VALUES = new Set(['ClassDeclaration', 'ClassExpression', 'TSEnumDeclaration', 'TSEnumMember'])
@@ -52,7 +54,7 @@ export class Search {
   failure: Failure | undefined
   readonly #reader: Reader
   readonly #gate: Gate | undefined
-  readonly #tried = new Map<object, Set<string>>()
+  #tried: Map<object, Set<string>> | undefined
 
   constructor(reader: Reader, gate?: Gate) {
     this.#reader = reader
@@ -66,7 +68,7 @@ export class Search {
       const origins = originsIn(node, name, place)
       if (!origins) continue
       const inner = this.#through(origins, rest, route)
-      found = inner ? { ...inner, ...found } : found
+      if (inner) found = found ? { type: found.type ?? inner.type, value: found.value ?? inner.value } : inner
       if (!inner && origins.some((origin) => 'link' in origin)) break
     }
     return found
@@ -84,9 +86,9 @@ export class Search {
     const isStar = node?.type === 'ExportAllDeclaration' && !node.exported
     for (const block of this.#open(specifier, importer, node)) {
       const hop = { specifier, path, importer, block, isTypeOnly, isStar }
-      const found = this.#closesCycle(hop, route, node)
-        ? undefined
-        : this.inBlock(block, path, [...route, hop])
+      let found: Meanings | undefined
+      if (route.length === 0 && !this.#gate) found = this.#inBlockOnce(hop)
+      else if (!this.#closesCycle(hop, route, node)) found = this.#inside(hop, route)
       if (found) return found
     }
     if (!isStar) this.#fail(`is not among the types that '${specifier}' exports`)
@@ -116,7 +118,26 @@ export class Search {
     return undefined
   }
 
+  #inside(hop: Hop, route: Hop[]): Meanings | undefined {
+    return this.inBlock(hop.block, hop.path, [...route, hop])
+  }
+
+  /** Many files import the same name, so the way on from the module that they import is remembered. */
+  #inBlockOnce(hop: Hop): Meanings | undefined {
+    const names = namesIn(hop.block)
+    names.searches ??= new Map()
+    const { found, failure } = this.#reader.remember(names.searches as Searches, hop.path.join('.'), () => {
+      const search = new Search(this.#reader)
+      return { found: search.#inside(hop, []), failure: search.failure }
+    })
+    if (!found && failure) this.#fail(failure.reason, failure.error)
+    const rerouted = (each: Declaration | undefined) =>
+      each && { node: each.node, nodes: each.nodes, route: each.route.with(0, hop) }
+    return found && { type: rerouted(found.type), value: rerouted(found.value) }
+  }
+
   #through(origins: Origin[], members: string[], route: Hop[]): Meanings | undefined {
+    if (origins.length === 1) return this.#follow(origins[0] as Origin, members, route)
     let found: Meanings | undefined
     for (const origin of origins) {
       const next = this.#follow(origin, members, route)
@@ -124,8 +145,6 @@ export class Search {
       // What is declared here hides the same meaning of an import.
       const isOwn = 'declaration' in origin
       found = { type: merge(found?.type, next.type, isOwn), value: merge(found?.value, next.value, isOwn) }
-      if (!found.type) delete found.type
-      if (!found.value) delete found.value
     }
     return found
   }
@@ -133,7 +152,8 @@ export class Search {
   #follow(origin: Origin, members: string[], route: Hop[]): Meanings | undefined {
     if ('link' in origin) {
       const { link } = origin
-      return this.inModule({ ...link, path: [...link.path, ...members] }, fileOf(link.node).path, route)
+      const whole = members.length > 0 ? { ...link, path: [...link.path, ...members] } : link
+      return this.inModule(whole, fileOf(link.node).path, route)
     }
     if ('name' in origin) {
       const path = [...namesOf(origin.name), ...members]
@@ -177,10 +197,11 @@ export class Search {
       SOURCE_FILE.test(specifier) || !/^\.(?:vue|svelte|astro|json|gql|graphql)$/.test(extname(specifier))
     if (!isRelative(specifier) || !isSource || isDependency(importer) || !existsSync(importer))
       return undefined
-    // A watcher should try again when the file appears.
-    this.#reader.read(resolve(dirname(importer), specifier).replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts'))
     const cause = `There is no file for '${specifier}', so its types can't be read.`
-    return fileOf(node).error('MISSING_FILE', node, cause, 'correct the path, or create the file.')
+    const error = fileOf(node).error('MISSING_FILE', node, cause, 'correct the path, or create the file.')
+    // A watcher should try again when the file appears.
+    error.files = [resolve(dirname(importer), specifier).replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts')]
+    return error
   }
 
   /** Barrels may `export *` from each other, but a name that is only ever passed on has no declaration. */
@@ -198,6 +219,7 @@ export class Search {
   }
 
   #isNew(place: object, path: string[]): boolean {
+    this.#tried ??= new Map()
     const tried = this.#tried.get(place) ?? new Set()
     const name = path.join('.')
     if (tried.has(name) || path.length > LONGEST_NAME) return false

@@ -1,30 +1,39 @@
 import { statSync } from 'node:fs'
 import { readText } from '../project/read-text.ts'
 import { forgetResolutions } from '../project/resolver.ts'
+import { isDependency } from '../source/file-kinds.ts'
 import type { ParsedFile } from '../source/parsed-file.ts'
 
 /** One version of a file. It stays the same object for as long as the text does, so it is parsed once. */
 export interface Snapshot {
+  readonly path: string
   readonly text: string
-  /** What the file system said of it. Absent where that would not show a change. */
-  stamp?: string
-  parsed?: ParsedFile
+  parsed: ParsedFile | undefined
+  /** When the file last changed, or NaN where a further change might not show. */
+  changedAt: number
+  /** Until when it is taken to be current, without asking the file system. */
+  trustedUntil: number
 }
 
 /** File times are coarse: a file this young could be written again and keep its time. */
 const SETTLED_AFTER_MS = 50
+/** Every file of a build reads the same few packages. Those installed a while ago are looked at less often. */
+const INSTALLED_AFTER_MS = 60_000
+const INSTALLED_TRUSTED_MS = 200
 
 const snapshots = new Map<string, Snapshot>()
 
-/** A file as it is on the disk now, or `undefined` if there is none. */
-export function currentSnapshot(path: string): Snapshot | undefined {
+/** A file as it is on the disk at the time `now`, or `undefined` if there is none. */
+export function currentSnapshot(path: string, now: number): Snapshot | undefined {
+  const known = snapshots.get(path)
+  if (known && now < known.trustedUntil) return known
   const stats = statSync(path, { throwIfNoEntry: false })
   if (!stats?.isFile()) return undefined
-  const stamp = `${stats.ctimeMs} ${stats.mtimeMs} ${stats.size}`
-  const known = snapshots.get(path)
-  if (known?.stamp === stamp) return known
-  const snapshot = snapshotOf(path, readText(path))
-  snapshot.stamp = Date.now() - stats.ctimeMs > SETTLED_AFTER_MS ? stamp : undefined
+  const changedAt = Math.max(stats.ctimeMs, stats.mtimeMs)
+  const snapshot = known?.changedAt === changedAt ? known : snapshotOf(path, readText(path))
+  const age = now - changedAt
+  snapshot.changedAt = age > SETTLED_AFTER_MS ? changedAt : Number.NaN
+  if (age > INSTALLED_AFTER_MS && isDependency(path)) snapshot.trustedUntil = now + INSTALLED_TRUSTED_MS
   // A package.json or a tsconfig.json decides where imports lead.
   if (known && known !== snapshot && path.endsWith('.json')) forgetResolutions()
   return snapshot
@@ -34,7 +43,7 @@ export function currentSnapshot(path: string): Snapshot | undefined {
 export function snapshotOf(path: string, text: string): Snapshot {
   const known = snapshots.get(path)
   if (known?.text === text) return known
-  const snapshot = { text }
+  const snapshot = { path, text, parsed: undefined, changedAt: Number.NaN, trustedUntil: 0 }
   snapshots.set(path, snapshot)
   return snapshot
 }

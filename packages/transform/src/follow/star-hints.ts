@@ -9,7 +9,14 @@ const DECLARED =
 const LISTED = /\bexport\s*(?:type\s*)?\{([^}]*)\}/g
 const STAR = /\bexport\s*(?:type\s*)?\*\s*from\s*['"]([^'"\n]+)['"]/g
 
-const hints = new WeakMap<Node, Map<string, Link>>()
+/** Which star seems to have which name, for the first `scanned` stars of a barrel. */
+interface Hints {
+  stars: Map<string, Link>
+  scanned: number
+  seen: Set<string>
+}
+
+const hintsByBarrel = new WeakMap<Node, Hints>()
 
 /**
  * A barrel's `export *` lines, with the one that probably has a name first. A barrel may have a thousand,
@@ -17,34 +24,36 @@ const hints = new WeakMap<Node, Map<string, Link>>()
  */
 export function* starsToTry(reader: Reader, block: Node, name: string): Generator<Link> {
   const { stars } = namesIn(block)
-  const likely = stars.length > 1 ? hintsFor(reader, block).get(name) : undefined
+  const likely = stars.length > 1 ? guess(reader, block, name) : undefined
   if (likely) yield likely
   for (const star of stars) if (star !== likely) yield star
 }
 
 /** Notes where a name really was, for the next look-up. */
 export function correctHint(block: Node, name: string, star: Link): void {
-  hints.get(block)?.set(name, star)
+  hintsByBarrel.get(block)?.stars.set(name, star)
 }
 
-function hintsFor(reader: Reader, block: Node): Map<string, Link> {
-  const known = hints.get(block)
-  if (known) return known
-  const found = new Map<string, Link>()
+function guess(reader: Reader, block: Node, name: string): Link | undefined {
   const barrel = fileOf(block).path
-  const seen = new Set([barrel])
+  const hints: Hints = hintsByBarrel.get(block) ?? { stars: new Map(), scanned: 0, seen: new Set([barrel]) }
+  hintsByBarrel.set(block, hints)
+  const note = (each: string, star: Link) => hints.stars.has(each) || hints.stars.set(each, star)
   const scan = (specifier: string, importer: string, star: Link) => {
     const path = resolveTypes(specifier, importer)
-    if (!path || seen.has(path)) return
-    seen.add(path)
+    if (!path || hints.seen.has(path)) return
+    hints.seen.add(path)
     const text = reader.peek(path)?.text ?? ''
-    for (const [, name = ''] of text.matchAll(DECLARED)) found.set(name, star)
+    for (const [, each = ''] of text.matchAll(DECLARED)) note(each, star)
     for (const [, list = ''] of text.matchAll(LISTED)) {
-      for (const [name] of list.matchAll(/[\w$]+(?=\s*(?:,|$))/g)) found.set(name, star)
+      for (const [each] of list.matchAll(/[\w$]+(?=\s*(?:,|$))/g)) note(each, star)
     }
     for (const [, inner = ''] of text.matchAll(STAR)) scan(inner, path, star)
   }
-  for (const star of namesIn(block).stars) scan(star.specifier, barrel, star)
-  hints.set(block, found)
-  return found
+  const { stars } = namesIn(block)
+  for (; !hints.stars.has(name) && hints.scanned < stars.length; hints.scanned++) {
+    const star = stars[hints.scanned] as Link
+    scan(star.specifier, barrel, star)
+  }
+  return hints.stars.get(name)
 }

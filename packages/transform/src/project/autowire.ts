@@ -1,5 +1,6 @@
-import { dirname, isAbsolute, join, relative, sep } from 'node:path'
+import { dirname, isAbsolute, join } from 'node:path'
 import picomatch from 'picomatch'
+import { pathFrom } from '../source/paths.ts'
 import { manifestFor } from './manifest.ts'
 
 const matchers = new Map<string, (path: string) => boolean>()
@@ -20,13 +21,13 @@ function matches(path: string, base: string, patterns: unknown, origin: string):
   const id = JSON.stringify([base, patterns])
   const matcher = matchers.get(id) ?? compile(patterns, base)
   matchers.set(id, matcher)
-  return matcher(from(base, path))
+  return matcher(pathFrom(base, path))
 }
 
 function compile(patterns: string[], base: string): (path: string) => boolean {
   // A pattern that names a folder means everything in it.
   const expand = (pattern: string) => {
-    const glob = (isAbsolute(pattern) ? from(base, pattern) : pattern).replace(/\/$/, '')
+    const glob = (isAbsolute(pattern) ? pathFrom(base, pattern) : pattern).replace(/\/$/, '')
     return /[*?]$/.test(glob) ? [glob] : [glob, `${glob}/**`]
   }
   const wanted = patterns.filter((pattern) => !pattern.startsWith('!')).flatMap(expand)
@@ -34,8 +35,4 @@ function compile(patterns: string[], base: string): (path: string) => boolean {
     .filter((pattern) => pattern.startsWith('!'))
     .flatMap((not) => expand(not.slice(1)))
   return picomatch(wanted, { ignore: [...unwanted, '**/node_modules/**'] })
-}
-
-function from(base: string, path: string): string {
-  return relative(base, path).replaceAll(sep, '/')
 }

@@ -15,7 +15,7 @@ export function rewriteFunctions(plan: Plan): void {
     const holder = parentOf(callable)
     if (holder?.type === 'MethodDefinition' && holder.kind === 'constructor') continue
     const isDescribed = plan.described.has(callable)
-    if (callable.params.length === 0 && !isDescribed) continue
+    if (!isDescribed && !module.mayInject(callable)) continue
     const own = plan.supplied.has(callable) ? undefined : countOwnParameters(plan, callable, isDescribed)
     if (own !== undefined) {
       const options = { skip: isDescribed ? 0 : own, returns: isDescribed, extra: `own: ${own}` }

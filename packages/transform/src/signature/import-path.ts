@@ -1,12 +1,15 @@
-import { dirname, relative, resolve, sep } from 'node:path'
+import { isBuiltin } from 'node:module'
+import { dirname, resolve } from 'node:path'
 import { exportedNames, pathTo } from '../follow/block-names.ts'
 import { packageOf } from '../follow/packages.ts'
 import { publicNameOf } from '../follow/public-name.ts'
+import type { Memory } from '../follow/reader.ts'
 import type { Declaration } from '../follow/search.ts'
 import { isTypesOnly } from '../project/resolver.ts'
 import { DECLARATION_FILE, isRelative } from '../source/file-kinds.ts'
 import type { Imported } from '../source/names.ts'
-import { fileOf } from '../source/parsed-file.ts'
+import { fileOf, treeOf } from '../source/parsed-file.ts'
+import { pathFrom } from '../source/paths.ts'
 import type { Module } from './module.ts'
 
 /** An import, and the file that it is written in. */
@@ -18,7 +21,17 @@ export function importPathOf(module: Module, declaration: Declaration): Imported
   const isSource = !DECLARATION_FILE.test(path)
   const isBeside = isSource && isInOwnPackage(module, path) && module.surroundings.emits?.(path) !== false
   const found = (isBeside && fromDeclaringFile(module, declaration)) || fromOutside(module, declaration)
-  return found && (isSource || !isTypesOnly(found.specifier, module.file.path)) ? found : undefined
+  return found && (isSource || hasCode(module, found.specifier)) ? found : undefined
+}
+
+const withCode: Memory<string, boolean> = new Map()
+
+/** Whether a module is more than declarations. */
+export function hasCode({ reader, file }: Module, specifier: string): boolean {
+  return reader.remember(withCode, `${dirname(file.path)}\0${specifier}`, () => {
+    if (!isBuiltin(specifier)) reader.resolve(specifier, file.path)
+    return !isTypesOnly(specifier, file.path)
+  })
 }
 
 /** The specifier of another source file. `tsc` leaves specifiers alone, so for it they name the output. */
@@ -31,7 +44,7 @@ export function specifierOf(module: Module, path: string): string {
 function fromDeclaringFile(module: Module, { node, route }: Declaration): Imported | undefined {
   const { path: file } = fileOf(node)
   const [name = '', ...members] = pathTo(node)
-  const [exported] = exportedNames(module.reader.parse(file).program, name)
+  const [exported] = exportedNames(treeOf(node).program, name)
   const path = route.at(-1)?.path ?? (exported === undefined ? undefined : [exported, ...members])
   if (!path) return undefined
   // The project's own import of the file shows how its tools want the path spelt.
@@ -79,13 +92,12 @@ function respell(module: Module, { specifier, path, importer }: Step): Imported 
   if (isRelative(specifier))
     return { specifier: relativeTo(module, resolve(dirname(importer), specifier)), path }
   const isSame =
-    specifier.startsWith('node:') ||
-    reader.resolve(specifier, file.path) === reader.resolve(specifier, importer)
+    isBuiltin(specifier) || reader.resolve(specifier, file.path) === reader.resolve(specifier, importer)
   return isSame ? { specifier, path } : undefined
 }
 
 function relativeTo({ file }: Module, path: string): string {
-  const written = relative(dirname(file.path), path).replaceAll(sep, '/')
+  const written = pathFrom(dirname(file.path), path)
   return /^\.\.(\/|$)/.test(written) ? written : `./${written}`
 }
 

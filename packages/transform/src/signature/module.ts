@@ -1,7 +1,8 @@
-import type { CallExpression, Node } from 'oxc-parser'
+import type { CallExpression, Node, TSTypeReference } from 'oxc-parser'
 import type { Reader } from '../follow/reader.ts'
 import { type WireupName, wireupName } from '../follow/wireup-exports.ts'
-import type { ParsedFile } from '../source/parsed-file.ts'
+import { type Callable, closest, isCallable } from '../source/nodes.ts'
+import { type ParsedFile, treeOf } from '../source/parsed-file.ts'
 import type { SourceFile } from '../source/source-file.ts'
 
 /** What the transform is told of the project around a file. */
@@ -17,14 +18,34 @@ export class Module {
   readonly file: SourceFile
   readonly parsed: ParsedFile
   readonly surroundings: Surroundings
+  /** Every `Injected<…>` and `Config<…>`. */
+  readonly markers: TSTypeReference[]
   /** The properties of object types that were read as dependencies. */
   readonly fieldsRead = new Set<Node>()
+  readonly #hasMarkedAlias: boolean
+  readonly #marked: Set<Node | undefined>
 
   constructor(reader: Reader, surroundings: Surroundings) {
     this.reader = reader
     this.file = reader.file
-    this.parsed = reader.parse(reader.file.path)
+    this.parsed = reader.parseOwn()
     this.surroundings = surroundings
+    this.markers = this.parsed.generics.filter((type) => {
+      const name = this.wireupName(type)
+      return name === 'Injected' || name === 'Config'
+    })
+    this.#hasMarkedAlias = this.markers.some((marker) =>
+      closest(marker, (node) => node.type === 'TSTypeAliasDeclaration'),
+    )
+    this.#marked = new Set(this.markers.map((marker) => closest(marker, isCallable)))
+  }
+
+  /** A quick test that spares reading the parameters of most functions: they have no marker and no default. */
+  mayInject(callable: Callable): boolean {
+    if (this.#hasMarkedAlias || this.#marked.has(callable)) return true
+    return callable.params.some(
+      (node) => (node.type === 'TSParameterProperty' ? node.parameter : node).type === 'AssignmentPattern',
+    )
   }
 
   wireupName(node: Node): WireupName | undefined {
@@ -37,8 +58,6 @@ export class Module {
 
   /** Whether a node is written in this file. */
   has(node: Node): boolean {
-    let top = node
-    while (top.parent) top = top.parent
-    return top === this.parsed.program
+    return treeOf(node) === this.parsed
   }
 }

@@ -3,11 +3,10 @@ import { isAmbient, namesOf, pathTo } from '../follow/block-names.ts'
 import { nameIn, type Resolved } from '../follow/resolve-type.ts'
 import type { Declaration } from '../follow/search.ts'
 import { isWireupSpecifier } from '../follow/wireup-exports.ts'
-import { isTypesOnly } from '../project/resolver.ts'
 import { lookUp } from '../source/bindings.ts'
 import { type Imported, splitName } from '../source/names.ts'
 import { type Callable, closest, isCallable, parentOf } from '../source/nodes.ts'
-import { importPathOf } from './import-path.ts'
+import { hasCode, importPathOf } from './import-path.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 
@@ -69,7 +68,7 @@ export function runtimeValue(module: Module, name: Node): Code | undefined {
 }
 
 function importedIfAny(module: Module, imported: Imported): Code | undefined {
-  return isTypesOnly(imported.specifier, module.file.path) ? undefined : importedValue(imported)
+  return hasCode(module, imported.specifier) ? importedValue(imported) : undefined
 }
 
 /**

@@ -1,10 +1,8 @@
 import type { CallExpression, Class, Node, Program, TSTypeReference } from 'oxc-parser'
 import { type Binding, lookUp } from './bindings.ts'
-import { type Callable, isCallable, isClass, keyName, parentOf, walk } from './nodes.ts'
+import { type Callable, keyName, parentOf, walk } from './nodes.ts'
 import { parse } from './parse.ts'
 import type { SourceFile } from './source-file.ts'
-
-const filesByProgram = new WeakMap<Node, ParsedFile>()
 
 /** A file's syntax tree, with the nodes that the rewrites look at gathered in one walk, outermost first. */
 export class ParsedFile {
@@ -19,13 +17,15 @@ export class ParsedFile {
   readonly listings: Node[] = []
   /** The references to types that have arguments. */
   readonly generics: TSTypeReference[] = []
+  /** What `follow/identity.ts` has worked out for this file and its declarations. */
+  readonly identities = new Map<object, unknown>()
   readonly #valueUses = new Map<string, Node[]>()
   readonly #provenValues = new Map<Binding, boolean>()
 
   constructor(file: SourceFile) {
     this.file = file
     this.program = parse(file).program
-    filesByProgram.set(this.program, this)
+    Object.assign(this.program, { parsed: this })
     walk(this.program, (node) => this.#gather(node))
   }
 
@@ -40,26 +40,51 @@ export class ParsedFile {
   }
 
   #gather(node: Node): void {
-    if (node.type === 'Identifier') {
-      if (!isValueUse(node)) return
-      const uses = this.#valueUses.get(node.name)
-      if (uses) uses.push(node)
-      else this.#valueUses.set(node.name, [node])
-    } else if (isCallable(node)) this.functions.push(node)
-    else if (isClass(node)) this.classes.push(node)
-    else if (node.type === 'CallExpression') this.calls.push(node)
-    else if (node.type === 'YieldExpression') this.yields.push(node)
-    else if (node.type === 'Property') {
-      if (keyName(node.key, node.computed) === 'injectables') this.listings.push(node.value)
-    } else if (node.type === 'TSTypeReference' && node.typeArguments) this.generics.push(node)
+    // Nodes have many shapes, which makes each read of `type` slow. A switch reads it once.
+    switch (node.type) {
+      case 'Identifier':
+        if (isValueUse(node)) this.#noteUse(node.name, node)
+        break
+      case 'ArrowFunctionExpression':
+      case 'FunctionExpression':
+      case 'FunctionDeclaration':
+        this.functions.push(node)
+        break
+      case 'ClassDeclaration':
+      case 'ClassExpression':
+        this.classes.push(node)
+        break
+      case 'CallExpression':
+        this.calls.push(node)
+        break
+      case 'YieldExpression':
+        this.yields.push(node)
+        break
+      case 'Property':
+        if (keyName(node.key, node.computed) === 'injectables') this.listings.push(node.value)
+        break
+      case 'TSTypeReference':
+        if (node.typeArguments) this.generics.push(node)
+    }
   }
+
+  #noteUse(name: string, node: Node): void {
+    const uses = this.#valueUses.get(name)
+    if (uses) uses.push(node)
+    else this.#valueUses.set(name, [node])
+  }
+}
+
+/** The tree that a node is part of. */
+export function treeOf(node: Node): ParsedFile {
+  let top = node
+  while (top.parent) top = top.parent
+  return (top as Node & { parsed: ParsedFile }).parsed
 }
 
 /** The file that a node is written in. */
 export function fileOf(node: Node): SourceFile {
-  let top = node
-  while (top.parent) top = top.parent
-  return (filesByProgram.get(top) as ParsedFile).file
+  return treeOf(node).file
 }
 
 /** A node's text, on one line. */

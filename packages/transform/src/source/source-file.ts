@@ -1,6 +1,7 @@
-import { relative, resolve, sep } from 'node:path'
+import { resolve } from 'node:path'
 import type { Span } from 'oxc-parser'
 import { type Diagnostic, type DiagnosticCode, TransformError } from './diagnostic.ts'
+import { pathFrom } from './paths.ts'
 
 const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/g
 const FRAME_WIDTH = 120
@@ -18,7 +19,7 @@ export class SourceFile {
     this.code = code
     this.root = root
     this.path = resolve(root, filename)
-    this.shortPath = relative(root, this.path).replaceAll(sep, '/')
+    this.shortPath = pathFrom(root, this.path)
   }
 
   textOf({ start, end }: Span): string {
@@ -41,10 +42,10 @@ export class SourceFile {
   }
 
   get #lines(): number[] {
-    this.#lineStarts ??= [
-      this.code.startsWith('\ufeff') ? 1 : 0,
-      ...Array.from(this.code.matchAll(LINE_BREAK), (match) => match.index + match[0].length),
-    ]
+    if (!this.#lineStarts) {
+      this.#lineStarts = [this.code.startsWith('\ufeff') ? 1 : 0]
+      while (LINE_BREAK.test(this.code)) this.#lineStarts.push(LINE_BREAK.lastIndex)
+    }
     return this.#lineStarts
   }
 
