@@ -34,21 +34,21 @@ export default function wireup(options: TransformOptions = {}): EsbuildPlugin {
       const settings = { ...options, root: options.root ?? absWorkingDir }
       build.onLoad({ filter: SOURCE_FILE, namespace: 'file' }, ({ path }) => {
         if (!isProjectSource(path)) return undefined
+        const watchFiles = [path]
         try {
-          const { contents, loader, result } = loadSource(path, settings)
-          return (
-            result && {
-              contents,
-              loader: (loaders?.[extname(path)] as Language | undefined) ?? loader,
-              warnings: result.warnings.map(({ message }) => ({ text: message })),
-              watchFiles: result.files,
-              watchDirs: result.folders,
-            }
-          )
+          const { contents, loader, result } = loadSource(path, settings, (file) => watchFiles.push(file))
+          // With no contents, esbuild goes on to load the file in another way.
+          if (!result) return { watchFiles }
+          return {
+            contents,
+            loader: (loaders?.[extname(path)] as Language | undefined) ?? loader,
+            warnings: result.warnings.map(({ message }) => ({ text: message })),
+            watchFiles,
+            watchDirs: result.folders,
+          }
         } catch (error) {
           // Thrown, it would be shown at a line of this plugin.
-          if (error instanceof TransformError)
-            return { errors: [{ text: error.message }], watchFiles: [path] }
+          if (error instanceof TransformError) return { errors: [{ text: error.message }], watchFiles }
           throw error
         }
       })

@@ -1,7 +1,8 @@
 import { withInlineMap } from '../compile/source-maps.ts'
 import { readText } from '../project/read-text.ts'
 import { TYPESCRIPT_FILE } from '../source/file-kinds.ts'
-import { type TransformOptions, type TransformResult, transform } from '../transform.ts'
+import type { TransformOptions, TransformResult } from '../transform.ts'
+import { transformWatched } from './watched.ts'
 
 export type Language = 'js' | 'jsx' | 'ts' | 'tsx'
 
@@ -9,9 +10,10 @@ export type Language = 'js' | 'jsx' | 'ts' | 'tsx'
 export function loadSource(
   path: string,
   options: TransformOptions,
+  watch: (file: string) => void = () => {},
 ): { contents: string; loader: Language; result?: TransformResult } {
   const code = readText(path)
-  const result = transform(code, path, options)
+  const result = transformWatched(code, path, options, watch)
   const loader = `${TYPESCRIPT_FILE.test(path) ? 'ts' : 'js'}${path.endsWith('x') ? 'x' : ''}` as const
   return { contents: result ? withInlineMap(result.code, result.map) : code, loader, result }
 }

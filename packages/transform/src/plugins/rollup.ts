@@ -31,9 +31,8 @@ export default function wireup(options: TransformOptions = {}): RollupPlugin {
     transform: {
       order: 'pre',
       handler(code, id) {
-        const result = transformId(code, id, options)
+        const result = transformId(code, id, options, (path) => this.addWatchFile(path))
         if (!result) return null
-        for (const dependency of [...result.files, ...result.folders]) this.addWatchFile(dependency)
         for (const { message } of result.warnings) this.warn(message)
         return { code: result.code, map: result.map }
       },

@@ -1,14 +1,18 @@
 import { isProjectSource } from '../source/file-kinds.ts'
-import { type TransformOptions, type TransformResult, transform } from '../transform.ts'
+import type { TransformOptions, TransformResult } from '../transform.ts'
+import { transformWatched } from './watched.ts'
 
 /** Transforms a module that a bundler knows by an id: a path, perhaps with a query. */
 export function transformId(
   code: string,
   id: string,
   options: TransformOptions,
+  watch: (fileOrFolder: string) => void,
 ): TransformResult | undefined {
   const [path = '', query = ''] = id.split('?')
   // With these queries, Vite makes a module that only holds the file's text or address.
   const isSource = isProjectSource(path) && !/(^|&)(raw|url|worker)(&|$)/.test(query)
-  return isSource ? transform(code, path, options) : undefined
+  const result = isSource ? transformWatched(code, path, options, watch) : undefined
+  for (const folder of result?.folders ?? []) watch(folder)
+  return result
 }

@@ -1,20 +1,13 @@
-import { statSync } from 'node:fs'
-import { dirname, normalize, sep } from 'node:path'
 import type { TransformOptions } from '../transform.ts'
 import rollup, { type RollupPlugin } from './rollup.ts'
 import { transformId } from './transform-id.ts'
+import { type Watcher, watchInputs } from './vite-watcher.ts'
 
 /** The part of a Vite plugin that is used, so that these types don't need Vite installed. */
 export interface VitePlugin extends Omit<RollupPlugin, 'buildStart'> {
   enforce: 'pre'
   configResolved(config: { root: string }): void
-  configureServer(server: {
-    watcher: {
-      add(path: string): unknown
-      on(event: 'add' | 'unlink', listener: (path: string) => void): unknown
-      emit(event: string, ...details: string[]): unknown
-    }
-  }): void
+  configureServer(server: { watcher: Watcher }): void
   configureVitest(context: {
     defineCacheKeyGenerator?(
       key: (module: { id: string; sourceCode: string }) => string | false | undefined,
@@ -38,27 +31,14 @@ export default function wireup(options: TransformOptions = {}): VitePlugin {
     configResolved({ root }) {
       settings.root = options.root ?? root
     },
-    // The dev server takes a watched path for an import, and so knows nothing of a folder's entries.
     configureServer({ watcher }) {
-      const watched = new Map<string, Set<string>>()
-      watch = (path, importer) => {
-        watched.set(importer, (watched.get(importer) ?? new Set<string>()).add(path))
-        watcher.add(path)
-      }
-      const refresh = (entry: string) => {
-        const folder = dirname(normalize(entry)) + sep
-        for (const [importer, paths] of watched) {
-          if ([...paths].some((path) => folder.startsWith(path + sep))) watcher.emit('change', importer)
-        }
-      }
-      watcher.on('add', refresh)
-      watcher.on('unlink', refresh)
+      watch = watchInputs(watcher)
     },
-    // Vitest's disk cache goes by a file's text, but the result also depends on folders and settings.
+    // Vitest's disk cache goes by a file's text, but the result also depends on other files and on settings.
     configureVitest({ defineCacheKeyGenerator }) {
       defineCacheKeyGenerator?.(({ id, sourceCode }) => {
         try {
-          return transformId(sourceCode, id, settings)?.code
+          return transformId(sourceCode, id, settings, (path) => watch?.(path, id))?.code
         } catch {
           return false
         }
@@ -67,8 +47,7 @@ export default function wireup(options: TransformOptions = {}): VitePlugin {
     transform: {
       order: 'pre',
       handler(code, id) {
-        const addWatchFile = (path: string) =>
-          watch && statSync(path).isDirectory() ? watch(path, id) : this.addWatchFile(path)
+        const addWatchFile = (path: string) => (watch ? watch(path, id) : this.addWatchFile(path))
         return transform.handler.call({ addWatchFile, warn: (message) => this.warn(message) }, code, id)
       },
     },

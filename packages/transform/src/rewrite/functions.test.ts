@@ -160,3 +160,19 @@ describe('injected()', () => {
     expect(await runAmbient(declaration, 'return handler({ key: Db })')).toBe('db')
   })
 })
+
+test("an async function's injected() parameters wait, and an argument still wins", async () => {
+  const result = await run(`${PRELUDE}
+    interface Message {}
+    const order = []
+    async function show(prefix, message: Message = injected(), db = injected(Db)) { return prefix + message + db.id }
+    class View { async render(db: Db = injected()) { order.push('body'); return this } }
+    const message = factory(async (): Promise<Message> => 'hello ', { lifetime: 'scoped' })
+    const view = new View()
+    export const result = await createContainer({ injectables: [Db, message] }).scope(async () => {
+      const rendered = view.render()
+      order.push('after')
+      return [await show('1 '), await show('2 ', 'given '), (await rendered) === view, order, show.name, show.length]
+    })`)
+  expect(result).toEqual(['1 hello db', '2 given db', true, ['body', 'after'], 'show', 1])
+})
