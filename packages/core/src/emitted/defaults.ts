@@ -1,9 +1,9 @@
 import type { WireupError } from '../errors/wireup-error.ts'
 import { descriptor } from '../keys/dependency.ts'
+import type { Signature } from '../keys/signature-format.ts'
 import { type Callable, fromEmitted } from '../providers/parameters.ts'
 import { checkFormat } from '../providers/signature.ts'
 import { ambientScope } from '../scopes/ambient.ts'
-import type { Signature } from './format.ts'
 
 /**
  * Gives the function that replaces an async one whose last parameters default to `injected()`.

@@ -16,6 +16,8 @@ export interface Layout {
   entries: Entry[]
   /** The folder of the first entry. From here, a source file and its declaration file have the same path. */
   base: string
+  /** Whether declarations go by the names that the entries export, where they have one. */
+  hasPublicNames?: boolean
 }
 
 /** With more entries than this, a package mirrors its files, and reading them all would be slow. */
@@ -54,10 +56,10 @@ function findLayout(path: string, folder: string, manifest: PackageManifest): La
   }
   const fixed = offered.filter(([subpath]) => !subpath.includes('*'))
   const entries = (fixed.length > MOST_ENTRIES ? fixed.slice(0, 1) : fixed).flatMap(locate)
-  // An app's `main` offers nothing, and its files should not all depend on that one.
-  const isApp = manifest.private && !(manifest.exports || manifest.types || manifest.typings)
-  if (entries[0])
-    return { entries: isApp || fixed.length > MOST_ENTRIES ? [] : entries, base: dirname(entries[0].path) }
+  if (entries[0]) {
+    const hasPublicNames = fixed.length <= MOST_ENTRIES && !looksLikeApp(manifest)
+    return { entries, base: dirname(entries[0].path), hasPublicNames }
+  }
   if (!isBuilt) return { entries, base: existsSync(join(folder, 'src')) ? join(folder, 'src') : folder }
   const patterns = offered.flatMap(([, targets]) => targets.filter((target) => target.includes('*')))
   const mirrors = patterns.map((pattern) => join(folder, dirname(pattern.replace(/\*.*/, '_'))))
@@ -65,6 +67,18 @@ function findLayout(path: string, folder: string, manifest: PackageManifest): La
   // Of `dist/esm/*` and `dist/cjs/*`, the file's own. Of `dist/ports/*` alone, `dist`, as the source has `ports` too.
   const mirror = mirrors.find((each) => path.startsWith(each + sep) && /[\\/](?:esm|cjs|types)$/.test(each))
   return { entries, base: mirror ?? fallback }
+}
+
+/** An app's entry offers nothing. If its files all depended on that one, each edit of it would rebuild them. */
+function looksLikeApp({
+  exports,
+  types,
+  typings,
+  main = 'index.js',
+  private: isPrivate,
+}: PackageManifest): boolean {
+  if (exports || types || typings) return false
+  return /^(?:\.\/)?index\.js$/.test(main) || (isPrivate === true && !main.includes('index'))
 }
 
 /** Each subpath that the package.json offers, in order, with the files that its conditions name. */

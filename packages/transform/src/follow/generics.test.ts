@@ -8,9 +8,9 @@ const TYPES = `export class Repo<T> { constructor(public table?: string) {} }
   export type Orders = Repo<Order>
   export type RepoOf<T = User> = Repo<T>
   export class Users extends Repo<User> {}
-  export const a = {}, b = {}`
+  export const a = {}, b = {}, { c, d } = a`
 const IMPORTS = `${PRELUDE}import { Repo, Users } from './types.ts'
-  import type { a, b, Entity, Order, Orders, RepoOf, User } from './types.ts'
+  import type { a, b, c, d, Entity, Order, Orders, RepoOf, User } from './types.ts'
   `
 
 const withTypes = (main: string, files?: Files) =>
@@ -36,6 +36,7 @@ describe('type arguments', () => {
     ['Repo<string>', 'Repo<number>', false],
     ['Repo<Date>', 'Repo<URL>', false],
     ['Repo<typeof a>', 'Repo<typeof b>', false],
+    ['Repo<typeof c>', 'Repo<typeof d>', false],
     ['Users', 'Repo<Order>', false],
     ['Users', 'Repo<User>', true],
   ])('%s fills %s: %s', async ([provided, asked, fills]) => {
@@ -116,7 +117,8 @@ describe('ReturnType is what the factory builds, for', () => {
       'node_modules/lib/index.d.ts': 'export declare function open(): { id: 1 }',
       'main.ts': `${PRELUDE}import { make } from './make.ts'
         import type { Made } from './alias.ts'
-        const container = createContainer({ injectables: [factory(make), factory(function other() {})] })
+        function other() {}
+        const container = createContainer({ injectables: [factory(make), factory(other)] })
         export const result = await container.run(async (a: Injected<Made>, b: Injected<${type}>) => [a, b])`,
     })
     expect(result).toEqual(['made', 'made'])

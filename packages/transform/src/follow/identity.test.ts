@@ -111,7 +111,7 @@ test("the output doesn't depend on where the project is", () => {
 
 test('a nested copy of a package has other ids only if its major version differs', () => {
   const lib = (version: string): Files => ({
-    'package.json': manifest({ version }),
+    'package.json': manifest({ version, types: 'index.d.ts' }),
     'index.d.ts': 'export interface Mailer {}',
   })
   const through = (version: string): Files => ({

@@ -54,9 +54,10 @@ function identify(reader: Reader, declaration: Node): Identity {
     const specifier = isNode ? ambient.replace(/^(node:)?/, 'node:') : ambient
     return { id: `${flatten(specifier)}#${name}`, file: specifier }
   }
-  const { packageName, path, file, namelessPackage, hasEntries } = placeOf(reader, treeOf(declaration))
+  const { packageName, path, file, namelessPackage, hasPublicNames } = placeOf(reader, treeOf(declaration))
   const isLocal = isInsideCode(declaration)
-  const published = packageName && hasEntries && !isLocal && !isModule && publicNameOf(reader, declaration)
+  const published =
+    packageName && hasPublicNames && !isLocal && !isModule && publicNameOf(reader, declaration)
   if (published) return { id: `${packageName}${published.subpath}#${published.path.join('.')}`, file }
   const position = isLocal ? `@${source.at(declaration).slice(source.shortPath.length + 1)}` : ''
   return { id: `${packageName}:${path}#${name}${position}`, file, namelessPackage }
@@ -66,7 +67,7 @@ function identify(reader: Reader, declaration: Node): Identity {
 interface Place extends Omit<Identity, 'id'> {
   packageName: string
   path: string
-  hasEntries: boolean
+  hasPublicNames: boolean
 }
 
 function placeOf(reader: Reader, tree: ParsedFile): Place {
@@ -74,7 +75,7 @@ function placeOf(reader: Reader, tree: ParsedFile): Place {
     const { path: absolute, shortPath } = tree.file
     const owner = packageOf(reader, absolute)
     const packageName = nameOf(reader, owner)
-    const { base, entries } = layoutAround(absolute, owner)
+    const { base, hasPublicNames = false } = layoutAround(absolute, owner)
     const path = pathFrom(base, absolute)
     return {
       packageName,
@@ -83,7 +84,7 @@ function placeOf(reader: Reader, tree: ParsedFile): Place {
         ? `${owner.manifest?.name ?? packageName}/${pathFrom(owner.folder, absolute)}`
         : shortPath,
       namelessPackage: !packageName && owner.manifest ? owner.folder : undefined,
-      hasEntries: entries.length > 0,
+      hasPublicNames,
     }
   })
 }

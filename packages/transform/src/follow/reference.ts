@@ -20,7 +20,7 @@ import {
 } from './resolve-type.ts'
 import { supertypesOf } from './supertypes.ts'
 
-/** A type as plain data, for core to compare. Core's `emitted/format.ts` says what the fields mean. */
+/** A type as plain data, for core to compare. Core's `keys/signature-format.ts` says what the fields mean. */
 export interface TypeReference {
   id?: string
   text: string
@@ -62,7 +62,7 @@ export function referenceTo(
 }
 
 /** What `ReturnType<typeof f>` is called, for the declaration of `f`. */
-export function referenceToBuilt(reader: Reader, builder: Node): TypeReference {
+function referenceToBuilt(reader: Reader, builder: Node): TypeReference {
   const { id, file } = identityOf(reader, builder)
   return { id: `${id}()`, text: `ReturnType<typeof ${pathTo(builder).join('.')}>`, file }
 }
@@ -142,7 +142,10 @@ function describeArgument(reader: Reader, written: Written, detail: Detail, dept
     return { text }
   if (type.type === 'TSTypeQuery') {
     const { value } = followName(reader, type.exprName)
-    return { id: value && `typeof ${identityOf(reader, value.node).id}`, text }
+    // Names that are destructured together share a declaration.
+    const isShared = value?.node.type === 'VariableDeclarator' && value.node.id.type !== 'Identifier'
+    const part = isShared ? ` ${value.route.at(-1)?.path.at(-1) ?? namesOf(type.exprName).at(-1)}` : ''
+    return { id: value && `typeof ${identityOf(reader, value.node).id}${part}`, text }
   }
   const inner = (each: Node) => describeArgument(reader, { type: each, context }, detail, depth + 1)
   const plain = describePlain(type, inner)

@@ -1,9 +1,8 @@
 import type { Node, TSTypeAliasDeclaration } from 'oxc-parser'
 import { importedAs } from '../source/definitions.ts'
-import { isDependency } from '../source/file-kinds.ts'
 import { holderOf, isCallable, unwrap } from '../source/nodes.ts'
-import { fileOf } from '../source/parsed-file.ts'
 import { isAmbient, namesOf } from './block-names.ts'
+import { aliasCycle } from './faults.ts'
 import { followInFile, followName, followValue, initialValue } from './follow-name.ts'
 import type { Reader } from './reader.ts'
 import type { Declaration } from './search.ts'
@@ -44,7 +43,11 @@ const RESULT_WRAPPER = /^(Promise|PromiseLike|Awaited|(Async)?(Generator|Iterato
 const COMPUTED = /^TS(ConditionalType|IndexedAccessType|MappedType|TypeOperator|TypeQuery)$/
 
 /** `passed` has the aliases that led straight here, to notice a cycle. */
-export function resolveType(reader: Reader, written: Written, passed: Node[] = []): Resolved {
+export function resolveType(
+  reader: Reader,
+  written: Written,
+  passed: TSTypeAliasDeclaration[] = [],
+): Resolved {
   const { type, context } = written
   if (type.type === 'TSParenthesizedType')
     return resolveType(reader, { type: type.typeAnnotation, context }, passed)
@@ -73,7 +76,8 @@ export function resolveType(reader: Reader, written: Written, passed: Node[] = [
     value: value && mayBeKey(value.node, node) ? value : undefined,
   }
   if (node.type !== 'TSTypeAliasDeclaration' || resolved.value) return resolved
-  if (passed.includes(node)) return refuseCycle(node, passed) ?? resolved
+  const cycle = passed.includes(node) && aliasCycle(node, passed)
+  if (cycle) throw cycle
   if (context.given.has(node)) return resolved
   const inside = { type: node.typeAnnotation, context: enter(node, written) }
   const body = resolveType(reader, inside, [...passed, node])
@@ -172,8 +176,9 @@ function resolveGlobal(reader: Reader, resolved: Resolved): Resolved {
   return resolveBuilt(reader, callable, enter(callable, query)) ?? resolved
 }
 
-/** The declaration that gives a function its name. A function written as an argument has none. */
+/** The declaration that gives a function its name. One that is an argument, or is destructured, has none. */
 function builderOf(callable: Node): Node | undefined {
+  if (callable.type === 'VariableDeclarator' && callable.id.type !== 'Identifier') return undefined
   if (callable.type !== 'ArrowFunctionExpression' && callable.type !== 'FunctionExpression') return callable
   const holder = holderOf(callable)
   if (holder?.type === 'ExportDefaultDeclaration') return callable
@@ -199,12 +204,4 @@ function mayBeKey(value: Node, type: Node | undefined): boolean {
   const source = body.type === 'TSTypeReference' && importedAs(body.typeName, 'type')?.specifier
   const isOfValue = argument?.type === 'TSTypeQuery' && namesOf(argument.exprName)[0] === type.id.name
   return !(isOfValue && source && !isWireupSpecifier(source))
-}
-
-function refuseCycle(alias: TSTypeAliasDeclaration, passed: Node[]): undefined {
-  const file = fileOf(alias)
-  if (isDependency(file.path)) return undefined
-  const cycle = [...passed.slice(passed.indexOf(alias)), alias] as TSTypeAliasDeclaration[]
-  const cause = `These aliases form a cycle, and name no type: ${cycle.map(({ id }) => id.name).join(' → ')}.`
-  throw file.error('TYPE_CYCLE', alias.id, cause, 'make one of them a type of its own.')
 }

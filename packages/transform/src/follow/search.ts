@@ -1,15 +1,15 @@
-import { existsSync } from 'node:fs'
-import { dirname, extname, resolve } from 'node:path'
 import type { Node } from 'oxc-parser'
-import { lookUp, type Meaning } from '../source/bindings.ts'
+import type { Meaning } from '../source/bindings.ts'
 import { TransformError } from '../source/diagnostic.ts'
-import { isDependency, isRelative, SOURCE_FILE } from '../source/file-kinds.ts'
+import { isDependency } from '../source/file-kinds.ts'
 import type { Imported } from '../source/names.ts'
-import { isCallable, isClass, keyName, parentOf, statementsOf } from '../source/nodes.ts'
+import { isClass, keyName, parentOf } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { type Link, namesIn, namesOf, type Origin } from './block-names.ts'
+import { missingFile, reExportCycle } from './faults.ts'
 import { findModule } from './find-module.ts'
 import type { Memory, Reader } from './reader.ts'
+import { originsIn } from './scopes.ts'
 import { correctHint, starsToTry } from './star-hints.ts'
 
 /** One import or re-export on the way to a declaration. `path` names the declaration in the module imported. */
@@ -65,7 +65,7 @@ export class Search {
   inScope(place: Node, [name = '', ...rest]: string[], route: Hop[] = []): Meanings | undefined {
     let found: Meanings | undefined
     for (let node = parentOf(place); node && !(found?.type && found.value); node = parentOf(node)) {
-      const origins = originsIn(node, name, place)
+      const origins = originsIn(this.#reader, node, name, place)
       if (!origins) continue
       const inner = this.#through(origins, rest, route)
       if (inner) found = found ? { type: found.type ?? inner.type, value: found.value ?? inner.value } : inner
@@ -179,7 +179,7 @@ export class Search {
     try {
       const blocks = findModule(this.#reader, specifier, importer)
       if (blocks?.length) return blocks
-      const error = blocks || !node ? undefined : this.#missingFile(specifier, importer, node)
+      const error = blocks || !node ? undefined : missingFile(specifier, node)
       this.#fail(`comes from '${specifier}', whose types were not found`, error)
     } catch (error) {
       if (!(error instanceof TransformError)) throw error
@@ -191,19 +191,6 @@ export class Search {
     return []
   }
 
-  /** Only a relative import of source by a real file is surely a mistake. A bundler may know any other. */
-  #missingFile(specifier: string, importer: string, node: Node): TransformError | undefined {
-    const isSource =
-      SOURCE_FILE.test(specifier) || !/^\.(?:vue|svelte|astro|json|gql|graphql)$/.test(extname(specifier))
-    if (!isRelative(specifier) || !isSource || isDependency(importer) || !existsSync(importer))
-      return undefined
-    const cause = `There is no file for '${specifier}', so its types can't be read.`
-    const error = fileOf(node).error('MISSING_FILE', node, cause, 'correct the path, or create the file.')
-    // A watcher should try again when the file appears.
-    error.files = [resolve(dirname(importer), specifier).replace(/(?:\.([cm]?)[jt]s)?$/, '.$1ts')]
-    return error
-  }
-
   /** Barrels may `export *` from each other, but a name that is only ever passed on has no declaration. */
   #closesCycle(hop: Hop, route: Hop[], node: Node | undefined): boolean {
     const name = hop.path.join('.')
@@ -211,10 +198,14 @@ export class Search {
     if (start === -1) return false
     const cycle = [...route.slice(start + 1), hop]
     if (cycle.every(({ isStar }) => isStar) || !node) return true
-    const files = [hop, ...cycle].map(({ block }) => fileOf(block).shortPath).join(' → ')
-    const cause = `\`${name}\` is re-exported in a cycle, and is never declared: ${files}.`
-    const error = fileOf(node).error('TYPE_CYCLE', node, cause, 'export it from the file that declares it.')
-    this.#fail('is re-exported in a cycle', isDependency(hop.importer) ? undefined : error)
+    this.#fail(
+      'is re-exported in a cycle',
+      reExportCycle(
+        name,
+        [hop, ...cycle].map(({ block }) => block),
+        node,
+      ),
+    )
     return true
   }
 
@@ -230,35 +221,6 @@ export class Search {
   #fail(reason: string, error?: TransformError): void {
     if (!this.failure || (error && !this.failure.error)) this.failure = { reason, error }
   }
-}
-
-/** What a name stands for in the scope that a node opens, if it opens one. */
-function originsIn(node: Node, name: string, place: Node): Origin[] | undefined {
-  if (statementsOf(node)) return namesIn(node).declared.get(name) ?? inMergedNamespace(node, name)
-  const generic =
-    'typeParameters' in node && node.typeParameters?.params.find((each) => each.name.name === name)
-  if (generic) return [{ declaration: generic }]
-  if (isClass(node) && node.type === 'ClassExpression' && node.id?.name === name)
-    return [{ declaration: node }]
-  // A signature is written outside its function, so only the body sees the parameters.
-  const isInBody = isCallable(node) && node.body !== null && place.start >= node.body.start
-  const parameter = isInBody || /^(For|Catch)/.test(node.type) ? lookUp(name, 'value', node) : undefined
-  return parameter?.owner === node ? [{ declaration: parameter.node }] : undefined
-}
-
-/** A namespace that is written in several parts sees what the other parts export. */
-function inMergedNamespace(block: Node, name: string): Origin[] | undefined {
-  const namespace = parentOf(block)
-  if (namespace?.type !== 'TSModuleDeclaration') return undefined
-  const statement = parentOf(namespace)
-  const outer = statement && (statementsOf(statement) ? statement : parentOf(statement))
-  for (const origin of (outer && namesIn(outer).declared.get(namesOf(namespace.id).join('.'))) || []) {
-    const part =
-      'declaration' in origin && origin.declaration.type === 'TSModuleDeclaration' && origin.declaration.body
-    const origins = part && part !== block && namesIn(part).exported.get(name)
-    if (origins) return origins
-  }
-  return undefined
 }
 
 function merge(known: Declaration | undefined, next: Declaration | undefined, isOwn: boolean) {

@@ -1,5 +1,6 @@
 import { isBuiltin } from 'node:module'
 import { dirname, resolve } from 'node:path'
+import type { Node } from 'oxc-parser'
 import { exportedNames, pathTo } from '../follow/block-names.ts'
 import { packageOf } from '../follow/packages.ts'
 import { publicNameOf } from '../follow/public-name.ts'
@@ -20,7 +21,7 @@ export function importPathOf(module: Module, declaration: Declaration): Imported
   const { path } = fileOf(declaration.node)
   const isSource = !DECLARATION_FILE.test(path)
   const isBeside = isSource && isInOwnPackage(module, path) && module.surroundings.emits?.(path) !== false
-  const found = (isBeside && fromDeclaringFile(module, declaration)) || fromOutside(module, declaration)
+  const found = isBeside ? fromDeclaringFile(module, declaration) : fromOutside(module, declaration)
   return found && (isSource || hasCode(module, found.specifier)) ? found : undefined
 }
 
@@ -43,9 +44,7 @@ export function specifierOf(module: Module, path: string): string {
 /** Goes straight to the file, since a barrel on the way could close an import cycle. */
 function fromDeclaringFile(module: Module, { node, route }: Declaration): Imported | undefined {
   const { path: file } = fileOf(node)
-  const [name = '', ...members] = pathTo(node)
-  const [exported] = exportedNames(treeOf(node).program, name)
-  const path = route.at(-1)?.path ?? (exported === undefined ? undefined : [exported, ...members])
+  const path = route.at(-1)?.path ?? exportPathOf(node)
   if (!path) return undefined
   // The project's own import of the file shows how its tools want the path spelt.
   const example = module.surroundings.emits ? undefined : (route.at(-1) ?? module.reader.arrivals.get(file))
@@ -57,7 +56,7 @@ function fromDeclaringFile(module: Module, { node, route }: Declaration): Import
 
 /** Enters another package as the project's own code does, or else by the name that the package exports. */
 function fromOutside(module: Module, { node, route }: Declaration): Imported | undefined {
-  const isOurs = ({ importer }: Step) =>
+  const isOurs = ({ importer }: { importer: string }) =>
     isInOwnPackage(module, importer) && module.surroundings.emits?.(importer) !== false
   const start = route.findLastIndex((hop) => hop.importer === module.file.path || isOurs(hop))
   // A value gets through from after the last `export type`.
@@ -79,10 +78,16 @@ function fromOutside(module: Module, { node, route }: Declaration): Imported | u
   if (specifier && module.reader.resolve(specifier, module.file.path))
     return { specifier, path: published.path }
   const arrival = module.reader.arrivals.get(file)
-  const last =
-    route[start] ??
-    (arrival && isOurs({ ...arrival, path: [] }) ? { ...arrival, path: pathTo(node) } : undefined)
+  const path = exportPathOf(node)
+  const last = route[start] ?? (arrival && path && isOurs(arrival) ? { ...arrival, path } : undefined)
   return last && respell(module, last)
+}
+
+/** The name that a declaration's own file exports it under. */
+function exportPathOf(declaration: Node): string[] | undefined {
+  const [name = '', ...members] = pathTo(declaration)
+  const [exported] = exportedNames(treeOf(declaration).program, name)
+  return exported === undefined ? undefined : [exported, ...members]
 }
 
 /** Another file's import, as the transformed file has to write it to reach the same module. */

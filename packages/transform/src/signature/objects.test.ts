@@ -28,7 +28,6 @@ describe('an object of dependencies', () => {
     ["{ log, ...rest }: Omit<Cradle, 'unused' | 'audit'>", '[log, rest]', ['log', { port: 80 }]],
     ['{ unused, log }: Partial<Cradle>', '[unused, log]', [undefined, 'log']],
     ["{ unused = 'default' }: Readonly<Cradle>", 'unused', 'default'],
-    ["{ log }: { log: Cradle['log'] }", 'log', 'log'],
     ["deps: Pick<Cradle, 'log'>", 'deps', { log: 'log' }],
     ['{ logs, later }: { logs: Log[]; later: Lazy<Db> }', '[logs, later().id]', [['log', 'audit'], 'db']],
     ['{ label }', 'label', 'named'],

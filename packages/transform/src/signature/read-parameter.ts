@@ -1,8 +1,8 @@
 import type { CallExpression, Node, ObjectPattern } from 'oxc-parser'
 import { type Properties, type Property, propertiesOf } from '../follow/properties.ts'
-import type { Context, Written } from '../follow/resolve-type.ts'
+import { type Context, EVERYWHERE, type Written } from '../follow/resolve-type.ts'
 import { lookUp } from '../source/bindings.ts'
-import { type Callable, keyName, stringOf, unwrap } from '../source/nodes.ts'
+import { type Callable, closest, isCallable, keyName, stringOf, unwrap } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import type { Module } from './module.ts'
 import { type Dependency, readType } from './read-type.ts'
@@ -94,7 +94,7 @@ function withFields(module: Module, parameter: Parameter, context: Context): Par
   const fields = pattern ? takenBy(module, pattern, properties) : allOf(module, properties)
   if (fields?.length)
     return { ...parameter, fields, problem: properties?.byName.size ? undefined : parameter.problem }
-  if (!object) return parameter
+  if (!object || parameter.problem) return parameter
   const problem = { node: object.type, cause: 'has no fields that can be read', fix: 'give the type a name.' }
   return { ...parameter, problem }
 }
@@ -112,15 +112,14 @@ function takenBy(module: Module, pattern: ObjectPattern, properties: Properties 
     const field = { ...readField(module, name, property), node: entry }
     if (!property && properties && !properties.isComplete) field.unfollowed = 'could not be read'
     const fallback = entry.value.type === 'AssignmentPattern' ? unwrap(entry.value.right) : undefined
-    // Nothing is injected where `injected(Key)` says what to take, so that it runs.
-    if (
-      fallback &&
-      module.isCallTo(fallback, 'injected') &&
-      (fallback.arguments.length > 0 || fallback.typeArguments)
-    )
-      continue
-    const isOptional = fallback && !module.isCallTo(fallback, 'injected')
-    fields.set(name, isOptional ? { ...field, optional: 'undefined' } : field)
+    if (!fallback) fields.set(name, field)
+    else if (!module.isCallTo(fallback, 'injected')) fields.set(name, { ...field, optional: 'undefined' })
+    else if (fallback.arguments.length === 0 && !fallback.typeArguments) fields.set(name, field)
+    else
+      fields.set(name, {
+        ...readAmbient(module, entry, fallback, EVERYWHERE, closest(entry, isCallable)),
+        name,
+      })
   }
   return [...fields.values()]
 }

@@ -2,6 +2,7 @@ import type { Node, TSTypeReference, TSUnionType } from 'oxc-parser'
 import { followValue } from '../follow/follow-name.ts'
 import {
   type Context,
+  EVERYWHERE,
   isNamed,
   isNullish,
   nameIn,
@@ -28,7 +29,7 @@ export interface Dependency {
   /** The class or token. */
   key?: Code
   named?: NamedType
-  /** The alias that a collection was written as. */
+  /** Another name for the whole: the alias of a collection, or the `ReturnType` that gave the type. */
   alias?: NamedType
   /** Why a type that has a name has no declaration. */
   unfollowed?: string
@@ -62,6 +63,7 @@ export function readResolved(module: Module, written: Written, resolved: Resolve
   if (!isNamed(resolved)) return readStructure(module, resolved)
   const named = { written, resolved }
   const { body, declaration, unfollowed } = resolved
+  const alias = declaration && builtBy(resolved)
   if (!body) {
     if (resolved.context.staysInFile) return { named }
     const isOwnEnum = declaration?.node.type === 'TSEnumDeclaration' && module.has(declaration.node)
@@ -69,13 +71,18 @@ export function readResolved(module: Module, written: Written, resolved: Resolve
     const problem = isOwnEnum
       ? unusable(resolved.type, 'is an enum', "use `Config<'path'>` for a setting.").problem
       : undefined
-    return { named, key, unfollowed: resolved.value ? undefined : unfollowed, problem }
+    return { named, alias, key, unfollowed: resolved.value ? undefined : unfollowed, problem }
   }
   // An alias is a key, unless it only spells out a way to ask for another key.
   const inner = readStructure(module, structureOf(body))
   if (inner.marked || (inner.lazy && inner.named)) return inner
   if (inner.named && inner.collection) return { ...inner, alias: named }
-  return inner.named && inner.optional ? inner : { named, optional: inner.optional }
+  return inner.named && inner.optional ? inner : { named, alias, optional: inner.optional }
+}
+
+/** A function's result under the name `ReturnType<typeof f>` alone. */
+export function builtBy({ builder }: Resolved): NamedType | undefined {
+  return builder && { resolved: { type: builder, context: EVERYWHERE, builder } }
 }
 
 function readStructure(module: Module, resolved: Resolved): Dependency {
@@ -128,7 +135,8 @@ function readReference(
     return collect('map', type, read(second))
   }
   if (declaration) return unfollowed(type, 'is a type parameter', 'use a class or an interface.')
-  return unfollowed(type, 'is a global type, or is not imported', `import it, or ${NAME_IT}`)
+  const dependency = unfollowed(type, 'is a global type, or is not imported', `import it, or ${NAME_IT}`)
+  return global === 'Pick' ? { ...dependency, object: { type, context } } : dependency
 }
 
 function readUnion(type: TSUnionType, read: (type: Node) => Dependency): Dependency {

@@ -1,4 +1,4 @@
-import { referenceTo, referenceToBuilt, textOf } from '../follow/reference.ts'
+import { referenceTo, textOf } from '../follow/reference.ts'
 import { fileOf, writtenAs } from '../source/parsed-file.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
@@ -32,15 +32,11 @@ export function writeType(
   const { type, key, named, alias, unfollowed, collection } = parameter
   const describe = ({ written, resolved }: NamedType) => referenceTo(reader, written, resolved, isProvided)
   const ref = named && describe(named)
-  const { declaration, builder } = named?.resolved ?? {}
-  const other = alias
-    ? describe(alias)
-    : declaration && builder && !collection && referenceToBuilt(reader, builder)
   return [
     type && `type: ${quote(textOf(reader, type))}`,
     key && `key: () => (${key(output)})`,
     (ref?.id || ref?.args) && `ref: ${JSON.stringify(ref)}`,
-    other && `alias: ${JSON.stringify(other)}`,
+    alias && `alias: ${JSON.stringify(describe(alias))}`,
     unfollowed && `unfollowed: ${quote(unfollowed)}`,
     collection && `collection: "${collection}"`,
   ]

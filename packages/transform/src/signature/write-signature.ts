@@ -1,15 +1,15 @@
 import type { Node } from 'oxc-parser'
 import { isAmbient } from '../follow/block-names.ts'
-import { referenceToBuilt, referenceToClass } from '../follow/reference.ts'
-import { type Context, EVERYWHERE, IN_FILE, resolveBuilt, resolveResult } from '../follow/resolve-type.ts'
-import { type Callable, isCallable, isClass, nameOf, type Target } from '../source/nodes.ts'
+import { referenceToClass } from '../follow/reference.ts'
+import { type Context, EVERYWHERE, IN_FILE } from '../follow/resolve-type.ts'
+import { type Callable, isClass, nameOf, type Target } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { describedConstructor } from './constructors.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 import type { KeySource } from './provider-options.ts'
 import { type Parameter, parametersOf, readParameter } from './read-parameter.ts'
-import { readResolved } from './read-type.ts'
+import { readResult } from './read-result.ts'
 import { checkParameter, record, writeParameter, writeType } from './write-parameter.ts'
 
 /** Every signature starts this way, and compilers and minifiers keep it so. It marks a file as done. */
@@ -83,7 +83,7 @@ function readSignature(
   })
   // What can't be written here is left to the signature that the other file gives it.
   if (!module.has(callable) && parameters.some(isOutOfReach)) return undefined
-  if (keys === 'types') for (const parameter of parameters) checkParameter(parameter)
+  if (keys === 'types' && module.has(callable)) for (const parameter of parameters) checkParameter(parameter)
   return parameters.filter(({ isRest }) => !isRest)
 }
 
@@ -94,22 +94,6 @@ function isOutOfReach({ staysInFile, marked, problem, named, key, fields = [] }:
 }
 
 function writeResult(module: Module, output: Output, target: Node, context: Context): string | undefined {
-  const built = resolveBuilt(module.reader, target, context)
-  if (!built) return undefined
-  const annotation = 'returnType' in target ? target.returnType?.typeAnnotation : undefined
-  const isGenerator = isCallable(target) && target.generator
-  const [written, resolved] = annotation
-    ? resolveResult(module.reader, { type: annotation, context }, isGenerator)
-    : []
-  const stated = written && resolved ? readResolved(module, written, resolved) : undefined
-  if (stated?.named && !stated.lazy) {
-    const named = { ...stated.named, resolved: { ...stated.named.resolved, builder: built.builder } }
-    const alias =
-      stated.collection && !stated.alias && built.builder && referenceToBuilt(module.reader, built.builder)
-    const result = stated.collection ? stated : { ...stated, named }
-    return `returns: ${record(...writeType(module, output, { ...result, type: written }, true), alias && `alias: ${JSON.stringify(alias)}`)}`
-  }
-  const named = built.builder || built.declaration ? { written: undefined, resolved: built } : undefined
-  const unfollowed = named ? undefined : stated?.unfollowed
-  return `returns: ${record(...writeType(module, output, { named, unfollowed, type: written }, true))}`
+  const result = readResult(module, target, context)
+  return result && `returns: ${record(...writeType(module, output, result, true))}`
 }

@@ -9,7 +9,8 @@ let rawTransfer = rawTransferSupported()
 export function parse(file: SourceFile): ParseResult {
   const result = parseAs(file, 'unambiguous')
   const error = result.errors.find(isFatal)
-  if (!error) return result
+  // Compilers are told to skip the checks of declaration files, so packages ship some that would fail them.
+  if (!error || (DECLARATION_FILE.test(file.path) && result.program.body.length > 0)) return result
   // Only CommonJS may `return` at the top level.
   const retried = parseAs(file, 'commonjs')
   if (retried.errors.some(isFatal)) throw syntaxError(file, error)

@@ -1,1 +1,0 @@
-export type { Signature } from '../keys/signature-format.ts'

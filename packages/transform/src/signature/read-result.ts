@@ -1,0 +1,28 @@
+import type { Node } from 'oxc-parser'
+import { type Context, resolveBuilt, resolveResult, type Written } from '../follow/resolve-type.ts'
+import { isCallable } from '../source/nodes.ts'
+import type { Module } from './module.ts'
+import { builtBy, type Dependency, readResolved } from './read-type.ts'
+
+/** What a factory provides: the key in its return type, or else `ReturnType<typeof factory>`. */
+export function readResult(
+  module: Module,
+  target: Node,
+  context: Context,
+): (Dependency & { type?: Written }) | undefined {
+  const built = resolveBuilt(module.reader, target, context)
+  if (!built) return undefined
+  const annotation = 'returnType' in target ? target.returnType?.typeAnnotation : undefined
+  const isGenerator = isCallable(target) && target.generator
+  const [type, resolved] = annotation
+    ? resolveResult(module.reader, { type: annotation, context }, isGenerator)
+    : []
+  const stated = type && resolved ? readResolved(module, type, resolved) : {}
+  if (stated.named && !stated.lazy) {
+    const hasTwoNames = stated.collection || built.declaration
+    return { ...stated, type, alias: stated.alias ?? (hasTwoNames ? builtBy(built) : undefined) }
+  }
+  return built.builder || built.declaration
+    ? { type, named: { resolved: built } }
+    : { type, unfollowed: stated.unfollowed }
+}
