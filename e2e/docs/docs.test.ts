@@ -81,7 +81,9 @@ describe('the manual', () => {
 
   it('explains every error code', () => {
     const codes = read('packages/core/src/errors/wireup-error.ts').match(/(?<=^ {2}\| ')\w+/gm)
-    const explained = read('docs/errors.md').match(/(?<=^\| `)[A-Z_]+/gm)
+    const explained = read('docs/errors.md')
+      .split('## Warnings')[0]
+      .match(/(?<=^\| `)[A-Z_]+/gm)
     expect(explained.sort()).toEqual(codes.sort())
   })
 

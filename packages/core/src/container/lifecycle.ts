@@ -212,8 +212,8 @@ export class ContainerLifecycle extends ContainerState {
     if (this.openScopes === 0 || (await deadline.isMetBy(this.scopesClosed()))) return
     const error = this.timedOut(`${this.openScopes} open scope(s)`, 'Close every scope that openScope() gave')
     this.forcedBy = { error }
-    const forced = Promise.all([...this.holding].map((scope) => scope.force(error)))
-    await this.skipStuck(deadline, forced, () => [...this.holding])
+    const forced = Promise.all([...this.closableScopes].map((scope) => scope.force(error)))
+    await this.skipStuck(deadline, forced, () => [...this.closableScopes])
   }
 
   private async closeSingletons(deadline: Deadline): Promise<void> {

@@ -39,7 +39,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   readonly top: this
   readonly settings: Settings
   readonly onError: ErrorHandler | undefined
-  readonly holding: Forceable[] = []
+  readonly closableScopes: Forceable[] = []
   epoch = 0
   readonly root: ContainerScope = new ContainerScope(this)
   forcedBy: Failure | undefined
@@ -109,8 +109,8 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     return this.wiring.lookUpFor(dependency)
   }
 
-  entryFor(site: InjectedFunction): Node {
-    return this.wiring.entryFor(site)
+  entryFor(injected: InjectedFunction): Node {
+    return this.wiring.entryFor(injected)
   }
 
   provides(dependency: unknown): 'supplied' | boolean {

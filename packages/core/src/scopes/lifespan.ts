@@ -138,9 +138,9 @@ export class Lifespan implements Closer, Forceable {
   /** Lets the container reach this scope, now that there is something in it to close or to abort. */
   protected enlist(): void {
     if (this.place >= 0 || this.closed) return
-    const { forcedBy, holding } = this.owner
+    const { forcedBy, closableScopes } = this.owner
     if (forcedBy) this.force(forcedBy.error)
-    else this.place = holding.push(this) - 1
+    else this.place = closableScopes.push(this) - 1
   }
 
   /** Makes this the error that the generators get, unless an earlier one is. */
@@ -223,10 +223,10 @@ export class Lifespan implements Closer, Forceable {
     this.slots = NO_SLOTS
     this.room = 0
     if (this.place >= 0) {
-      const { holding } = this.owner
-      const last = holding.pop() as Forceable
+      const { closableScopes } = this.owner
+      const last = closableScopes.pop() as Forceable
       last.place = this.place
-      if (last !== this) holding[this.place] = last
+      if (last !== this) closableScopes[this.place] = last
     }
     this.resources = undefined
     this.cleanup = undefined

@@ -47,7 +47,7 @@ export type ErrorHandler = (error: unknown, context: { readonly service?: string
 
 /** Something that can be closed without waiting for its work. */
 export interface Forceable {
-  /** Its index in `holding`, or -1. A `Set` would rebuild its table every few requests. */
+  /** Its index in `closableScopes`, or -1. A `Set` would rebuild its table every few requests. */
   place: number
   force(reason: unknown): Promise<void>
   readonly runningCleanup: string | undefined
@@ -65,7 +65,7 @@ export interface ScopeOwner {
   /** The view of the isolated test that is running, and otherwise the container itself. */
   current(): ScopeOwner
   /** The scopes that hold resources, or have handed out their signal. The others are only counted, which costs less. */
-  readonly holding: Forceable[]
+  readonly closableScopes: Forceable[]
   /** Set once the container has stopped waiting for its scopes. */
   readonly forcedBy: Failure | undefined
   readonly settings: { readonly closeTimeout: number }

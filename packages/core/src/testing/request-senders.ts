@@ -22,7 +22,7 @@ interface RequestHolder {
  * that socket with the server's by their addresses and ports. So no header, nor anything else that is sent, counts.
  */
 export class RequestSenders<Sender> {
-  private readonly clients = new Map<Connection, Sender>()
+  private readonly clients = new Map<Connection, Sender | undefined>()
 
   /** `onRequest` is called as each request arrives, in the async context that will handle it. */
   constructor(currentSender: () => Sender, onRequest: (sender: Sender | undefined) => void) {
@@ -38,6 +38,11 @@ export class RequestSenders<Sender> {
       senders.set(request, sender)
       if (request.socket) this.note(request.socket, sender)
       else request.once('socket', (socket) => this.note(socket, sender))
+      // The next request on this socket may go unnoticed, and must not pass for this one.
+      request.once('close', () => {
+        const { socket } = request
+        if (socket && this.clients.get(socket) === sender) this.clients.set(socket, undefined)
+      })
     }
     on('http.client.request.created', noteRequest)
     // Node 20 has only this one, which comes when the request has been ended.
@@ -80,7 +85,7 @@ export class RequestSenders<Sender> {
   }
 
   private note(client: Connection, sender: Sender | undefined): void {
-    if (client.destroyed || sender === undefined) return
+    if (client.destroyed) return
     if (!this.clients.has(client)) (client as EventEmitter).once('close', () => this.clients.delete(client))
     this.clients.set(client, sender)
   }
