@@ -109,6 +109,8 @@ function namedProvider(
   if (!named || (!isKey(key) && !parameter.fields)) return named
   if (unaliased(named.recipe) === asker) return undefined
   if (!isKey(key)) return named
+  // In format 1, a class or token with no provider leaves an optional parameter absent, and a list empty.
+  if (!parameter.annotation?.ref && (parameter.optional || parameter.collection)) return undefined
   if (isHidden(registry.hidden, key, qualifier) || (qualifier !== undefined && !isDeclaredType(key)))
     return undefined
   return !parameter.collection && contradicts(named.types.all, identityOf(key)) ? undefined : named

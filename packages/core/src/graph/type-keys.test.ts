@@ -258,6 +258,14 @@ describe('names', () => {
     ])
   })
 
+  it('fill an optional parameter of a class, except in format 1', () => {
+    const filled = (type) => {
+      const Taker = typedClass('Taker', { store: maybe(type) })
+      return make(Taker, instance('store', 1)).get(Taker).store
+    }
+    expect([filled(StoreType), filled({ key: () => Store })]).toEqual([1, undefined])
+  })
+
   it('play no part in the explicit form', () => {
     refusal('MISSING_DEPENDENCY', () => make(instance('store', 1)).pick({ store: Store }))
   })
