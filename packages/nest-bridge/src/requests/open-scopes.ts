@@ -15,6 +15,9 @@ import { express, fastify } from './platform.ts'
 
 type RequestHook = (request: object, response: unknown, done: () => void) => unknown
 
+/** Nest adds these to every Express app. They use no service, so a request need not pay for tracking them. */
+const BODY_PARSERS = ['jsonParser', 'urlencodedParser']
+
 /** Has every request of an HTTP adapter open a scope. What `app.use` is given is added to `middleware`. */
 export function openScopes(
   adapter: AbstractHttpAdapter,
@@ -45,6 +48,7 @@ function trackUse(adapter: AbstractHttpAdapter, middleware: Route[]): void {
     if (Array.isArray(argument)) return argument.map(track)
     // Express knows an app or a router by its `handle`, and an error handler by its length.
     if (typeof argument !== 'function' || 'handle' in argument) return argument
+    if (BODY_PARSERS.includes(argument.name)) return argument
     middleware.push({ name: `app.use(${argument.name || '…'})`, handler: argument })
     const requestAt = argument.length > 3 ? 1 : 0
     return trackStep(argument as Method, { style: 'middleware', requestAt, callbackAt: requestAt + 2 })
