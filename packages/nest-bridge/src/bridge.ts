@@ -20,12 +20,18 @@ import { Services } from './providers/services.ts'
 import { standIn } from './providers/stand-in.ts'
 import { openScopes } from './requests/open-scopes.ts'
 import { watchPipeline } from './requests/pipeline.ts'
+import { log } from './requests/platform.ts'
 
 /** Nest's own providers that the bridge works with. */
 export interface NestProviders {
   readonly adapterHost: HttpAdapterHost
   readonly config: ApplicationConfig
   readonly contextCreator: ExternalContextCreator
+}
+
+export interface BridgeOptions extends WireupModuleOptions {
+  /** Whether the module has made the container, so that nobody else could close it. */
+  readonly ownsContainer?: boolean
 }
 
 /** The containers that each app has a bridge to, so that a module which is imported twice serves each call once. */
@@ -47,8 +53,9 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     provided: Container,
     private readonly app: NestApp,
     private readonly nest: NestProviders,
-    private readonly options: WireupModuleOptions,
+    private readonly options: BridgeOptions,
   ) {
+    if (app.failure) throw app.failure.error
     // Nest's instrumentation hands out a proxy of each provider. The container knows itself.
     this.container = provided.get(Container)
     const { container } = this
@@ -100,6 +107,13 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     await this.ready(jobs.flatMap((prototype) => [...functionsOfClass(prototype, this.services)])).catch(
       rethrowWithHint,
     )
+  }
+
+  /** Start-up has failed, so there will be no app to close. */
+  async abandon(error: unknown): Promise<void> {
+    if (!this.options.ownsContainer) return
+    this.stopWaiting(error)
+    await this.container.close().catch((failure) => log(this, failure, undefined))
   }
 
   /** Middleware and global guards are known only now. */

@@ -21,6 +21,8 @@ export interface NestApp {
   readonly overrides: ReadonlyMap<InjectionToken, Omit<Provider, 'provide'>>
   /** Wireup's classes that the app names as Nest's guards or providers. */
   readonly moved: Set<Type>
+  /** Set if start-up has failed. Nest goes on building what doesn't depend on the failure. */
+  failure?: { readonly error: unknown }
 }
 
 const overrides = new WeakMap<NestContainer, Map<InjectionToken, object>>()
@@ -44,9 +46,16 @@ export const watchLoading: () => void = once(() => {
         redirectMovedClasses(modules, apps)
         exportWired(modules, hosts[0] as Module)
         checkConsumers(modules)
-        await load.call(this, loading)
-        // A preview builds nothing.
-        for (const host of hosts) await host.getProviderByKey<Loaded>(BRIDGE).instance?.loaded(modules)
+        const isLazy = hosts.some((host) => !modules.includes(host))
+        try {
+          await load.call(this, loading)
+          for (const host of hosts) await bridgeOf(host)?.loaded(modules)
+        } catch (error) {
+          if (isLazy) throw error
+          for (const app of apps) app.failure = { error }
+          for (const host of hosts) await bridgeOf(host)?.abandon(error)
+          throw error
+        }
       },
   )
 
@@ -64,8 +73,14 @@ export const watchLoading: () => void = once(() => {
   )
 })
 
-interface Loaded {
+interface Bridge {
   loaded(modules: readonly Module[]): Promise<void>
+  abandon(error: unknown): Promise<void>
+}
+
+/** There is none in a preview, or if start-up has failed before Nest got to it. */
+function bridgeOf(host: Module): Bridge | undefined {
+  return host.getProviderByKey<Bridge | null>(BRIDGE).instance ?? undefined
 }
 
 function appOf(nest: NestContainer, module: Module): NestApp {

@@ -1,7 +1,7 @@
 import type { DynamicModule, FactoryProvider, InjectionToken, Provider } from '@nestjs/common'
 import { ApplicationConfig, ExternalContextCreator, HttpAdapterHost } from '@nestjs/core'
 import { Container, type ContainerOptions, createContainer, WireupError } from '@wireup/core'
-import { Bridge } from './bridge.ts'
+import { Bridge, type BridgeOptions } from './bridge.ts'
 import { APP, watchLoading } from './loading.ts'
 import type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts'
 import { BRIDGE, exportAll, exportSingleton } from './providers/exports.ts'
@@ -46,7 +46,7 @@ export class WireupModule {
     const unused = [createContainer(containerOptions)]
     const services = exportAll(new Services(unused[0] as Container))
     const useFactory = (): Container => unused.pop() ?? createContainer(containerOptions)
-    return defineModule({ gracePeriod, closeContainer, useFactory }, services)
+    return defineModule({ gracePeriod, closeContainer, useFactory, ownsContainer: true }, services)
   }
 
   /**
@@ -74,7 +74,10 @@ function isContainer(value: unknown): value is Container {
   return typeof (value as Partial<Container> | undefined)?.openScope === 'function'
 }
 
-function defineModule(options: WireupModuleAsyncOptions, services: FactoryProvider[]): DynamicModule {
+function defineModule(
+  options: WireupModuleAsyncOptions & BridgeOptions,
+  services: FactoryProvider[],
+): DynamicModule {
   watchLoading()
   const { imports, inject = [], useFactory } = options
   const containerToken = Container as unknown as InjectionToken

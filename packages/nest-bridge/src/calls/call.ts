@@ -12,6 +12,8 @@ import { log } from '../requests/platform.ts'
 export interface Call {
   /** Runs user code, which keeps the scope open, and fails it by throwing. */
   call<T>(fn: () => T): T
+  /** User code threw this error, which an interceptor may yet catch. */
+  threw(error: unknown): void
   /** Runs an exception filter for this error. */
   filter<T>(error: unknown, fn: () => T): T
   /** Runs the interceptors and the handler. */

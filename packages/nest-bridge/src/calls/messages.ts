@@ -64,6 +64,10 @@ class Message implements Call {
     return this.scope.call(fn)
   }
 
+  threw(error: unknown): void {
+    this.scope.threw(error)
+  }
+
   filter<T>(error: unknown, fn: () => T): T {
     this.scope.threw(error)
     return this.scope.call(fn)

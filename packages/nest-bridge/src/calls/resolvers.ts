@@ -78,11 +78,17 @@ class Resolution implements Call {
   ) {}
 
   call<T>(fn: () => T): T {
-    return watchWork(this.unit, fn, (error) => this.fail(error))
+    return watchWork(this.unit, fn, (error) => this.threw(error))
+  }
+
+  threw(error: unknown): void {
+    this.swallowed = { cause: error }
+    this.unit.fail(error)
+    this.request.fail(error)
   }
 
   filter<T>(error: unknown, fn: () => T): T {
-    this.fail(error)
+    this.threw(error)
     this.swallowed = undefined
     return fn()
   }
@@ -96,12 +102,6 @@ class Resolution implements Call {
     if (!this.swallowed || !Reflect.get(this.unit, 'resources')?.length) return
     const message = "The resolver's work was not committed, so its result was withheld."
     throw new WireupError('COMMIT_FAILED', message, this.swallowed)
-  }
-
-  private fail(error: unknown): void {
-    this.swallowed = { cause: error }
-    this.unit.fail(error)
-    this.request.fail(error)
   }
 }
 

@@ -85,8 +85,7 @@ function wire(name: string, method: Method, { parameters }: Marks): WiredMethod 
  */
 export function wireHandlers(): void {
   for (const [holder, name] of fresh.splice(0)) {
-    const caller = callerOf(holder, name)
-    if (caller === undefined || caller === 'route') continue
+    if (callerOf(holder, name) === 'route') continue
     const method: Method = Reflect.get(holder, name)
     const { injected } = wiredMethod(holder, name) as WiredMethod
     function handler(this: unknown, ...args: unknown[]): unknown {

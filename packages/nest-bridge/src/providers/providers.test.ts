@@ -410,6 +410,33 @@ describe('the module', () => {
     expect(log).toEqual(['closed'])
   })
 
+  it("closes a container of its own making when one of Nest's providers fails start-up", async () => {
+    const log: string[] = []
+    const failure = new Error('no broker')
+    const pool = factory(() => ({ [Symbol.dispose]: () => log.push('closed') }), { as: 'pool' })
+    const broker = { provide: 'broker', inject: ['pool'], useFactory: () => Promise.reject(failure) }
+    const imports = [WireupModule.forRoot({ injectables: [pool] })]
+    await expect(createContext({ imports, providers: [broker] })).rejects.toBe(failure)
+    expect(log).toEqual(['closed'])
+  })
+
+  it('builds nothing if Nest fails start-up before it gets to the module', async () => {
+    const built: string[] = []
+    const gate = Promise.withResolvers<void>()
+    const wireup = WireupModule.forRootAsync({
+      useFactory: () =>
+        gate.promise.then(() =>
+          createContainer({ injectables: [factory(() => built.push('pool'), { as: 'pool' })] }),
+        ),
+    })
+    await expect(createContext({ imports: [wireup], providers: [holder('unknown')] })).rejects.toThrow(
+      "can't resolve",
+    )
+    gate.resolve()
+    await new Promise(setImmediate)
+    expect(built).toEqual([])
+  })
+
   it('says what it needs when it is given something else', () => {
     expect(() => WireupModule.forRoot(Promise.resolve() as never)).toThrow(/forRootAsync/)
     expect(() => WireupModule.forRoot({ injectable: [] } as never)).toThrow(/injectables/)

@@ -1,3 +1,4 @@
+import type { NestInterceptor } from '@nestjs/common'
 import type { ExceptionFilterMetadata } from '@nestjs/common/interfaces/exceptions/exception-filter-metadata.interface.js'
 import { BaseExceptionFilterContext } from '@nestjs/core/exceptions/base-exception-filter-context.js'
 import { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler.js'
@@ -6,7 +7,7 @@ import { RouterProxy } from '@nestjs/core/router/router-proxy.js'
 import { RouterResponseController } from '@nestjs/core/router/router-response-controller.js'
 import { type RequestTracker, type Role, trackerOf, trackStep } from '@wireup/core/adapter'
 import { isObservable, tap } from 'rxjs'
-import { currentCall } from '../calls/call.ts'
+import { type Call, currentCall } from '../calls/call.ts'
 import { once } from '../patch.ts'
 
 const ROUTE: Role = { style: 'promise' }
@@ -66,7 +67,7 @@ function watchFilters(contexts: BaseExceptionFilterContext): void {
   }
 }
 
-/** An interceptor can answer while the handler still runs, as a timeout does, or swallow the handler's error. */
+/** An interceptor can answer while the handler still runs, as a timeout does, or swallow an error from within. */
 function watchInterceptors(consumer: InterceptorsConsumer): void {
   const { intercept } = consumer
   consumer.intercept = function (interceptors, args, instance, callback, handler, type) {
@@ -74,9 +75,18 @@ function watchInterceptors(consumer: InterceptorsConsumer): void {
     const call = request ? undefined : currentCall()
     const owner = call ?? (interceptors?.length > 0 ? request : undefined)
     if (!owner) return intercept.call(this, interceptors, args, instance, callback, handler, type)
+    const watched = interceptors?.map((interceptor) => watchInterceptor(interceptor, owner))
     const run = (): Promise<unknown> =>
-      intercept.call(this, interceptors, args, instance, callback, () => owner.call(handler), type)
+      intercept.call(this, watched, args, instance, callback, () => owner.call(handler), type)
     return call ? call.handle(run) : run()
+  }
+}
+
+function watchInterceptor(interceptor: NestInterceptor, owner: Pick<Call, 'threw'>): NestInterceptor {
+  const failing = tap({ error: (error) => owner.threw(error) })
+  return {
+    intercept: (context, next) =>
+      interceptor.intercept(context, { handle: () => next.handle().pipe(failing) }),
   }
 }
 

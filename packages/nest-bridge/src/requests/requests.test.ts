@@ -143,22 +143,38 @@ describe.each(platforms)('a request on %s', (platform) => {
     expect(await closed).toEqual(['constructor', 'no tenant'])
   })
 
-  it('fails when an interceptor swallows the error of its handler', async () => {
-    const { imports, closed } = setUp()
-    @Controller()
-    @UseInterceptors({
-      intercept: (_: ExecutionContext, next: CallHandler) => next.handle().pipe(catchError(() => of('fine'))),
-    })
-    class Routes {
-      @Get()
-      show() {
-        use('handler')
+  it.each(['handler', 'stream', 'interceptor'])(
+    'fails when an interceptor swallows the error of a %s',
+    async (path) => {
+      const { imports, closed } = setUp()
+      const refuse = () => {
+        use(path)
         throw new ForbiddenException('no')
       }
-    }
-    expect(await (await (await serve(imports, Routes))('/')).text()).toBe('fine')
-    expect(await closed).toEqual(['handler', 'no'])
-  })
+      @Controller()
+      @UseInterceptors({
+        intercept: (_: ExecutionContext, next: CallHandler) =>
+          next.handle().pipe(catchError(() => of('fine'))),
+      })
+      class Routes {
+        @Get('handler')
+        handler() {
+          refuse()
+        }
+        @Get('stream')
+        stream() {
+          return of(1).pipe(map(refuse))
+        }
+        @Get('interceptor')
+        @UseInterceptors({
+          intercept: (_: ExecutionContext, next: CallHandler) => next.handle().pipe(map(refuse)),
+        })
+        interceptor() {}
+      }
+      expect(await (await (await serve(imports, Routes))(`/${path}`)).text()).toBe('fine')
+      expect(await closed).toEqual([path, 'no'])
+    },
+  )
 
   it('keeps its scope for a handler that an interceptor has stopped waiting for', async () => {
     const { imports, closed, events } = setUp()
