@@ -42,7 +42,7 @@ const standIns = new WeakMap<Handler, Handler>()
 /** The functions from the one that Express calls down to the user's. OpenTelemetry's wrappers have `__original`. */
 function wrappersOf(handler: Handler & { __original?: Handler }): Handler[] {
   const inner = standIns.get(handler) ?? handler.__original
-  return inner ? [handler, ...wrappersOf(inner)] : [handler]
+  return inner && inner !== handler ? [handler, ...wrappersOf(inner)] : [handler]
 }
 
 export function originalOf(handler: Handler): Handler {
