@@ -4,46 +4,57 @@ import type { Failure, Resource } from '../resolvers/resource.ts'
 import type { LiveRequestScope } from './request-scope.ts'
 import { afterMicrotasks } from './waits.ts'
 
+const NOBODY: CommitListener[] = []
+
+/** Whoever holds a response back. */
+export interface CommitListener {
+  committed(): void
+  withhold(error: unknown): void
+}
+
 /** Closes a request's `before-response` resources, and decides whether its response may then be sent. */
 export class Commit implements Closer {
   /** Whether such a resource may still be used. */
   admits = true
   /** What the resources are told. It is fixed when they begin to close, unless one of them fails. */
   failure: Failure | undefined = undefined
-  /** Settles when the response may be sent, or must be withheld. */
-  pending: Promise<void> | undefined = undefined
+  /** True from `begin` until the response may be sent, or must be withheld. */
+  running = false
   private readonly scope: LiveRequestScope
   private status = 0
   private claimsSuccess = false
   private withholds = false
-  private resolve: (() => void) | undefined = undefined
-  private reject: ((error: unknown) => void) | undefined = undefined
+  private listeners: CommitListener[] | undefined = undefined
 
   constructor(scope: LiveRequestScope) {
     this.scope = scope
   }
 
-  begin(status: number): Promise<void> | undefined {
+  /** If it is still `running` afterwards, the response has to wait. */
+  begin(status: number): void {
     const { scope } = this
-    if (scope.closed) return this.checkLostWrite(status)
-    if (!scope.hasEarlyResources) {
+    if (!scope.closed && !scope.hasEarlyResources) {
       this.admits = false
-      return undefined
+      return
     }
+    const atWork = scope.work > 0
+    this.running = true
     this.status = status
     // An error that came first may have been turned into a redirect, but never into a success.
     this.claimsSuccess = status < (scope.hasThrown ? 300 : 400)
-    const pending = new Promise<void>((resolve, reject) => {
-      this.resolve = resolve
-      this.reject = reject
-    })
-    this.pending = pending
-    const atWork = scope.work > 0
     scope.hold()
+    if (scope.closed) this.checkLostWrite()
     // A handler may throw right after it responds. Wait for that, so that we roll back.
-    if (atWork) afterMicrotasks(this.close.bind(this))
+    else if (atWork) afterMicrotasks(this.close.bind(this))
     else this.close()
-    return pending
+  }
+
+  listen(listener: CommitListener): void {
+    this.listeners = this.listeners ? [...this.listeners, listener] : [listener]
+  }
+
+  toPromise(): Promise<void> {
+    return new Promise((committed, withhold) => this.listen({ committed, withhold }))
   }
 
   cleanupFailed(error: unknown, { node }: Resource): void {
@@ -54,10 +65,22 @@ export class Commit implements Closer {
   }
 
   cleanupsDone(): void {
-    this.pending = undefined
-    if (this.withholds) this.reject?.(commitFailed(this.failure?.error))
-    else this.resolve?.()
-    this.scope.release()
+    // The call that began the commit has yet to return, and its response may have yet to end.
+    if (this.withholds && !this.listeners) Promise.resolve().then(() => this.finish())
+    else this.finish()
+  }
+
+  private finish(): void {
+    const error = this.withholds && commitFailed(this.failure?.error)
+    this.running = false
+    try {
+      for (const listener of this.listeners ?? NOBODY) {
+        if (error) listener.withhold(error)
+        else listener.committed()
+      }
+    } finally {
+      this.scope.release()
+    }
   }
 
   private close(): void {
@@ -76,9 +99,10 @@ export class Commit implements Closer {
   }
 
   /** The scope has closed under a handler that had yet to respond, as it does when a shutdown times out. */
-  private async checkLostWrite(status: number): Promise<void> {
+  private async checkLostWrite(): Promise<void> {
     await this.scope.whenClosed()
-    if (this.failure && status < 400) throw commitFailed(this.failure.error)
+    this.withholds = this.failure !== undefined && this.status < 400
+    this.finish()
   }
 }
 

@@ -1,11 +1,14 @@
+import type { CommitListener } from './commit.ts'
 import { staysOnFailure } from './failure-headers.ts'
 import { type AnyResponse, isHttp2 } from './node-response.ts'
 import type { Http2ServerResponse, ServerResponse } from './node-types.ts'
+import type { LiveRequestScope } from './request-scope.ts'
 import {
   applyHead,
   forgetHead,
   freezeHead,
   keepsHead,
+  type Send,
   type Senders,
   setStatus,
   showAsEnded,
@@ -49,18 +52,37 @@ export function holdWithHeaders(
   return true
 }
 
+const HELD = Symbol('wireup.held')
+
+type Holdable = { [HELD]?: HeldResponse }
+
+function sendersOf(find: (response: Holdable) => HeldResponse): Senders {
+  const sender = (name: Sender): Send =>
+    function (...args) {
+      return find(this as Holdable).send(name, args)
+    }
+  return {
+    writeHead: sender('writeHead'),
+    flushHeaders: sender('flushHeaders'),
+    write: sender('write'),
+    end: sender('end'),
+  }
+}
+
+const SHARED_SENDERS = /* @__PURE__ */ sendersOf((response) => response[HELD] as HeldResponse)
+
 /**
  * Queues the calls that would send something, and makes them once the commit is done. Meanwhile the response
  * looks sent, and a call that Node would refuse throws at once, before anything is committed.
  */
-class HeldResponse implements Senders {
+class HeldResponse implements Senders, CommitListener {
   // The methods as they were, with the middleware that had wrapped them. Later middleware wraps ours.
   declare readonly writeHead: Senders['writeHead']
   declare readonly flushHeaders: Senders['flushHeaders']
   declare readonly write: Senders['write']
   declare readonly end: Senders['end']
   private stage: 'open' | 'held' | 'sent' | 'withheld' = 'open'
-  private readonly earlierHeaders: Record<string, unknown>
+  private readonly earlierHeaders: string[]
   private queue: [Sender, unknown[]][] | undefined = undefined
   private queuedLength = 0
   private ended = false
@@ -80,18 +102,21 @@ class HeldResponse implements Senders {
     this.flushHeaders = senders.flushHeaders
     this.write = senders.write
     this.end = senders.end
-    this.earlierHeaders = headers.getHeaders()
+    this.earlierHeaders = headers === response ? response.getHeaderNames() : Object.keys(headers.getHeaders())
   }
 
   install(): void {
-    const senders = this.response as unknown as Senders
-    senders.writeHead = this.send.bind(this, 'writeHead')
-    senders.flushHeaders = this.send.bind(this, 'flushHeaders')
-    senders.write = this.send.bind(this, 'write')
-    senders.end = this.send.bind(this, 'end')
+    const response = this.response as unknown as Senders & Holdable
+    response[HELD] ??= this
+    // The adapter of a second container may hold the same response.
+    const senders = response[HELD] === this ? SHARED_SENDERS : sendersOf(() => this)
+    response.writeHead = senders.writeHead
+    response.flushHeaders = senders.flushHeaders
+    response.write = senders.write
+    response.end = senders.end
   }
 
-  private send(sender: Sender, ...args: unknown[]): unknown {
+  send(sender: Sender, args: unknown[]): unknown {
     const { response, stage } = this
     if (stage === 'sent') return this[sender].apply(response, args)
     if (stage === 'withheld') return drop(response, sender, args)
@@ -108,22 +133,34 @@ class HeldResponse implements Senders {
     if (sender === 'flushHeaders') {
       // As Node would. Middleware that has wrapped our `writeHead` must have its say before the head is fixed.
       ;(response as ServerResponse).writeHead(response.statusCode)
-      if (this.stage !== 'open') return this.send(sender)
+      if (this.stage !== 'open') return this.send(sender, args)
     }
     const isHead = sender === 'writeHead'
     const kept = isHead && keepsHead(response, this)
     if (kept) this.writeHead.apply(response, args)
     else applyHead(response, unwrapped(response, this), isHead ? args : [response.statusCode])
     this.status = response.statusCode
-    const committing = this.scope.beforeResponse(this.status)
+    const committing = this.beginCommit()
     this.stage = committing ? 'held' : 'sent'
-    committing?.then(this.replay.bind(this), this.withhold.bind(this))
     if (kept) return response
     const rest = isHead ? [this.status] : args
-    if (!committing) return this.send(sender, ...rest)
+    if (!committing) return this.send(sender, rest)
     if (!isHttp2(response)) this.statusMessage = response.statusMessage
     this.thaw = freezeHead(response)
     return this.enqueue(sender, rest)
+  }
+
+  private beginCommit(): boolean {
+    const scope: RequestScope & Partial<Pick<LiveRequestScope, 'beginCommit'>> = this.scope
+    if (!scope.beginCommit) {
+      const committing = scope.beforeResponse(this.status)
+      committing?.then(this.committed.bind(this), this.withhold.bind(this))
+      return committing !== undefined
+    }
+    // The engine's own scope needs no promise.
+    const commit = scope.beginCommit(this.status)
+    commit?.listen(this)
+    return commit !== undefined
   }
 
   private enqueue(sender: Sender, args: unknown[]): unknown {
@@ -149,8 +186,8 @@ class HeldResponse implements Senders {
     return this.queuedLength > 0 && this.queuedLength >= this.response.writableHighWaterMark
   }
 
-  private replay(): void {
-    const { response, queue, scope } = this
+  committed(): void {
+    const { response, queue } = this
     if (this.ended) showAsEnded(response, false)
     if (this.thaw) {
       this.thaw(response)
@@ -163,16 +200,28 @@ class HeldResponse implements Senders {
       for (const [sender, args] of queue ?? [])
         if (this[sender].apply(response, args) === false) willDrain = true
     } catch (error) {
-      // Middleware would have thrown this at the handler, which has moved on.
-      scope.report(error)
-      scope.abort(error)
-      response.destroy()
+      this.giveUp(error)
       return
     }
     if (this.full && !willDrain && !this.ended) response.emit('drain')
   }
 
-  private withhold(error: unknown): void {
+  withhold(error: unknown): void {
+    try {
+      this.sendFailure(error)
+    } catch (another) {
+      this.giveUp(another)
+    }
+  }
+
+  /** Middleware would have thrown this error at the handler, which has moved on. */
+  private giveUp(error: unknown): void {
+    this.scope.report(error)
+    this.scope.abort(error)
+    this.response.destroy()
+  }
+
+  private sendFailure(error: unknown): void {
     const { response, scope, ended } = this
     this.stage = 'withheld'
     if (ended) showAsEnded(response, false)
@@ -180,7 +229,7 @@ class HeldResponse implements Senders {
     for (const [sender, args] of this.queue?.splice(0) ?? []) drop(response, sender, args)
     for (const [name, value] of Object.entries(this.headers.getHeaders())) {
       this.headers.removeHeader(name)
-      if (staysOnFailure(name, name in this.earlierHeaders)) response.setHeader(name, value as string)
+      if (staysOnFailure(name, this.earlierHeaders.includes(name))) response.setHeader(name, value as string)
     }
     this.allowOnlyFailure()
     if (this.onFailure && ended) {

@@ -5,6 +5,19 @@ import type { LiveRequestScope } from './request-scope.ts'
 import type { Step } from './step.ts'
 import { afterTurn } from './waits.ts'
 
+let justOver: LiveRequestScope[] = []
+
+/** Begins a scope's overtime in the next turn of the event loop, unless it has closed by then, as nearly all have. */
+export function beginOvertimeSoon(scope: LiveRequestScope): void {
+  if (justOver.push(scope) === 1) afterTurn(beginAll)
+}
+
+function beginAll(): void {
+  const scopes = justOver
+  justOver = []
+  for (const scope of scopes) if (!scope.closed) scope.overtime.begin()
+}
+
 /**
  * The time in which a request's response is over and its work is not: the client has left, or a timeout has
  * answered. No event tells then that a function which works with callbacks has responded, so this watches for it.

@@ -1,9 +1,9 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import { isAsync } from '../providers/recipe.ts'
-import type { Closer } from '../resolvers/cleanup.ts'
+import type { Cleanup, Closer } from '../resolvers/cleanup.ts'
 import type { Resource } from '../resolvers/resource.ts'
-import { SCOPE } from '../scopes/ambient.ts'
+import { runIn, SCOPE } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
 import type { Call } from '../scopes/call.ts'
 import { deliver } from '../scopes/deliver.ts'
@@ -12,7 +12,7 @@ import { Commit } from './commit.ts'
 import { holdNodeResponse } from './held-response.ts'
 import type { HttpRequest } from './http-request.ts'
 import { type AnyResponse, stopWatching } from './node-response.ts'
-import { Overtime } from './overtime.ts'
+import { beginOvertimeSoon, Overtime } from './overtime.ts'
 import { Step } from './step.ts'
 import type { Framework, RequestTracker, Role } from './types.ts'
 import { afterMicrotasks } from './waits.ts'
@@ -215,25 +215,39 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
   }
 
   beforeResponse(status: number): Promise<void> | undefined {
+    return this.beginCommit(status)?.toPromise()
+  }
+
+  /** Gives the commit if the response has to wait for it. */
+  beginCommit(status: number): Commit | undefined {
     // If the client has left, there is no response to wait for: the resources close with the scope.
-    if (this.phase >= SENDING) return this.phase === SENDING ? this.commit?.pending : undefined
-    this.phase = SENDING
-    const committing = this.commit?.begin(status)
-    this.step?.yieldRequest()
-    return committing
+    if (this.phase > SENDING) return undefined
+    if (this.phase < SENDING) {
+      this.phase = SENDING
+      this.commit?.begin(status)
+      this.step?.yieldRequest()
+    }
+    return this.commit?.running ? this.commit : undefined
   }
 
   get hasEarlyResources(): boolean {
-    if (this.resources) for (const { node } of this.resources) if (this.closesEarly(node)) return true
-    return false
+    return this.resources?.some(this.isEarly, this) === true
   }
 
   /** Closes the `before-response` resources and their dependents, and keeps the others. */
   closeEarlyResources(closer: Closer): void {
     const resources = this.resources ?? []
-    this.resources = resources.filter(({ node }) => !this.closesEarly(node))
-    const all = this.resources.length === 0
-    this.runCleanup(all ? resources : resources.filter(({ node }) => this.closesEarly(node)), closer)
+    let early = resources
+    if (resources.every(this.isEarly, this)) this.resources = undefined
+    else {
+      early = resources.filter(this.isEarly, this)
+      this.resources = resources.filter((resource) => !this.isEarly(resource))
+    }
+    this.runCleanup(early, closer)
+  }
+
+  private isEarly({ node }: Resource): boolean {
+    return this.closesEarly(node)
   }
 
   /** A status of 500 or above is a failure, even if nothing threw. */
@@ -264,7 +278,10 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     this.step?.yieldRequest()
     this.phase = COMPLETE
     this.end()
-    if (!this.closed) this.overtime.begin()
+    if (this.closed) return
+    // Usually all that is left is a handler's promise, which is about to settle.
+    if (this.rare?.overtime || !this.nodeResponse) this.overtime.begin()
+    else beginOvertimeSoon(this)
   }
 
   abort(reason?: unknown): void {
@@ -288,14 +305,22 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
   protected override closeResources(): void {
     this.rare?.overtime?.stop()
     // A close by force must still not overtake a commit.
-    const committing = this.commit?.pending
-    if (committing) this.closeAfter(committing)
+    if (this.commit?.running) this.closeAfter(this.commit.toPromise())
     else super.closeResources()
   }
 
   private closeAfter(committing: Promise<void>): void {
     const rest = (): void => super.closeResources()
     committing.then(rest, rest)
+  }
+
+  // The scope is usually ambient already, and to enter another context costs as much as the cleanups do.
+  protected override startCleanup(cleanup: Cleanup): void {
+    runIn(this, runCleanup, cleanup)
+  }
+
+  protected override whoCalls(background: number): 'work' | 'unsure' | 'outsider' {
+    return this.closing && this.isAmbient() ? 'work' : super.whoCalls(background)
   }
 
   override cleanupsDone(): void {
@@ -310,4 +335,8 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     this.step = undefined
     if (!this.rare?.overtime?.uncounted) super.done()
   }
+}
+
+function runCleanup(cleanup: Cleanup): void {
+  cleanup.run()
 }

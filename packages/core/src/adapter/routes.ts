@@ -1,6 +1,6 @@
 import type { WiredContainer } from '../container/container.ts'
 import { siteRecipe } from '../container/wiring.ts'
-import { TRANSFORM_FIX } from '../errors/transform-missing.ts'
+import { transformMissing } from '../errors/transform-missing.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { declaredMethod, methodOf } from '../functions/handlers.ts'
 import { type InjectedFunction, injectedFunctionOf } from '../providers/injected-function.ts'
@@ -20,7 +20,11 @@ export function checkRoutes(container: WiredContainer, routes: readonly Route[])
       check({ ...route, handler: declaredMethod(injected.handler.owner, injected.handler.method) })
     if (!injected && typeof handler === 'function' && handler.length > arity && !untransformed.has(handler)) {
       untransformed.add(handler)
-      const message = `${name} has a function with ${handler.length} parameters, but is given only ${arity}. Either Injected<…> was forgotten, or the transform did not run.\n  Fix: Mark each service's parameter Injected<…>, or wrap the function in inject([…], fn). To turn the transform on:${TRANSFORM_FIX}`
+      const message = transformMissing(
+        `a function of ${name}, or one of its parameters lacks Injected<…>`,
+        `its ${handler.length} parameters get only ${arity} arguments`,
+        'Mark the others Injected<…> or remove them, use inject([…], fn)',
+      )
       problems.push({ code: 'TRANSFORM_MISSING', message })
     }
   }

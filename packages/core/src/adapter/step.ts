@@ -247,9 +247,11 @@ export class Step {
       this.returnedLate(value)
       return
     }
-    this.end()
+    const { style } = this.role
+    // Nothing more follows from a promise of middleware, or of a handler whose response has gone out.
+    this.end(style === 'middleware' || (style === 'handler' && !this.scope.aborted))
     this.later?.resolve?.(value)
-    const goesOn = this.role.style === 'hook' && this.flags & CALLS_BACK && !(this.flags & FINISHED)
+    const goesOn = style === 'hook' && this.flags & CALLS_BACK && !(this.flags & FINISHED)
     if (goesOn) this.proceed(undefined, value)
   }
 
@@ -301,11 +303,12 @@ export class Step {
     if (phase !== 'after' && phase !== 'nested') this.scope.threw(error)
   }
 
-  private end(): void {
+  private end(isLast = false): void {
     const { scope } = this
     if (this.state === WAITING) scope.stopWaitingFor(this)
     this.state = ENDED
-    scope.endWork()
+    if (isLast) scope.release()
+    else scope.endWork()
   }
 }
 
