@@ -52,11 +52,13 @@ export function wireupFastify(
 
     // An app that is closed while it starts, as by the signal of `listen`, still runs its `onReady` hooks.
     let closed = false
-    instance.addHook('onReady', () =>
+    const start = (): Promise<void> =>
       engine.ready(scan.handlers.filter((each) => serves(installation, each))).catch((error) => {
         if (!closed) throw error
-      }),
-    )
+      })
+    // Fastify quotes a hook's name when it times out, so the name says which singletons are still being built.
+    Object.defineProperty(start, 'name', { get: () => `Wireup's start.${engine.describeBuilds()}` })
+    instance.addHook('onReady', start)
     if (options.closeContainer === false) return
     instance.addHook('onClose', () => {
       closed = true

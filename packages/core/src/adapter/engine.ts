@@ -83,6 +83,10 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     await container.startWith(() => buildHandlers(container, all))
   }
 
+  describeBuilds(): string {
+    return this.container.describeBuilds()
+  }
+
   /** The 503 goes around the app's hooks and error handlers, since they may need a scope themselves. */
   private refuse(request: object, response: unknown, next: () => unknown, error: unknown): unknown {
     const { framework } = this

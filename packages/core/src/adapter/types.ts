@@ -50,6 +50,8 @@ export interface RequestEngine<Request extends object, Response = unknown> {
   serve<T>(request: Request, response: Response, next: () => T): T
   /** Checks the routes, reporting every problem at once, then starts the container and the class handlers. */
   ready(routes: Iterable<Route>): Promise<void>
+  /** For the error of a timeout: a space and a sentence that names the singletons still being built, or nothing. */
+  describeBuilds(): string
 }
 
 /** How a framework calls a handler, a hook or a middleware, and how it learns that the function is done. */
