@@ -153,6 +153,30 @@ describe('the rules hold, and an edit of a followed file is seen,', () => {
   })
 })
 
+test.for([
+  [
+    'rolldown',
+    `const build = await tool.rolldown({ input: 'main.js', external: /^@wireup/, plugins: [wireup()] })
+    await build.generate()
+    console.log(JSON.stringify(await build.watchFiles))`,
+  ],
+  [
+    'webpack',
+    `const options = { entry: './main.js', mode: 'none', target: 'node', plugins: [wireup()] }
+    tool.default(options, (error, { compilation }) => console.log(JSON.stringify([...compilation.fileDependencies])))`,
+  ],
+])('%s is told to watch a file that is only followed', async ([name = '', build]) => {
+  const app = new Project(undefined, {
+    'main.js':
+      "import { factory } from '@wireup/core'\nimport { make } from './make.js'\nconsole.log(factory(make))",
+    'make.js': 'export const make = () => 1',
+    // It is no module, so only the plugin knows of it.
+    'make.d.ts': 'export declare function make(): number',
+    'build.js': `import * as tool from '${name}'\nimport wireup from '@wireup/transform/${name}'\n${build}`,
+  }).link(name)
+  expect(await app.result(node, 'build.js')).toContain(app.path('make.d.ts'))
+})
+
 test("a built library's interfaces are the keys that an ESM and a CommonJS app see in its declarations", async () => {
   const manifest = {
     name: '@acme/mail',

@@ -40,6 +40,7 @@ test.for([
   ['<T,>(a: Injected<T>) => {}', 'UNUSABLE_TYPE', 'type parameter'],
   ['enum E { A }; (a: Injected<E>) => {}', 'UNUSABLE_TYPE', 'enum'],
   ['type A = B; type B = A; (a: Injected<A>) => {}', 'TYPE_CYCLE', 'A → B → A'],
+  ["import { f } from 'pino'; keyOf<ReturnType<typeof f>>()", 'UNUSABLE_TYPE', 'not among the exports'],
   ['keyOf()', 'UNUSABLE_TYPE', 'needs a type'],
   ['keyOf<string>()', 'UNUSABLE_TYPE', 'is a primitive'],
   ['keyOf<{ id: 1 }>()', 'UNUSABLE_TYPE', 'has no name'],

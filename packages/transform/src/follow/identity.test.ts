@@ -140,3 +140,14 @@ test('two packages with no name are refused, since their types could be mixed up
   write(root, { 'b/package.json': '{ "name": "b" }' })
   expect(idOf(root, 'a/main.ts', '../b/mailer.ts', 'Mailer')).toBe('b:mailer#Mailer')
 })
+
+test.for([true, false])(
+  'a project that is reached through a link has the same ids (package.json: %s)',
+  (hasManifest) => {
+    const root = project({ 'real/package.json': '{}', 'real/mailer.ts': 'export interface Mailer {}' })
+    rmSync(join(root, 'package.json'))
+    if (!hasManifest) rmSync(join(root, 'real/package.json'))
+    symlinkSync(join(root, 'real'), join(root, 'link'), 'junction')
+    expect(idOf(join(root, 'link'), 'main.ts', './mailer.ts', 'Mailer')).toBe(':mailer#Mailer')
+  },
+)

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, realpathSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Node, TSModuleDeclaration } from 'oxc-parser'
 import { DECLARATION_FILE, isDependency } from '../source/file-kinds.ts'
@@ -34,7 +34,7 @@ export function identityOf(reader: Reader, declaration: Node): Identity {
   const identity = reader.remember(identities, declaration, () => identify(reader, declaration))
   const { namelessPackage } = identity
   const own = namelessPackage && packageOf(reader, reader.file.path)
-  if (own && own.folder !== namelessPackage && !own.manifest?.name) {
+  if (own && !own.manifest?.name && !isSameFolder(own.folder, namelessPackage)) {
     const cause =
       "This is in a package with no name, and so is the file that uses it, so their types can't be told apart."
     const fix = `add a "name" to ${join(namelessPackage, 'package.json')}.`
@@ -132,4 +132,8 @@ function isInsideCode(declaration: Node): boolean {
 
 function isAmbientModule(node: Node): node is TSModuleDeclaration {
   return node.type === 'TSModuleDeclaration' && node.id.type === 'Literal'
+}
+
+function isSameFolder(a: string, b: string): boolean {
+  return a === b || (existsSync(a) && realpathSync(a) === realpathSync(b))
 }

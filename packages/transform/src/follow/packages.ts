@@ -1,3 +1,4 @@
+import { existsSync, realpathSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import type { Memory, Reader } from './reader.ts'
 import type { Snapshot } from './snapshots.ts'
@@ -31,7 +32,12 @@ export function packageOf(reader: Reader, path: string): Package {
   const start = dirname(path)
   return reader.remember(packages, start, () => {
     const folder = findFolder(reader, start)
-    if (!folder) return { folder: reader.root }
+    // Followed files have real paths, though the root may be a link.
+    if (!folder)
+      return {
+        folder:
+          start.startsWith(reader.root) || !existsSync(reader.root) ? reader.root : realpathSync(reader.root),
+      }
     reader.read(join(folder, 'package.json'))
     return { folder, manifest: manifestIn(reader, folder) }
   })

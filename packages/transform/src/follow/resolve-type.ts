@@ -170,7 +170,8 @@ function resolveGlobal(reader: Reader, resolved: Resolved): Resolved {
   const { failure, value } = followName(reader, query.type.exprName)
   if (!value && failure?.error) throw failure.error
   const { node, declaration } = followValue(reader, query.type.exprName)
-  if (!declaration) return resolved
+  if (!declaration)
+    return failure ? { ...resolved, unfollowed: `names a function that ${failure.reason}` } : resolved
   const callable = node.type === 'TSDeclareFunction' || isCallable(node) ? node : declaration.node
   if (context.given.has(callable)) return { type: callable, context, builder: builderOf(callable) }
   return resolveBuilt(reader, callable, enter(callable, query)) ?? resolved

@@ -91,7 +91,7 @@ export class Search {
       else if (!this.#closesCycle(hop, route, node)) found = this.#inside(hop, route)
       if (found) return found
     }
-    if (!isStar) this.#fail(`is not among the types that '${specifier}' exports`)
+    if (!isStar) this.#fail(`is not among the exports of '${specifier}'`)
     return undefined
   }
 

@@ -96,7 +96,7 @@ function withFields(module: Module, parameter: Parameter, context: Context): Par
     return { ...parameter, fields, problem: properties?.byName.size ? undefined : parameter.problem }
   if (!object || parameter.problem) return parameter
   const problem = { node: object.type, cause: 'has no fields that can be read', fix: 'give the type a name.' }
-  return { ...parameter, problem }
+  return { ...parameter, problem, unfollowed: properties?.isComplete ? undefined : problem.cause }
 }
 
 function takenBy(module: Module, pattern: ObjectPattern, properties: Properties | undefined) {

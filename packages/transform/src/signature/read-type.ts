@@ -102,6 +102,9 @@ function readStructure(module: Module, resolved: Resolved): Dependency {
     case 'TSTypeLiteral':
     case 'TSIntersectionType':
       return { object: { type, context } }
+    case 'TSTypeQuery':
+    case 'TSIndexedAccessType':
+      return unfollowed(type, 'is worked out from another type', NAME_IT)
     case 'TSTypeReference':
       return readReference(module, type, resolved)
   }
