@@ -15,14 +15,14 @@ const adapters = [
   { name: 'a fetch function', source: FETCH },
 ]
 
-const NO_HTTP2 = { 'R20 HTTP/2': 'As it is set up by default, this server speaks only HTTP/1 without TLS.' }
+const NO_HTTP2 = { 'HTTP/2': 'As it is set up by default, this server speaks only HTTP/1 without TLS.' }
 const ONE_AT_A_TIME = {
-  'R20 pipelined requests on a socket that is dropped':
+  'pipelined requests on a socket that is dropped':
     'The runtime starts a pipelined request only once the one before it has been answered.',
 }
 const DROPS_WORK = 'workerd never resumes work that outlives its request, so it is not there to be refused.'
 const HEAD_WITH_BODY = {
-  'R20 HTTP/2: HEAD': 'Deno breaks the protocol if a function gives a HEAD request a body. Hono drops it.',
+  'HTTP/2: HEAD': 'Deno breaks the protocol if a function gives a HEAD request a body. Hono drops it.',
 }
 const skips = {
   bun: { ...NO_HTTP2, ...ONE_AT_A_TIME },
@@ -30,8 +30,8 @@ const skips = {
   workerd: {
     ...NO_HTTP2,
     ...ONE_AT_A_TIME,
-    'R14 work that was not registered': DROPS_WORK,
-    'R16 the grace period also bounds waitUntil': DROPS_WORK,
+    'work that was not registered': DROPS_WORK,
+    'the grace period also bounds waitUntil': DROPS_WORK,
   },
 }
 

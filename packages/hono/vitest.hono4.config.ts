@@ -6,7 +6,7 @@ export default mergeConfig(config, {
   test: {
     name: 'hono4',
     // Its driver imports both majors.
-    exclude: ['src/conformance.test.ts', 'node_modules/**'],
+    exclude: ['src/conformance*.test.ts', 'node_modules/**'],
     env: { HONO_TSCONFIG: 'tsconfig.hono4.json' },
     typecheck: { tsconfig: 'tsconfig.hono4.json' },
   },

@@ -25,7 +25,7 @@ export interface Sending {
 }
 
 /** A request in flight. Its promises may be ignored. */
-export interface Exchange {
+export interface InFlight {
   /** Fulfilled when the head of the response has arrived. */
   readonly begun: Promise<unknown>
   readonly reply: Promise<Reply>
@@ -37,7 +37,7 @@ function headersFor({ method, headers, body }: Sending): Record<string, string> 
 }
 
 /** Opens a connection of its own unless there is an agent, and leaves it to the caller to end the request. */
-export function begin(port: number, path: string, sending: Sending): Exchange & { request: ClientRequest } {
+export function begin(port: number, path: string, sending: Sending): InFlight & { request: ClientRequest } {
   // Without keep-alive, a server would close the socket itself, which hides a scope that waits for that.
   const headers = { connection: 'keep-alive', ...headersFor(sending) }
   const outgoing = request({
@@ -55,14 +55,14 @@ export function begin(port: number, path: string, sending: Sending): Exchange & 
   return { request: outgoing, begun, reply, leave: () => outgoing.destroy() }
 }
 
-export function sendHttp1(port: number, path: string, sending: Sending = {}): Exchange {
+export function sendHttp1(port: number, path: string, sending: Sending = {}): InFlight {
   const exchange = begin(port, path, sending)
   exchange.request.end(sending.body)
   return exchange
 }
 
 /** Leaving resets the stream with CANCEL, and keeps the session until the stream has closed. */
-export function sendHttp2(port: number, path: string, sending: Sending = {}): Exchange & { drop(): void } {
+export function sendHttp2(port: number, path: string, sending: Sending = {}): InFlight & { drop(): void } {
   const session = connect(`http://${HOST}:${port}`).on('error', () => {})
   const head = { ':path': path, ':method': sending.method ?? 'GET', ...headersFor(sending) }
   const stream = session.request(head, { endStream: false })

@@ -23,7 +23,11 @@ export interface DriverTraits {
   readonly name: string
   /** The framework's other ways to respond, such as `'redirect'` or `'hijack'`. See `Answer.via`. */
   readonly ways?: readonly string[]
-  /** From the start of a test's name, such as `'R20 HTTP/2'`, to a reason that lies in the framework. */
+  /** Whether a handler may return nothing, and respond later from a callback. */
+  readonly callbacks?: boolean
+  /** Whether the app never sees Node's request and response. */
+  readonly webOnly?: boolean
+  /** From the start of a test's name, such as `'HTTP/2'`, to a reason that lies in the framework. */
   readonly skip?: Readonly<Record<string, string>>
 }
 
@@ -79,6 +83,10 @@ export interface Step {
   readonly deps?: readonly Dependency[]
   /** A middleware gives `undefined` to go on. Either may throw or reject. */
   run(call: Call, ...services: never[]): Answer | undefined | Promise<Answer | undefined>
+  /** Return nothing, and respond or go on from a callback, where the framework allows that. */
+  readonly callback?: boolean
+  /** Goes around the finished function, as a tracer or a timeout does. */
+  around?(fn: AnyFunction): AnyFunction
   /** Stands in for `inject(deps, fn)`, to make a class handler or to leave the transform out. */
   wrap?(fn: (...args: unknown[]) => unknown): (...args: never) => unknown
 }
@@ -88,7 +96,11 @@ export interface Call {
   /** The path and the query, or the whole URL. */
   readonly url: string
   readonly body?: unknown
+  /** The framework's own arguments. `bind` adds them. */
+  readonly args?: readonly unknown[]
 }
+
+export type AnyFunction = (...args: unknown[]) => unknown
 
 export interface Answer {
   readonly status: number
@@ -99,4 +111,6 @@ export interface Answer {
   readonly via?: string | undefined
   /** Send nothing, and pass this on without throwing, as `next(error)` does. Throw it if there is no such way. */
   readonly error?: Error
+  /** What the function goes on to do once it has responded, or has made the response that it will return. */
+  afterwards?(): Promise<void>
 }

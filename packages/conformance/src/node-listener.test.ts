@@ -4,9 +4,9 @@ import { createContainer, factory, inject, token } from '@wireup/core'
 import { NodeResponse, wireupListener } from '@wireup/core/adapter'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { drivers } from './fixtures/node-listener-driver.ts'
-import { conformance } from './index.ts'
+import { conformance, wrapped } from './index.ts'
 
-for (const driver of drivers) conformance(driver)
+for (const driver of [...drivers, ...drivers.map(wrapped)]) conformance(driver)
 
 describe('a listener with no error handling of its own', () => {
   const Transaction = token('Transaction')

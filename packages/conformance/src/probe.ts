@@ -1,4 +1,4 @@
-import { type Exchange, type Sending, sendHttp1, sendHttp2 } from './client.ts'
+import { type InFlight, type Sending, sendHttp1, sendHttp2 } from './client.ts'
 import type { Server } from './driver.ts'
 
 /** Well below the grace period, so that a scope which waits that out fails its test. */
@@ -17,7 +17,7 @@ export class Probe {
   }
 
   /** Sends `'GET /path?query'` under an id of its own, or the one given. A POST has a JSON body by default. */
-  send(line: string, sending: Sending = {}, log: Log = this.log()): Exchange & Log {
+  send(line: string, sending: Sending = {}, log: Log = this.log()): InFlight & Log {
     const [method, path = ''] = line.split(' ')
     const body = method === 'POST' ? '{}' : undefined
     return { ...log, ...this.#send(this.port, log.path(path), { method, body, ...sending }) }

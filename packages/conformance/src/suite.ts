@@ -6,16 +6,22 @@ import { aborts } from './scenarios/aborts.ts'
 import { chaos } from './scenarios/chaos.ts'
 import { commits } from './scenarios/commits.ts'
 import type { Context, Serve } from './scenarios/context.ts'
+import { differential } from './scenarios/differential.ts'
 import { failures } from './scenarios/failures.ts'
+import { guards } from './scenarios/guards.ts'
 import { lifecycle } from './scenarios/lifecycle.ts'
+import { neighbours } from './scenarios/neighbours.ts'
 import { scopes } from './scenarios/scopes.ts'
+import { timing } from './scenarios/timing.ts'
 import { transports } from './scenarios/transports.ts'
 
 /** Declares the whole suite for one driver. */
 export function conformance(driver: Driver | RemoteDriver): void {
   describe(`conformance of ${driver.name}`, () => {
     const names: string[] = []
-    const skips = Object.entries(driver.skip ?? {})
+    const skips = Object.entries(driver.skip ?? {}).map(
+      ([start, reason]) => [start.replace(/^(R\d+|rule \d+:) /, ''), reason] as const,
+    )
     const declare = (name: string, run: () => Promise<void>): void => {
       names.push(name)
       const [, reason] = skips.find(([start]) => startsWith(name, start)) ?? []
@@ -46,7 +52,19 @@ export function conformance(driver: Driver | RemoteDriver): void {
         if ('serve' in driver) declare(name, () => run(closedAfterTest(driver), driver))
       },
     }
-    for (const scenarios of [scopes, aborts, failures, commits, transports, lifecycle, chaos])
+    for (const scenarios of [
+      scopes,
+      aborts,
+      failures,
+      commits,
+      guards,
+      timing,
+      transports,
+      neighbours,
+      lifecycle,
+      differential,
+      chaos,
+    ])
       scenarios(context)
 
     for (const [start, reason] of skips) {
@@ -57,7 +75,7 @@ export function conformance(driver: Driver | RemoteDriver): void {
   })
 }
 
-/** By whole words, so that `R2` doesn't match `R20`. */
+/** By whole words. */
 function startsWith(name: string, start: string): boolean {
   return name.startsWith(start) && !/\w/.test(name.charAt(start.length))
 }

@@ -1,4 +1,4 @@
-import { conformance } from '@wireup/conformance'
+import { conformance, wrapped } from '@wireup/conformance'
 import { drivers } from './fixtures/driver.ts'
 
-for (const driver of drivers) conformance(driver)
+for (const driver of [...drivers, ...drivers.map(wrapped)]) conformance(driver)

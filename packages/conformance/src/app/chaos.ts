@@ -1,9 +1,22 @@
-import { factory, HttpRequest, type Injectables, Scope, type Token, token } from '@wireup/core'
+import { factory, HttpRequest, type Injectables, injected, Scope, type Token, token } from '@wireup/core'
 import type { Answer, Call, Route } from '../driver.ts'
 import { Journal, pause, queryOf } from './journal.ts'
-import { get, getAndPost, json, step } from './steps.ts'
+import { get, getAndPost, hidden, json, step, timed, withCallback } from './steps.ts'
 
-export const ACTIONS = ['answer', 'throw', 'pass', 'stream', 'break', 'stall', 'background'] as const
+/** To `regret` is to respond and then throw. To `overrun` is to work on after a timeout has answered, and then throw. */
+export const ACTIONS = [
+  'answer',
+  'throw',
+  'pass',
+  'stream',
+  'break',
+  'stall',
+  'background',
+  'regret',
+  'overrun',
+] as const
+/** How a request's functions are put together. */
+export const ROUTES = ['direct', 'guarded', 'callbacks', 'wrapped', 'timed', 'transaction'] as const
 export const PACES = ['now', 'microtask', 'timer'] as const
 
 /** What one request of a chaos run does. It travels in the query. */
@@ -17,9 +30,9 @@ export interface Plan {
 }
 
 /** Counts the resources of all requests. */
-export class Tally {
+class Tally {
   opened: number = 0
-  closed: number = 0
+  readonly open: Set<Audited> = new Set()
 }
 
 function dawdle(pace: Plan['working']): Promise<void> | undefined {
@@ -43,6 +56,7 @@ class Audited {
     this.#tally = tally
     this.#base = base
     tally.opened++
+    tally.open.add(this)
     if (!base) return
     base.#dependents++
     if (!base.#open) this.#complain('was opened on a closed dependency')
@@ -62,7 +76,7 @@ class Audited {
     this.#open = false
     await dawdle(this.plan.closing)
     if (this.#base) this.#base.#dependents--
-    this.#tally.closed++
+    this.#tally.open.delete(this)
   }
 }
 
@@ -133,8 +147,11 @@ async function act(_: Call, scope: Scope, session: Audited): Promise<Answer> {
     await new Promise((resolve) => scope.signal.addEventListener('abort', resolve))
     clearTimeout(timer)
   }
+  if (action === 'overrun') await pause(4)
   await resource.use()
-  if (action === 'throw') throw new Error('boom')
+  if (action === 'regret')
+    return { status: 200, body: 'done', afterwards: () => Promise.reject(new Error('boom')) }
+  if (action === 'throw' || action === 'overrun') throw new Error('boom')
   if (action === 'pass') return { status: 500, error: new Error('boom') }
   if (action === 'background') scope.waitUntil(pause(1).then(() => session.use()))
   return { status: 200, body: action === 'stream' || action === 'break' ? chunks(scope, session) : 'done' }
@@ -143,14 +160,29 @@ async function act(_: Call, scope: Scope, session: Audited): Promise<Answer> {
 const handler = step([Scope, Session], act)
 const guard = step([Link], (_, link) => link.use().then(() => undefined))
 
+/** Only a handler that overruns is ever timed out, so that the others have one right answer on any machine. */
+function expiry(): Promise<void> {
+  return queryOf(injected(HttpRequest).url).get('action') === 'overrun' ? pause(1) : new Promise(() => {})
+}
+
 export const chaosRoutes: Route[] = [
   ...getAndPost('/chaos/direct', handler),
   ...getAndPost('/chaos/guarded', handler, { middleware: [guard] }),
+  ...getAndPost('/chaos/callbacks', withCallback(handler), { middleware: [withCallback(guard)] }),
+  ...getAndPost('/chaos/wrapped', hidden(handler), { middleware: [hidden(withCallback(guard))] }),
+  ...getAndPost('/chaos/timed', timed(handler, expiry)),
+  ...getAndPost(
+    '/chaos/transaction',
+    step([Scope, Session, Ledger], (call, scope, session) => act(call, scope, session)),
+    {
+      middleware: [step([Ledger], (_, ledger) => ledger.use().then(() => undefined))],
+    },
+  ),
   get(
     '/chaos/tally',
     step([Tally], async (_, tally) => {
-      for (let tries = 0; tries < 2000 && tally.closed < tally.opened; tries++) await pause(5)
-      return json(tally)
+      for (let tries = 0; tries < 2000 && tally.open.size > 0; tries++) await pause(5)
+      return json({ opened: tally.opened, open: [...tally.open].map(({ plan }) => plan) })
     }),
   ),
 ]

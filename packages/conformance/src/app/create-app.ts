@@ -1,5 +1,5 @@
 import { createContainer, type Injectables, instance } from '@wireup/core'
-import type { App, AppSettings } from '../driver.ts'
+import type { App, AppSettings, Route } from '../driver.ts'
 import { chaosRoutes, chaosServices } from './chaos.ts'
 import { Journal, label, queryOf } from './journal.ts'
 import { early, routes } from './routes.ts'
@@ -31,4 +31,8 @@ export function createApp(settings: AppSettings = {}, more: Injectables = []): A
       )
     },
   }
+}
+
+export function withRoutes<T extends App>(app: T, ...routes: Route[]): T {
+  return { ...app, routes: [...app.routes, ...routes] }
 }

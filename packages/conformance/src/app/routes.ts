@@ -1,19 +1,23 @@
-import { currentScope, HttpRequest, injected, Scope } from '@wireup/core'
+import { currentScope, HttpRequest, inject, injected, Scope } from '@wireup/core'
 import type { Answer, Call, Route, Step } from '../driver.ts'
 import { type Journal, label, pause, queryOf } from './journal.ts'
 import {
   Broken,
   Connection,
+  CurrentUser,
   Database,
+  LateOutbox,
   Outbox,
   Pool,
   PooledConnection,
+  PooledTransaction,
   Repository,
   SlowConnection,
   Trace,
   Transaction,
+  UnitOfWork,
 } from './services.ts'
-import { get, getAndPost, json, post, step } from './steps.ts'
+import { get, getAndPost, json, post, step, timed, withCallback } from './steps.ts'
 
 const OK = json('ok')
 const SUCCESS_HEADERS = { location: '/rows', 'set-cookie': 'session=1' }
@@ -195,6 +199,90 @@ const writes: Route[] = [
   ),
 ]
 
+/** Looks something up, and then does as `?guard=` says. */
+async function decide({ url }: Call, { trace }: Connection): Promise<Answer | undefined> {
+  await pause(1)
+  trace.note('decided')
+  const verdict = queryOf(url).get('guard')
+  if (verdict === 'errs') return { status: 500, error: new Error('refused') }
+  return verdict === 'refuses' ? json('who are you?', 401) : undefined
+}
+
+const secret = step([Trace], (_, trace) => {
+  trace.note('handler ran')
+  return json('secret')
+})
+
+const guarded: Route[] = [
+  get('/secret/promise', secret, { middleware: [step([Connection], decide)] }),
+  get('/secret/callback', secret, { middleware: [withCallback(step([Connection], decide))] }),
+  get('/secret/plain', secret, {
+    middleware: [
+      withCallback(
+        step([], (call) =>
+          currentScope()
+            .getAsync(Connection)
+            .then((connection) => decide(call, connection)),
+        ),
+      ),
+    ],
+  }),
+  get('/callback', withCallback(step([Connection], waitThenUse))),
+]
+
+/** Responds, and then throws after `?awaits=` promises that have settled. */
+function respondThenThrow(call: Call, transaction: Transaction): Answer {
+  const awaits = Number(queryOf(call.url).get('awaits'))
+  const afterwards = async (): Promise<void> => {
+    for (let count = 0; count < awaits; count++) await null
+    throw new Error('boom')
+  }
+  return { ...write(call, transaction), afterwards }
+}
+
+/** A query builder, which does its work each time that it is awaited. */
+function lazily(step: Step): Step {
+  const wrap: Step['wrap'] = (fn) =>
+    Object.defineProperty(
+      (...args: unknown[]) => ({
+        // biome-ignore lint/suspicious/noThenProperty: it stands for a library's promise
+        then: (resolve: () => void, reject: () => void) => Promise.resolve(fn(...args)).then(resolve, reject),
+      }),
+      'length',
+      { value: fn.length },
+    )
+  return { ...step, wrap: (fn) => inject(step.deps ?? [], wrap(fn) as typeof fn) }
+}
+
+const timing: Route[] = [
+  post('/rows/then-throw', step([Transaction], respondThenThrow)),
+  post(
+    '/rows/timed',
+    timed(
+      step([Transaction], async (_, { trace, insert }) => {
+        await trace.waitAt('working', 2)
+        insert()
+        throw new Error('too late to answer')
+      }),
+      () => injected(Trace).waitAt('timer set'),
+    ),
+  ),
+  post('/rows/late-outbox', step([LateOutbox], write)),
+  ...getAndPost(
+    '/rows/unit-of-work',
+    step([UnitOfWork], () => OK),
+  ),
+  post(
+    '/rows/pooled',
+    step([CurrentUser, PooledTransaction], () => OK),
+  ),
+  post(
+    '/rows/pooled/first',
+    step([PooledTransaction, CurrentUser], () => OK),
+  ),
+  get('/wait/thenable', lazily(step([Connection], waitThenUse))),
+]
+
 /** The tests reach the journal over HTTP, so that the app can run in another process. */
 function control(journal: Journal): Route {
   const handler = step([], async ({ url }) => {
@@ -207,5 +295,13 @@ function control(journal: Journal): Route {
 }
 
 export function routes(journal: Journal): Route[] {
-  return [control(journal), ...scopes(journal), ...aborts(journal), ...failures, ...writes]
+  return [
+    control(journal),
+    ...scopes(journal),
+    ...aborts(journal),
+    ...failures,
+    ...writes,
+    ...guarded,
+    ...timing,
+  ]
 }

@@ -1,4 +1,4 @@
-import { factory, HttpRequest, type Injectables, Scope, type Token, token } from '@wireup/core'
+import { factory, HttpRequest, type Injectables, injected, Scope, type Token, token } from '@wireup/core'
 import { Journal, label, pause, queryOf } from './journal.ts'
 
 /** One request's line to the journal. Every other scoped service depends on it, so it closes last. */
@@ -59,6 +59,29 @@ export interface Transaction {
 export const Transaction: Token<Transaction> = token('Transaction')
 /** Not `before-response` itself, but depends on `Transaction`. */
 export const Outbox: Token<Transaction> = token('Outbox')
+
+/** The same, but it asks for the transaction only after an `await`. */
+export const LateOutbox: Token<Transaction> = token('LateOutbox')
+/** Checks a token, and then borrows from the pool for one query. */
+export const CurrentUser: Token<string> = token('CurrentUser')
+/** Closes before the response, and keeps one of the pool's connections until then. */
+export const PooledTransaction: Token<unknown> = token('PooledTransaction')
+
+/** Takes the transaction in its constructor, and only for a POST. It writes when it closes. */
+export class UnitOfWork {
+  readonly #transaction: Transaction | undefined
+
+  constructor({ method }: HttpRequest) {
+    if (method === 'POST') this.#transaction = injected(ReadyTransaction)
+  }
+
+  [Symbol.dispose](): void {
+    this.#transaction?.insert()
+  }
+}
+
+/** A transaction that needs no waiting for, neither to open nor to commit. */
+export const ReadyTransaction: Token<Transaction> = token('ReadyTransaction')
 
 function* trace(journal: Journal, request: HttpRequest, scope: Scope): Generator<Trace> {
   const trace = new Trace(journal, request.url)
@@ -130,6 +153,38 @@ async function* transaction({ trace }: Connection, database: Database): AsyncGen
   trace.note('committed')
 }
 
+function* readyTransaction(trace: Trace): Generator<Transaction> {
+  try {
+    yield { trace, insert: () => trace.note('inserted') }
+  } catch (error) {
+    trace.note(`rolled back: ${label(error)}`)
+    throw error
+  }
+  trace.note('committed')
+}
+
+async function* lateOutbox(scope: Scope): AsyncGenerator<Transaction> {
+  await pause()
+  const transaction = await scope.getAsync(Transaction)
+  yield* lend('outbox', transaction.trace, () => transaction)
+}
+
+async function currentUser(pool: Pool): Promise<string> {
+  await pause(5)
+  await pool.acquire()
+  pool.free++
+  return 'Ada'
+}
+
+async function* pooledTransaction(pool: Pool): AsyncGenerator<unknown> {
+  await pool.acquire()
+  try {
+    yield {}
+  } finally {
+    pool.free++
+  }
+}
+
 function* database(journal: Journal): Generator<Database> {
   journal.note('singletons', 'database opened')
   try {
@@ -155,6 +210,11 @@ export const services: Injectables = [
   factory(repository, { as: Repository, deps: [Connection], lifetime }),
   factory(broken, { as: Broken, deps: [Connection], lifetime }),
   factory(transaction, { as: Transaction, deps: [Connection, Database], lifetime, close: 'before-response' }),
+  factory(readyTransaction, { as: ReadyTransaction, deps: [Trace], lifetime, close: 'before-response' }),
+  factory(pooledTransaction, { as: PooledTransaction, deps: [Pool], lifetime, close: 'before-response' }),
+  factory(currentUser, { as: CurrentUser, deps: [Pool], lifetime }),
+  factory(lateOutbox, { as: LateOutbox, deps: [Scope], lifetime }),
+  factory(UnitOfWork, { deps: [HttpRequest], lifetime }),
   factory((tx: Transaction) => lend('outbox', tx.trace, () => tx), {
     as: Outbox,
     deps: [Transaction],

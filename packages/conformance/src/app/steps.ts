@@ -1,5 +1,5 @@
 import type { Dependency, ResolvedAll } from '@wireup/core'
-import type { Answer, Call, Route, Step } from '../driver.ts'
+import type { Answer, AnyFunction, Call, Route, Step } from '../driver.ts'
 
 type Outcome = ReturnType<Step['run']>
 
@@ -8,6 +8,31 @@ export function step<const Deps extends readonly Dependency[]>(
   run: (call: Call, ...services: ResolvedAll<Deps>) => Outcome,
 ): Step {
   return { deps, run: run as Step['run'] }
+}
+
+/** The step in callback style. */
+export function withCallback(step: Step): Step {
+  return { ...step, callback: true }
+}
+
+/** The step inside a function that hides its name, its length and its kind. */
+export function hidden(step: Step): Step {
+  return {
+    ...step,
+    around(fn) {
+      const inner = step.around?.(fn) ?? fn
+      return (...args) => inner(...args)
+    },
+  }
+}
+
+/** The step under a timeout, which fails the request when `expired` settles and leaves the step at work. */
+export function timed(step: Step, expired: () => Promise<unknown>): Step {
+  const around =
+    (fn: AnyFunction): AnyFunction =>
+    (...args) =>
+      Promise.race([fn(...args), expired().then(() => Promise.reject(new Error('timed out')))])
+  return { ...step, around }
 }
 
 export function get(path: string, handler: Step, rest?: Partial<Route>): Route {

@@ -53,7 +53,7 @@ async function isFlat(driver: Driver): Promise<boolean> {
   let resources = 0
   try {
     for (let batch = 1; batch <= batches; batch++) {
-      resources = (await runChaos(new Probe(server), BATCH, seed * batches + batch)).closed
+      resources = await runChaos(new Probe(server), BATCH, seed * batches + batch)
       if (Math.floor((batch * 5) / batches) > heaps.length) heaps.push(heap())
     }
   } finally {

@@ -1,7 +1,7 @@
 import { deepStrictEqual, ok, strictEqual } from 'node:assert'
 import { Agent } from 'node:http'
 import * as fc from 'fast-check'
-import { ACTIONS, PACES, type Plan, type Tally } from '../app/chaos.ts'
+import { ACTIONS, PACES, type Plan, ROUTES } from '../app/chaos.ts'
 import { pause } from '../app/journal.ts'
 import { begin, type Reply } from '../client.ts'
 import type { Probe } from '../probe.ts'
@@ -16,7 +16,7 @@ const trips = fc.record({
   working: pace,
   closing: pace,
   method: fc.constantFrom('GET', 'POST'),
-  route: fc.constantFrom('direct', 'guarded'),
+  route: fc.constantFrom(...ROUTES),
   leave: fc.oneof(
     { arbitrary: fc.constant('never'), weight: 3 },
     { arbitrary: fc.constantFrom('once sent', 'mid-body', 'mid-handler', 'at the first byte'), weight: 2 },
@@ -33,13 +33,15 @@ const UNEXPECTED =
 
 /**
  * Sends requests that succeed, throw, stream, stall or are abandoned, as the seed decides. It throws unless
- * each resource was closed once, in order and not while in use, and each 2xx stands for a committed write.
+ * each resource was closed once, in order and not while in use, each 2xx stands for a committed write, and
+ * no request that failed has committed. Gives the number of resources that the app has opened so far.
  */
-export async function runChaos(app: Probe, count: number, seed: number): Promise<Tally> {
+export async function runChaos(app: Probe, count: number, seed: number): Promise<number> {
   const sample = await fc.sample(trips, { numRuns: count, seed })
-  const queue: Trip[] = sample.map((trip, index) => ({ ...trip, serial: `${seed}.${index}` }))
+  const queue: Trip[] = sample.map((trip, index) => possible({ ...trip, serial: `${seed}.${index}` }))
   const agent = new Agent({ keepAlive: true })
   const acknowledged: string[] = []
+  const mustFail = queue.filter(fails).map(({ serial }) => serial)
   const client = async (): Promise<void> => {
     for (let trip = queue.pop(); trip; trip = queue.pop()) {
       // A server may close the connection of a broken stream after answering, under the next request.
@@ -49,22 +51,41 @@ export async function runChaos(app: Probe, count: number, seed: number): Promise
   }
   await Promise.all(Array.from({ length: CLIENTS }, client)).finally(() => agent.destroy())
 
-  const tally: Tally = JSON.parse((await app.send('GET /chaos/tally').reply).text)
+  const tally: { opened: number; open: Plan[] } = JSON.parse((await app.send('GET /chaos/tally').reply).text)
   const take = (id: string): Promise<string[]> => app.log(id).take()
   deepStrictEqual(await take('violations'), [], `resources were misused with seed ${seed}`)
   ok(tally.opened > 0, 'no resource was opened')
-  strictEqual(tally.closed, tally.opened, `resources were left open with seed ${seed}`)
+  deepStrictEqual(tally.open, [], `resources were left open with seed ${seed}`)
   const committed = new Set(await take('commits'))
   deepStrictEqual(
     acknowledged.filter((serial) => !committed.has(serial)),
     [],
+    `a 200 was not committed with seed ${seed}`,
+  )
+  deepStrictEqual(
+    mustFail.filter((serial) => committed.has(serial)),
+    [],
+    `a failure was committed with seed ${seed}`,
   )
   const errors = [...(await take('errors of chaos')), ...(await take('reports'))]
   deepStrictEqual(
     errors.filter((error) => UNEXPECTED.test(error)),
     [],
   )
-  return tally
+  return tally.opened
+}
+
+function possible(trip: Trip): Trip {
+  // A callback has nobody to throw at once it has responded.
+  if (trip.route === 'callbacks' && trip.action === 'regret') return { ...trip, action: 'throw' }
+  if (trip.route === 'callbacks' && trip.action === 'break') return { ...trip, action: 'stream' }
+  if (trip.route === 'transaction' && trip.write === 'none') return { ...trip, write: 'commits' }
+  // Without a transaction nothing holds the response back, so the framework decides what the client gets.
+  return trip.action === 'regret' && trip.write === 'none' ? { ...trip, write: 'commits' } : trip
+}
+
+function fails({ action, write }: Trip): boolean {
+  return ['throw', 'pass', 'regret', 'overrun'].includes(action) || write === 'fails'
 }
 
 /** Gives the status, if the client saw one. */
@@ -97,7 +118,6 @@ async function travel(port: number, agent: Agent | undefined, trip: Trip): Promi
 }
 
 function check(trip: Trip, { status, text }: Reply): void {
-  const fails = trip.action === 'throw' || trip.action === 'pass' || trip.write === 'fails'
-  strictEqual(status, fails ? 500 : 200, `${status} ${text} for ${JSON.stringify(trip)}`)
-  if (!fails) strictEqual(text, trip.action === 'stream' ? 'chunk\n'.repeat(3) : 'done')
+  strictEqual(status, fails(trip) ? 500 : 200, `${status} ${text} for ${JSON.stringify(trip)}`)
+  if (!fails(trip)) strictEqual(text, trip.action === 'stream' ? 'chunk\n'.repeat(3) : 'done')
 }

@@ -1,4 +1,4 @@
-import { conformance } from '../suite.ts'
+import { conformance, wrapped } from '../index.ts'
 import { drivers } from './fixtures/driver.ts'
 
-for (const driver of drivers) conformance(driver)
+for (const driver of [...drivers, ...drivers.map(wrapped)]) conformance(driver)

@@ -1,12 +1,12 @@
 import { expect } from 'vitest'
-import { begin, type Exchange } from '../client.ts'
+import { begin, type InFlight } from '../client.ts'
 import type { Log } from '../probe.ts'
 import type { Context } from './context.ts'
 
 export const ABORTED: string[] = ['connection closed: REQUEST_ABORTED', 'scope closed: REQUEST_ABORTED']
 
 /** Leaves once the request is at `place`, and lets it go on once the server knows. Gives the events after that. */
-export async function leaveAt(place: string, request: Exchange & Log, sign = 'aborted'): Promise<string[]> {
+export async function leaveAt(place: string, request: InFlight & Log, sign = 'aborted'): Promise<string[]> {
   await request.until(place)
   request.leave()
   await request.until(sign)
@@ -18,7 +18,7 @@ export async function leaveAt(place: string, request: Exchange & Log, sign = 'ab
 /** A client may leave at any point, and a body may be streamed. */
 export function aborts({ it }: Context): void {
   for (const method of ['GET', 'POST']) {
-    it(`R2 a pool of 2 is whole again after 50 clients leave a ${method}`, async (app) => {
+    it(`a pool of 2 is whole again after 50 clients leave a ${method}`, async (app) => {
       const log = app.log()
       const requests = Array.from({ length: 50 }, () => app.send(`${method} /pooled`, {}, log))
       await log.until('queued', 50)
@@ -33,17 +33,17 @@ export function aborts({ it }: Context): void {
       expect((await app.send(`${method} /pooled`, {}, log).reply).status).toBe(200)
     })
 
-    it(`R3 when the client leaves a ${method}, the connection closes after the handler ends`, async (app) => {
+    it(`when the client leaves a ${method}, the connection closes after the handler ends`, async (app) => {
       expect(await leaveAt('working', app.send(`${method} /wait`))).toEqual(['connection used', ...ABORTED])
     })
   }
 
-  it('R3 a handler that injects nothing keeps its scope after the client has left', async (app) => {
+  it('a handler that injects nothing keeps its scope after the client has left', async (app) => {
     const events = await leaveAt('working', app.send('GET /wait/plain'), 'left')
     expect(events).toEqual(['connection opened', 'connection used', ...ABORTED])
   })
 
-  it('R3 a client that leaves during a middleware causes no error in what runs next', async (app) => {
+  it('a client that leaves during a middleware causes no error in what runs next', async (app) => {
     const request = app.send('GET /wait/middleware')
     const events = await leaveAt('working', request, 'left')
     // Whether the handler still runs is up to the framework.
@@ -52,14 +52,14 @@ export function aborts({ it }: Context): void {
     expect(await request.errors()).toEqual([])
   })
 
-  it('R3 a factory that is in flight when the client leaves is waited for, and closed', async (app) => {
+  it('a factory that is in flight when the client leaves is waited for, and closed', async (app) => {
     expect(await leaveAt('connecting', app.send('GET /wait/factory'))).toEqual([
       'connection opened',
       ...ABORTED,
     ])
   })
 
-  it('R4 a client that leaves halfway through its body fails the request at once', async (app) => {
+  it('a client that leaves halfway through its body fails the request at once', async (app) => {
     const log = app.log()
     const { request } = begin(app.port, log.path('/identity?early'), { method: 'POST', body: 'later' })
     request.write('{"title"')
@@ -73,7 +73,7 @@ export function aborts({ it }: Context): void {
     ])
   })
 
-  it('R5 a stream keeps its resource until the last chunk', async (app) => {
+  it('a stream keeps its resource until the last chunk', async (app) => {
     const request = app.send('GET /stream')
     await request.begun
     await request.until('streaming')
@@ -87,14 +87,14 @@ export function aborts({ it }: Context): void {
     ])
   })
 
-  it('R5 an endless stream gives its resource back when the client leaves', async (app) => {
+  it('an endless stream gives its resource back when the client leaves', async (app) => {
     const request = app.send('GET /stream?end=never')
     await request.begun
     request.leave()
     expect(await request.closed()).toEqual(['connection opened', 'connection used', 'aborted', ...ABORTED])
   })
 
-  it('R6 a stream that fails after its headers closes once, as a failure', async (app) => {
+  it('a stream that fails after its headers closes once, as a failure', async (app) => {
     const request = app.send('GET /stream?end=error')
     await request.begun
     await request.go()
@@ -106,7 +106,7 @@ export function aborts({ it }: Context): void {
   })
 
   it(
-    'R16 a handler that never settles is closed when the grace period ends, and reported',
+    'a handler that never settles is closed when the grace period ends, and reported',
     async (app) => {
       const request = app.send('GET /wait')
       await request.until('working')
@@ -119,7 +119,7 @@ export function aborts({ it }: Context): void {
   )
 
   it(
-    'R16 the grace period also bounds waitUntil, and starts only when the response is over',
+    'the grace period also bounds waitUntil, and starts only when the response is over',
     async (app) => {
       const slow = app.send('GET /wait')
       await slow.until('working')

@@ -1,14 +1,14 @@
 import { expect } from 'vitest'
-import type { Exchange } from '../client.ts'
+import type { InFlight } from '../client.ts'
 import type { Log, Probe } from '../probe.ts'
 import { ABORTED, leaveAt } from './aborts.ts'
 import type { Context } from './context.ts'
 
-async function hasRow(app: Probe, { id }: Log): Promise<boolean> {
+export async function hasRow(app: Probe, { id }: Log): Promise<boolean> {
   return JSON.parse((await app.send(`GET /rows?row=${id}`).reply).text)
 }
 
-export async function expectWithheld(app: Probe, request: Exchange & Log): Promise<void> {
+export async function expectWithheld(app: Probe, request: InFlight & Log): Promise<void> {
   const { status, headers, text } = await request.reply
   expect(status).toBe(500)
   expect(headers).not.toHaveProperty('location')
@@ -31,7 +31,7 @@ export function commits({ it, driver }: Context): void {
     ),
   }
   for (const [kind, path] of Object.entries(writes)) {
-    it(`R8 with ${kind}, no byte is sent until a slow commit is done`, async (app) => {
+    it(`with ${kind}, no byte is sent until a slow commit is done`, async (app) => {
       const request = app.send(`POST ${path}commit=slow`)
       await request.until('committing')
       const early = await Promise.race([request.begun.then(() => 'sent'), hasRow(app, request)])
@@ -45,16 +45,16 @@ export function commits({ it, driver }: Context): void {
       expect((await request.closed()).slice(-2)).toEqual(['connection closed', 'scope closed'])
     })
 
-    it(`R9 with ${kind}, a failed commit is a 500 without the success headers`, (app) =>
+    it(`with ${kind}, a failed commit is a 500 without the success headers`, (app) =>
       expectWithheld(app, app.send(`POST ${path}commit=fails`)))
   }
 
   for (const status of [200, 409]) {
-    it(`R9 an error handler cannot turn a failed commit into a ${status}`, (app) =>
+    it(`an error handler cannot turn a failed commit into a ${status}`, (app) =>
       expectWithheld(app, app.send(`POST /rows?commit=fails&recover=${status}`)))
   }
 
-  it('rule 4: what depends on the transaction closes before it, and what it depends on after', async (app) => {
+  it('what depends on the transaction closes before it, and what it depends on after', async (app) => {
     const request = app.send('POST /rows/outbox')
     expect(await request.reply).toMatchObject({
       status: 201,
@@ -75,7 +75,7 @@ export function commits({ it, driver }: Context): void {
     { title: 'a 503 without an error', query: 'by=status&status=503', status: 503, error: 'REQUEST_FAILED' },
   ]
   for (const { title, query, status, error } of rollbacks) {
-    it(`rule 4: ${title} rolls back, and keeps its status`, async (app) => {
+    it(`${title} rolls back, and keeps its status`, async (app) => {
       const request = app.send(`POST /rows/fail?${query}`)
       expect((await request.reply).status).toBe(status)
       expect((await request.closed()).slice(1)).toEqual([
@@ -86,7 +86,7 @@ export function commits({ it, driver }: Context): void {
     })
   }
 
-  it('rule 4: an error handler cannot answer 200 for a write that was rolled back', async (app) => {
+  it('an error handler cannot answer 200 for a write that was rolled back', async (app) => {
     const request = app.send('POST /rows/fail?by=throw&recover=200')
     expect((await request.reply).status).toBe(500)
     expect(await request.closed()).toContain('rolled back: boom')
@@ -95,12 +95,12 @@ export function commits({ it, driver }: Context): void {
     expect([['boom'], ['boom', 'COMMIT_FAILED']]).toContainEqual(errors)
   })
 
-  it('rule 4: a write whose client has left is rolled back, after the handler ends', async (app) => {
+  it('a write whose client has left is rolled back, after the handler ends', async (app) => {
     const events = await leaveAt('working', app.send('POST /rows/wait'))
     expect(events).toEqual(['inserted', 'rolled back: REQUEST_ABORTED', ...ABORTED])
   })
 
-  it('rule 4: a commit that has begun keeps its connection when the client leaves', async (app) => {
+  it('a commit that has begun keeps its connection when the client leaves', async (app) => {
     expect(await leaveAt('committing', app.send('POST /rows?commit=slow'))).toEqual(['committed', ...ABORTED])
   })
 }

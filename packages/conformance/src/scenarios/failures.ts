@@ -12,7 +12,7 @@ const WAYS_TO_FAIL = { throws: 'throw', rejects: 'reject', 'passes an error on':
 export function failures({ it }: Context): void {
   for (const [place, path] of Object.entries(PLACES)) {
     for (const [fails, by] of Object.entries(WAYS_TO_FAIL)) {
-      it(`R7 when ${place} ${fails} and the answer is a 404, the generator sees that error`, async (app) => {
+      it(`when ${place} ${fails} and the answer is a 404, the generator sees that error`, async (app) => {
         const request = app.send(`GET ${path}by=${by}&recover=404`)
         expect((await request.reply).status).toBe(404)
         expect((await request.closed()).slice(-2)).toEqual(['connection closed: boom', 'scope closed: boom'])
@@ -26,7 +26,7 @@ export function failures({ it }: Context): void {
     500: ': REQUEST_FAILED',
     503: ': REQUEST_FAILED',
   })) {
-    it(`rule 3: a ${status} without an error is a ${ending ? 'failure' : 'success'}`, async (app) => {
+    it(`a ${status} without an error is a ${ending ? 'failure' : 'success'}`, async (app) => {
       const request = app.send(`GET /fail?by=status&status=${status}`)
       expect((await request.reply).status).toBe(Number(status))
       expect((await request.closed()).slice(1)).toEqual([
@@ -36,7 +36,7 @@ export function failures({ it }: Context): void {
     })
   }
 
-  it('R11 a factory that throws gives a 500, and what was already open is closed', async (app) => {
+  it('a factory that throws gives a 500, and what was already open is closed', async (app) => {
     const request = app.send('GET /broken')
     expect((await request.reply).status).toBe(500)
     expect(await request.closed()).toEqual([
@@ -49,7 +49,7 @@ export function failures({ it }: Context): void {
     expect(await request.errors()).toEqual(['factory failed'])
   })
 
-  it('R12 a cleanup that throws after the response is reported once, and the others run', async (app) => {
+  it('a cleanup that throws after the response is reported once, and the others run', async (app) => {
     const request = app.send('GET /ok?cleanup=throws')
     expect((await request.reply).status).toBe(200)
     expect((await request.closed()).slice(-2)).toEqual(['connection closed', 'scope closed'])

@@ -1,19 +1,15 @@
 import { factory, handlers, inject, token } from '@wireup/core'
 import { expect } from 'vitest'
-import { createApp } from '../app/create-app.ts'
+import { createApp, withRoutes } from '../app/create-app.ts'
 import { Journal } from '../app/journal.ts'
-import { Connection, Database, Pool, Trace } from '../app/services.ts'
-import { get, json, post, step } from '../app/steps.ts'
-import type { App, Route } from '../driver.ts'
+import { Connection, Database, Pool, Trace, Transaction } from '../app/services.ts'
+import { get, hidden, json, post, step } from '../app/steps.ts'
+import type { App } from '../driver.ts'
 import { Probe } from '../probe.ts'
 import type { Context, Serve } from './context.ts'
 
 const Mailer = token('Mailer')
 const needsMailer = step([Database, Mailer], () => json('sent'))
-
-function withRoutes<T extends App>(app: T, ...routes: Route[]): T {
-  return { ...app, routes: [...app.routes, ...routes] }
-}
 
 /** The message of an error that may come at start-up, or else with the first request. */
 async function complaint(serve: Serve, app: App, line: string): Promise<string> {
@@ -26,7 +22,7 @@ async function complaint(serve: Serve, app: App, line: string): Promise<string> 
 
 /** Start-up, shutdown, and mistakes in setting an app up. */
 export function lifecycle({ itAlone: it }: Context): void {
-  it('rule 7: the singletons are built before the server listens, and closed with it', async (serve) => {
+  it('the singletons are built before the server listens, and closed with it', async (serve) => {
     const app = createApp()
     const server = await serve(app)
     expect(app.journal.read('singletons')).toEqual(['database opened'])
@@ -34,7 +30,7 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect(app.journal.read('singletons')).toEqual(['database opened', 'database closed'])
   })
 
-  it('rule 7: without ready(app), the first requests start the container, once', async (serve) => {
+  it('without ready(app), the first requests start the container, once', async (serve) => {
     const app = createApp()
     const probe = new Probe(await serve({ ...app, callReady: false }))
     const replies = await Promise.all([1, 2, 3].map(() => probe.send('GET /ok').reply))
@@ -42,20 +38,20 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect(app.journal.read('singletons')).toEqual(['database opened'])
   })
 
-  it('rule 7: without ready(app), a wrong route fails even a request to another', async (serve) => {
+  it('without ready(app), a wrong route fails even a request to another', async (serve) => {
     const app = withRoutes(createApp(), get('/mail', needsMailer))
     const text = await complaint(serve, { ...app, callReady: false }, 'GET /ok')
     expect(text + app.journal.read('reports')).toMatch(/Mailer|MISSING_DEPENDENCY/)
   })
 
-  it('rule 7: a singleton that fails stops the start-up, and the others are closed', async (serve) => {
+  it('a singleton that fails stops the start-up, and the others are closed', async (serve) => {
     const refuse = (_: Database): Promise<never> => Promise.reject(new Error('no mail server'))
     const app = createApp({}, factory(refuse, { as: Mailer, deps: [Database] }))
     await expect(serve(app)).rejects.toThrow('no mail server')
     expect(app.journal.read('singletons')).toEqual(['database opened', 'database closed'])
   })
 
-  it('R15 at shutdown a slow request finishes, then its scope closes, then the singletons', async (serve) => {
+  it('at shutdown a slow request finishes, then its scope closes, then the singletons', async (serve) => {
     const app = createApp()
     const server = await serve(app)
     const request = new Probe(server).send('GET /wait', { headers: { connection: 'close' } })
@@ -78,14 +74,14 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect(app.journal.read('reports')).toEqual([])
   })
 
-  it('R15 a request that arrives once the container is closed gets a 503', async (serve) => {
+  it('a request that arrives once the container is closed gets a 503', async (serve) => {
     const app = createApp()
     const probe = new Probe(await serve(app))
     await app.container.close()
     expect((await probe.send('GET /ok?recover=503').reply).status).toBe(503)
   })
 
-  it('R15 a write that shutdown had to roll back is not answered with a 2xx', async (serve) => {
+  it('a write that shutdown had to roll back is not answered with a 2xx', async (serve) => {
     const app = createApp({ closeTimeout: 0 })
     const request = new Probe(await serve(app)).send('POST /rows/wait')
     await app.journal.until(request.id, 'working')
@@ -95,7 +91,7 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect((await request.reply).status).toBe(500)
   })
 
-  it('R17 a nested route that injects an unknown service fails start-up, and is named', async (serve) => {
+  it('a nested route that injects an unknown service fails start-up, and is named', async (serve) => {
     const app = withRoutes(createApp(), post('/mail', needsMailer, { prefix: '/admin' }))
     const error = await serve(app).catch((thrown) => thrown)
     expect(error).toMatchObject({ code: 'MISSING_DEPENDENCY' })
@@ -103,14 +99,38 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect(app.journal.read('singletons')).toEqual([])
   })
 
-  it('R17 middleware is checked too, and every problem is reported at once', async (serve) => {
+  it('middleware is checked too, and every problem is reported at once', async (serve) => {
     const guard = step([token('Guard')], () => undefined)
     const app = withRoutes(createApp(), get('/mail', needsMailer, { middleware: [guard] }))
     const { message } = await serve(app).catch((thrown) => thrown)
     for (const part of ['Mailer', 'Guard']) expect(message).toContain(part)
   })
 
-  it('R18 two apps with two containers do not mix', async (serve) => {
+  it('a route that a closure hides from start-up fails each request, and names what is missing', async (serve) => {
+    const app = withRoutes(createApp(), get('/mail', hidden(needsMailer)))
+    expect(await complaint(serve, app, 'GET /mail')).toContain('Mailer')
+  })
+
+  it("start-up runs none of the app's functions", async (serve) => {
+    const calls: string[] = []
+    const note = step([], ({ url }) => void calls.push(url))
+    const app = withRoutes(createApp(), get('/noted', note, { prefix: '/nested', middleware: [note] }))
+    await serve({ ...app, middleware: [note] })
+    expect(calls).toEqual([])
+  })
+
+  it('a route made with container.inject is refused, or else waits for its commit', async (serve) => {
+    const app = createApp()
+    const handler = step([Transaction], () => json('created', 201))
+    const wrap = (fn: (...args: unknown[]) => unknown) => app.container.inject([Transaction], fn)
+    const server = await serve(withRoutes(app, post('/own-scope', { ...handler, wrap }))).catch(
+      (error) => error,
+    )
+    if (server instanceof Error) expect(server.message).toContain('container.inject')
+    else expect((await new Probe(server).send('POST /own-scope?commit=fails').reply).status).toBe(500)
+  })
+
+  it('two apps with two containers do not mix', async (serve) => {
     const [first, second] = [createApp(), createApp()]
     const probes = [new Probe(await serve(first)), new Probe(await serve(second))]
     const requests = probes.map((probe) => probe.send('POST /rows'))
@@ -119,7 +139,7 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect(rows).toEqual(requests.map(({ id }) => [id]))
   })
 
-  it('R18 an adapter that is installed twice opens one scope, and commits once', async (serve) => {
+  it('an adapter that is installed twice opens one scope, and commits once', async (serve) => {
     const app = createApp()
     const server = await serve({ ...app, installs: 2 })
     const request = new Probe(server).send('POST /rows?early')
@@ -136,18 +156,18 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect(app.journal.read('reports')).toEqual([])
   })
 
-  it('R19 without the adapter, the error names the missing line', async (serve) => {
+  it('without the adapter, the error names the missing line', async (serve) => {
     const text = await complaint(serve, { ...createApp(), installs: 0 }, 'GET /ok')
     expect(text).toMatch(/wireup\w+\(container|WireupModule\.forRoot/)
   })
 
-  it('R19 without the transform, start-up fails and names the missing line', async (serve) => {
+  it('without the transform, start-up fails and names the missing line', async (serve) => {
     const bare = { ...step([Database, Pool, Trace], () => json('ok')), wrap: <T>(fn: T): T => fn }
     const starting = serve(withRoutes(createApp(), get('/bare', bare)))
     await expect(starting).rejects.toThrow(/GET \/bare[\s\S]*@wireup\/transform\/register/)
   })
 
-  it("rule 5: a service can inject the framework's own object", async (serve, { native }) => {
+  it("a service can inject the framework's own object", async (serve, { native }) => {
     if (!native) throw new Error('The driver names no token in `native`.')
     const Url = token<string>('Url')
     const provider = factory((value: unknown) => native.url(value as never), {
@@ -162,7 +182,23 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect((await request.reply).text).toContain(request.path('/own'))
   })
 
-  it('rule 6: a class handler is built once, at start-up, and its methods take scoped services', async (serve) => {
+  it('a class handler that cannot be built stops the start-up, and the singletons are closed', async (serve) => {
+    class Pages {
+      declare show: (...args: never) => unknown
+      constructor() {
+        throw new Error('no templates')
+      }
+    }
+    const asMethod = (fn: (...args: unknown[]) => unknown): ((...args: never) => unknown) => {
+      Pages.prototype.show = fn
+      return handlers(Pages).show
+    }
+    const app = withRoutes(createApp(), get('/page', { ...step([], () => json('page')), wrap: asMethod }))
+    await expect(serve(app)).rejects.toThrow('no templates')
+    expect(app.journal.read('singletons')).toEqual(['database opened', 'database closed'])
+  })
+
+  it('a class handler is built once, at start-up, and its methods take scoped services', async (serve) => {
     class Pages {
       declare show: (...args: never) => unknown
       constructor(journal: Journal) {

@@ -1,8 +1,8 @@
 import { expect } from 'vitest'
-import { begin, type Exchange } from '../client.ts'
+import { begin, type InFlight } from '../client.ts'
 import type { Context } from './context.ts'
 
-const bodyOf = async ({ reply }: Exchange): Promise<unknown> => JSON.parse((await reply).text)
+const bodyOf = async ({ reply }: InFlight): Promise<unknown> => JSON.parse((await reply).text)
 
 const HEALTHY = [
   'connection opened',
@@ -24,7 +24,7 @@ const UPLOAD = {
 
 /** Each request has one scope, which all of its code finds, and which lasts as long as its work. */
 export function scopes({ it, driver }: Context): void {
-  it('R1 each of 500 interleaved requests sees its own scoped service', async (app) => {
+  it('each of 500 interleaved requests sees its own scoped service', async (app) => {
     const requests = Array.from({ length: 500 }, (_, index) =>
       app.send(index % 2 ? 'GET /identity' : 'POST /identity'),
     )
@@ -33,7 +33,7 @@ export function scopes({ it, driver }: Context): void {
     )
   })
 
-  it('rule 1: middleware and a nested route share one scope', async (app) => {
+  it('middleware and a nested route share one scope', async (app) => {
     const request = app.send('GET /nested/identity?early')
     expect(await bodyOf(request)).toMatchObject({ id: request.id, same: true })
     expect(await request.closed()).toEqual([
@@ -45,7 +45,7 @@ export function scopes({ it, driver }: Context): void {
   })
 
   for (const way of [undefined, ...(driver.ways ?? [])]) {
-    const title = way ? `R10 a response by ${way} closes` : 'rule 2: a request closes'
+    const title = way ? `a response by ${way} closes` : 'a request closes'
     it(`${title} its resources once, dependents first`, async (app) => {
       const request = app.send(way ? `GET /ok?via=${encodeURIComponent(way)}` : 'GET /ok')
       expect((await request.reply).status).toBeLessThan(400)
@@ -55,9 +55,9 @@ export function scopes({ it, driver }: Context): void {
   }
 
   const slowBodies = [
-    { title: 'R4 a JSON body', path: '/identity', headers: {}, pieces: ['{"title"', ':"no', 'tes"}'] },
-    { title: 'R13 an upload', path: '/upload', ...UPLOAD },
-    { title: 'R13 for a handler that injects nothing, an upload', path: '/upload/plain', ...UPLOAD },
+    { title: 'a JSON body', path: '/identity', headers: {}, pieces: ['{"title"', ':"no', 'tes"}'] },
+    { title: 'an upload', path: '/upload', ...UPLOAD },
+    { title: 'for a handler that injects nothing, an upload', path: '/upload/plain', ...UPLOAD },
   ]
   for (const { title, path, headers, pieces } of slowBodies) {
     it(`${title} that arrives in pieces keeps its one scope`, async (app) => {
@@ -79,7 +79,7 @@ export function scopes({ it, driver }: Context): void {
     })
   }
 
-  it('R10 a middleware that answers 401 closes what it opened, and the handler opens nothing', async (app) => {
+  it('a middleware that answers 401 closes what it opened, and the handler opens nothing', async (app) => {
     const request = app.send('GET /guarded')
     expect((await request.reply).status).toBe(401)
     const events = await request.closed()
@@ -90,19 +90,19 @@ export function scopes({ it, driver }: Context): void {
     ])
   })
 
-  it('R10 a 404 closes what the middleware opened', async (app) => {
+  it('a 404 closes what the middleware opened', async (app) => {
     const request = app.send('GET /nowhere?early&recover=404')
     expect((await request.reply).status).toBe(404)
     expect((await request.closed()).filter((event) => event.startsWith('connection closed'))).toHaveLength(1)
   })
 
-  it('R10 a HEAD request closes as a success', async (app) => {
+  it('a HEAD request closes as a success', async (app) => {
     const request = app.send('HEAD /ok')
     expect(await request.reply).toMatchObject({ status: 200, text: '' })
     expect(await request.closed()).toEqual(HEALTHY)
   })
 
-  it('R14 work registered with waitUntil delays the closing, and not the response', async (app) => {
+  it('work registered with waitUntil delays the closing, and not the response', async (app) => {
     const request = app.send('GET /background?registered')
     expect((await request.reply).status).toBe(200)
     await request.go()
@@ -114,7 +114,7 @@ export function scopes({ it, driver }: Context): void {
     ])
   })
 
-  it('R14 registered work that rejects is reported, and does not fail the request', async (app) => {
+  it('registered work that rejects is reported, and does not fail the request', async (app) => {
     const request = app.send('GET /background?registered&rejects')
     await request.reply
     await request.go()
@@ -122,14 +122,14 @@ export function scopes({ it, driver }: Context): void {
     expect(await app.reports()).toEqual(['background failed'])
   })
 
-  it('R14 work that was not registered is told that the scope has closed', async (app) => {
+  it('work that was not registered is told that the scope has closed', async (app) => {
     const request = app.send('GET /background')
     await request.closed()
     await request.go()
     expect((await request.until('refused')).at(-1)).toBe('refused: SCOPE_CLOSED')
   })
 
-  it('rule 5: HttpRequest has the method, the whole URL and the headers', async (app) => {
+  it('HttpRequest has the method, the whole URL and the headers', async (app) => {
     const request = app.send('POST /nested/request?page=2', { headers: { 'X-Tag': 'blue' } })
     const url = request.path('/nested/request?page=2')
     expect(await bodyOf(request)).toEqual({ method: 'POST', url, tag: 'blue' })

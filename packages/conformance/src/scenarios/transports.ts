@@ -14,7 +14,7 @@ const head = (line: string, log: Log): string => {
 
 /** The transports on which a response's own events mislead. */
 export function transports({ it }: Context): void {
-  it('R20 pipelined requests that are all answered each close as a success', async (app) => {
+  it('pipelined requests that are all answered each close as a success', async (app) => {
     const log = app.log()
     const socket = connect(app.port, HOST).resume()
     socket.write(head('GET /ok', log).repeat(5))
@@ -22,7 +22,7 @@ export function transports({ it }: Context): void {
     expect(events.filter((event) => event.startsWith('scope'))).toEqual(Array(5).fill('scope closed'))
   })
 
-  it('R20 pipelined requests on a socket that is dropped all close', async (app) => {
+  it('pipelined requests on a socket that is dropped all close', async (app) => {
     const log = app.log()
     const socket = connect(app.port, HOST)
     // The third has produced its response, which waits behind the others.
@@ -35,7 +35,7 @@ export function transports({ it }: Context): void {
     expect(events.join()).not.toContain('AFTER CLOSING')
   })
 
-  const overHttp2: Context['it'] = (name, test) => it(`R20 HTTP/2: ${name}`, test, { http2: true })
+  const overHttp2: Context['it'] = (name, test) => it(`HTTP/2: ${name}`, test, { http2: true })
 
   for (const line of ['GET /ok', 'HEAD /ok', 'POST /rows', 'POST /identity']) {
     overHttp2(`${line} closes as a success`, async (app) => {
