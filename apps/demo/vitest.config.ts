@@ -11,6 +11,7 @@ export default defineConfig({
     // PGlite starts in a few seconds, but in ten times that on a busy machine.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    execArgv: ['--disable-warning=SLOW_SINGLETON'],
     globalSetup: 'src/fixtures/announce-skips.ts',
     // Tests have variables of their own, and must never reach a developer's servers.
     env: { DATABASE_URL: '', DATA_DIR: '', REDIS_URL: '' },

@@ -14,6 +14,8 @@ export async function serve(container: Container, args: string[]): Promise<void>
     throw new Error(`--framework must be one of ${Object.keys(frameworks).join(', ')}, not "${framework}".`)
   }
 
+  // The adapter would do this, but Fastify allows it only ten seconds, and a migration may need more.
+  await container.start()
   const app = await frameworks[framework as Framework](container)
   await using server = await listen(app, container.get(config<number>('port')))
   const { url } = server

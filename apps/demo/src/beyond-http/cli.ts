@@ -60,6 +60,7 @@ export async function runCommand(container: Container, args: string[]): Promise<
       .command(name)
       .description(`serve the ledger at /${name}`)
       .action(async () => {
+        await container.start()
         const app = await (await load()).createApp(container)
         await using server = await listen(app, container.get(config<number>('port')))
         await untilSignal(`The ledger is at ${server.url.replace('http', protocol)}/${name}`)
