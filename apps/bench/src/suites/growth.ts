@@ -115,6 +115,17 @@ export const growthSuites: Suite[] = [
     ],
   },
   {
+    name: 'transform-app',
+    title: 'CPU time to transform an app that uses types of pino, Drizzle and Kysely',
+    kind: 'cold',
+    unit: 'ms',
+    maxRounds: 7,
+    contenders: [
+      running(small('100 files'), { subject: 'transform', args: ['100', 'files'] }),
+      running(large('1,000 files'), { subject: 'transform', args: ['1000', 'files'] }),
+    ],
+  },
+  {
     name: 'size',
     title: "Core for the README's example, minified and gzipped",
     kind: 'cold',
