@@ -80,6 +80,20 @@ describe.each(platforms)('a controller on %s', (platform) => {
     expect(new Users().list('a', 'b', 1, { now: () => 'fake' })).toEqual(['a', 'b', 1, 'fake'])
   })
 
+  it('calls a @Wired route through a wrapper that was put on its instance', async () => {
+    @Controller()
+    class Time {
+      @Get()
+      show(@Wired(Clock) clock: Clock) {
+        return clock.now()
+      }
+    }
+    const app = await createApp(platform, { imports: wireup(), controllers: [Time] })
+    const time = app.get(Time)
+    time.show = (...args) => `traced ${Time.prototype.show.apply(time, args)}`
+    expect(await (await (await listen(app))('/')).text()).toBe('traced real')
+  })
+
   it("injects while it is still in Nest's request scope, and reaches the platform's own objects", async () => {
     @Controller()
     class Legacy {

@@ -7,7 +7,7 @@ import { callerOf, holderOf, imitate } from './metadata.ts'
 
 /** A method with its `@Wired` parameters injected. */
 export interface WiredMethod {
-  /** Takes Nest's arguments, as one array. It is what core checks. */
+  /** Takes the method, which a tracer may have wrapped, and Nest's arguments as one array. It is what core checks. */
   readonly injected: Method
   readonly positions: readonly number[]
 }
@@ -63,18 +63,18 @@ export function misplaced(name: string): WireupError {
 export function wiredMethod(prototype: object, name: string): WiredMethod | undefined {
   const holder = holderOf(prototype, name)
   const marked = marks.get(holder)?.get(name)
-  if (marked) marked.wired ??= wire(`${holder.constructor.name}.${name}`, Reflect.get(holder, name), marked)
+  if (marked) marked.wired ??= wire(`${holder.constructor.name}.${name}`, marked)
   return marked?.wired
 }
 
-function wire(name: string, method: Method, { parameters }: Marks): WiredMethod {
+function wire(name: string, { parameters }: Marks): WiredMethod {
   const positions = [...parameters.keys()].sort((a, b) => a - b)
   // Nest's arguments travel as one array, because its parameters and ours may come in any order.
-  function call(this: unknown, args: unknown[], ...values: unknown[]): unknown {
+  function call(this: unknown, method: Method, args: unknown[], ...values: unknown[]): unknown {
     for (const [index, position] of positions.entries()) args[position] = values[index]
     return method.apply(this, args)
   }
-  Object.defineProperties(call, { name: { value: name }, length: { value: 1 + positions.length } })
+  Object.defineProperties(call, { name: { value: name }, length: { value: 2 + positions.length } })
   const deps = positions.map((position) => parameters.get(position) as Dependency)
   return { injected: inject(deps, call as Method) as Method, positions }
 }
@@ -89,14 +89,14 @@ export function wireHandlers(): void {
     const method: Method = Reflect.get(holder, name)
     const { injected } = wiredMethod(holder, name) as WiredMethod
     function handler(this: unknown, ...args: unknown[]): unknown {
-      return openAmbientScope() ? injected.call(this, args) : method.apply(this, args)
+      return openAmbientScope() ? injected.call(this, method, args) : method.apply(this, args)
     }
     Reflect.set(holder, name, imitate(handler, method))
   }
 }
 
 // Nest asks again for each request to a controller that is still request-scoped.
-const routes = new WeakMap<WiredMethod, Method>()
+const routes = new WeakMap<Method, Method>()
 
 /**
  * Has Nest's router call the injected method. A decorator from `createParamDecorator` would be simpler, but Nest
@@ -109,14 +109,14 @@ const wireRoutes = once(() =>
     (create) =>
       function (this: RouterExecutionContext, controller, method, name, ...rest) {
         const wired = wiredMethod(Object.getPrototypeOf(controller), name)
-        if (wired && !routes.has(wired)) routes.set(wired, routeFor(wired, method))
-        return create.call(this, controller, (wired && routes.get(wired)) ?? method, name, ...rest)
+        if (wired && !routes.has(method)) routes.set(method, routeFor(wired, method))
+        return create.call(this, controller, routes.get(method) ?? method, name, ...rest)
       },
   ),
 )
 
 function routeFor({ injected }: WiredMethod, method: Method): Method {
   return imitate(function (this: unknown, ...args: unknown[]): unknown {
-    return injected.call(this, args)
+    return injected.call(this, method, args)
   }, method)
 }
