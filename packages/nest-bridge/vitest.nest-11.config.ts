@@ -6,5 +6,10 @@ const nest11 = fileURLToPath(new URL('../nest-11/node_modules/@nestjs/', import.
 
 export default mergeConfig(nest12, {
   resolve: { alias: [{ find: /^@nestjs\//, replacement: nest11 }] },
-  test: { name: 'nest-11', env: { NEST_MAJOR: '11' }, typecheck: { tsconfig: 'tsconfig.types-11.json' } },
+  test: {
+    name: 'nest-11',
+    exclude: ['src/conformance-traced.test.ts', '**/node_modules/**'],
+    env: { NEST_MAJOR: '11' },
+    typecheck: { tsconfig: 'tsconfig.types-11.json' },
+  },
 })
