@@ -76,7 +76,7 @@ describe.each(majors)('%s', (_, express) => {
     }
 
     test.each(Object.entries(ways))(
-      'R8 %s waits for the commit, and then sends everything',
+      '%s waits for the commit, and then sends everything',
       async (way, [respond, body]) => {
         const state = await start(respond)
         state.commit = async () => {
@@ -94,7 +94,7 @@ describe.each(majors)('%s', (_, express) => {
     )
 
     test.each(Object.entries(ways))(
-      'R9 %s gives a 500 without its headers if the commit fails',
+      '%s gives a 500 without its headers if the commit fails',
       async (_, [respond]) => {
         const state = await start(respond)
         const cause = new Error('conflict')

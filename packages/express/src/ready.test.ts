@@ -14,7 +14,7 @@ const needsMailer = () => (_request, response, _mailer: Injected<Mailer>) => res
 describe.each(majors)('%s', (name, express) => {
   const wiredApp = () => express().set('env', 'test').use(wired().middleware)
 
-  test('R17 a route in a router in a sub-app is named by method, full path and parameter', async () => {
+  test('a route in a router in a sub-app is named by method, full path and parameter', async () => {
     const router = express.Router().post('/mail/:id', needsMailer())
     const app = wiredApp().use('/v1.0', express().use('/teams/:team/', router))
     await expect(ready(app)).rejects.toThrow(/POST \/v1\.0\/teams\/:team\/mail\/:id.*_mailer.*Mailer/)
@@ -53,7 +53,7 @@ describe.each(majors)('%s', (name, express) => {
     expect(calls).toEqual([])
   })
 
-  test('S8 a sub-app is found in a minified Express', async () => {
+  test('a sub-app is found in a minified Express', async () => {
     const require = createRequire(import.meta.url)
     const entry = require.resolve(name === 'Express 4' ? 'express4' : 'express')
     const { outputFiles } = await build({
@@ -70,7 +70,7 @@ describe.each(majors)('%s', (name, express) => {
     await expect(ready(app)).rejects.toThrow('GET /sub/mail')
   })
 
-  test('R18 each container checks the routes under its own path', async () => {
+  test('each container checks the routes under its own path', async () => {
     const app = express()
       .use('/a', wired([instance(Mailer, {})]).middleware)
       .use('/b', wired().middleware)
@@ -78,13 +78,13 @@ describe.each(majors)('%s', (name, express) => {
     await expect(ready(app.get('/b/mail', needsMailer()))).rejects.toThrow('GET /b/mail')
   })
 
-  test('R19 an app without the adapter, or with a route before it, is told the missing line', async () => {
+  test('an app without the adapter, or with a route before it, is told the missing line', async () => {
     await expect(ready(express())).rejects.toThrow('app.use(wireupExpress(container))')
     const app = express().get('/mail', needsMailer()).use(wired().middleware)
     await expect(ready(app)).rejects.toThrow(/before the adapter: GET \/mail.*\n.*app\.use\(wireupExpress/)
   })
 
-  test('R19 a fourth parameter is a missing transform where no error can arrive, and only there', async () => {
+  test('a fourth parameter is a missing transform where no error can arrive, and only there', async () => {
     const four = (_first, _second, _third, _fourth) => {}
     await ready(
       wiredApp()

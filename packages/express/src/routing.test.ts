@@ -131,7 +131,7 @@ describe.each(majors)('%s', (_, express) => {
     expect([response.status, await response.text()]).toEqual([400, 'POST'])
   })
 
-  test('R13 after multer, even a handler that injects nothing has its ambient scope', async () => {
+  test('after multer, even a handler that injects nothing has its ambient scope', async () => {
     const { app } = setUp()
     app.post('/', multer().single('file'), (request, response) =>
       response.json([request.file.size, injected(Visit).request === request]),
@@ -168,7 +168,7 @@ describe.each(majors)('%s', (_, express) => {
     expect(await outcome.promise).toBe(error)
   })
 
-  test('R18 a sub-app with a container of its own gives the request back to the outer one', async () => {
+  test('a sub-app with a container of its own gives the request back to the outer one', async () => {
     const [outer, inner] = [wired([instance(Tenant, 'outer')]), wired([instance(Tenant, 'inner')])]
     const subApp = express().use(inner.middleware)
     subApp.get('/', (_request, _response, next, tenant: Injected<Tenant>) => next(new Error(tenant)))

@@ -13,7 +13,7 @@ test('under app.inject, the commit comes before the response, and the scope clos
   expect(log.events).toEqual(['committed', 'closed'])
 })
 
-test('R9 a failed commit reaches the error handler, and keeps only the headers from before the work', async () => {
+test('a failed commit reaches the error handler, and keeps only the headers from before the work', async () => {
   const { app } = setUp()
   app.addHook('onRequest', async (_request, reply) => {
     reply.headers({ 'access-control-allow-origin': '*', 'set-cookie': 'early=1' })

@@ -125,7 +125,7 @@ describe('registering', () => {
 })
 
 describe('getting ready', () => {
-  test('R17 every kind of function is checked, and named with its parameter', async () => {
+  test('every kind of function is checked, and named with its parameter', async () => {
     const { app } = setUp()
     app.addHook('onSend', async (_request, _reply, _payload, _inHook: Injected<Mailer>) => {})
     app.setErrorHandler((_error, _request, _reply, _inErrorHandler: Injected<Mailer>) => '')
@@ -153,7 +153,7 @@ describe('getting ready', () => {
     )
   })
 
-  test('R19 an untransformed GET handler is reported once, though Fastify adds a HEAD route', async () => {
+  test('an untransformed GET handler is reported once, though Fastify adds a HEAD route', async () => {
     const { app } = setUp()
     app.get('/', (_request, _reply, _greeter: Greeter) => '')
     await expect(app.ready()).rejects.toMatchObject({ code: 'TRANSFORM_MISSING', problems: { length: 1 } })
@@ -219,7 +219,7 @@ describe('closing', () => {
   test.each([
     ["the request's logger", false],
     ['onError, if there is one', true],
-  ])("R12 a cleanup's error goes to %s", async (_, given) => {
+  ])("a cleanup's error goes to %s", async (_, given) => {
     const { lines, logger } = capturedLogger()
     const errors = []
     const plugin = given ? { onError: (error) => errors.push(error.message) } : {}

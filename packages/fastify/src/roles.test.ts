@@ -107,7 +107,7 @@ describe('when the client leaves', () => {
     expect(await leaveWhileWorking(world)).toEqual(['working', 'closed: REQUEST_ABORTED'])
   })
 
-  test('R10 a hijacked reply that is never ended does not hold the scope', async () => {
+  test('a hijacked reply that is never ended does not hold the scope', async () => {
     const world = setUp()
     world.app.get('/', (_request, reply, _connection: Injected<Connection>) => {
       reply.hijack()
@@ -178,7 +178,7 @@ describe('when the client leaves', () => {
 })
 
 describe('the scope', () => {
-  test("R13 is ambient again after a hook that goes on from the request's end", async () => {
+  test("is ambient again after a hook that goes on from the request's end", async () => {
     const { app, listen } = setUp()
     app.addContentTypeParser('*', (_request, _payload, done) => done(null))
     app.addHook('preHandler', (request, _reply, done) => void request.raw.on('end', done).resume())
@@ -215,7 +215,7 @@ describe('the scope', () => {
     expect(log.events).toEqual(['run'])
   })
 
-  test('R10 waits for the stream that Fastify reads after answering HEAD', async () => {
+  test('waits for the stream that Fastify reads after answering HEAD', async () => {
     const { app, log, listen } = setUp()
     app.get('/', (_request, _reply, connection: Injected<Connection>) =>
       Readable.from(
@@ -231,7 +231,7 @@ describe('the scope', () => {
     expect(await log.until('closed')).toEqual(['go', 'query', 'closed'])
   })
 
-  test("R6 gets a stream's own error", async () => {
+  test("gets a stream's own error", async () => {
     const { app, log, listen } = setUp()
     const stream = new Readable({ read() {} })
     stream.push('first')

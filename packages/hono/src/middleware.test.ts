@@ -185,3 +185,26 @@ describe('failures', () => {
     expect(reports).toMatchObject([{ code: 'COMMIT_FAILED', cause: { message: 'conflict' } }])
   })
 })
+
+test('middleware before the adapter cannot set a cookie on the 500 after a failed commit', async () => {
+  const app = new Hono().use(async (c, next) => {
+    await next()
+    c.header('set-cookie', 'session=1')
+    c.header('x-request-id', '7')
+  })
+  app.use(wireupHono(setUp().container))
+  app.get('/', (c, tx: Injected<Transaction>) => c.json(Object.assign(tx, { failsToCommit: true })))
+  const { status, headers } = await app.request('/')
+  expect([status, headers.get('set-cookie'), headers.get('x-request-id')]).toEqual([500, null, '7'])
+})
+
+test('a constant Response keeps its status each time that it is returned', async () => {
+  const denied = new Response('Forbidden', { status: 403 })
+  const app = setUp().app.get('/', () => denied)
+  const [first, second] = [await app.request('/'), await app.request('/')]
+  expect([second.status, await first.text(), (await app.request('/')).status]).toEqual([
+    403,
+    'Forbidden',
+    403,
+  ])
+})

@@ -59,3 +59,38 @@ test('waitUntil keeps a resource for a streamSSE callback whose client has left'
   await reader?.cancel()
   await vi.waitFor(() => expect(events).toEqual(['last', 'closed: REQUEST_ABORTED']), 10_000)
 })
+
+test('a sub-request that is given the same bindings has a scope that closes with its own response', async () => {
+  const { app, events } = setUp()
+  app.get('/item', (c, db: Injected<Connection>) => c.text(db.query('item')))
+  app.get('/batch', async (c) => {
+    await app.request('/item', {}, c.env)
+    return c.json(events)
+  })
+  expect(await (await (await serve(app)).send('/batch')).json()).toEqual(['item', 'closed'])
+})
+
+test.each([
+  ['header', () => new Response('text', { headers: { 'x-name': 'bell\u0007' } })],
+  ['status', () => new Response('text', { status: 42 })],
+])('a %s that Node refuses rolls back', async (_, respond) => {
+  const { app, events } = setUp()
+  const logged = vi.spyOn(console, 'error').mockImplementation(() => {})
+  onTestFinished(() => logged.mockRestore())
+  app.get('/', (_c, _tx: Injected<Transaction>) => respond())
+  await (await serve(app)).send('/').catch(() => {})
+  expect(events[0]).toBe('rollback')
+})
+
+test("the 500 after a failed commit gets no cookie from a wrapper of Node's response", async () => {
+  const { app } = setUp()
+  app.use((c, next) => {
+    const { outgoing } = c.env
+    const { writeHead } = outgoing
+    outgoing.writeHead = (...args) => writeHead.apply(outgoing.setHeader('set-cookie', 'session=1'), args)
+    return next()
+  })
+  app.get('/', (c, tx: Injected<Transaction>) => c.json(Object.assign(tx, { failsToCommit: true })))
+  const { status, headers } = await (await serve(app)).send('/')
+  expect([status, headers.get('set-cookie')]).toEqual([500, null])
+})

@@ -10,7 +10,7 @@ class Mailer {}
 const mail = (c: Context, _mailer: Injected<Mailer>) => c.text('sent')
 const greet = (c: Context, greeter: Injected<Greeter>) => c.text(greeter.greet('you'))
 
-test('R17 a route in nested sub-apps with their own onError is checked, and named with its parameter', async () => {
+test('a route in nested sub-apps with their own onError is checked, and named with its parameter', async () => {
   const { app } = setUp()
   const sub = () => new Hono().onError((_, c) => c.text('', 500))
   app.route('/api', sub().route('/admin', sub().post('/mail', mail)))
@@ -25,7 +25,7 @@ test('each route is checked against the container of the adapter that it is behi
   await ready(app)
 })
 
-test('R19 a route before the adapter, or outside its path, is named', async () => {
+test('a route before the adapter, or outside its path, is named', async () => {
   const { container } = setUp()
   const app = new Hono().get('/api/early', greet).use('/api/*', wireupHono(container))
   app

@@ -6,6 +6,7 @@ import {
   watchWebResponse,
 } from '@wireup/core/adapter'
 import type { Context, ExecutionContext } from 'hono'
+import { findFlaw } from './node-server.ts'
 
 /** Its `response` is Node's, where there is one. */
 type Scope = RequestTracker<Context, NodeResponse | undefined>
@@ -37,6 +38,9 @@ function respond(this: Scope, c: Context): Promise<void> | undefined {
   this.release()
   if (sent) return undefined
   if (!c.finalized) return node ? undefined : void this.complete(500)
+  // Node would refuse it only after the commit.
+  const flaw = node && this.willCommit && findFlaw(c.res)
+  if (flaw) this.fail(flaw)
   const committing = holdWebResponse(this, c.res)
   // On Node the body is left alone: to touch it would lose the server's fast path.
   if (node) return committing?.then(afterCommit.bind(undefined, c))

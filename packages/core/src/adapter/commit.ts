@@ -20,10 +20,11 @@ export class Commit implements Closer {
   failure: Failure | undefined = undefined
   /** True from `begin` until the response may be sent, or must be withheld. */
   running = false
+  /** Whether the response must be replaced by a 500. */
+  withholds = false
   private readonly scope: LiveRequestScope
   private status = 0
   private claimsSuccess = false
-  private withholds = false
   private listeners: CommitListener[] | undefined = undefined
 
   constructor(scope: LiveRequestScope) {
@@ -33,7 +34,7 @@ export class Commit implements Closer {
   /** If it is still `running` afterwards, the response has to wait. */
   begin(status: number): void {
     const { scope } = this
-    if (!scope.closed && !scope.hasEarlyResources) {
+    if (!scope.closed && !scope.willCommit) {
       this.admits = false
       return
     }

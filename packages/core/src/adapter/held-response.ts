@@ -92,7 +92,7 @@ class HeldResponse implements Senders, CommitListener {
   private thaw: ((response: AnyResponse) => void) | undefined = undefined
 
   constructor(
-    private readonly scope: RequestScope,
+    private readonly scope: RequestScope & Partial<Pick<LiveRequestScope, 'beginCommit' | 'commitFailed'>>,
     private readonly response: AnyResponse,
     private readonly headers: HeaderStore,
     private readonly onFailure: ((error: unknown) => void) | undefined,
@@ -120,10 +120,8 @@ class HeldResponse implements Senders, CommitListener {
     const { response, stage } = this
     if (stage === 'sent') return this[sender].apply(response, args)
     if (stage === 'withheld') return drop(response, sender, args)
-    if (hasInvalidChunk(sender, args[0])) {
-      const stream = isHttp2(response) ? (response.stream as unknown as Senders) : undefined
-      return (stream ?? unwrapped(response, this)).write.call((stream ?? response) as AnyResponse, args[0])
-    }
+    if (stage === 'open' && this.scope.commitFailed) return this.sendAsFailure(sender, args)
+    if (!(this.ended && sender === 'end')) checkChunk(response, this, sender, args)
     if (stage === 'open') return this.begin(sender, args)
     return sender === 'writeHead' ? throwHeadersSent(response) : this.enqueue(sender, args)
   }
@@ -150,8 +148,13 @@ class HeldResponse implements Senders, CommitListener {
     return this.enqueue(sender, rest)
   }
 
+  /** The adapter has committed by itself, as Hono's does, and this is its 500. */
+  private sendAsFailure(sender: Sender, args: unknown[]): unknown {
+    return this.allowOnlyFailure()[sender].apply(this.response, args)
+  }
+
   private beginCommit(): boolean {
-    const scope: RequestScope & Partial<Pick<LiveRequestScope, 'beginCommit'>> = this.scope
+    const { scope } = this
     if (!scope.beginCommit) {
       const committing = scope.beforeResponse(this.status)
       committing?.then(this.committed.bind(this), this.withhold.bind(this))
@@ -250,7 +253,7 @@ class HeldResponse implements Senders, CommitListener {
    * Whatever is sent from now on is a 500 with no cookie. It goes around the middleware that has wrapped the
    * response, which would save a session as if all were well, or take the response for one that has ended.
    */
-  private allowOnlyFailure(): void {
+  private allowOnlyFailure(): Senders {
     const { response } = this
     const own = unwrapped(response, this)
     function writeHead(_status: number, ...rest: unknown[]): unknown {
@@ -259,14 +262,27 @@ class HeldResponse implements Senders, CommitListener {
       setStatus(response, 500, '')
       return own.writeHead.call(response, 500)
     }
-    Object.assign(response, { writeHead, flushHeaders: own.flushHeaders, write: own.write, end: own.end })
     setStatus(response, 500, '')
+    return Object.assign(response as object, {
+      writeHead,
+      flushHeaders: own.flushHeaders,
+      write: own.write,
+      end: own.end,
+    })
   }
 }
 
-function hasInvalidChunk(sender: Sender, chunk: unknown): boolean {
-  const hasChunk = sender === 'write' || (sender === 'end' && chunk && typeof chunk !== 'function')
-  return Boolean(hasChunk) && typeof chunk !== 'string' && !ArrayBuffer.isView(chunk)
+/** Throws what Node would throw for a chunk or an encoding that it can't write. */
+function checkChunk(response: AnyResponse, wrapped: Senders, sender: Sender, args: unknown[]): void {
+  const chunk = args[0]
+  const encoding = args[1]
+  if (sender !== 'write' && (sender !== 'end' || !chunk || typeof chunk === 'function')) return
+  if (typeof chunk === 'string') {
+    if (encoding && typeof encoding === 'string') Buffer.from(' ', encoding as BufferEncoding)
+  } else if (!ArrayBuffer.isView(chunk)) {
+    if (isHttp2(response)) response.stream.write(chunk as string)
+    else unwrapped(response, wrapped).write.call(response, chunk)
+  }
 }
 
 function drop(response: AnyResponse, sender: Sender, args: unknown[]): unknown {

@@ -102,7 +102,14 @@ export class Overtime {
   private awaitAnswer(): void {
     const { over, aborted, hasAnswer, nodeResponse: response } = this.scope
     if (!over || !response) return
-    if (hasAnswer || response.headersSent || response.writableEnded || response.listenerCount('unpipe') > 0) {
+    const bodyFailed = response.errored && (response.errored as NodeJS.ErrnoException).code !== 'ECONNRESET'
+    if (
+      hasAnswer ||
+      bodyFailed ||
+      response.headersSent ||
+      response.writableEnded ||
+      response.listenerCount('unpipe') > 0
+    ) {
       for (const step of this.steps) if (step.responds) step.yieldRequest()
       for (const listener of this.listeners.splice(0)) listener()
     }
@@ -116,11 +123,12 @@ export class Overtime {
   private watch(response: AnyResponse): void {
     this.watching = true
     response.on('pipe', () => this.answered())
-    for (const method of ['writeHead', 'write', 'end'] as const) {
+    for (const method of ['writeHead', 'write', 'end', 'destroy'] as const) {
       const send = response[method]
-      response[method] = (...args: unknown[]) => {
-        this.answered()
-        return Reflect.apply(send, response, args)
+      response[method] = (...args: unknown[]): never => {
+        // Node itself destroys a pipelined response when its client leaves.
+        if ((args[0] as NodeJS.ErrnoException | undefined)?.code !== 'ECONNRESET') this.answered()
+        return Reflect.apply(send, response, args) as never
       }
     }
   }

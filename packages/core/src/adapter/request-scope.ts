@@ -230,7 +230,12 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     return this.commit?.running ? this.commit : undefined
   }
 
-  get hasEarlyResources(): boolean {
+  /** Whether the commit has failed, and its response was withheld. */
+  get commitFailed(): boolean {
+    return this.commit?.withholds === true
+  }
+
+  get willCommit(): boolean {
     return this.resources?.some(this.isEarly, this) === true
   }
 

@@ -1,5 +1,5 @@
 import type { WiredContainer } from '../container/container.ts'
-import { siteRecipe } from '../container/wiring.ts'
+import { functionRecipe } from '../container/wiring.ts'
 import { transformMissing } from '../errors/transform-missing.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { declaredMethod, methodOf } from '../functions/handlers.ts'
@@ -30,7 +30,7 @@ export function checkRoutes(container: WiredContainer, routes: readonly Route[])
   }
   routes.forEach(check)
   container.wiring.graph.link(
-    Array.from(functions, ([injected, name]) => siteRecipe(injected, name)),
+    Array.from(functions, ([injected, name]) => functionRecipe(injected, name)),
     problems,
   )
   for (const [injected, name] of functions) container.noteChecked(injected, name)
