@@ -256,7 +256,7 @@ class HeldResponse implements Senders, CommitListener {
   private allowOnlyFailure(): Senders {
     const { response } = this
     const own = unwrapped(response, this)
-    function writeHead(_status: number, ...rest: unknown[]): unknown {
+    function writeHead(_status: unknown, ...rest: unknown[]): unknown {
       applyHead(response, own, [500, rest.find((each) => typeof each === 'object')])
       response.removeHeader('set-cookie')
       setStatus(response, 500, '')
