@@ -8,6 +8,8 @@ import { run, SYSTEM_ENV, temporaryFolder } from './system.ts'
 
 const FIXTURES = join(import.meta.dirname, 'fixtures/consumer')
 
+const MODULES = { nodenext: 'nodenext', bundler: 'preserve', node10: 'commonjs' }
+
 export const COMPILERS = {
   '5.9': join(repository, 'e2e/node_modules/typescript-5/bin/tsc'),
   '7': join(repository, 'node_modules/typescript/bin/tsc'),
@@ -16,9 +18,14 @@ export const COMPILERS = {
 /** Rewrites the specifiers of the single `wireup` package into those of the separate packages. */
 export function toScoped(text: string): string {
   return text.replace(/(?<=^|')wireup(\/[\w/-]+)?(?=$|')/g, (_, subpath = '') => {
-    if (['', '/adapter', '/emitted'].includes(subpath)) return `@wireup/core${subpath}`
+    if (['', '/adapter', '/emitted', '/testing'].includes(subpath)) return `@wireup/core${subpath}`
     return subpath === '/register' ? '@wireup/transform/register' : `@wireup${subpath}`
   })
+}
+
+/** The other way round. */
+export function toSingle(text: string): string {
+  return text.replace(/@wireup(\/core|\/transform(?=\/register))?/g, 'wireup')
 }
 
 /** A user's project, outside the repository. Its files are written for `wireup`, and `spell` adapts them. */
@@ -47,10 +54,15 @@ export class Consumer {
   }
 
   /** The compiler's errors in the project and in Wireup's declarations. Those in other libraries are not ours. */
-  async typeErrors(version: keyof typeof COMPILERS, moduleResolution: string): Promise<string[]> {
+  async typeErrors(
+    version: keyof typeof COMPILERS,
+    moduleResolution: keyof typeof MODULES,
+    include = ['src'],
+  ): Promise<string[]> {
     const compilerOptions = {
       target: 'es2022',
-      module: moduleResolution === 'bundler' ? 'preserve' : 'nodenext',
+      module: MODULES[moduleResolution],
+      esModuleInterop: true,
       moduleResolution,
       types: ['node'],
       strict: true,
@@ -59,7 +71,7 @@ export class Consumer {
       noEmit: true,
       allowImportingTsExtensions: true,
     }
-    this.write('tsconfig.check.json', JSON.stringify({ compilerOptions, include: ['src'] }))
+    this.write('tsconfig.check.json', JSON.stringify({ compilerOptions, include }))
     try {
       await this.run('node', COMPILERS[version], '--project', 'tsconfig.check.json', '--pretty', 'false')
       return []
@@ -70,11 +82,12 @@ export class Consumer {
     }
   }
 
-  /** Starts a server under the loader, and gives its answer to one request. */
+  /** Starts a server, under the loader if it is TypeScript, and gives its answer to one request. */
   async ask(file: string, path: string): Promise<string> {
     const port = await freePort()
     const env = { ...SYSTEM_ENV, PORT: String(port) }
-    const server = spawn('node', ['--import', this.spell('wireup/register'), file], { cwd: this.root, env })
+    const flags = file.endsWith('.ts') ? ['--import', this.spell('wireup/register')] : []
+    const server = spawn('node', [...flags, file], { cwd: this.root, env })
     const closed = once(server, 'close')
     let errors = ''
     server.stderr.on('data', (chunk) => {

@@ -3,19 +3,18 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import semver from 'semver'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
-import { COMPILERS, Consumer, toScoped } from './consumer.ts'
+import { COMPILERS, Consumer, toScoped, toSingle } from './consumer.ts'
 import { ENTRIES, manifestIn, PACKAGES, PEERS, repository } from './packages.ts'
 import { pack, run } from './system.ts'
 
-const EXAMPLE = /```ts\n(.*?)```/s.exec(readFileSync(join(repository, 'README.md'), 'utf8'))[1]
+const readPage = (page) => toSingle(readFileSync(join(repository, page), 'utf8'))
+const EXAMPLE = /```ts\n(.*?)```/s.exec(readPage('README.md'))[1]
 const GREETING = '{"greeting":"Hello, Ada"}'
 const ANSWERS = ['Fastify', 'Express', 'Hono', 'Nest'].map((name) => `Hello, ${name}`)
-const SINGLE_ENTRIES = ENTRIES.map(({ specifier }) =>
-  specifier.replace(/^@wireup(\/core|\/transform(?=\/register))?/, 'wireup'),
-)
+const SINGLE_ENTRIES = ENTRIES.map(({ specifier }) => toSingle(specifier))
 
 const { devDependencies } = manifestIn(repository)
-const TOOLS = ['@types/node', 'esbuild'].map((name) => `${name}@${devDependencies[name]}`)
+const TOOLS = ['@types/node', 'esbuild', 'typescript'].map((name) => `${name}@${devDependencies[name]}`)
 const NEWEST_PEERS = Object.entries(PEERS).map(
   ([name, range]) => `${name}@${range.split('||').at(-1).trim()}`,
 )
@@ -49,6 +48,25 @@ describe.each([
     },
   )
 
+  it('runs, tests and builds the app of docs/getting-started.md', async () => {
+    const page = readPage('docs/getting-started.md').replace('port: 3000', 'port: Number(process.env.PORT)')
+    for (const [, code, name] of page.matchAll(/```ts\n(\/\/ (src\/\S+).*?)```/gs))
+      project.write(`notes/${name}`, code)
+    project.write('notes/tsconfig.json', /```json\n(.*?)```/s.exec(page)[1])
+
+    expect(await project.ask('notes/src/main.ts', '/notes')).toBe('[]')
+    const report = await project.run(
+      'node',
+      '--import',
+      spell('wireup/register'),
+      '--test',
+      'notes/src/app.test.ts',
+    )
+    expect(report).toMatch(/pass 1\b/)
+    expect(await project.run('npx', '--no', '--', 'wireup', 'build', '-p', 'notes')).toBe('')
+    expect(await project.ask('notes/dist/main.js', '/notes')).toBe('[]')
+  })
+
   it('is a sound tree with one framework, which misses none of the others', () => {
     expect(alone.problems).toBeUndefined()
     const ours = way === 'git' ? ['wireup'] : PACKAGES.map(({ name }) => name)
@@ -81,17 +99,26 @@ describe.each([
     expect(await load(project.root, SINGLE_ENTRIES.map(spell))).toEqual(expected)
   })
 
+  const writeEntries = () =>
+    project.write(
+      'src/entries.ts',
+      SINGLE_ENTRIES.map((each, n) => `export * as e${n} from '${each}'`).join('\n'),
+    )
   const setUps = Object.keys(COMPILERS).flatMap((version) => [
     [version, 'nodenext'],
     [version, 'bundler'],
   ])
   it.each(setUps)('has types that work under TypeScript %s with %s', async (version, resolution) => {
-    project.write(
-      'src/entries.ts',
-      SINGLE_ENTRIES.map((each, n) => `export * as e${n} from '${each}'`).join('\n'),
-    )
+    writeEntries()
     project.write('src/example.ts', EXAMPLE)
     expect(await project.typeErrors(version, resolution)).toEqual([])
+  })
+
+  it('has types that work under `module: commonjs`, which knows nothing of `exports`', async () => {
+    writeEntries()
+    expect(
+      await project.typeErrors('5.9', 'node10', ['src/entries.ts', 'src/apps.ts', 'src/refused.ts']),
+    ).toEqual([])
   })
 
   it('serves from Fastify, Express, Hono and Nest', async () => {

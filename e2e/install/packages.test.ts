@@ -30,8 +30,8 @@ describe.each(PACKAGES)('$name', (manifest) => {
 
   it('passes are-the-types-wrong', async () => {
     const attw = join(repository, 'e2e/node_modules/.bin/attw')
-    // The profile leaves out only what predates `exports` and `require` of an ES module.
-    const args = [attw, tarball().path, '--profile=esm-only', '--no-definitely-typed']
+    // The rule is for versions of Node that can't `require` an ES module.
+    const args = [attw, tarball().path, '--no-definitely-typed', '--ignore-rules', 'cjs-resolves-to-esm']
     const expected = name === '@wireup/cli' ? 'does not contain types' : 'node16 (from ESM)'
     expect(await run(folder, process.execPath, ...args)).toContain(expected)
   })
@@ -42,7 +42,12 @@ describe.each(PACKAGES)('$name', (manifest) => {
     expect(others.sort()).toEqual(['LICENSE', 'README.md', 'package.json'])
     expect(files.filter((path) => /\.test[.-]|fixtures|tsbuildinfo/.test(path))).toEqual([])
     expect(read('LICENSE')).toBe(readFileSync(join(repository, 'LICENSE'), 'utf8'))
-    expect(read('README.md')).toContain(name)
+  })
+
+  it('has keywords, and a README that stands alone on a registry', () => {
+    expect(manifest.keywords).toContain('dependency-injection')
+    expect(read('README.md')).toMatch(new RegExp(`npm install .*${name}`))
+    expect(read('README.md'), 'a relative link').not.toMatch(/\]\((?!https:|#)/)
   })
 
   it('declares every package that it imports', () => {
@@ -83,3 +88,20 @@ it('bundles every package in the root one, with their peers as optional peers', 
     Object.fromEntries(Object.keys(PEERS).map((name) => [name, { optional: true }])),
   )
 })
+
+it('builds before it packs, in a fresh clone with nothing installed', async () => {
+  expect(root.scripts.prepack).toBe('node scripts/prepack.js')
+  for (const { scripts } of PACKAGES) expect(scripts.prepack).toBe('node ../../scripts/prepack.js')
+  // This is what is committed, not what is in the work tree.
+  await run(destination, 'git', 'clone', '--quiet', repository, 'clone')
+  const output = await run(
+    join(destination, 'clone'),
+    'npm',
+    'pack',
+    '-w',
+    'packages/fastify',
+    '--dry-run',
+    '--json',
+  )
+  expect(JSON.parse(output)[0].files.map(({ path }) => path)).toContain('dist/index.js')
+}, 900_000)

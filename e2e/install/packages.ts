@@ -6,6 +6,8 @@ export interface Manifest {
   version: string
   private?: boolean
   license?: string
+  keywords?: string[]
+  scripts: Record<string, string>
   engines?: { node?: string }
   exports: Record<string, string | { types: string }>
   dependencies?: Record<string, string>
