@@ -173,7 +173,7 @@ describe.for(Object.entries(TYPESCRIPTS))('wireup build with TypeScript %s', ([,
   test('builds the projects that are referenced', async () => {
     const app = withReference()
     app.link('mail', () => app.path('mail'))
-    expect(await build(app)).toEqual(succeeds)
+    expect(await build(app, '--force')).toEqual(succeeds)
     expect((await app.node('dist/main.js')).stdout).toBe('sent by smtp\n')
     expect(await build(app, '-b', '--clean')).toEqual(succeeds)
     expect(filesIn(app, 'mail/dist')).toEqual({})

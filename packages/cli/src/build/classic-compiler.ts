@@ -15,7 +15,7 @@ import { isBuildMode } from './command-line.ts'
 import { type Compiler, foundErrors, type Project, type Watched } from './compiler.ts'
 
 type System = { writeFile: WriteFile }
-type ReportStatus = (status: CompilerDiagnostic, newLine: string, options: unknown, errors?: number) => void
+type ReportStatus = (status: CompilerDiagnostic, newLine: string, options: unknown) => void
 type Parsed = Project & { watchOptions?: unknown }
 
 /** What is used here, beyond what it takes to emit. */
@@ -35,6 +35,9 @@ interface Api extends ClassicApi {
   createSolutionBuilderWithWatchHost(...args: unknown[]): object
   createSolutionBuilderWithWatch(host: object, ...args: unknown[]): { build(): unknown }
 }
+
+/** The codes of "Found 1 error" and "Found n errors", which end a round. */
+const FOUND_ERRORS = new Set([6193, 6194])
 
 /** TypeScript 5.9 and 6, which are written in JavaScript. */
 export class ClassicCompiler implements Compiler {
@@ -75,8 +78,9 @@ export class ClassicCompiler implements Compiler {
   watch({ args, projects, hold, finish }: Watched): void {
     const ts = this.#ts
     this.#isWatching = true
+    // The build info waits too. Written early by a process that is then stopped, it would vouch for old JavaScript.
     const writeFile: WriteFile = (path, text, byteOrderMark) =>
-      JAVASCRIPT_OUTPUT.test(path)
+      JAVASCRIPT_OUTPUT.test(path) || path.endsWith('.tsbuildinfo')
         ? hold(resolve(path), byteOrderMark ? `\ufeff${text}` : text)
         : ts.sys.writeFile(path, text, byteOrderMark)
     const system = { ...ts.sys, writeFile }
@@ -84,11 +88,15 @@ export class ClassicCompiler implements Compiler {
     const pretty = Boolean(root?.options.pretty ?? (process.stdout.isTTY && !process.env.NO_COLOR))
     const report = ts.createDiagnosticReporter(system, pretty)
     const printStatus = ts.createWatchStatusReporter(system, pretty)
-    // The status that ends a round is the one with a count of errors.
-    const reportStatus: ReportStatus = (status, newLine, options, errors) => {
-      const more = errors === undefined ? 0 : finish(errors > 0)
-      const messageText = more > 0 ? foundErrors((errors ?? 0) + more) : status.messageText
-      printStatus({ ...status, messageText }, newLine, options, errors)
+    const reportStatus: ReportStatus = (status, newLine, options) => {
+      if (!FOUND_ERRORS.has(status.code)) return printStatus(status, newLine, options)
+      const errors = Number(/\d+/.exec(status.messageText)?.[0] ?? 1)
+      // The compiler starts to watch once this returns, and would miss an edit that was made during the wiring.
+      process.nextTick(() => {
+        const more = finish(errors > 0)
+        const messageText = more > 0 ? foundErrors(errors + more) : status.messageText
+        printStatus({ ...status, messageText }, newLine, options)
+      })
     }
 
     if (isBuildMode(args)) {

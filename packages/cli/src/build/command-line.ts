@@ -22,7 +22,8 @@ export function isBuildMode(args: readonly string[]): boolean {
 
 export function readCommandLine(compiler: Compiler, args: string[]): CommandLine {
   const isBuild = isBuildMode(args)
-  const parsed = compiler.parseArguments(isBuild ? withoutBuildOptions(args) : args)
+  const common = withoutBuildOptions(args)
+  const parsed = compiler.parseArguments(common)
   const { project, watch, ...overrides } = parsed.options
   const onlyTsc: CommandLine = { args, watch: false, projects: () => [] }
   if (parsed.errors.length > 0 || NO_OUTPUT.some((name) => overrides[name])) return onlyTsc
@@ -34,19 +35,23 @@ export function readCommandLine(compiler: Compiler, args: string[]): CommandLine
     const roots = parsed.fileNames.length > 0 ? parsed.fileNames : ['.']
     return compiles(() => withReferences(roots, read))
   }
-  if (parsed.fileNames.length > 0) return project ? onlyTsc : compiles(() => [parsed])
+  // Without references, `tsc` refuses the options of `--build`.
+  const alone = (projects: () => Project[]) => (common.length === args.length ? compiles(projects) : onlyTsc)
+  if (parsed.fileNames.length > 0) return project ? onlyTsc : alone(() => [parsed])
   const path = typeof project === 'string' ? configIn(project) : nearestConfig(process.cwd())
   if (!path || !existsSync(path)) return onlyTsc
-  if (!read(path).projectReferences?.length) return compiles(() => [read(path)])
+  if (!read(path).projectReferences?.length) return alone(() => [read(path)])
   // `tsc` builds references only when it is told to.
   const index = args.findIndex((arg) => /^(-p|--project)$/i.test(arg))
   return readCommandLine(compiler, ['--build', path, ...(index === -1 ? args : args.toSpliced(index, 2))])
 }
 
-function withoutBuildOptions([, ...args]: string[]): string[] {
-  const isValueOfOne = (arg: string, before = '') =>
-    BUILD_OPTION.test(before) && /^(\d+|true|false)$/.test(arg)
-  return args.filter((arg, index) => !BUILD_OPTION.test(arg) && !isValueOfOne(arg, args[index - 1]))
+function withoutBuildOptions(all: string[]): string[] {
+  const args = isBuildMode(all) ? all.slice(1) : all
+  // Outside build mode, `-v` and `-d` mean something else.
+  const isBuildOption = (arg: string) => BUILD_OPTION.test(arg) && (isBuildMode(all) || arg.startsWith('--'))
+  const isValueOfOne = (arg: string, before = '') => isBuildOption(before) && /^(\d+|true|false)$/.test(arg)
+  return args.filter((arg, index) => !isBuildOption(arg) && !isValueOfOne(arg, args[index - 1]))
 }
 
 function withReferences(roots: string[], read: (path: string) => Project): Project[] {

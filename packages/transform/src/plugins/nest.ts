@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import type { Diagnostic } from '../source/diagnostic.ts'
@@ -10,6 +11,7 @@ import { writeOutput } from '../tsc/write-output.ts'
 /** The code that each file was last emitted from, under `--watch`. */
 const emitted = new Map<string, string | undefined>()
 const redirected = new WeakSet<Program>()
+/** Set once the compiler has been handed an error of the transform. */
 let takeBackErrors: (() => void) | undefined
 
 /**
@@ -73,14 +75,19 @@ function redirectEmit(program: Program, options: TransformOptions): void {
     for (const source of outdated) emitWired(source, transformers)
     return { ...result, diagnostics: withWiringErrors(result.diagnostics, overlay.errors) }
   }
-  // Saved, the errors would come back in later builds.
-  if (overlay.errors.length > 0) program.emitBuildInfo = () => ({ emitSkipped: true, diagnostics: [] })
+  // Saved with the compiler's state, the errors would come back in later builds. So the next one starts afresh.
+  if (overlay.errors.length === 0 && !takeBackErrors) return
+  program.emitBuildInfo = () => {
+    const saved = ts.getTsBuildInfoEmitOutputFilePath(config.options)
+    if (saved) rmSync(saved, { force: true })
+    return { emitSkipped: true, diagnostics: [] }
+  }
 }
 
 /** The compiler keeps this list, and repeats it until the file that it came with is edited. So it is taken back. */
 function withWiringErrors(own: readonly CompilerDiagnostic[], errors: Diagnostic[]): CompilerDiagnostic[] {
   takeBackErrors?.()
   const all = [...own, ...errors.map(({ message }) => ({ category: 1, code: 0, messageText: message }))]
-  takeBackErrors = () => all.splice(own.length)
+  if (errors.length > 0) takeBackErrors = () => all.splice(own.length)
   return all
 }

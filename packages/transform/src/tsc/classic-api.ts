@@ -58,6 +58,7 @@ export interface CompilerHost {
 
 export interface ClassicApi {
   sys: { writeFile: WriteFile }
+  getTsBuildInfoEmitOutputFilePath(options: CompilerOptions): string | undefined
   createCompilerHost(options: CompilerOptions): CompilerHost
   createProgram(config: ProgramConfig & { host: CompilerHost }): Program
 }
