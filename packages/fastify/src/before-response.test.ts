@@ -1,3 +1,4 @@
+import { factory, injected } from '@wireup/core'
 import { expect, test } from 'vitest'
 import { setUp, type Transaction } from './fixtures/services.ts'
 import type { Injected } from './index.ts'
@@ -65,4 +66,18 @@ test('a transaction is refused once the response has begun', async () => {
     reply.raw.end(await write().catch((error) => error.code))
   })
   expect((await app.inject('/')).body).toBe('SCOPE_CLOSED')
+})
+
+test('a commit that fails without waiting for anything reaches the error handler too', async () => {
+  function* failsAtOnce() {
+    try {
+      yield {}
+    } finally {
+      JSON.parse('not a commit')
+    }
+  }
+  const more = factory(failsAtOnce, { as: 'sync', deps: [], lifetime: 'scoped', close: 'before-response' })
+  const { app } = setUp({ more })
+  app.get('/', async () => injected('sync'))
+  expect((await app.inject('/')).json()).toMatchObject({ statusCode: 500, code: 'COMMIT_FAILED' })
 })

@@ -1,14 +1,48 @@
 import type { Token } from '@wireup/core'
-import { describeWebRequest, type Framework, type NodeResponse, requestToken } from '@wireup/core/adapter'
+import {
+  describeWebRequest,
+  type Framework,
+  type NodeResponse,
+  type RequestTracker,
+  requestToken,
+  sendWebResponse,
+  watchWebRequest,
+} from '@wireup/core/adapter'
 import type { Context } from 'hono'
-import { run } from './respond.ts'
+import { executionContext, replaceResponse } from './context.ts'
 
-export const framework: Framework<Context, NodeResponse | undefined> = {
+type Node = NodeResponse | undefined
+
+export const framework: Framework<Context, Node> = {
   name: 'wireupHono',
   describe: (c) => describeWebRequest(c.req.raw),
   nodeResponse: (response) => response,
   refuse: (c) => c.text('Service Unavailable', 503),
-  run,
+  run(scope, next) {
+    const { request: c, response: node } = scope
+    if (!node) watchWebRequest(scope, c.req.raw, executionContext(c))
+    scope.hold()
+    return (next() as Promise<void>).then(respond.bind(scope, c, node), fail.bind(scope, c, node))
+  },
+}
+
+/** The rest of the request's chain has returned. */
+function respond(this: RequestTracker, c: Context, node: Node): Promise<void> | undefined {
+  // A handler may go around Hono, and write to Node's response.
+  const sent = node?.headersSent
+  if (c.error) this.threw(c.error)
+  else if (!sent && !c.finalized) this.threw(new Error('Context is not finalized: nothing responded.'))
+  this.release()
+  if (sent || !c.finalized) return node ? undefined : void this.complete(500)
+  return sendWebResponse(this, c.res, replaceResponse.bind(c), node ? undefined : c.req.raw)
+}
+
+/** `onError` itself threw, or Hono 4 was thrown something that is no Error. */
+function fail(this: RequestTracker, c: Context, node: Node, error: unknown): never {
+  this.threw(c.error ?? error)
+  if (!node) this.complete(500)
+  this.release()
+  throw error
 }
 
 /** The context of the current request, for a scoped service that needs more than `HttpRequest`. */

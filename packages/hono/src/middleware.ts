@@ -1,8 +1,8 @@
 import type { Container } from '@wireup/core'
 import { type AdapterOptions, requestEngine, trackerOf } from '@wireup/core/adapter'
 import type { Context, MiddlewareHandler, Next } from 'hono'
+import { nodeResponseOf } from './context.ts'
 import { framework } from './framework.ts'
-import { nodeResponseOf } from './node-server.ts'
 import { StartUp } from './ready.ts'
 
 /**

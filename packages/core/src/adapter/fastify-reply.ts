@@ -1,5 +1,6 @@
 // Fastify's reply, known by its shape. It is here because the Fastify adapter and the Nest bridge both need it.
 import { scopeOn } from '../scopes/ambient.ts'
+import { FAILURE_BODY } from './failure-response.ts'
 import { type HeaderStore, holdWithHeaders } from './held-response.ts'
 import type { AnyResponse } from './node-response.ts'
 import type { IncomingMessage } from './node-types.ts'
@@ -25,7 +26,7 @@ export function holdFastifyReply(scope: RequestScope, reply: FastifyReplyLike): 
     if (!reply.sent) return void reply.send(error)
     // It was hijacked, and Fastify sends nothing more.
     scope.report(error)
-    reply.raw.end('Internal Server Error')
+    reply.raw.end(FAILURE_BODY)
   })
 }
 

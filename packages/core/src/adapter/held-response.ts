@@ -1,5 +1,5 @@
 import type { CommitListener } from './commit.ts'
-import { staysOnFailure } from './failure-headers.ts'
+import { allowOnlyFailure, sendPlainFailure, staysOnFailure, stopWriters } from './failure-response.ts'
 import { type AnyResponse, isHttp2 } from './node-response.ts'
 import type { Http2ServerResponse, ServerResponse } from './node-types.ts'
 import type { LiveRequestScope } from './request-scope.ts'
@@ -120,7 +120,9 @@ class HeldResponse implements Senders, CommitListener {
     const { response, stage } = this
     if (stage === 'sent') return this[sender].apply(response, args)
     if (stage === 'withheld') return drop(response, sender, args)
-    if (stage === 'open' && this.scope.commitFailed) return this.sendAsFailure(sender, args)
+    // An adapter that commits by itself, as Hono's does, is sending its 500.
+    if (stage === 'open' && this.scope.commitFailed)
+      return allowOnlyFailure(response, this)[sender].apply(response, args)
     if (!(this.ended && sender === 'end')) checkChunk(response, this, sender, args)
     if (stage === 'open') return this.begin(sender, args)
     return sender === 'writeHead' ? throwHeadersSent(response) : this.enqueue(sender, args)
@@ -146,11 +148,6 @@ class HeldResponse implements Senders, CommitListener {
     if (!isHttp2(response)) this.statusMessage = response.statusMessage
     this.thaw = freezeHead(response)
     return this.enqueue(sender, rest)
-  }
-
-  /** The adapter has committed by itself, as Hono's does, and this is its 500. */
-  private sendAsFailure(sender: Sender, args: unknown[]): unknown {
-    return this.allowOnlyFailure()[sender].apply(this.response, args)
   }
 
   private beginCommit(): boolean {
@@ -234,41 +231,16 @@ class HeldResponse implements Senders, CommitListener {
       this.headers.removeHeader(name)
       if (staysOnFailure(name, this.earlierHeaders.includes(name))) response.setHeader(name, value as string)
     }
-    this.allowOnlyFailure()
+    allowOnlyFailure(response, this)
     if (this.onFailure && ended) {
       this.onFailure(error)
       return
     }
     scope.report(error)
     if (!ended) stopWriters(response, error)
-    const body = 'Internal Server Error'
-    ;(response as ServerResponse)
-      .writeHead(500, { 'content-type': 'text/plain', 'content-length': body.length })
-      .end(body)
+    sendPlainFailure(response)
     this.install()
     if (!ended) scope.abort(error)
-  }
-
-  /**
-   * Whatever is sent from now on is a 500 with no cookie. It goes around the middleware that has wrapped the
-   * response, which would save a session as if all were well, or take the response for one that has ended.
-   */
-  private allowOnlyFailure(): Senders {
-    const { response } = this
-    const own = unwrapped(response, this)
-    function writeHead(_status: unknown, ...rest: unknown[]): unknown {
-      applyHead(response, own, [500, rest.find((each) => typeof each === 'object')])
-      response.removeHeader('set-cookie')
-      setStatus(response, 500, '')
-      return own.writeHead.call(response, 500)
-    }
-    setStatus(response, 500, '')
-    return Object.assign(response as object, {
-      writeHead,
-      flushHeaders: own.flushHeaders,
-      write: own.write,
-      end: own.end,
-    })
   }
 }
 
@@ -289,13 +261,6 @@ function drop(response: AnyResponse, sender: Sender, args: unknown[]): unknown {
   const callback = args.findLast((each) => typeof each === 'function')
   if (callback) Promise.resolve().then(callback as () => void)
   return sender === 'write' ? false : response
-}
-
-/** A `pipeline` would take the end of the 500 for that of its own body, and then wait for ever to write more. */
-function stopWriters(response: AnyResponse, error: unknown): void {
-  // It destroys the response when it gets the error.
-  if (!isHttp2(response)) response.setHeader('connection', 'close')
-  response.prependOnceListener('finish', () => response.on('error', ignore).emit('error', error))
 }
 
 function ignore(): void {}

@@ -20,7 +20,7 @@ export type {
   Role,
   Route,
 } from './types.ts'
-export { holdWebResponse } from './web-commit.ts'
+export { holdWebResponse, sendWebResponse } from './web-commit.ts'
 export { describeWebRequest, watchWebRequest } from './web-request.ts'
 export { watchWebResponse } from './web-response.ts'
 export { type WiredFetch, wireupFetch } from './wireup-fetch.ts'

@@ -16,6 +16,7 @@ import { beginOvertimeSoon, Overtime } from './overtime.ts'
 import { Step } from './step.ts'
 import type { Framework, RequestTracker, Role } from './types.ts'
 import { afterMicrotasks } from './waits.ts'
+import { callThroughWrapper } from './wrapped-call.ts'
 
 /** What all the requests of one app have in common. */
 export interface RequestSettings {
@@ -152,7 +153,9 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     const role = framework.roleOf?.(this, args.slice(0, call.own), isAsync(call.target))
     if (role) return new Step(this, role, call.own).start(call.target, { entry, call }, self, args)
     if (!this.step?.isCalledWith(args)) return super.invoke(entry, call, self, args, now)
-    return this.step.watchInner(call, args, (watched) => super.invoke(entry, watched, self, args, now))
+    return callThroughWrapper(this.step, call, args, (watched) =>
+      super.invoke(entry, watched, self, args, now),
+    )
   }
 
   /** Releases a hold. If that may close the scope, the framework first gets to call its next function. */

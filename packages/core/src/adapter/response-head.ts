@@ -14,7 +14,7 @@ interface Private {
 }
 
 const runsOnNode = /* @__PURE__ */ (() => (globalThis.navigator?.userAgent ?? 'Node').startsWith('Node'))()
-const NOT_IN_A_STATUS_MESSAGE = /[^\t\x20-\x7e\x80-\xff]/
+export const NOT_IN_A_HEAD: RegExp = /[^\t\x20-\x7e\x80-\xff]/
 
 /** A response's own methods, without the middleware that has wrapped them. A mock may have only the wrapped ones. */
 export function unwrapped(response: AnyResponse, wrapped: Senders): Senders {
@@ -41,7 +41,7 @@ export function applyHead(response: AnyResponse, own: Senders, [status, second, 
   if (!isHttp2(response)) {
     const code = (status as number) | 0
     const message = typeof second === 'string' ? second : response.statusMessage
-    const refused = code < 100 || code > 999 || (message && NOT_IN_A_STATUS_MESSAGE.test(message))
+    const refused = code < 100 || code > 999 || (message && NOT_IN_A_HEAD.test(message))
     if (refused) own.writeHead.call(response, status, message)
     response.statusMessage = message
   }

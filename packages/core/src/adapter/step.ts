@@ -1,6 +1,5 @@
 import type { Node } from '../graph/node.ts'
 import type { Callable } from '../providers/parameters.ts'
-import { isAsync } from '../providers/recipe.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { scopeOn } from '../scopes/ambient.ts'
 import { applyCall, type Call } from '../scopes/call.ts'
@@ -43,8 +42,8 @@ const CALLS_BACK = 16
 export class Step {
   /** The framework's own `done` or `next`. */
   declare callback: Callback | undefined
-  declare private readonly scope: LiveRequestScope
-  declare private readonly role: Role
+  declare readonly scope: LiveRequestScope
+  declare readonly role: Role
   /** How many of the framework's arguments the function declares. */
   declare private length: number
   declare private state: number
@@ -120,37 +119,17 @@ export class Step {
     return this.state === CALLING && args.length > callbackAt && scopeOn(args[requestAt]) === this.scope
   }
 
-  /**
-   * The function is a wrapper, and is passing its arguments on to an injected one. If that has to wait for a
-   * dependency, the wrapper gets a promise whatever the function goes on to return. So we look at what it returns.
-   */
-  watchInner(call: Call, args: unknown[], invoke: (call: Call) => unknown): unknown {
-    const step = this
-    const { style, callbackAt = 0, pause, throws } = this.role
-    if (this.length === UNKNOWN_LENGTH) this.length = call.own
-    if (isAsync(call.target) && !pause) return invoke(call)
-    let progress: 'starting' | 'waiting' | 'called' | 'promised' = 'starting'
-    let resume: (() => void) | undefined
-    function target(this: unknown, ...all: unknown[]): unknown {
-      const waited = progress === 'waiting'
-      progress = 'called'
-      resume?.()
-      const result = call.target.apply(this, all)
-      if (step.isPromise(result)) progress = 'promised'
-      else if (waited) step.flags |= INNER_RETURNED
-      return waited && result === step.scope.response && style === 'handler' ? undefined : result
-    }
-    const result = invoke({ target, own: call.own })
-    if (progress !== 'starting') return result
-    progress = 'waiting'
+  /** The function is a wrapper, and the injected one inside it declares this many of the framework's arguments. */
+  innerDeclares(length: number): void {
+    if (this.length === UNKNOWN_LENGTH) this.length = length
+  }
+
+  innerWaited(): void {
     this.flags |= INNER_WAITED
-    resume = pause?.(args)
-    return (result as Promise<unknown>).catch((error: unknown) => {
-      if (progress === 'waiting') resume?.()
-      // A wrapper expects no promise from a function that works with callbacks, and may have dropped ours.
-      if (style !== 'middleware' || throws || progress === 'promised') throw error
-      ;(args[callbackAt] as Callback)(error)
-    })
+  }
+
+  innerGaveNoPromise(): void {
+    this.flags |= INNER_RETURNED
   }
 
   /** The dependencies have arrived, or one has failed. */
@@ -206,7 +185,7 @@ export class Step {
   }
 
   /** Fastify's reply has a `then` too, but it only says when the response has been sent. */
-  private isPromise(value: unknown): value is PromiseLike<unknown> {
+  isPromise(value: unknown): value is PromiseLike<unknown> {
     return (
       typeof (value as PromiseLike<unknown> | undefined)?.then === 'function' && value !== this.scope.response
     )

@@ -94,8 +94,6 @@ export interface RequestTracker<Request extends object = object, Response = unkn
   readonly response: Response
   /** The `done` or `next` that the framework gave to the request's latest function. */
   readonly callback: ((error?: unknown) => void) | undefined
-  /** Whether it has a `before-response` resource that is still open. */
-  readonly willCommit: boolean
   /** As `Scope.fail`: it rolls back, and leaves the response as it is. */
   fail(error: unknown): void
   /** User code threw or passed on this error. It rolls back, and a response that claims success becomes a 500. */

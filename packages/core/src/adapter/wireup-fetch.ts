@@ -1,6 +1,7 @@
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { requestEngine } from './engine.ts'
+import { FAILURE_BODY } from './failure-response.ts'
 import { trackStep } from './track-step.ts'
 import type { AdapterOptions, RequestTracker } from './types.ts'
 import { holdWebResponse } from './web-commit.ts'
@@ -52,7 +53,7 @@ export function wireupFetch(
     } catch (error) {
       scope.threw(error)
       if (error !== scope.signal.reason) scope.report(error)
-      response = new Response('Internal Server Error', { status: 500 })
+      response = new Response(FAILURE_BODY, { status: 500 })
     } finally {
       scope.release()
     }
