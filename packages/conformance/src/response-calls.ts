@@ -39,7 +39,7 @@ const NODE: Calls = {
   'write a number': (response) => void response.write(1),
   end: (response) => response.end(),
   'end with a body': (response) => response.end('the end'),
-  'end with a number': (response) => response.writableEnded || response.end(1),
+  'end with a number': (response) => response.end(1),
 }
 
 const lookAtNode = (response: any): unknown => [
@@ -116,6 +116,7 @@ const WEB: Calls = {
   'an empty Response': () => new Response(null, { status: 204 }),
   'a large Response': () => new Response(LARGE),
   'a 503': () => new Response('later', { status: 503 }),
+  'a Response with a bad status': () => new Response('text', { status: 42 }),
   'Response.json': () => Response.json({ some: 'thing' }),
   'Response.redirect': () => Response.redirect('http://localhost/elsewhere'),
   'a streamed Response': () =>
@@ -136,6 +137,8 @@ const hono: Repertoire = {
     header: (c) => c.header('x-one', '1'),
     cookie: (c) => c.header('set-cookie', 'b=2', { append: true }),
     'a bad header': (c) => c.header('x-bad', 'line\nbreak'),
+    'a Response with a header that Node refuses': () =>
+      new Response('text', { headers: { 'x-bad': '\u0007' } }),
     text: (c) => c.text('text'),
     json: (c) => c.json({ some: 'thing' }, 201),
     'json that cannot be written': (c) => c.json(1n),

@@ -19,9 +19,7 @@ import { transports } from './scenarios/transports.ts'
 export function conformance(driver: Driver | RemoteDriver): void {
   describe(`conformance of ${driver.name}`, () => {
     const names: string[] = []
-    const skips = Object.entries(driver.skip ?? {}).map(
-      ([start, reason]) => [start.replace(/^(R\d+|rule \d+:) /, ''), reason] as const,
-    )
+    const skips = Object.entries(driver.skip ?? {})
     const declare = (name: string, run: () => Promise<void>): void => {
       names.push(name)
       const [, reason] = skips.find(([start]) => startsWith(name, start)) ?? []

@@ -16,17 +16,19 @@ export async function conformanceWhenTraced(
   expresses: object[] = [],
 ): Promise<void> {
   const { FastifyOtelInstrumentation } = await import('@fastify/otel')
+  const { context, trace } = await import('@opentelemetry/api')
+  const { AsyncLocalStorageContextManager } = await import('@opentelemetry/context-async-hooks')
   const { registerInstrumentations } = await import('@opentelemetry/instrumentation')
   const { ExpressInstrumentation } = await import('@opentelemetry/instrumentation-express')
   const { HttpInstrumentation } = await import('@opentelemetry/instrumentation-http')
-  const { NodeTracerProvider } = await import('@opentelemetry/sdk-trace-node')
+  const { TracerProvider } = await import('@opentelemetry/sdk-trace')
 
   const spans = new Set<string>()
   const done = async (): Promise<void> => {}
   const onEnd = ({ name }: { name: string }): void => void spans.add(name)
-  new NodeTracerProvider({
-    spanProcessors: [{ onStart() {}, onEnd, forceFlush: done, shutdown: done }],
-  }).register()
+  const spanProcessors = [{ onStart() {}, onEnd, forceFlush: done, shutdown: done }]
+  context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable())
+  trace.setGlobalTracerProvider(new TracerProvider({ spanProcessors }))
   const forExpress = new ExpressInstrumentation()
   const forFastify = new FastifyOtelInstrumentation({ registerOnInitialization: true })
   const forHttp = new HttpInstrumentation({ disableOutgoingRequestInstrumentation: true })

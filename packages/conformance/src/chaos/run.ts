@@ -1,5 +1,5 @@
 import { deepStrictEqual, ok, strictEqual } from 'node:assert'
-import { Agent } from 'node:http'
+import { Agent, type ClientRequest } from 'node:http'
 import * as fc from 'fast-check'
 import { ACTIONS, PACES, type Plan, ROUTES } from '../app/chaos.ts'
 import { pause } from '../app/journal.ts'
@@ -7,6 +7,11 @@ import { begin, type Reply } from '../client.ts'
 import type { Probe } from '../probe.ts'
 
 const CLIENTS = 25
+/** How long Node's server keeps a connection that is idle, in milliseconds. */
+const KEEP_ALIVE_TIMEOUT = 5000
+
+/** When each connection was last given a request. */
+const lastUse = new WeakMap<object, number>()
 
 const pace = fc.constantFrom(...PACES)
 const trips = fc.record({
@@ -78,7 +83,9 @@ export async function runChaos(app: Probe, count: number, seed: number): Promise
 function possible(trip: Trip): Trip {
   // A callback has nobody to throw at once it has responded.
   if (trip.route === 'callbacks' && trip.action === 'regret') return { ...trip, action: 'throw' }
-  if (trip.route === 'callbacks' && trip.action === 'break') return { ...trip, action: 'stream' }
+  // A pipeline that fails leaves alone a response whose client has gone. Nothing then shows that a handler in
+  // callback style has ended, so it is given the whole grace period.
+  if (trip.route === 'callbacks' && trip.action === 'break') return { ...trip, leave: 'never' }
   if (trip.route === 'transaction' && trip.write === 'none') return { ...trip, write: 'commits' }
   // Without a transaction nothing holds the response back, so the framework decides what the client gets.
   return trip.action === 'regret' && trip.write === 'none' ? { ...trip, write: 'commits' } : trip
@@ -96,6 +103,7 @@ async function travel(port: number, agent: Agent | undefined, trip: Trip): Promi
   const query = new URLSearchParams({ ...trip, patience: `${patience}`, id: 'chaos' })
   const body = method === 'POST' ? '{"some":"thing"}' : undefined
   const { request, begun, reply } = begin(port, `/chaos/${route}?${query}`, { method, body, agent })
+  const mayHaveExpired = watchIdleTime(request)
   let status: number | undefined
   request.once('response', (response) => {
     status = response.statusCode
@@ -108,6 +116,7 @@ async function travel(port: number, agent: Agent | undefined, trip: Trip): Promi
   if (leave === 'never') {
     // A broken stream may cut the connection, even before its head has arrived.
     if (action === 'break') await reply.catch(() => {})
+    else if ((await isDropped(begun)) && mayHaveExpired()) return travel(port, agent, trip)
     else check(trip, await reply)
     return status
   }
@@ -115,6 +124,26 @@ async function travel(port: number, agent: Agent | undefined, trip: Trip): Promi
   else await (leave === 'at the first byte' ? begun.catch(() => {}) : pause(patience))
   request.destroy()
   return status
+}
+
+function isDropped(begun: Promise<unknown>): Promise<boolean> {
+  return begun.then(
+    () => false,
+    ({ code }) => code === 'ECONNRESET',
+  )
+}
+
+/**
+ * A process that is starved for some seconds runs its timers before it reads its sockets. The server then closes a
+ * connection as idle, with a request on it unread, and the client gets a "socket hang up". Any sooner, that is a fault.
+ */
+function watchIdleTime(request: ClientRequest): () => boolean {
+  let previous = Number.POSITIVE_INFINITY
+  request.once('socket', (socket) => {
+    previous = lastUse.get(socket) ?? previous
+    lastUse.set(socket, Date.now())
+  })
+  return () => Date.now() - previous >= KEEP_ALIVE_TIMEOUT
 }
 
 function check(trip: Trip, { status, text }: Reply): void {

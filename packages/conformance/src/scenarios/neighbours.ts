@@ -88,6 +88,17 @@ export function neighbours({ itAlone: it, driver }: Context): void {
     expect(await hasRow(probe, request)).toBe(false)
   })
 
+  it('a write in an unknown encoding throws at once, and commits nothing', async (serve) => {
+    const garbled = step([Transaction], (call) => void responseOf(call).write('text', 'klingon' as never))
+    const probe = new Probe(await serve(withRoutes(createApp(), post('/garbled', garbled))))
+    const request = probe.send('POST /garbled')
+    await request.until('rolled back: ERR_UNKNOWN_ENCODING')
+    // Node may have garbled the response before it threw.
+    request.leave()
+    await request.closed()
+    expect(await hasRow(probe, request)).toBe(false)
+  })
+
   it('a client that leaves is noticed, though the response has a helper named stream', async (serve) => {
     const helped = step([Connection], async (call, { trace }) => {
       Object.assign(responseOf(call), { stream() {} })
