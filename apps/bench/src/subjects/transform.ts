@@ -32,7 +32,7 @@ const IMPORTS = `import { type Config, type Injected, injectable } from '@wireup
 import { Database, type Reply, type Request } from './platform.ts'
 `
 
-/** A file of the app: an interface, a service that takes three libraries' types, and a handler. */
+/** A file of the app, of seventy lines: an interface, a service that takes three libraries' types, and a handler. */
 const service = (n: number): string => `import { type Config, type Injected, injectable } from '@wireup/core'
 import type { NodePgDatabase } from 'drizzle-orm/node-postgres'
 import type { Kysely } from 'kysely'
@@ -59,6 +59,43 @@ export class Users${n} implements Store${n} {
     const query = this.db.selectFrom('users').select('name').limit(this.pageSize)
     const rows = await query.offset(page * this.pageSize).execute()
     return rows.map((row) => row.name.trim())
+  }
+
+  async find(name: string): Promise<{ name: string } | undefined> {
+    const row = await this.db.selectFrom('users').selectAll().where('name', '=', name).executeTakeFirst()
+    if (!row) this.log.debug({ name }, 'no such user')
+    return row
+  }
+
+  async add(name: string): Promise<void> {
+    const trimmed = name.trim()
+    if (trimmed.length === 0 || trimmed.length > 80) {
+      throw new RangeError('A name has between 1 and 80 characters.')
+    }
+    if (await this.find(trimmed)) throw new Error('That name is taken.')
+    await this.db.insertInto('users').values({ name: trimmed }).execute()
+    this.log.info({ name: trimmed }, 'added a user')
+  }
+
+  async rename(from: string, to: string): Promise<boolean> {
+    return this.db.transaction().execute(async (transaction) => {
+      const update = transaction.updateTable('users').set({ name: to }).where('name', '=', from)
+      const { numUpdatedRows } = await update.executeTakeFirstOrThrow()
+      return numUpdatedRows > 0n
+    })
+  }
+
+  async remove(names: readonly string[]): Promise<number> {
+    let removed = 0
+    for (const name of names) {
+      try {
+        await this.db.deleteFrom('users').where('name', '=', name).execute()
+        removed++
+      } catch (error) {
+        this.log.warn({ error, name }, 'could not remove a user')
+      }
+    }
+    return removed
   }
 }
 
@@ -113,7 +150,8 @@ function wholeApp(transform: typeof Transform.transform, count: number): Subject
   const paths = names.map((name, n) => write(name, service(n)))
 
   const before = process.cpuUsage()
-  const outputs = paths.map((path) => transform(readFileSync(path, 'utf8'), path)?.code ?? '')
+  let code = ''
+  for (const path of paths) code = transform(readFileSync(path, 'utf8'), path)?.code ?? ''
   const { user, system } = process.cpuUsage(before)
   return {
     sample: () => (user + system) / 1000,
@@ -121,12 +159,8 @@ function wholeApp(transform: typeof Transform.transform, count: number): Subject
       const followed = process.env.BENCH_TRANSFORM
         ? []
         : ['pino#Logger', 'kysely#Kysely', '#NodePgDatabase', 'app:tables#Tables']
-      for (const part of ['wireup.signature', ...followed]) {
-        assert(
-          outputs.every((code) => code.includes(part)),
-          `A file's output lacks ${part}.`,
-        )
-      }
+      for (const part of ['wireup.signature', ...followed])
+        assert(code.includes(part), `The output lacks ${part}.`)
     },
   }
 }

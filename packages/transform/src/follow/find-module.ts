@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { dirname, join } from 'node:path'
 import type { Node } from 'oxc-parser'
+import { importKey } from '../project/resolver.ts'
 import {
   DECLARATION_FILE,
   isDependency,
@@ -25,7 +26,7 @@ const listings = new Map<string, { paths: string[]; time: number }>()
  * `undefined` means that there is no such module, and an empty list that its types can't be read.
  */
 export function findModule(reader: Reader, specifier: string, importer: string): Node[] | undefined {
-  const blocks = reader.remember(modules, `${dirname(importer)}\0${specifier}`, () =>
+  const blocks = reader.remember(modules, importKey(specifier, importer), () =>
     search(reader, specifier, importer),
   )
   // A declaration file for a module without types may have been written since.

@@ -1,5 +1,4 @@
-import { dirname } from 'node:path'
-import { forgetResolutions, resolveTypes, tsconfigsFor } from '../project/resolver.ts'
+import { forgetResolutions, importKey, resolveTypes, tsconfigsFor } from '../project/resolver.ts'
 import { isDependency, isRelative } from '../source/file-kinds.ts'
 import { ParsedFile } from '../source/parsed-file.ts'
 import { SourceFile } from '../source/source-file.ts'
@@ -99,10 +98,9 @@ export class Reader {
 
   /** The source or declaration file that holds a module's types. */
   resolve(specifier: string, importer: string): string | undefined {
-    const folder = dirname(importer)
-    return this.remember(resolutions, `${folder}\0${specifier}`, () => {
+    return this.remember(resolutions, importKey(specifier, importer), () => {
       const mayBeAlias = !isRelative(specifier) && !isDependency(importer)
-      if (mayBeAlias) for (const tsconfig of tsconfigsFor(folder, importer)) this.read(tsconfig)
+      if (mayBeAlias) for (const tsconfig of tsconfigsFor(importer)) this.read(tsconfig)
       let path = resolveTypes(specifier, importer, (manifest) => this.read(manifest))
       if (path && !this.read(path)) {
         // The resolver remembers a file that has since been deleted.

@@ -1,6 +1,8 @@
+import { existsSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
+import { dirname } from 'node:path'
 import { type ResolveResult, ResolverFactory, type TsconfigCompilerOptions } from 'oxc-resolver'
-import { DECLARATION_FILE, isRelative } from '../source/file-kinds.ts'
+import { DECLARATION_FILE, isDependency, isRelative } from '../source/file-kinds.ts'
 
 const shared = {
   tsconfig: 'auto' as const,
@@ -19,7 +21,15 @@ const forTypes = forImport.cloneWithOptions({
   conditionNames: ['types', 'node', 'import', 'require'],
 })
 
-const tsconfigs = new Map<string, string[]>()
+/** What decides where the imports of a folder's files lead. */
+interface Surroundings {
+  folder: string
+  tsconfigs: string[]
+  /** Equal for folders that see the same packages and tsconfig paths. */
+  packages: string
+}
+
+const surroundings = new Map<string, Surroundings>()
 let generation = 0
 
 /** A watcher outlives the resolver's picture of the disk, so a miss is asked about again, afresh. */
@@ -53,17 +63,35 @@ export function resolveTypes(
   })
 }
 
-/** The tsconfig.json of the files in a folder, and those that it extends. `file` is one of them. */
-export function tsconfigsFor(folder: string, file: string): string[] {
-  const paths = tsconfigs.get(folder) ?? forImport.findTsconfigSync(file)?.tsconfigFilePaths ?? []
-  tsconfigs.set(folder, paths)
-  return paths
+/** The tsconfig.json of a file, and those that it extends. The files of a folder are taken to share it. */
+export function tsconfigsFor(file: string): string[] {
+  return surroundingsOf(file).tsconfigs
+}
+
+/** Equal for imports that are sure to lead to the same module, so that the resolver is asked once for them all. */
+export function importKey(specifier: string, importer: string): string {
+  const { folder, packages } = surroundingsOf(importer)
+  return `${isRelative(specifier) ? folder : packages}\0${specifier}`
+}
+
+function surroundingsOf(file: string): Surroundings {
+  const folder = dirname(file)
+  let found = surroundings.get(folder)
+  if (!found) {
+    const tsconfigs = isDependency(file) ? [] : (forImport.findTsconfigSync(file)?.tsconfigFilePaths ?? [])
+    let top = folder
+    while (dirname(top) !== top && !existsSync(`${top}/package.json`) && !existsSync(`${top}/node_modules`))
+      top = dirname(top)
+    found = { folder, tsconfigs, packages: `${top}\0${tsconfigs[0]}` }
+    surroundings.set(folder, found)
+  }
+  return found
 }
 
 /** Drops the resolver's picture of the disk. */
 export function forgetResolutions(): void {
   forImport.clearCache()
-  tsconfigs.clear()
+  surroundings.clear()
   generation++
 }
 

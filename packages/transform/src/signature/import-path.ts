@@ -6,7 +6,7 @@ import { packageOf } from '../follow/packages.ts'
 import { publicNameOf } from '../follow/public-name.ts'
 import type { Memory } from '../follow/reader.ts'
 import type { Declaration } from '../follow/search.ts'
-import { isTypesOnly } from '../project/resolver.ts'
+import { importKey, isTypesOnly } from '../project/resolver.ts'
 import { DECLARATION_FILE, isRelative } from '../source/file-kinds.ts'
 import type { Imported } from '../source/names.ts'
 import { fileOf, treeOf } from '../source/parsed-file.ts'
@@ -29,7 +29,7 @@ const withCode: Memory<string, boolean> = new Map()
 
 /** Whether a module is more than declarations. */
 export function hasCode({ reader, file }: Module, specifier: string): boolean {
-  return reader.remember(withCode, `${dirname(file.path)}\0${specifier}`, () => {
+  return reader.remember(withCode, importKey(specifier, file.path), () => {
     if (!isBuiltin(specifier)) reader.resolve(specifier, file.path)
     return !isTypesOnly(specifier, file.path)
   })
