@@ -56,6 +56,7 @@ test.for([
   ['(db: Injected<Db>, next) => {}', 'PARAMETER_ORDER', '`next` comes after the injected `db`'],
   ['(...all: Injected<Db>[]) => {}', 'MISPLACED_INJECTION', 'rest parameter'],
   ['@injectable class A { constructor(...all: Db[]) {} }', 'MISPLACED_INJECTION', 'rest parameter'],
+  ['interface A {}; factory((...all: A[]): Db => {})', 'MISPLACED_INJECTION', 'rest parameter'],
   ['({ db }: { db: Injected<Db> }) => {}', 'MISPLACED_INJECTION', 'object type'],
   ["({ port }: { port: Config<'port'> }) => {}", 'MISPLACED_INJECTION', 'object type'],
   ['interface Deps { db: Injected<Db> }', 'MISPLACED_INJECTION', 'object type'],

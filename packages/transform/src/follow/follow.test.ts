@@ -320,7 +320,10 @@ test('a type that cannot be followed is matched by name, and is not left out in 
     const warnings = []
     const listen = (warning) => warnings.push(warning.message)
     process.on('warning', listen)
-    @injectable class User { constructor(public url: URL, public cache?: Cache, public hooks: Hook[] = []) {} }
+    @injectable class User { constructor(public url: URL, public cache?: Cache, public hooks: Hook[] = [],
+      either?: A | B, both?: A & B, quiet?: 'a' | 'b') {} }
+    interface A { a: string }
+    interface B {}
     const { url } = createContainer({ injectables: [User, instance('url', 'named')] }).get(User)
     await new Promise(setImmediate)
     process.off('warning', listen)
@@ -329,5 +332,7 @@ test('a type that cannot be followed is matched by name, and is not left out in 
     'named',
     expect.stringMatching(/Cache.*global/),
     expect.stringMatching(/Hook\[\].*global/),
+    expect.stringMatching(/A \| B.*union/),
+    expect.stringMatching(/A & B.*intersection/),
   ])
 })

@@ -8,9 +8,11 @@ const TYPES = `export class Repo<T> { constructor(public table?: string) {} }
   export type Orders = Repo<Order>
   export type RepoOf<T = User> = Repo<T>
   export class Users extends Repo<User> {}
+  export interface Models { user: User; order: Order; a: { id: 1 }; b: { id: 1 } }
+  export interface Cache<K, V = string> {}
   export const a = {}, b = {}, { c, d } = a`
 const IMPORTS = `${PRELUDE}import { Repo, Users } from './types.ts'
-  import type { a, b, c, d, Entity, Order, Orders, RepoOf, User } from './types.ts'
+  import type { a, b, c, d, Cache, Entity, Models, Order, Orders, RepoOf, User } from './types.ts'
   `
 
 const withTypes = (main: string, files?: Files) =>
@@ -37,6 +39,13 @@ describe('type arguments', () => {
     ['Repo<Date>', 'Repo<URL>', false],
     ['Repo<typeof a>', 'Repo<typeof b>', false],
     ['Repo<typeof c>', 'Repo<typeof d>', false],
+    ['Repo<typeof a.users>', 'Repo<typeof a.orders>', false],
+    ['Repo<typeof a.users>', 'Repo<typeof a.users>', true],
+    ["Repo<Models['user']>", 'Repo<User>', true],
+    ["Repo<Models['user']>", "Repo<Models['order']>", false],
+    ["Repo<Models['a']>", "Repo<Models['b']>", false],
+    ['Repo<Cache<User>>', 'Repo<Cache<User, string>>', true],
+    ['Repo<Cache<User>>', 'Repo<Cache<User, number>>', false],
     ['Users', 'Repo<Order>', false],
     ['Users', 'Repo<User>', true],
   ])('%s fills %s: %s', async ([provided, asked, fills]) => {

@@ -44,6 +44,14 @@ export function propertiesOf(reader: Reader, written: Written): Properties {
   }
 }
 
+/** The property that `Deps['db']` picks. */
+export function indexedProperty(reader: Reader, { type, context }: Written): Property | undefined {
+  if (type.type !== 'TSIndexedAccessType' || context.staysInFile) return undefined
+  const [name, other] = stringsIn(reader, { type: type.indexType, context }) ?? []
+  if (name === undefined || other !== undefined) return undefined
+  return propertiesOf(reader, { type: type.objectType, context }).byName.get(name)
+}
+
 const UNKNOWN: Properties = { byName: new Map(), isComplete: false }
 
 function listed(members: Node[], context: Written['context']): Properties {

@@ -7,6 +7,7 @@ import { namesOf, pathTo } from './block-names.ts'
 import { followName } from './follow-name.ts'
 import { identityOf } from './identity.ts'
 import { packageOf } from './packages.ts'
+import { indexedProperty } from './properties.ts'
 import type { Reader } from './reader.ts'
 import {
   type Context,
@@ -90,9 +91,7 @@ function describe(
 ): TypeReference {
   const { declaration, builder, type, context } = resolved
   const isBuilt = builder && !declaration
-  const written = isBuilt
-    ? argumentsFor(type, context)
-    : typeArguments(type).map((each) => ({ type: each, context }))
+  const written = isBuilt ? argumentsFor(type, context) : argumentsOf(resolved)
   const args = orNothing(
     written.map((each) => describeArgument(reader, each, DETAIL_OF_ARGUMENTS[detail], depth + 1)),
   )
@@ -140,19 +139,33 @@ function describeArgument(reader: Reader, written: Written, detail: Detail, dept
   const { type, context, declaration } = structureOf(resolved)
   if (/^TS(Any|Unknown)Keyword$/.test(type.type) || declaration?.node.type === 'TSTypeParameter')
     return { text }
-  if (type.type === 'TSTypeQuery') {
-    const { value } = followName(reader, type.exprName)
-    // Names that are destructured together share a declaration.
-    const isShared = value?.node.type === 'VariableDeclarator' && value.node.id.type !== 'Identifier'
-    const part = isShared ? ` ${value.route.at(-1)?.path.at(-1) ?? namesOf(type.exprName).at(-1)}` : ''
-    return { id: value && `typeof ${identityOf(reader, value.node).id}${part}`, text }
-  }
+  if (type.type === 'TSTypeQuery') return { id: idOfValue(reader, type.exprName), text }
   const inner = (each: Node) => describeArgument(reader, { type: each, context }, detail, depth + 1)
+  if (type.type === 'TSIndexedAccessType') {
+    const picked = indexedProperty(reader, { type, context })?.written
+    const reference = picked && describeArgument(reader, picked, detail, depth + 1)
+    return reference?.id
+      ? { ...reference, text }
+      : { id: '[]', text, args: [type.objectType, type.indexType].map(inner) }
+  }
   const plain = describePlain(type, inner)
   if (plain && !resolved.body) return { ...plain, text }
   const reference = describe(reader, text, resolved, detail, depth)
   if (plain) return { ...reference, extends: [{ ...plain, text: writtenAs(type) }, ...(plain.extends ?? [])] }
   return { ...reference, id: reference.id ?? idWithoutDeclaration(reader, resolved) }
+}
+
+/** The id of `typeof a.b`: that of as much of the name as can be followed, and then the rest. */
+function idOfValue(reader: Reader, name: Node): string | undefined {
+  const { value } = followName(reader, name)
+  if (!value) {
+    const owner = name.type === 'TSQualifiedName' && idOfValue(reader, name.left)
+    return owner ? `${owner}.${name.right.name}` : undefined
+  }
+  // Names that are destructured together share a declaration.
+  const isShared = value.node.type === 'VariableDeclarator' && value.node.id.type !== 'Identifier'
+  const part = isShared ? ` ${value.route.at(-1)?.path.at(-1) ?? namesOf(name).at(-1)}` : ''
+  return `typeof ${identityOf(reader, value.node).id}${part}`
 }
 
 /** A primitive, a literal or an array. */
@@ -182,6 +195,15 @@ function idWithoutDeclaration(reader: Reader, { type, global, unfollowed }: Reso
     ? imported.specifier.replace(/^[./]+/, '')
     : imported.specifier
   return `${manifest?.name ?? ''}?${specifier}#${imported.path.join('.')}`
+}
+
+/** The arguments of a reference. Where only some are written, the rest are the defaults. */
+function argumentsOf(resolved: Resolved): Written[] {
+  const { type, context, declaration } = resolved
+  const written = typeArguments(type).map((each) => ({ type: each, context }))
+  if (!declaration || written.length === 0) return written
+  const all = argumentsFor(declaration.node, enter(declaration.node, resolved))
+  return all.length > written.length ? all : written
 }
 
 /** The arguments that a context has for a declaration's own type parameters. */

@@ -113,20 +113,19 @@ export function resolveBuilt(reader: Reader, callable: Node, context: Context): 
 /** The context inside a generic declaration, for a reference to it. */
 export function enter(declaration: Node, { type, context }: Written): Context {
   const given = new Map(context.given).set(declaration, undefined)
-  const inner = { ...context, given }
   const parameters = ('typeParameters' in declaration && declaration.typeParameters?.params) || []
-  parameters.forEach((parameter, index) => {
-    const argument = typeArguments(type)[index]
-    const hasDefault = !argument && parameter.default && declaration.type === 'TSTypeAliasDeclaration'
+  const written = typeArguments(type)
+  // A class or an interface with no arguments at all matches any, so it doesn't take its defaults.
+  const takesDefaults = written.length > 0 || declaration.type === 'TSTypeAliasDeclaration'
+  for (const [index, parameter] of parameters.entries()) {
+    const argument = written[index]
+    const fallback = takesDefaults && parameter.default
     if (argument) given.set(parameter, { type: argument, context })
-    else if (hasDefault)
-      given.set(parameter, {
-        type: parameter.default as Node,
-        context: { ...context, given: new Map(given) },
-      })
+    else if (fallback)
+      given.set(parameter, { type: fallback, context: { ...context, given: new Map(given) } })
     else given.delete(parameter)
-  })
-  return inner
+  }
+  return { ...context, given }
 }
 
 /** What is left of a type once every alias is looked through. */

@@ -30,6 +30,7 @@ describe('an object of dependencies', () => {
     ["{ unused = 'default' }: Readonly<Cradle>", 'unused', 'default'],
     ["deps: Pick<Cradle, 'log'>", 'deps', { log: 'log' }],
     ['{ logs, later }: { logs: Log[]; later: Lazy<Db> }', '[logs, later().id]', [['log', 'audit'], 'db']],
+    ["log: Cradle['log']", 'log', 'log'],
     ['{ label }', 'label', 'named'],
     ['{ label }: { label: string }', 'label', 'named'],
     ['{ size = 5 }: { size?: number } = {}', 'size', 5],

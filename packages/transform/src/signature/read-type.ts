@@ -1,5 +1,6 @@
 import type { Node, TSTypeReference, TSUnionType } from 'oxc-parser'
 import { followValue } from '../follow/follow-name.ts'
+import { indexedProperty } from '../follow/properties.ts'
 import {
   type Context,
   EVERYWHERE,
@@ -100,11 +101,16 @@ function readStructure(module: Module, resolved: Resolved): Dependency {
       if (type.operator === 'readonly') return read(type.typeAnnotation)
       break
     case 'TSTypeLiteral':
-    case 'TSIntersectionType':
       return { object: { type, context } }
+    case 'TSIntersectionType':
+      return { object: { type, context }, unfollowed: 'is an intersection with no name' }
     case 'TSTypeQuery':
-    case 'TSIndexedAccessType':
-      return unfollowed(type, 'is worked out from another type', NAME_IT)
+    case 'TSIndexedAccessType': {
+      const property = indexedProperty(module.reader, resolved)
+      if (!property?.written) return unfollowed(type, 'is worked out from another type', NAME_IT)
+      const dependency = readType(module, property.written)
+      return property.isOptional ? { ...dependency, optional: 'undefined' } : dependency
+    }
     case 'TSTypeReference':
       return readReference(module, type, resolved)
   }
@@ -151,7 +157,9 @@ function readUnion(type: TSUnionType, read: (type: Node) => Dependency): Depende
   const [only] = members
   if (only && members.length === 1) return { ...only, optional: optional ?? only.optional }
   const fix = 'inject one of its members, or give the union a name.'
-  return { ...unusable(type, 'is a union', fix), optional, marked: members.find((one) => one.marked)?.marked }
+  // A union of literals is a setting, but one of classes or interfaces looks like a dependency.
+  const refuse = members.some(({ named }) => named && !named.resolved.body) ? unfollowed : unusable
+  return { ...refuse(type, 'is a union', fix), optional, marked: members.find((one) => one.marked)?.marked }
 }
 
 function collect(collection: 'list' | 'map', type: Node, item: Dependency): Dependency {

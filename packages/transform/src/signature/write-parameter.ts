@@ -45,7 +45,8 @@ export function writeType(
 /** Refuses what could never be injected. A plain parameter with no key is left for core to match by name. */
 export function checkParameter(parameter: Parameter): void {
   const { node, name, key, named, config, marked, problem, isRest, fields } = parameter
-  if (isRest && (marked || key)) {
+  const isInterface = named?.resolved.declaration?.node.type === 'TSInterfaceDeclaration'
+  if (isRest && (marked || key || isInterface)) {
     const fix = 'take a list instead, such as `plugins: Plugin[]`.'
     throw fileOf(node).error('MISPLACED_INJECTION', node, "A rest parameter can't be injected.", fix)
   }
