@@ -63,6 +63,8 @@ export class Consumer {
       target: 'es2022',
       module: MODULES[moduleResolution],
       esModuleInterop: true,
+      // Hono 5's own subpaths need this, as the manual says.
+      paths: moduleResolution === 'node10' ? { 'hono/*': ['./node_modules/hono/dist/*'] } : undefined,
       moduleResolution,
       types: ['node'],
       strict: true,

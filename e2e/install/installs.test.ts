@@ -126,6 +126,11 @@ describe.each([
     expect(JSON.parse(output)).toEqual(ANSWERS)
   })
 
+  it('compiles what takes esbuild, which is a program of its own', async () => {
+    project.write('accessor.ts', 'console.log(new (class { accessor size = 2 })().size)')
+    expect(await project.run('node', '--import', spell('wireup/register'), 'accessor.ts')).toBe('2\n')
+  })
+
   it('bundles with a plugin', async () => {
     project.write(
       'bundle.js',
