@@ -1,3 +1,4 @@
+import { findForgottenInjected } from './checks/forgotten-injected.ts'
 import { checkStrayMarkers, checkStrayProperties } from './checks/stray-markers.ts'
 import { findUnguardedCleanup } from './checks/unguarded-cleanup.ts'
 import { mapEdits } from './compile/map-edits.ts'
@@ -53,7 +54,7 @@ export interface TransformResult {
 
 /**
  * Turns the type annotations of one file into Wireup's explicit form. Gives `undefined` for a file that
- * needs no change, and throws a `TransformError` for code that can't be wired.
+ * needs no change and no warning, and throws a `TransformError` for code that can't be wired.
  *
  * @example
  * const code = transform(source, 'src/users.ts')?.code ?? source
@@ -122,12 +123,13 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
 
   const text = output.finish()
   const edited = text.toString()
-  if (edited === code) return undefined
+  const forgotten = findForgottenInjected(module)
+  if (edited === code && forgotten.length === 0) return undefined
   const mappings = mapEdits(text, edited)
   return {
     code: edited,
     map: { version: 3, sources: [path], sourcesContent: [code], names: [], mappings },
-    warnings: findUnguardedCleanup(module, (target) => providers.has(target)),
+    warnings: [...findUnguardedCleanup(module, (target) => providers.has(target)), ...forgotten],
     folders,
   }
 }

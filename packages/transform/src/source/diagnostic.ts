@@ -10,6 +10,7 @@ export type DiagnosticCode =
   | 'DISCOVER_FOLDER'
   | 'UNSUPPORTED_DECORATOR'
   | 'UNGUARDED_CLEANUP'
+  | 'FORGOTTEN_INJECTED'
   | 'COMPILER_WARNING'
 
 /** A problem at one place in a source file. */
