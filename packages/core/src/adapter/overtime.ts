@@ -115,8 +115,8 @@ export class Overtime {
     }
     if (this.steps.size + this.listeners.length === 0) return
     const { readableFlowing = null, readableEnded } = response.req
-    // The rest of the body will never come. A body parser says so within a turn of the event loop, and multer never does.
-    if (aborted && readableFlowing !== null && !readableEnded) afterTurn(() => this.answered())
+    // The rest of the body will never come. A body parser says so at once, and multer never does.
+    if (aborted && readableFlowing !== null && !readableEnded) this.answered()
     else if (!this.watching) this.watch(response)
   }
 

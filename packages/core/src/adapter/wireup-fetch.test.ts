@@ -117,3 +117,10 @@ test('ready names a service that the function injects and nothing provides', asy
     /The fetch function.*Resource/,
   )
 })
+
+test('a whole body is sent in the very response that was returned, and its scope has closed by then', async () => {
+  const response = new Response('text')
+  const { fetch, events } = setUp(() => response)
+  expect(await fetch(request())).toBe(response)
+  expect(events).toEqual(['closed'])
+})
