@@ -29,7 +29,7 @@ export {
   type Resolved,
   type ResolvedAll,
 } from './keys/dependency.ts'
-export { type Key, scopeToken, type Token, token } from './keys/key.ts'
+export { type Key, type Token, token } from './keys/key.ts'
 export { keyOf } from './keys/key-of.ts'
 export type { Config, Injected, Lazy, Register } from './keys/markers.ts'
 export { fromCallback } from './providers/from-callback.ts'
@@ -43,5 +43,6 @@ export {
   instance,
   named,
   type Provider,
+  scopeToken,
 } from './providers/provider.ts'
 export { type ErrorHandler, Scope } from './scopes/types.ts'

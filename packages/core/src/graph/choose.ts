@@ -1,5 +1,6 @@
+import type { Collection } from '../keys/dependency.ts'
 import { isKey, isToken, type Key } from '../keys/key.ts'
-import { contradicts } from '../keys/type-fit.ts'
+import { contradicts, keysFit } from '../keys/type-fit.ts'
 import { identityOf, isDeclaredType } from '../keys/type-key.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { isHidden } from '../providers/inherit.ts'
@@ -18,7 +19,7 @@ export interface Choice {
   readonly isCollection?: boolean
   /** Set where the parameter's name chose the provider, and not its type. */
   readonly byName?: boolean
-  /** What the type would have chosen, where the name came first. */
+  /** What the type would have chosen, where the name came first, or where a tie left an optional parameter absent. */
   readonly passedOver?: readonly Binding[]
   /** Set where the asker fitted its own parameter, and was passed over. */
   readonly skipsAsker?: boolean
@@ -33,17 +34,25 @@ export function choose(parameter: Parameter, asker: Recipe | undefined, registry
   if (stated && unaliased(stated.recipe) !== asker) return { bindings: [stated] }
 
   if (!isKey(key) && !annotation && !parameter.fields) return { miss: 'key' }
+  const named = annotation && namedProvider(parameter, asker, registry)
+  if (named && isKey(key) && !parameter.collection && !parameter.alias) {
+    // Three providers are a tie even if one is the asker, so a long tie needn't be searched for it.
+    const tied = registry.find(key, parameter.qualifier)
+    if (tied.length > 2) return { bindings: [named], byName: true, passedOver: tied }
+  }
   const typed = isKey(key)
     ? byType(parameter, key, asker, registry)
     : (byAlias(parameter, registry) ?? NOTHING)
   const { bindings, isCollection } = typed
-  const named = annotation && namedProvider(parameter, asker, registry)
   if (named && nameWins(parameter, typed, named, registry))
     return { bindings: [named], byName: true, passedOver: bindings }
 
   if (bindings.length === 0) return optional ? NOTHING : isCollection ? typed : { miss: 'provider' }
   const tied = !isCollection ? bindings : parameter.collection === 'map' ? sharingAQualifier(bindings) : []
-  return tied.length > 1 ? { miss: 'ambiguous', bindings: tied } : typed
+  if (tied.length < 2) return typed
+  // Code from before interfaces were keys has such parameters, and relies on their being absent.
+  const staysAbsent = optional && annotation && !isCollection && isKey(key) && isDeclaredType(key)
+  return staysAbsent ? { bindings: [], passedOver: tied } : { miss: 'ambiguous', bindings: tied }
 }
 
 const NOTHING: Choice = { bindings: [] }
@@ -113,7 +122,20 @@ function namedProvider(
   if (!parameter.annotation?.ref && (parameter.optional || parameter.collection)) return undefined
   if (isHidden(registry.hidden, key, qualifier) || (qualifier !== undefined && !isDeclaredType(key)))
     return undefined
-  return !parameter.collection && contradicts(named.types.all, identityOf(key)) ? undefined : named
+  return hasOtherArguments(named, key, parameter.collection, registry) ? undefined : named
+}
+
+/** Whether a named provider is declared as the wanted type or collection, but with other type arguments. */
+function hasOtherArguments(
+  named: Binding,
+  key: Key,
+  collection: Collection | undefined,
+  registry: Registry,
+): boolean {
+  if (!collection) return contradicts(named.types.all, identityOf(key))
+  const wholes = registry.indexFor(collection).related(key)
+  const own = wholes.filter(({ recipe }) => unaliased(recipe) === unaliased(named.recipe))
+  return own.length > 0 && own.every((whole) => keysFit(whole.key, key) === 'no')
 }
 
 /** A type with one stated provider needs no name. Where providers only happen to have the type, a name says more. */

@@ -25,10 +25,12 @@ export function flatten(recipe: Recipe, matcher: Matcher): Flattened {
     field.optional ||
     isProvided(field) ||
     (field.fields?.every(canBeFilled) ?? !('miss' in tryToMatch(field)))
-  // An optional object keeps its default unless there is something for it, and nothing that it requires is missing.
-  const takesFields = (parameter: Parameter, fields: readonly Parameter[]): boolean =>
-    !isProvided(parameter) &&
-    (!parameter.optional || (fields.some(hasSomething) && fields.every(canBeFilled)))
+  const takesFields = (parameter: Parameter, fields: readonly Parameter[]): boolean => {
+    if (isProvided(parameter)) return false
+    // An optional object keeps its default unless there is something for it, and nothing that it requires is missing.
+    if (parameter.optional) return fields.some(hasSomething) && fields.every(canBeFilled)
+    return !looksLikeService(parameter, fields) || fields.some(canBeFilled)
+  }
 
   const parameters: Parameter[] = []
   const readerFor = (parameter: Parameter): Read => {
@@ -43,6 +45,11 @@ export function flatten(recipe: Recipe, matcher: Matcher): Flattened {
 
 function hasFields({ fields }: Parameter): boolean {
   return fields !== undefined
+}
+
+/** In `{ send }: Mailer`, no field has a type to look up. What is missing then is `Mailer`, and not `send`. */
+function looksLikeService({ key, name }: Parameter, fields: readonly Parameter[]): boolean {
+  return (key ?? name) !== undefined && fields.every(({ annotation }) => annotation && !annotation.type)
 }
 
 function objectReader(fields: readonly Parameter[], readers: readonly Read[]): Read {

@@ -34,6 +34,8 @@ export function missingKeyFix(
   }
   const found = search ? lookAlikeFix(key, name, registry) : undefined
   if (found) return found
+  if (isDeclaredType(key) && !parameter.fields && /(Deps|Dependencies|Cradle)\b/.test(name))
+    return `Destructure the parameter, as in \`{ a, b }: ${name}\`, so that each field is injected.`
   if (isDeclaredType(key)) return `List a factory that returns ${name}, or a class that implements it.`
   const autowire = registry.autowire ? ", or match its file with the transform's `autowire` patterns" : ''
   return `Add a provider for ${name} to \`injectables\`, or \`as: ${asKey(key, name)}\` to the one that implements it${autowire}.`
@@ -114,6 +116,9 @@ export function missingNameFix(parameter: Parameter, registry: Registry, search:
     return type
       ? 'Name the fields that it takes, or pass it in `args`.'
       : 'Write its type, or pass it in `args`.'
+  const [wrapped] = annotation?.ref?.args ?? []
+  if (wrapped?.file && /^(Readonly|Pick|Omit|Partial|Required|Promise)</.test(type ?? ''))
+    return `Ask for ${wrapped.text} itself.`
   if (unfollowed) return `Provide it by name, with named({ ${name}: … }).`
   if (type === undefined) return 'Write its type, or list the keys in `deps`.'
   if (/^(string|number|boolean)\b/.test(type))

@@ -18,7 +18,7 @@ export function describeTie(
   const nameOf = (recipe: Recipe): string | undefined =>
     all.find((each) => typeof each.key === 'string' && unaliased(each.recipe) === recipe)?.name
   const areAlike = new Set(built.map((recipe) => recipe.name)).size < built.length
-  const names = areAlike ? built.map(nameOf) : []
+  const names = built.map(nameOf)
   const describe = (binding: Binding): string => {
     const recipe = unaliased(binding.recipe)
     const detail = areAlike ? (names[built.indexOf(recipe)] ?? recipe.at) : undefined
@@ -26,8 +26,8 @@ export function describeTie(
   }
   const list = listSome(tied, describe, 'and')
   if (parameter.collection === 'map') return [list, 'Give each a different `qualifier`.']
-  if (parameter.annotation && names.length > 0 && names.every(Boolean))
-    return [list, 'Give the parameter the name of the one that you mean.']
+  if (parameter.annotation && names.every(Boolean))
+    return [list, `Give the parameter the name of the one that you mean, such as ${names[0]}.`]
   if (some.every(({ qualifier }) => qualifier !== undefined) && parameter.qualifier === undefined)
     return [list, `Ask for one by its qualifier, as in Injected<${name}, '${some[0]?.qualifier}'>.`]
   if (new Set(some.map((binding) => identityOf(binding.key).args)).size > 1) {

@@ -208,3 +208,30 @@ describe('a generic class', () => {
     ])
   })
 })
+
+describe('type arguments that come by another way', () => {
+  const [Queue, Mail, Sms] = [declare('Queue'), declare('Mail')(), declare('Sms')()]
+  const wire = (...injectables) => createContainer({ injectables })
+
+  it('keep a named list from a list of other arguments', () => {
+    const providers = named({ queues: returning(listOf(Queue(Mail)), ['mail']) })
+    const given = (type) => {
+      const Worker = typedClass('Worker', { queues: listOf(Queue(type)) })
+      return wire(providers, Worker).get(Worker).queues
+    }
+    expect([given(Mail), given(Sms)]).toEqual([['mail'], []])
+  })
+
+  it('stay with an instance, though a parameter names its type without what that implements', () => {
+    const asked = declare('MemoryQueue', { value: class MemoryQueue {} })(Mail)
+    const provided = instance(key({ ...asked, ref: { ...asked.ref, implements: [Queue(Mail).ref] } }), 'mail')
+    const container = wire(typedClass('Early', { queue: asked }), provided)
+    expect([container.get(key(Queue(Mail))), container.has(key(Queue(Sms)))]).toEqual(['mail', false])
+  })
+
+  it('make different keys when they are nested differently', () => {
+    const Pair = declare('Pair')
+    expect(key(Pair(Queue(Mail), Sms))).not.toBe(key(Pair(Queue(Mail, Sms))))
+    expect(key(Pair(Queue(Mail), Sms))).toBe(key(Pair(Queue(Mail), Sms)))
+  })
+})

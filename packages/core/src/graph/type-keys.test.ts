@@ -13,6 +13,7 @@ import {
   lazy,
   named,
   qualified,
+  scopeToken,
   token,
 } from '../index.ts'
 
@@ -97,6 +98,21 @@ describe('the key of a type', () => {
     })
   })
 
+  it('is given to each scope, with no factory, once scopeToken lists it', async () => {
+    const Guest = typedClass('Guest', { sender: maybe(Mailer) })
+    const scoped = [Signup, Guest].map((each) => factory(each, { lifetime: 'scoped' }))
+    const container = make(scopeToken(key(Mailer)), scoped)
+    await container.scope((scope) => {
+      scope.set(key(Mailer), 'given')
+      expect([scope.get(Signup).sender, scope.get(Guest).sender]).toEqual(['given', 'given'])
+    })
+    await container.scope((scope) => {
+      expect([scope.has(key(Mailer)), scope.get(Guest).sender]).toEqual([false, undefined])
+      refusal('NOT_SUPPLIED', () => scope.get(Signup))
+    })
+    messageOf('LIFETIME_MISMATCH', scopeToken(key(Mailer)), Signup)
+  })
+
   it('shares a container with format 1, which goes on matching an interface by name', () => {
     const Old = described(
       class {
@@ -141,9 +157,17 @@ describe('implements', () => {
   })
 
   it('gives way to a provider of the type itself', () => {
+    warnings()
     const container = make(Signup, Smtp, factory(Ses, { as: key(Mailer) }))
     expect(container.get(Signup).sender).toBeInstanceOf(Ses)
     expect(container.get(all(key(Mailer)))).toHaveLength(1)
+  })
+
+  it('leaves an optional parameter absent when several fit, and warns', () => {
+    const seen = warnings()
+    const Quiet = typedClass('Quiet', { sender: maybe(Mailer) })
+    expect(make(Quiet, Smtp, Ses).get(Quiet).sender).toBeUndefined()
+    expect(seen).toEqual([expect.stringMatching(/^AMBIGUOUS_DEPENDENCY: Quiet .* Smtp and Ses each fit/)])
   })
 
   it('keeps the qualifier of the class', () => {
@@ -218,6 +242,11 @@ describe('names', () => {
     const Both = typedClass('Both', { a: { ...StoreType, lazy: true }, b: { ...StoreType, lazy: true } })
     const container = make(Both, named({ a: returning(StoreType, 'A'), b: returning(StoreType, 'B') }))
     expect([container.get(Both).a(), container.get(Both).b()]).toEqual(['A', 'B'])
+  })
+
+  it('settle a tie among many, also for one of those', () => {
+    const Chained = typedClass('Chained', { b: Mailer }, { implements: [Mailer] })
+    expect(make(named({ a: Smtp, b: Ses, c: Chained })).get(Chained).b).toBeInstanceOf(Ses)
   })
 
   it('are listed when none of them settles it', () => {
@@ -308,6 +337,22 @@ describe('messages and graphs', () => {
     expect(messageOf('MISSING_DEPENDENCY', typedClass('Db', { url: { type: 'string' } }))).toContain(
       "Fix: For a setting, write Config<'url', string>.",
     )
+  })
+
+  it.each([
+    ['an object that is not destructured', declare('SignupDeps')(), 'Destructure the parameter'],
+    ['a service that is', { ...Mailer, fields: [{ name: 'send' }] }, 'List a factory that returns Mailer'],
+    [
+      'a utility type',
+      {
+        type: 'Readonly<Mailer>',
+        unfollowed: 'is a global type',
+        ref: { text: 'Readonly<Mailer>', args: [Mailer.ref] },
+      },
+      'Ask for Mailer itself.',
+    ],
+  ])('give the one fix for %s', (_, type, fix) => {
+    expect(messageOf('MISSING_DEPENDENCY', typedClass('Taker', { taken: type }))).toContain(`Fix: ${fix}`)
   })
 
   it('tell two types of one name apart by their files', () => {

@@ -1,7 +1,7 @@
 import { transformMissing } from '../errors/transform-missing.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { descriptor } from './dependency.ts'
-import { isKey, type Key, type Token } from './key.ts'
+import { isKey, type Key, TOKEN, type Token } from './key.ts'
 import type { EmittedParameter, EmittedType, StandaloneParameter } from './signature-format.ts'
 import { noteDeclaration, typeKey } from './type-key.ts'
 
@@ -19,6 +19,8 @@ export function keyOf(emitted?: StandaloneParameter): unknown {
     throw new WireupError('TRANSFORM_MISSING', message)
   }
   const key = emittedKey(emitted, valueIfLoaded(emitted))
+  const identity = typeof key === 'object' ? key[TOKEN].identity : undefined
+  if (identity) identity.withSupertypes = emitted.ref
   const { qualifier, collection, config, optional, lazy } = emitted
   if ((qualifier ?? collection ?? config ?? optional ?? lazy) === undefined) return key
   const absence = optional && { optional: true, fallback: optional === 'null' ? null : undefined }

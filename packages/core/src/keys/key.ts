@@ -32,7 +32,9 @@ export interface TypeIdentity {
   /** Its class, token or string, if it has one. */
   readonly value?: Key | undefined
   /** Its declaration, if the transform has named it. */
-  readonly reference?: TypeReference | undefined
+  reference?: TypeReference | undefined
+  /** As `keyOf` last wrote it. Unlike a parameter's reference, this lists what the type extends and implements. */
+  withSupertypes?: TypeReference | undefined
   /** Its type arguments, as a text to compare. Empty if there are none, or if they all match anything. */
   readonly args: string
 }
@@ -56,11 +58,6 @@ export function createToken<T>(name: string, traits: TokenTraits): Token<T> {
  */
 export function token<T>(name: string): Token<T> {
   return createToken(name, {})
-}
-
-/** Makes a scoped key with no provider, whose value someone supplies with `scope.set(key, value)`. */
-export function scopeToken<T>(name: string): Token<T> {
-  return createToken(name, { suppliedBy: 'scope' })
 }
 
 export function isToken(value: unknown): value is Token {

@@ -1,11 +1,17 @@
-import { isToken, type Key, ownSignature, TOKEN, type Token, type TypeIdentity } from './key.ts'
+import { isToken, type Key, ownSignature, TOKEN, type TypeIdentity } from './key.ts'
 import type { TypeReference } from './signature-format.ts'
+
+/** Finds a key by one id after another. `keyOf` may run in each request, and joining the ids is slower. */
+interface KeyTree {
+  key: { name: string; readonly [TOKEN]: { readonly identity: TypeIdentity } } | undefined
+  branches: Map<string | undefined, KeyTree> | undefined
+}
 
 interface TypeTables {
   /** The keys of types that have no class or token, by declaration and type arguments. */
-  readonly declared: Map<string, Token>
+  readonly declared: KeyTree
   /** The keys of each generic class or token, by type arguments. */
-  readonly instantiations: WeakMap<object, Map<string, Token>>
+  readonly instantiations: WeakMap<object, KeyTree>
   /** The declaration of each class and token that emitted code has named so far. */
   readonly declarations: WeakMap<object, TypeReference>
 }
@@ -17,7 +23,7 @@ function typeTables(): TypeTables {
   if (tables) return tables
   const holder = globalThis as Record<symbol, TypeTables | undefined>
   const name = Symbol.for('wireup.types')
-  holder[name] ??= { declared: new Map(), instantiations: new WeakMap(), declarations: new WeakMap() }
+  holder[name] ??= { declared: newTree(), instantiations: new WeakMap(), declarations: new WeakMap() }
   tables = holder[name]
   return tables
 }
@@ -33,29 +39,65 @@ export function noteDeclaration(value: Key, reference: TypeReference): void {
  * Otherwise it is a token, the same one each time, so that keys compare by identity.
  */
 export function typeKey(value: Key | undefined, reference: TypeReference): Key {
-  const args = argumentsId(reference.args)
-  if (value !== undefined && (args === '' || typeof value === 'string')) return value
-  const table = value === undefined ? typeTables().declared : instantiationsOf(value as object)
-  const id = value === undefined ? `${reference.id}${args}` : args
+  if (typeof value === 'string' || (value !== undefined && namedCount(reference.args) === 0)) return value
+  const root = value === undefined ? branch(typeTables().declared, reference.id) : instantiationsOf(value)
+  const place = descend(root, reference.args)
+  place.key ??= {
+    name: '',
+    [TOKEN]: { identity: { value, reference, withSupertypes: undefined, args: argumentsId(reference.args) } },
+  }
   // The latest reading wins, as a dev server may have reloaded the file.
-  const latest = { name: reference.text, [TOKEN]: { identity: { value, reference, args } } }
-  const known = table.get(id)
-  if (known) return Object.assign(known, latest)
-  table.set(id, latest)
-  return latest
+  place.key.name = reference.text
+  place.key[TOKEN].identity.reference = reference
+  return place.key
 }
 
-function instantiationsOf(value: object): Map<string, Token> {
+function instantiationsOf(value: object): KeyTree {
   const { instantiations } = typeTables()
-  const table = instantiations.get(value) ?? new Map()
-  instantiations.set(value, table)
-  return table
+  let tree = instantiations.get(value)
+  if (!tree) {
+    tree = newTree()
+    instantiations.set(value, tree)
+  }
+  return tree
+}
+
+function descend(start: KeyTree, args: readonly TypeReference[] = []): KeyTree {
+  let tree = start
+  for (let index = 0, count = namedCount(args); index < count; index++) {
+    const { id, args: inner } = args[index] as TypeReference
+    tree = branch(tree, id)
+    if (id === undefined || namedCount(inner) === 0) continue
+    tree = branch(descend(branch(tree, '<'), inner), '>')
+  }
+  return tree
+}
+
+function branch(tree: KeyTree, step: string | undefined): KeyTree {
+  tree.branches ??= new Map()
+  let next = tree.branches.get(step)
+  if (!next) {
+    next = newTree()
+    tree.branches.set(step, next)
+  }
+  return next
+}
+
+function newTree(): KeyTree {
+  return { key: undefined, branches: undefined }
+}
+
+/** How many type arguments there are, less the last ones that match anything. */
+function namedCount(args: readonly TypeReference[] | undefined): number {
+  let count = args?.length ?? 0
+  while (count > 0 && args?.[count - 1]?.id === undefined) count--
+  return count
 }
 
 /** Equal for equal type arguments, and empty if they all match anything. */
 function argumentsId(args: readonly TypeReference[] | undefined): string {
   if (!args) return ''
-  const named = args.slice(0, args.findLastIndex(({ id }) => id !== undefined) + 1)
+  const named = args.slice(0, namedCount(args))
   if (named.length === 0) return ''
   return `<${named.map(({ id, args }) => (id === undefined ? '' : JSON.stringify(id) + argumentsId(args)))}>`
 }

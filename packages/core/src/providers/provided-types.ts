@@ -32,8 +32,8 @@ export function typesOfKey(key: Key): ProvidedTypes {
 
 /** The type that was written in `keyOf<…>()`, if the key is more than a class or token. */
 export function writtenTypes(key: Key): TypeReference[] {
-  const { value, reference } = identityOf(key)
-  return reference && value !== key ? [reference] : []
+  const { value, reference, withSupertypes } = identityOf(key)
+  return reference && value !== key ? [withSupertypes ?? reference] : []
 }
 
 /** What is known already stays, since it has the type arguments filled in. */

@@ -1,7 +1,7 @@
 import { transformMissing } from '../errors/transform-missing.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Dependency, Descriptor, Resolved, ResolvedAll, Untyped } from '../keys/dependency.ts'
-import type { Class, Key } from '../keys/key.ts'
+import { type Class, createToken, isKey, type Key, type Token } from '../keys/key.ts'
 import type { Signature } from '../keys/signature-format.ts'
 import type { DependenciesFor, Produces, ProviderOptions, Satisfying, Supplying } from './options.ts'
 import { markInjectable } from './signature.ts'
@@ -13,6 +13,7 @@ export type Declaration =
   | { kind: 'factory'; target: unknown; options?: ProviderOptions; signature?: Signature }
   | { kind: 'decorator'; key: unknown; target: unknown; options?: ProviderOptions; signature?: Signature }
   | { kind: 'instance'; key: unknown; value: unknown }
+  | { kind: 'supplied'; key: Key }
   | { kind: 'named'; providers: Readonly<Record<string, unknown>> }
 
 /** Says how to get a service. List it in `injectables`, or export it from a module that is listed. */
@@ -67,6 +68,21 @@ export function factory(target: unknown, options?: object, signature?: Signature
 /** Provides an object that already exists. The container never closes it. */
 export function instance<K extends Dependency>(key: K, value: NoInfer<Resolved<K>>): Provider {
   return provider({ kind: 'instance', key, value })
+}
+
+/**
+ * Declares a value that each scope is given with `scope.set(key, value)`. From a name it makes a new key, which
+ * needs no listing. From a class or `keyOf<T>()` it makes a provider to list.
+ *
+ * @example
+ * createContainer({ injectables: [scopeToken(keyOf<User>())] })
+ */
+export function scopeToken<T>(name: string): Token<T>
+export function scopeToken<T>(key: Class<T> | Token<T>): Provider
+export function scopeToken(nameOrKey: Key): Token | Provider {
+  return typeof nameOrKey === 'string' || !isKey(nameOrKey)
+    ? createToken(nameOrKey, { suppliedBy: 'scope' })
+    : provider({ kind: 'supplied', key: nameOrKey })
 }
 
 /**

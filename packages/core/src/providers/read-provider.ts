@@ -31,7 +31,7 @@ export interface Provided {
 
 const NONE: readonly never[] = []
 
-/** Reads a `factory`, a listed class or an `instance`. Gives nothing for one that nobody could ask for. */
+/** Reads a `factory`, a listed class, an `instance` or a `scopeToken`. Gives nothing for one that nobody could ask for. */
 export function readProvider(
   declaration: Declaration,
   names: readonly string[],
@@ -39,6 +39,7 @@ export function readProvider(
 ): Provided | undefined {
   if (declaration.kind === 'instance')
     return readInstance(declaration.key, declaration.value, names, problems)
+  if (declaration.kind === 'supplied') return readSupplied(declaration.key, names)
   if (declaration.kind !== 'factory' || !checkTarget(declaration.target, 'factory', problems))
     return undefined
   const { target } = declaration
@@ -76,6 +77,12 @@ function readInstance(
   const recipe = valueRecipe(needName(self), value)
   const types = self.collection ? NO_TYPES : typesOfKey(self.key)
   return { recipe, qualifier: self.qualifier, self, stated: [self], parts: NONE, names, types }
+}
+
+function readSupplied(key: Key, names: readonly string[]): Provided {
+  const self = { key }
+  const recipe: Recipe = { kind: 'supplied', name: keyName(key), parameters: NONE, lifetime: 'scoped' }
+  return { recipe, qualifier: undefined, self, stated: [self], parts: NONE, names, types: typesOfKey(key) }
 }
 
 function ownType(target: Callable, signature: Signature | undefined): KeyedNeed | undefined {

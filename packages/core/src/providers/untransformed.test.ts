@@ -38,6 +38,17 @@ describe('where the transform did not run', () => {
     ])
   })
 
+  it('takes an unmarked class for plain JavaScript where other providers list their deps', () => {
+    const seen = warnings()
+    const explicit = factory(() => 1, { as: 'one', deps: [] })
+    createContainer({ injectables: [explicit, Payments] })
+    expect(seen).toEqual([])
+    class Marked extends Payments {}
+    injectable(Marked)
+    createContainer({ injectables: [explicit, Marked] })
+    expect(seen).toEqual([expect.stringContaining('did not run on Marked')])
+  })
+
   it.each([
     ['empty deps', factory(Payments, { deps: [] })],
     ['args', factory(Payments, { args: [false] })],

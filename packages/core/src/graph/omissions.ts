@@ -1,0 +1,117 @@
+// Finds what is valid, yet gets less than was probably meant: a default, nothing, or a list with a gap.
+import { listSome } from '../errors/list.ts'
+import { transformMissing } from '../errors/transform-missing.ts'
+import type { Key } from '../keys/key.ts'
+import { contradicts } from '../keys/type-fit.ts'
+import { identityOf, isDeclaredType } from '../keys/type-key.ts'
+import type { Binding } from '../providers/bindings.ts'
+import { append } from '../providers/families.ts'
+import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
+import type { Registry } from '../providers/registry.ts'
+import { isInjectable } from '../providers/signature.ts'
+import { type Choice, choose } from './choose.ts'
+import { asKey, typeName } from './describe-parameter.ts'
+import { describeTie } from './ties.ts'
+
+/** For a class or function with default parameters that the transform has not read. */
+export function defaultsTaken({ name, target }: Recipe, registry: Registry): string | undefined {
+  // Beside providers that have `deps` or were transformed, an unmarked one is plain JavaScript or from a package.
+  if (!isInjectable(target as object) && summaryOf(registry).hasKnownParameters) return undefined
+  const consequence = 'its parameters get their defaults, and nothing is injected'
+  return transformMissing(name, consequence, 'List them in `deps` (`deps: []` keeps the defaults)')
+}
+
+/** For an optional parameter that several providers fit. The text follows who asks. */
+export function absentByTie(parameter: Parameter, tied: readonly Binding[], registry: Registry): string {
+  const [names, fix] = describeTie(parameter, tied, registry.bindings)
+  return `gets nothing: it takes one ${typeName(parameter)}, but ${names} each fit.\n  Fix: ${fix}`
+}
+
+/** The built-in types that have no value of their name on `globalThis`. */
+const BUILT_IN_TYPE =
+  /^(Record|Partial|Required|Readonly\w*|Pick|Omit|NonNullable|(Async)?Iterable|NodeJS|Console|RequestInit)$/
+
+/** For an optional parameter that has no key, and got nothing. The text follows who asks. */
+export function unfollowedType({ name, annotation }: Parameter, registry: Registry): string | undefined {
+  if (!annotation?.unfollowed) return undefined
+  const { type = '', unfollowed, ref } = annotation
+  // Defaults such as `now: Date = new Date()` are everywhere, and are suspect only if a provider looks meant for them.
+  const [, head = ''] = /^(?:typeof )?(\w+)/.exec(type) ?? []
+  const isBuiltIn =
+    (unfollowed.includes('global') || type.startsWith('typeof ')) &&
+    (BUILT_IN_TYPE.test(head) || head in globalThis)
+  if (isBuiltIn) {
+    const { returnTypes, byType } = summaryOf(registry)
+    if (!returnTypes.has(type) && !byType.has(ref?.args?.[0]?.id)) return undefined
+  }
+  const cause = `gets nothing: its type${type && `, ${type},`} ${unfollowed}, so no provider can be found by it.`
+  return `${cause}\n  Fix: Provide it with named({ ${name}: … }), or pass it in \`args\`, as undefined if that is meant.`
+}
+
+/** For a list that lacks a provider which is declared to extend or implement its type. The text follows who asks. */
+export function leftOutOfList(
+  asker: Recipe,
+  parameter: Parameter,
+  { bindings: members }: Choice,
+  registry: Registry,
+): string | undefined {
+  const key = parameter.key as Key
+  if (parameter.collection !== 'list' || parameter.qualifier !== undefined) return undefined
+  // The members of a class or token opt in with `as`, so only an empty list of those is suspect.
+  if (members.length > 0 && !isDeclaredType(key)) return undefined
+  const wanted = identityOf(key)
+  const { byType } = summaryOf(registry)
+  // What a child container provides is meant to hide its parent's classes.
+  const depth = members.reduce((deepest, each) => Math.max(deepest, each.depth), 0)
+  const candidates = (byType.get(wanted.reference?.id) ?? []).filter(
+    (binding) => binding.depth >= depth && !contradicts(binding.types.all, wanted),
+  )
+  const missing = new Set(candidates.map(built))
+  missing.delete(parameter.asker ?? asker)
+  for (const member of members) missing.delete(built(member))
+  if (missing.size > 0)
+    for (const wrapped of members.flatMap((each) => takenBy(built(each), registry))) missing.delete(wrapped)
+  if (missing.size === 0) return undefined
+  const name = typeName(parameter)
+  const names = listSome([...missing], (recipe) => recipe.name, 'and')
+  const which = missing.size > 1 ? 'each' : 'it'
+  return `gets a list of ${name} without ${names}, though ${which} has that type.\n  Fix: To add ${which}, give ${which} \`as: ${asKey(key, name)}\` and a \`qualifier\`.`
+}
+
+function built({ recipe }: Binding): Recipe {
+  return unaliased(recipe)
+}
+
+/** The providers that a recipe is built from. A member that wraps one stands for it in the list. */
+function takenBy(recipe: Recipe, registry: Registry): Recipe[] {
+  return recipe.parameters
+    .flatMap((parameter) => [parameter, ...(parameter.fields ?? [])])
+    .map((parameter) => choose(parameter, recipe, registry))
+    .flatMap((choice) => ('miss' in choice ? [] : choice.bindings.map(built)))
+}
+
+/** What the checks above need to know of all of a container's providers. */
+interface Summary {
+  /** By the id of their type, and of each type that it extends or implements. */
+  readonly byType: Map<string | undefined, Binding[]>
+  /** As they were written. */
+  readonly returnTypes: Set<string | undefined>
+  hasKnownParameters: boolean
+}
+
+const summaries = new WeakMap<Registry, Summary>()
+
+function summaryOf(registry: Registry): Summary {
+  let summary = summaries.get(registry)
+  if (summary) return summary
+  summary = { byType: new Map(), returnTypes: new Set(), hasKnownParameters: false }
+  for (const binding of registry.bindings) {
+    const { signature, options } = built(binding).source ?? {}
+    for (const { id } of binding.types.all) append(summary.byType, id, binding)
+    summary.returnTypes.add(signature?.returns?.type)
+    summary.hasKnownParameters ||= Boolean(signature ?? options?.deps)
+  }
+  summary.byType.delete(undefined)
+  summaries.set(registry, summary)
+  return summary
+}
