@@ -2,9 +2,7 @@ import { warn } from '../errors/warn.ts'
 import type { Node } from '../graph/node.ts'
 import type { SingletonScope } from '../scopes/singleton-scope.ts'
 import { below } from './discards.ts'
-
-/** Below the 10 s after which Fastify gives up on start-up, so that the warning comes first. */
-const SLOW_MILLISECONDS = 5000
+import { LONGEST_TIMER } from './time-limit.ts'
 
 /** The singletons of one container that are being built. It warns of those that are slow. */
 export class Builds {
@@ -12,28 +10,33 @@ export class Builds {
   private readonly timers = new Map<SingletonScope, ReturnType<typeof setTimeout>>()
   private onNone: (() => void)[] = []
   private readonly watch = (scope: SingletonScope): void => this.warnLater(scope, true)
+  private readonly slowAfter: number
+
+  constructor(slowAfter: number) {
+    this.slowAfter = slowAfter
+  }
 
   get size(): number {
     return this.running.size
   }
 
-  /** Gives a list of just the singleton, which stands for this build as a user of what is below it. */
+  /** Gives the build as a `Dependent`, with which `Discards` keeps its dependencies open. */
   add(scope: SingletonScope): Node[] {
-    const user = [scope.node]
-    scope.onWait = this.watch
-    this.running.set(scope, user)
-    return user
+    const dependent = [scope.node]
+    if (this.slowAfter < LONGEST_TIMER) scope.onWait = this.watch
+    this.running.set(scope, dependent)
+    return dependent
   }
 
   /** Gives what `add` gave. */
   delete(scope: SingletonScope): Node[] {
-    const user = this.running.get(scope) as Node[]
+    const dependent = this.running.get(scope) as Node[]
     scope.onWait = undefined
     this.running.delete(scope)
     if (this.timers.size > 0) clearTimeout(this.timers.get(scope))
     this.timers.delete(scope)
     if (this.running.size === 0) for (const done of this.onNone.splice(0)) done()
-    return user
+    return dependent
   }
 
   nodes(): Node[] {
@@ -67,10 +70,10 @@ export class Builds {
     const check = (): void => {
       this.timers.delete(scope)
       if (this.waitsForAnother(scope)) this.warnLater(scope, false)
-      else warnOfSlow(scope.node)
+      else warnOfSlow(scope.node, this.slowAfter)
     }
     try {
-      const timer = setTimeout(check, SLOW_MILLISECONDS)
+      const timer = setTimeout(check, this.slowAfter)
       if (!keepsProcess) timer.unref?.()
       this.timers.set(scope, timer)
     } catch {
@@ -79,10 +82,10 @@ export class Builds {
   }
 }
 
-function warnOfSlow({ recipe: { name, at } }: Node): void {
+function warnOfSlow({ recipe: { name, at } }: Node, milliseconds: number): void {
   const source = at ? `\n  Source: ${at}` : ''
   warn(
     'SLOW_SINGLETON',
-    `${name} is still being built after ${SLOW_MILLISECONDS / 1000} s, and all that needs it is waiting.\n  Fix: Check what its factory awaits, and give that a time limit.${source}`,
+    `${name} is still being built after ${milliseconds / 1000} s, and all that needs it is waiting.\n  Fix: Check what its factory awaits, and give that a time limit. If it is known to be slow, raise the container's \`slowAfter\`.${source}`,
   )
 }

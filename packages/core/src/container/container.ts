@@ -118,6 +118,11 @@ export class WiredContainer extends ContainerLifecycle {
     return new WiredContainer(options, this)
   }
 
+  /** Whether an isolated test is using this container now. */
+  get isIsolated(): boolean {
+    return [...this.descendants].some(({ base }) => base === this)
+  }
+
   /** A copy of this container for one isolated test. `parent` is that test's view of this one's parent. */
   createView(parent: WiredContainer | undefined): WiredContainer {
     if (parent?.closingDescendants) throw containerClosed()
@@ -130,7 +135,7 @@ export class WiredContainer extends ContainerLifecycle {
 
   override(key: Dependency, value: unknown, during?: () => unknown): unknown {
     const container = this.current()
-    if (container === this && [...this.descendants].some(({ base }) => base === this)) {
+    if (container === this && this.isIsolated) {
       warn(
         'OVERRIDE_NOT_ISOLATED',
         "An override was made outside isolate(…) while isolated tests are running, and they all see it.\n  Fix: Make it in the function given to isolate. In Vitest, call isolate from aroundEach: a test doesn't run inside a fixture's `use`.",
@@ -139,8 +144,9 @@ export class WiredContainer extends ContainerLifecycle {
     return override(container, key, value, during)
   }
 
+  /** The slow part of `get`. It puts a singleton in `ready` if the next `get` could simply give it again. */
   private getUnready(dependency: Dependency): unknown {
-    if (this.builds.size > 0 || this.findView || this.rewired)
+    if (this.builds.size > 0 || this.findView || this.hasOverrides)
       return this.current().sharedScope().get(dependency)
     const node = this.nodeFor(dependency)
     const value = this.root.resolve(node, true)

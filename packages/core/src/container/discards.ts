@@ -7,7 +7,7 @@ import { builtFor, type ContainerScope } from '../scopes/container-scope.ts'
 import type { SingletonScope } from '../scopes/singleton-scope.ts'
 
 /** Something that needs these nodes, and all below them, to stay open: a scope, a build or a run of cleanups. */
-export type User = Iterable<Node>
+export type Dependent = Iterable<Node>
 
 /** A container, as far as this file cares. */
 interface Holder {
@@ -21,18 +21,18 @@ interface Holder {
  * waits until nothing uses it, so dependents still close first. A container and its descendants share one of these.
  */
 export class Discards {
-  private readonly users = new Set<User>()
+  private readonly dependents = new Set<Dependent>()
   private readonly scopes = new Map<BaseScope, Set<Node>>()
   /** The containers that may hold discarded resources. */
   private readonly holders = new Set<Holder>()
 
-  use(user: User): void {
-    this.users.add(user)
+  use(dependent: Dependent): void {
+    this.dependents.add(dependent)
   }
 
   /** Like the other methods, this closes what it can, and makes a promise only if a cleanup does. */
-  release(user: User): Promise<void> | undefined {
-    this.users.delete(user)
+  release(dependent: Dependent): Promise<void> | undefined {
+    this.dependents.delete(dependent)
     return this.sweep()
   }
 
@@ -58,7 +58,7 @@ export class Discards {
   }
 
   /** The closing of each scope that is running its cleanups and uses one of these nodes, except the caller's. */
-  closingUsersOf(nodes: ReadonlySet<Node>): Promise<void>[] {
+  closingDependentsOf(nodes: ReadonlySet<Node>): Promise<void>[] {
     const caller = ambientScope()?.outer
     return [...this.scopes]
       .filter(
@@ -78,7 +78,7 @@ export class Discards {
         if (isAbandoned(resource)) return true
         const node = builtFor(resource)
         if (!node.discarded) return false
-        needed ??= below([...this.users].flatMap((user) => [...user]))
+        needed ??= below([...this.dependents].flatMap((dependent) => [...dependent]))
         waiting ||= needed.has(node)
         return !needed.has(node)
       })
@@ -93,7 +93,7 @@ export class Discards {
     const nodes = resources.map(builtFor)
     this.use(nodes)
     const closing = root.closeSome(resources)
-    if (!closing) this.users.delete(nodes)
+    if (!closing) this.dependents.delete(nodes)
     return closing?.then(() => this.release(nodes))
   }
 }

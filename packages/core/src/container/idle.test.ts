@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { describe, expect, it } from 'vitest'
 import { resource } from '../fixtures/support.ts'
-import { createContainer } from '../index.ts'
+import { createContainer, factory } from '../index.ts'
 
 describe('idle', () => {
   it("waits until open scopes have closed their resources, a child's too", async () => {
@@ -30,6 +30,29 @@ describe('idle', () => {
     await setImmediate()
     expect(isIdle).toBe(false)
     await Promise.all([earlier.close(), idle])
+  })
+
+  it('gives up with close on a scope that is never closed', async () => {
+    const errors = []
+    const container = createContainer({ closeTimeout: 0, onError: ({ code }) => errors.push(code) })
+    container.openScope()
+    await Promise.all([container.idle(), container.close()])
+    await container.idle()
+    expect(errors).toEqual(['CLOSE_TIMEOUT'])
+  })
+
+  it('is refused in a cleanup, and in work that has outlasted its unit', async () => {
+    async function* waiting() {
+      yield {}
+      await container.idle()
+    }
+    const container = createContainer({ injectables: [factory(waiting, { as: 'a', lifetime: 'scoped' })] })
+    const afterUnit = async (scope) => {
+      const [later] = await scope.unit(() => [setImmediate().then(() => container.idle())])
+      await later
+    }
+    for (const work of [(scope) => scope.getAsync('a'), afterUnit])
+      await expect(container.scope(work)).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' })
   })
 
   it('refuses to wait for the scope that calls it', async () => {

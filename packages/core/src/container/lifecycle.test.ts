@@ -117,6 +117,20 @@ describe('start', () => {
     await Promise.all([container.close(), starting, vi.advanceTimersByTimeAsync(31_000)])
     expect([messages(onError), vi.getTimerCount()]).toEqual([[named, named], 0])
   })
+
+  it('gives a singleton as long as slowAfter says, in a child too', async () => {
+    useFakeTimers()
+    const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+    onTestFinished(() => warning.mockRestore())
+    const injectables = [factory(never, { as: 'broker' })]
+    createContainer({ slowAfter: 60_000 }).child({ injectables }).start()
+    createContainer({ slowAfter: Number.POSITIVE_INFINITY, injectables }).start()
+    await vi.advanceTimersByTimeAsync(59_999)
+    expect(warning).not.toHaveBeenCalled()
+    await vi.advanceTimersByTimeAsync(1)
+    expect([warning.mock.calls[0][0], vi.getTimerCount()]).toEqual([expect.stringContaining('after 60 s'), 0])
+    expect(() => createContainer({ slowAfter: '1m' })).toThrow('`slowAfter` must be a number')
+  })
 })
 
 describe('close', () => {

@@ -31,6 +31,7 @@ export class ContainerLifecycle extends ContainerState {
   private openScopes = 0
   private waiters: ScopeWaiter[] = []
   private started = false
+  private closed = false
   private starting: Promise<void> | undefined
   private abortStart: ((error: unknown) => void) | undefined
   private closing: Promise<void> | undefined
@@ -60,8 +61,9 @@ export class ContainerLifecycle extends ContainerState {
 
   async idle(): Promise<void> {
     const family = this.current().family()
-    const scope = ambientScope()
-    if (scope && !scope.shared && !scope.closed && family.includes(scope.owner as this)) {
+    const scope = ambientScope()?.outer
+    const isInside = scope?.closing ? ambient.storage.getStore()?.inCleanup : !scope?.closed
+    if (scope && isInside && !scope.shared && family.includes(scope.owner as this)) {
       throw new WireupError(
         'INVALID_ARGUMENT',
         'container.idle() was called inside a scope, and would wait for that scope for ever.\n  Fix: Call it outside, around the code that handles the request or opens the scope.',
@@ -102,7 +104,7 @@ export class ContainerLifecycle extends ContainerState {
 
   override addOverride(override: Override): void {
     // A singleton that is being built may yet take the override, and scopes may be waiting for it already.
-    this.keepForOpenScopes(this.family().flatMap(({ builds }) => builds.nodes()))
+    this.keepUntilScopesClose(this.family().flatMap(({ builds }) => builds.nodes()))
     super.addOverride(override)
   }
 
@@ -124,17 +126,17 @@ export class ContainerLifecycle extends ContainerState {
 
   /** Calls `done` once the scopes that are open now have closed. Those that open later don't count. */
   private afterScopes(done: () => void): void {
-    if (this.openScopes === 0) done()
+    if (this.openScopes === 0 || this.closed) done()
     else this.waiters.push({ epoch: this.epoch++, remaining: this.openScopes, done })
   }
 
-  /** What a scope uses is noted only under overrides. Short of that, any scope that is open may use these nodes. */
-  private keepForOpenScopes(nodes: Node[]): void {
+  /** Keeps these nodes open for all the scopes that are open now. Without overrides, nobody notes which use them. */
+  private keepUntilScopesClose(nodes: Node[]): void {
     for (const member of this.family()) {
       if (member.openScopes === 0 || nodes.length === 0) continue
-      const user = [...nodes]
-      this.discards.use(user)
-      member.afterScopes(() => this.discards.release(user))
+      const dependent = [...nodes]
+      this.discards.use(dependent)
+      member.afterScopes(() => this.discards.release(dependent))
     }
   }
 
@@ -177,7 +179,7 @@ export class ContainerLifecycle extends ContainerState {
       ...all.filter(isBuiltOnce),
       ...dependentsOf(all, (input) => input.nodes.some(isBuiltOnce)),
     ])
-    this.keepForOpenScopes([...nodes])
+    this.keepUntilScopesClose([...nodes])
     const closing = this.discard(nodes)
     if (closing) await settlesBy(Date.now() + MILLISECONDS_FOR_CLEANUPS, closing)
   }
@@ -187,7 +189,12 @@ export class ContainerLifecycle extends ContainerState {
     if (this.closing) return this.closing.catch(() => {})
     this.refusing = true
     this.ready.clear()
-    this.closing = this.shutDown(deadline).finally(() => this.forget())
+    this.closing = this.shutDown(deadline).finally(() => {
+      this.closed = true
+      this.forget()
+      // A scope that outlasted the time limit may never close, and has nothing left to wait for.
+      for (const { done } of this.waiters.splice(0)) done()
+    })
     return this.closing
   }
 
@@ -199,12 +206,12 @@ export class ContainerLifecycle extends ContainerState {
       [...this.descendants].map((each) => each.closeBy(deadline).catch((error) => this.root.report(error))),
     )
     // An ancestor may discard a singleton that these depend on, while they are closing.
-    const user = this.root.openNodes
-    this.discards.use(user)
+    const dependent = this.root.openNodes
+    this.discards.use(dependent)
     try {
       await this.closeSingletons(deadline)
     } finally {
-      this.discards.release(user)
+      this.discards.release(dependent)
     }
   }
 
@@ -232,7 +239,7 @@ export class ContainerLifecycle extends ContainerState {
   }
 
   private skipStuck(deadline: Deadline, work: Promise<unknown>, scopes: () => Cleaning[]): Promise<void> {
-    return deadline.inOvertime(work, scopes, (name) =>
+    return deadline.skipStuckCleanups(work, scopes, (name) =>
       this.timedOut(`the cleanup of ${name}`, 'Give what that cleanup awaits a time limit', name),
     )
   }

@@ -9,7 +9,11 @@ import type { ChildOptions, ContainerOptions } from './types.ts'
 export interface Settings extends Omit<ContainerOptions, 'injectables' | 'config'> {
   readonly config: unknown
   readonly closeTimeout: number
+  readonly slowAfter: number
 }
+
+/** Below the 10 s after which Fastify gives up on start-up, so that the warning comes first. */
+const SLOW_AFTER = 5000
 
 const CONTAINER_OPTIONS = [
   'injectables',
@@ -19,6 +23,7 @@ const CONTAINER_OPTIONS = [
   'autowire',
   'onError',
   'closeTimeout',
+  'slowAfter',
 ]
 const CHILD_OPTIONS = ['injectables', 'config', 'hide', 'lazy']
 
@@ -36,11 +41,12 @@ export function settingsFrom(
     throw new WireupError('INVALID_ARGUMENT', `${cause}${call} takes { ${known.join(', ')} }.`)
   }
   const { injectables: _, config = {}, ...own } = options
-  const { closeTimeout, ...inherited } = parent ?? own
+  const { closeTimeout, slowAfter = SLOW_AFTER, ...inherited } = parent ?? own
   return {
     ...inherited,
     lazy: own.lazy ?? parent?.lazy,
     config: parent ? mergeConfig(parent.config, config) : config,
     closeTimeout: checkDuration('closeTimeout', closeTimeout),
+    slowAfter: checkDuration('slowAfter', slowAfter),
   }
 }

@@ -30,6 +30,7 @@ let lastSerial = 0
  * providers, shares the base's singletons, and adds overrides of its own.
  */
 export abstract class ContainerState implements ScopeOwner, SingletonHost {
+  /** Rises with each container that is made, so it sorts ancestors before their descendants. */
   readonly serial: number = ++lastSerial
   readonly parent: this | undefined
   readonly base: this | undefined
@@ -43,12 +44,12 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   epoch = 0
   readonly root: ContainerScope = new ContainerScope(this)
   forcedBy: Failure | undefined
-  rewired = false
+  hasOverrides = false
   /** The wiring's own map, one step nearer, because every `get` reads it. */
   protected byKey: Map<unknown, Node> = new Map()
   /** Built singletons by key, for `get`. It is empty whenever a `get` has more to do than give the value. */
   protected readonly ready: Map<unknown, unknown> = new Map()
-  protected readonly builds: Builds = new Builds()
+  protected readonly builds: Builds
   protected readonly discards: Discards
   /** Its children and its views. */
   protected readonly descendants: Set<this> = new Set()
@@ -69,6 +70,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     this.findView = base ? undefined : this.parent?.findView
     this.settings = base?.settings ?? settingsFrom(options, parent?.settings)
     this.onError = this.settings.onError
+    this.builds = new Builds(this.settings.slowAfter)
 
     const problems: Problem[] = []
     const providers = base?.definition ?? this.define(options, problems)
@@ -161,11 +163,12 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     }
   }
 
-  resolveRewired(scope: BaseScope, wanted: Node, now: boolean): unknown {
+  /** Resolves, and notes who uses the result, so that an override's end closes nothing under an open scope. */
+  resolveWithOverrides(scope: BaseScope, wanted: Node, now: boolean): unknown {
     return this.whenSettled(scope, [wanted], now, ([node = wanted]) => {
       // A request may ask the container itself for a singleton.
-      const user = (scope.shared ? ambientScope() : scope)?.outer
-      if (user && !user.shared && !user.closed) this.discards.useInScope(user, node)
+      const dependent = (scope.shared ? ambientScope() : scope)?.outer
+      if (dependent && !dependent.shared && !dependent.closed) this.discards.useInScope(dependent, node)
       const value = scope.resolveNode(node, now)
       if (value instanceof Pending && scope === this.root) this.useUntil(value, node)
       return value
@@ -184,11 +187,11 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     const built = dependentsOf(all, ({ overrides }) => overrides.includes(override))
     const nodes = new Set([...built, ...all.filter(({ recipe }) => recipe === override.recipe)])
     // A scope that is still open may be the caller's own, so only those that are closing are waited for.
-    const closing = [this.discard(nodes) ?? [], this.discards.closingUsersOf(nodes)].flat()
+    const closing = [this.discard(nodes) ?? [], this.discards.closingDependentsOf(nodes)].flat()
     return closing.length > 0 ? Promise.all(closing) : undefined
   }
 
-  /** Calls `resolve` once it is known which of its ancestors' singletons these nodes can share. */
+  /** Calls `resolve` once it is known which of the ancestors' singletons these nodes can share: see trial.ts. */
   protected whenSettled(
     scope: BaseScope,
     nodes: Node[],
@@ -196,7 +199,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     resolve: (nodes: Node[]) => unknown,
   ): unknown {
     const { wiring } = this
-    if (!this.rewired || this === this.top) return resolve(nodes)
+    if (!this.hasOverrides || this === this.top) return resolve(nodes)
     const choose = (): Node[] =>
       this.wiring === wiring ? nodes : this.wiring.graph.link(nodes.map(({ recipe }) => recipe))
     return afterTrials(this, scope, now, choose, resolve)
@@ -229,7 +232,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
   /** Lets go of every singleton, for good. */
   protected forget(): void {
     this.currentWiring = undefined
-    this.rewired = false
+    this.hasOverrides = false
     this.byKey = new Map()
     const registry = new Registry({ autowire: false }, [])
     this.definition = { registry, config: {}, host: this, nodes: [], borrowed: [] }
@@ -254,7 +257,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     const wiring = new Wiring(this.definition, this.overrides, this.parent?.wiring, this.base?.wiring)
     this.currentWiring = wiring
     this.byKey = wiring.byKey
-    this.rewired = wiring.graph.matcher.overrides.length > 0
+    this.hasOverrides = wiring.graph.matcher.overrides.length > 0
     this.ready.clear()
     return wiring
   }
@@ -263,22 +266,22 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     for (const member of this.family()) if (member.currentWiring) member.wire()
   }
 
-  /** A descendant may have meant to share this singleton, which has now turned out to take what it overrides. */
+  /** A singleton has just read a key through `injected()`. A descendant that overrides that key can't share it. */
   private rewireIfReached(node: Node): void {
     const { currentWiring } = this
     if (!currentWiring || this.descendants.size === 0) return
     const family = this.family()
     if (!family.some((member) => member.currentWiring?.reaches(node, currentWiring))) return
-    for (const member of family) if (member !== this && member.rewired) member.wire()
+    for (const member of family) if (member !== this && member.hasOverrides) member.wire()
   }
 
   /** A transient that the container itself was asked for has no scope that would keep its dependencies open. */
   private useUntil(arrival: Pending, node: Node): void {
-    const user = [node]
-    this.discards.use(user)
+    const dependent = [node]
+    this.discards.use(dependent)
     arrival.listen(() => {
       this.discards.add([this])
-      this.discards.release(user)
+      this.discards.release(dependent)
     })
   }
 }

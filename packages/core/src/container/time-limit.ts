@@ -2,8 +2,8 @@ import { WireupError } from '../errors/wireup-error.ts'
 import type { Forceable } from '../scopes/types.ts'
 
 const DEFAULT_MILLISECONDS = 30_000
-// A timer set for longer than this fires at once.
-const LONGEST_TIMER = 2 ** 31 - 1
+/** A timer set for longer than this fires at once. */
+export const LONGEST_TIMER = 2 ** 31 - 1
 
 export function checkDuration(option: string, milliseconds: number = DEFAULT_MILLISECONDS): number {
   if (typeof milliseconds === 'number' && milliseconds >= 0) return Math.min(milliseconds, LONGEST_TIMER)
@@ -27,15 +27,15 @@ export type Cleaning = Pick<Forceable, 'runningCleanup' | 'skipCleanup'>
 
 /**
  * The time limit of one `close()`. Rollbacks begin only when the time is up, and the singletons close after them,
- * so cleanups get some overtime: a second at the most, of which each wait takes half of what is left.
+ * so cleanups get extra time: a second at the most. Each stuck one may use half of what is left of it.
  */
 export class Deadline {
   private readonly at: number
-  private readonly overtimeEnds: number
+  private readonly extraTimeEnds: number
 
   constructor(milliseconds: number) {
     this.at = Date.now() + milliseconds
-    this.overtimeEnds = this.at + Math.min(Math.max(milliseconds, 400), 1000)
+    this.extraTimeEnds = this.at + Math.min(Math.max(milliseconds, 400), 1000)
   }
 
   /** Whether `work` settles in time. */
@@ -44,7 +44,7 @@ export class Deadline {
   }
 
   /** Waits until `work` settles or no cleanup is running. It skips each one that outlasts a wait, with its error. */
-  async inOvertime(
+  async skipStuckCleanups(
     work: Promise<unknown>,
     scopes: () => Cleaning[],
     errorFor: (name: string) => Error,
@@ -54,7 +54,7 @@ export class Deadline {
         scope.runningCleanup ? [{ scope, name: scope.runningCleanup }] : [],
       )
       const now = Date.now()
-      if (await settlesBy(now + Math.max((this.overtimeEnds - now) / 2, 10), work)) return
+      if (await settlesBy(now + Math.max((this.extraTimeEnds - now) / 2, 10), work)) return
       for (const { scope, name } of running)
         if (scope.runningCleanup === name) scope.skipCleanup(errorFor(name))
       if (running.length === 0 && !scopes().some(({ runningCleanup }) => runningCleanup)) return

@@ -2,7 +2,7 @@ import type { Node } from '../graph/node.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { planOf } from '../resolvers/plan.ts'
 import { EMPTY } from '../resolvers/slots.ts'
-import { after } from '../resolvers/waiting.ts'
+import { after, waitForOther } from '../resolvers/waiting.ts'
 import { ambient, runIn } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
 import type { ReadRouter, SingletonScope } from '../scopes/singleton-scope.ts'
@@ -27,14 +27,14 @@ export class Trial implements ReadRouter {
     this.attempt = attempt
   }
 
-  read(scope: BaseScope, wayIn: Node, now: boolean): unknown {
+  read(scope: BaseScope, asked: Node, now: boolean): unknown {
     const { child, parent } = this
-    if (child.root.closed) return scope.resolveNode(wayIn, now)
+    if (child.root.closed) return scope.resolveNode(asked, now)
     const choose = (): Node[] => [
-      child.wiring.reaches(wayIn, parent.wiring) ? child.wiring.link(wayIn.recipe) : wayIn,
+      child.wiring.reaches(asked, parent.wiring) ? child.wiring.link(asked.recipe) : asked,
     ]
-    return afterTrials(child, scope, now, choose, ([node = wayIn]) => {
-      if (node !== wayIn) this.attempt.diverted = true
+    return afterTrials(child, scope, now, choose, ([node = asked]) => {
+      if (node !== asked) this.attempt.diverted = true
       this.reads.push(node)
       return scope.resolveNode(node, now)
     })
@@ -55,7 +55,7 @@ export class Trial implements ReadRouter {
     if (host !== child || own.built || progress || isStale) return false
     own.built = true
     own.value = value
-    own.reads = this.reads.flatMap((wayIn) => (child.wiring.tryLink(wayIn.recipe) ?? wayIn).inputs)
+    own.reads = this.reads.flatMap((asked) => (child.wiring.tryLink(asked.recipe) ?? asked).inputs)
     attempt.moveTo(child.root, own)
     return true
   }
@@ -108,9 +108,10 @@ function startTrials(child: ContainerState, scope: BaseScope, wanted: Node[], no
     const plan = planOf(node)
     const parent = plan.host as ContainerState | undefined
     if (!parent || !wiring.hasOverridesBeyond(parent.wiring)) return true
+    // Somebody else's build may be of no use to the child, so even its failure means only "look again".
     const result =
       plan.progress instanceof Pending && !now
-        ? over(plan.progress, scope)
+        ? waitForOther(plan.progress, scope, () => undefined)
         : parent.buildFor(overriderOf(child, parent), node, now)
     if (result instanceof Pending) waiting.push(result)
     return node.built
@@ -130,11 +131,4 @@ function overriderOf(child: ContainerState, parent: ContainerState): ContainerSt
 
 function descendsFrom({ parent, base }: ContainerState, ancestor: ContainerState): boolean {
   return [parent, base].some((each) => each && (each === ancestor || descendsFrom(each, ancestor)))
-}
-
-/** Waits for somebody else's build. Its outcome may be of no use to us, so even a failure means only "look again". */
-function over(build: Pending, scope: BaseScope): Pending {
-  const ended = new Pending(scope)
-  build.listen(() => ended.settle(false, undefined))
-  return ended
 }

@@ -21,6 +21,8 @@ export interface ContainerOptions {
   onError?: ErrorHandler
   /** How long `close` waits for open scopes and for cleanups, in milliseconds: 30,000 unless you say otherwise. */
   closeTimeout?: number
+  /** How long a singleton may take to build before a warning names it, in milliseconds: 5,000 unless you say otherwise. */
+  slowAfter?: number
 }
 
 /** The options of `container.child`. */

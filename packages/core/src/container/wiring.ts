@@ -35,15 +35,13 @@ export function entryRecipe(name: string, parameters: readonly Parameter[], at?:
   return { kind: 'entry', name, at, parameters, lifetime: 'transient' }
 }
 
-export { functionRecipe as siteRecipe }
-
 export function functionRecipe(injected: InjectedFunction, name: string = functionName(injected)): Recipe {
   return entryRecipe(name, injected.parameters().slice(injected.own), injected.at)
 }
 
 /**
- * A container's graph under one set of overrides, and the ways into it. Each change of the overrides
- * makes a new wiring, so resolving never has to ask whether one is in force.
+ * A container's graph under one set of overrides, with the nodes for each `get` and injected function.
+ * Each change of the overrides makes a new wiring, so nodes and plans never have to ask about them.
  */
 export class Wiring {
   readonly graph: Graph

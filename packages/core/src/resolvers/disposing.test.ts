@@ -48,3 +48,25 @@ it.each([
 ])('does not warn of %s', async (_, make, count) => {
   expect(await requests(make)).toEqual([count, []])
 })
+
+it('warns when the singleton is of a subclass', async () => {
+  const container = createContainer({
+    injectables: [
+      factory(() => new (class extends Database {})(), { as: 'db' }),
+      factory((_db) => new Database('view'), { as: 'view', deps: ['db'], lifetime: 'scoped' }),
+    ],
+  })
+  await container.scope((scope) => scope.get('view'))
+  expect(warned.mock.calls.map(([, , code]) => code)).toEqual(['SHARED_DISPOSE'])
+})
+
+it("warns of a child's singleton that came from its parent's, but not of two that close together", () => {
+  const view = (as) => factory((_db) => new Database('view'), { as, deps: [Database] })
+  const parent = createContainer({ injectables: [factory(Database, { deps: [] }), view('own')] })
+  const child = parent.child({ injectables: [view('tenant')] })
+  child.get('own')
+  child.get('tenant')
+  expect(warned.mock.calls.map(([message]) => message)).toEqual([
+    expect.stringMatching(/^'tenant' is disposed of with its child container/),
+  ])
+})

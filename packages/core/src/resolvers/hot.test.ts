@@ -204,17 +204,22 @@ it('does not mistake a build in flight for a value when it turns hot just then',
   const chain = Array.from({ length: 20 }, (_, n) =>
     factory(Step, { as: `${n + 1}`, deps: [`${n}`], ...scoped }),
   )
-  const container = createContainer({
-    injectables: [chain, factory(async () => setImmediate('pool'), { as: '0', lazy: true })],
-  })
-  const waiting = container.openScope()
-  const first = waiting.getAsync('20')
-  // This runs as soon as the singleton is built, while the chain above it has yet to be.
-  const meanwhile = container.inject(['0'], (_pool) => {
+  // This runs as soon as the singleton is built, while the chain above it in another scope has yet to be.
+  const meanwhile = (_pool) => {
     for (let round = 0; round < 40; round++) container.openScope().get('20')
     return refusal('ASYNC_DEPENDENCY', () => waiting.get('20'))
+  }
+  const container = createContainer({
+    injectables: [
+      chain,
+      factory(async () => setImmediate('pool'), { as: '0', lazy: true }),
+      factory(meanwhile, { as: 'meanwhile', deps: ['0'], ...scoped }),
+    ],
   })
-  await meanwhile()
+  const turningHot = container.openScope().getAsync('meanwhile')
+  const waiting = container.openScope()
+  const first = waiting.getAsync('20')
+  await turningHot
   expect(await first).toBe(waiting.get('20'))
 })
 

@@ -5,8 +5,8 @@ import { keep, resolve } from './resolve.ts'
 import { EMPTY } from './slots.ts'
 import { after, PendingInputs } from './waiting.ts'
 
-/** A build that needs a transaction, and is put off. Its other arguments are on their way. */
-class PutOff {
+/** A build that needs a transaction, and has to wait its turn. Its other arguments are on their way. */
+class Postponed {
   readonly plan: Plan
   readonly args: unknown[]
 
@@ -41,30 +41,30 @@ export function openingLast(root: Plan): Resolver | undefined {
   return (scope, now) => {
     if (now) return resolve(root, scope, now)
     const others: Pending[] = []
-    const putOff = new Map<Plan, PutOff>()
+    const postponed = new Map<Plan, Postponed>()
     const begin = (plan: Plan): unknown => {
       if (!early.has(plan) || isKnown(plan, scope)) {
         const value = resolve(plan, scope, false)
         if (value instanceof Pending) others.push(value)
         return value
       }
-      const later = putOff.get(plan) ?? new PutOff(plan, plan.inputs.map(begin))
-      if (plan.slot) putOff.set(plan, later)
+      const later = postponed.get(plan) ?? new Postponed(plan, plan.inputs.map(begin))
+      if (plan.slot) postponed.set(plan, later)
       return later
     }
     const whole = begin(root)
-    if (!(whole instanceof PutOff)) return whole
+    if (!(whole instanceof Postponed)) return whole
     return others.length === 0 ? finish(whole, scope) : after(root, scope, others, () => finish(whole, scope))
   }
 }
 
-function finish({ plan, args }: PutOff, scope: ResolverScope): unknown {
+function finish({ plan, args }: Postponed, scope: ResolverScope): unknown {
   // It is shared, or another call has built it in the meantime.
   if (isKnown(plan, scope)) return resolve(plan, scope, false)
   // The response may have begun in the meantime.
   if (opens(plan)) scope.admitEarly(plan.node.recipe.name)
   const values = args.map((arg) => {
-    if (arg instanceof PutOff) return finish(arg, scope)
+    if (arg instanceof Postponed) return finish(arg, scope)
     return arg instanceof Pending ? arg.outcome : arg
   })
   const waits = values.some((value) => value instanceof Pending)

@@ -61,7 +61,7 @@ export class Pending {
   private tellListeners(): void {
     const { listener, otherListeners, failed, outcome, scope } = this
     if (listener) tell(listener, failed, outcome)
-    else if (failed && isNews(outcome, scope)) scope.report(outcome)
+    else if (failed && isUnreported(outcome, scope)) scope.report(outcome)
     if (otherListeners) for (const other of otherListeners) tell(other, failed, outcome)
   }
 }
@@ -74,7 +74,7 @@ function tell(listener: Listener, failed: boolean, outcome: unknown): void {
 const lastSeenIn = new WeakMap<object, ResolverScope | 'container'>()
 
 /** True once for each error in a scope, though it arrives by every path that leads to the factory that threw. */
-export function isNews(error: unknown, scope: ResolverScope): boolean {
+export function isUnreported(error: unknown, scope: ResolverScope): boolean {
   if (typeof error !== 'object' || error === null) return true
   // Each singleton is built in a scope of its own.
   const place = scope.shared ? 'container' : scope

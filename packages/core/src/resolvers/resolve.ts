@@ -4,7 +4,7 @@ import type { ResolverScope, SingletonHost } from './contract.ts'
 import { MustWait, Pending } from './pending.ts'
 import type { Plan } from './plan.ts'
 import { EMPTY } from './slots.ts'
-import { after, endSingleton, PendingInputs } from './waiting.ts'
+import { after, endSingleton, PendingInputs, passOn, waitForOther } from './waiting.ts'
 
 /** Runs a plan. `Resolver` says what it gives. */
 export function resolve(plan: Plan, scope: ResolverScope, now: boolean): unknown {
@@ -41,8 +41,9 @@ export function keep(plan: Plan, scope: ResolverScope, value: unknown, now: bool
 /** Waits for a build that somebody else has started. */
 export function join(pending: Pending, plan: Plan, scope: ResolverScope, now: boolean): Pending {
   if (now) throw new MustWait(plan.node)
+  if (pending.scope === scope) return pending
   // Another unit of work is building it, and keeps it for itself if it turns out to take a transaction.
-  return pending.scope === scope ? pending : after(plan, scope, [pending], () => resolve(plan, scope, false))
+  return after(plan, scope, [waitForOther(pending, scope)], () => resolve(plan, scope, false))
 }
 
 function resolveSingleton(plan: Plan, host: SingletonHost, asker: ResolverScope, now: boolean): unknown {
@@ -73,16 +74,9 @@ function resolveSingleton(plan: Plan, host: SingletonHost, asker: ResolverScope,
 }
 
 function joinSingleton(pending: Pending, plan: Plan, asker: ResolverScope): Pending {
-  const joined = new Pending(asker)
-  pending.listen((failed, outcome) => {
-    try {
-      if (pending.scope.diverted) joined.follow(resolve(plan, asker, false))
-      else joined.settle(failed, outcome)
-    } catch (error) {
-      joined.settle(true, error)
-    }
-  })
-  return joined
+  return waitForOther(pending, asker, (failed, outcome) =>
+    pending.scope.diverted ? resolve(plan, asker, false) : passOn(failed, outcome),
+  )
 }
 
 export function askedForItself({ recipe }: Node, path?: string): WireupError {

@@ -1,6 +1,6 @@
-import { warn } from '../errors/warn.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
+import { warnIfViewOfSingleton } from './shared-dispose.ts'
 
 /** Why a scope failed. It is a box because anything can be thrown, `undefined` too. */
 export interface Failure {
@@ -137,31 +137,10 @@ export function keepValue(
 function keepDisposable(value: unknown, node: Node, scope: ResourceOwner): void {
   // Claimed in any case, so that a factory which hands it on doesn't dispose of it either.
   if (!claim(value) || node.recipe.neverCloses) return
-  if (node.lifetime !== 'singleton' && !warned.has(node.recipe)) warnIfViewOfSingleton(value, node)
+  if (node.recipe.kind === 'function') warnIfViewOfSingleton(value, node)
   const close = (): unknown => {
     claims.delete(value)
     return (value[Symbol.asyncDispose] ?? value[Symbol.dispose])?.call(value)
   }
   scope.keep({ node, close })
-}
-
-const warned = new WeakSet<object>()
-
-/** Such a value often shares the singleton's connections, as the result of Kysely's `withSchema` does. */
-function warnIfViewOfSingleton(value: object, { recipe, inputs }: Node): void {
-  const prototype: unknown = Object.getPrototypeOf(value)
-  if (recipe.kind !== 'function' || prototype === Object.prototype || prototype === Function.prototype) return
-  for (const { nodes } of inputs) {
-    for (const {
-      value: shared,
-      recipe: { name },
-    } of nodes) {
-      if (!isDisposable(shared) || Object.getPrototypeOf(shared) !== prototype) continue
-      warned.add(recipe)
-      warn(
-        'SHARED_DISPOSE',
-        `${recipe.name} is disposed of with its scope, but it is of the same class as ${name}, a singleton that its factory was given. If the two share a connection, that closes for everyone.\n  Fix: Give its provider close: 'never'. If it does own what it closes, yield it from a generator, and close it there.${recipe.at ? `\n  Source: ${recipe.at}` : ''}`,
-      )
-    }
-  }
 }

@@ -1,5 +1,5 @@
 import type { ResolverScope } from './contract.ts'
-import { isNews, Pending } from './pending.ts'
+import { isUnreported, Pending } from './pending.ts'
 import { Plan } from './plan.ts'
 import { EMPTY } from './slots.ts'
 
@@ -57,11 +57,11 @@ export class PendingInputs extends PendingBuild {
       if (this.missing > 0 && --this.missing === 0) this.proceed()
       return
     }
-    const news = isNews(outcome, this.scope)
+    const unreported = isUnreported(outcome, this.scope)
     if (this.missing > 0) {
       this.missing = -1
       this.settle(true, outcome)
-    } else if (news) {
+    } else if (unreported) {
       // The caller got the first failure. A different one that comes later has only `onError` left.
       this.scope.report(outcome)
     }
@@ -91,11 +91,39 @@ export class PendingInputs extends PendingBuild {
   }
 }
 
-export function makeInScope(plan: Plan, scope: ResolverScope, args: unknown[], now: boolean): unknown {
+function makeInScope(plan: Plan, scope: ResolverScope, args: unknown[], now: boolean): unknown {
   return scope.enter(() => plan.make(plan, scope, args, now))
 }
 
 /** Goes on resolving `plan` with `next`, once all of `awaited` have arrived. */
 export function after(plan: Plan, scope: ResolverScope, awaited: Pending[], next: () => unknown): Pending {
   return new PendingInputs(new Plan(plan.node, [], () => scope.enter(next)), scope, awaited)
+}
+
+/**
+ * Waits for a build that another caller began. `next` makes the result from its outcome: by default, the same.
+ * The build ends in that caller's async context, with its unit of work and its tracer's span. The promise here
+ * brings what follows back to our own.
+ */
+export function waitForOther(
+  build: Pending,
+  scope: ResolverScope,
+  next: (failed: boolean, outcome: unknown) => unknown = passOn,
+): Pending {
+  const ours = new Pending(scope)
+  new Promise<boolean>((resolve) => build.listen(resolve)).then((failed) => {
+    let value: unknown
+    try {
+      value = next(failed, build.outcome)
+    } catch (error) {
+      return ours.settle(true, error)
+    }
+    ours.follow(value)
+  })
+  return ours
+}
+
+export function passOn(failed: boolean, outcome: unknown): unknown {
+  if (failed) throw outcome
+  return outcome
 }

@@ -1,3 +1,5 @@
+// biome-ignore lint/suspicious/noTsIgnore: the import fails only where Node's types are missing
+/** @ts-ignore A project for Workers or Deno has no @types/node. */
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'

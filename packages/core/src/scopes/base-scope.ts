@@ -25,7 +25,7 @@ interface Notes {
   units?: Set<BaseScope>
 }
 
-/** The resolving half of a scope. */
+/** A scope: it gives services, and calls injected functions. `Lifespan` is the half that closes it. */
 export class BaseScope extends Lifespan implements Scope, ResolverScope, Context {
   declare building: Node | undefined
   /** How many of the holds are builds in flight. */
@@ -146,32 +146,33 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     return runIn(call as FactoryCall as Context, fn, call)
   }
 
-  /** The one way into the resolvers. */
+  /** Every `get` and injected function comes through here. With `now`, it throws where it would have to wait. */
   resolve(node: Node, now: boolean): unknown {
     const scope = this.notes ? (this.currentUnit() ?? this) : this
     const { owner } = this
-    return owner.rewired && !this.outer.closed
-      ? owner.resolveRewired(scope, node, now)
+    return owner.hasOverrides && !this.outer.closed
+      ? owner.resolveWithOverrides(scope, node, now)
       : scope.resolveNode(node, now)
   }
 
-  /** While this runs, `injected()` finds this scope. */
+  /** `resolve`, once the unit and the overrides are accounted for. While it runs, `injected()` finds this scope. */
   resolveNode(node: Node, now: boolean): unknown {
     const { outer } = this
     if (outer.closing) {
-      const value = outer.leftOver(node)
+      const value = outer.valueForCleanup(node)
       if (value !== EMPTY) return value
     }
-    outer.admit(node)
+    outer.assertCanResolve(node)
     if (node.built) return node.value
     outer.notes?.given?.followOverrides()
-    if (this.closesEarly(node)) this.admitEarly(earlyName(node))
+    if (this.closesEarly(node)) this.admitEarly(nameOfEarlyService(node))
     const plan = planOf(node)
     if (plan.uses < HOT) countUse(plan)
     const { building } = this
+    // The constructor or factory that is asking, if one is. What it asks for is a dependency that the graph lacks.
     const asker = building ?? (outer.builds > 0 ? this.awaitingFactory() : undefined)
     if (asker && !now) outer.hidden.addAwaited(asker, node, this, outer.builds)
-    else if (asker && !building) outer.hidden.refuseCycle(asker, node, this)
+    else if (asker && !building) this.refuseCycle(asker, node)
     const { resolving, depth } = ambient
     if (depth > MAX_NESTING) throw nestedTooDeep(node)
     ambient.resolving = this
@@ -183,7 +184,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
       return value
     } catch (error) {
       if (!(error instanceof MustWait)) throw error
-      if (asker) outer.hidden.refuseCycle(asker, node, this)
+      if (asker) this.refuseCycle(asker, node)
       throw mustBeAwaited(node, error.node)
     } finally {
       this.building = building
@@ -241,6 +242,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     return (fromContainer ? this.owner.root : this).get(dependency)
   }
 
+  /** A request and a unit of work override this. In any other scope, it is never too late. */
   admitEarly(_name: string): void {}
 
   protected runPlan(plan: Plan, now: boolean): unknown {
@@ -284,6 +286,15 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     super.cleanupsDone()
   }
 
+  protected override waitsForCalls(): boolean {
+    return this.holds > this.builds
+  }
+
+  /** Throws if `asked` can't be built until `factory` has given its value. */
+  protected refuseCycle(factory: Node, asked: Node): void {
+    this.outer.hidden.refuseCycle(factory, asked, this)
+  }
+
   private get hidden(): HiddenDependencies {
     this.notes ??= {}
     this.notes.hidden ??= new HiddenDependencies()
@@ -297,7 +308,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   }
 
   /** A cleanup may still use what there is, but nothing is built for it. */
-  private leftOver(node: Node): unknown {
+  private valueForCleanup(node: Node): unknown {
     if (node.recipe.kind === 'entry' || this.closesEarly(node)) return EMPTY
     if (node.built) return node.value
     if (node.recipe.kind === 'supplied') return resolve(planOf(node), this, true)
@@ -309,13 +320,13 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     return this.owner.nodeFor(dependency)
   }
 
-  protected admit(node: Node): void {
+  protected assertCanResolve(node: Node): void {
     if (this.closed) this.assertOpen(node.recipe.name)
   }
 }
 
 /** The service to name when it is too late for `node`, which may be only a function's list of parameters. */
-function earlyName(node: Node): string {
+function nameOfEarlyService(node: Node): string {
   if (isWayIn(node.recipe))
     for (const { nodes } of node.inputs)
       for (const below of nodes) if (below.closesEarly) return below.recipe.name

@@ -59,25 +59,23 @@ export function callInScope(
   )
 }
 
-/** Calls `fn` in the scope once the values have arrived. `name` is that of the function that they are for. */
-export function callLater(
+/**
+ * Calls `fn` once the values have arrived. It awaits a promise, so that `fn` runs in its caller's async context, and
+ * not in that of whoever began the last build. `name` is the function's, for an error.
+ */
+export async function callLater(
   scope: BaseScope,
   name: string,
   values: Pending,
   fn: (values: unknown[]) => unknown,
 ): Promise<unknown> {
   scope.hold()
-  return new Promise((resolve, reject) => {
-    values.listen((failed, outcome) => {
-      try {
-        if (failed) throw outcome
-        // The scope may have been closed by force while a dependency was on its way.
-        scope.assertOpen(name)
-        resolve(scope.run(() => fn(outcome as unknown[])))
-      } catch (error) {
-        reject(error)
-      }
-      scope.release()
-    })
-  })
+  try {
+    const arrived = await values.toPromise()
+    // The scope may have been closed by force while a dependency was on its way.
+    scope.assertOpen(name)
+    return fn(arrived as unknown[])
+  } finally {
+    scope.release()
+  }
 }

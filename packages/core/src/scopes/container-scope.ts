@@ -35,7 +35,7 @@ export class ContainerScope extends BaseScope {
   }
 
   // It is closed by its container after the other scopes, so it stays out of their list.
-  protected override enlist(): void {}
+  protected override register(): void {}
 
   // A singleton has not failed just because its container ran out of patience.
   override fail(): void {}
@@ -76,7 +76,7 @@ export class ContainerScope extends BaseScope {
     })
   }
 
-  protected override admit(node: Node): void {
+  protected override assertCanResolve(node: Node): void {
     this.assertOpen()
     if (node.scopedBy) throw scopeRequired(node)
   }

@@ -43,9 +43,10 @@ export class Lifespan implements Closer, Forceable {
   declare slots: unknown[]
   declare room: number
   declare failure: Failure | undefined
-  declare place: number
+  declare listIndex: number
   declare readonly epoch: number
   declare protected resources: Resource[] | undefined
+  /** How many pieces of work keep it open: builds, injected functions and `waitUntil` promises. */
   declare protected holds: number
   /** The last run of cleanups that was started. */
   declare protected cleanup: Cleanup | undefined
@@ -58,7 +59,7 @@ export class Lifespan implements Closer, Forceable {
     this.slots = NO_SLOTS
     this.room = 0
     this.failure = undefined
-    this.place = -1
+    this.listIndex = -1
     this.epoch = owner.epoch
     this.resources = undefined
     this.holds = 0
@@ -73,7 +74,7 @@ export class Lifespan implements Closer, Forceable {
   }
 
   /** Whether its cleanups are running. */
-  protected get closing(): boolean {
+  get closing(): boolean {
     return this.state === CLOSING
   }
 
@@ -88,7 +89,7 @@ export class Lifespan implements Closer, Forceable {
   }
 
   get signal(): AbortSignal {
-    this.enlist()
+    this.register()
     return this.controller.signal
   }
 
@@ -96,12 +97,13 @@ export class Lifespan implements Closer, Forceable {
     if (this.closed) throw scopeClosed(name)
   }
 
+  /** Keeps the scope from closing until the matching `release`. */
   hold(): void {
     this.holds++
   }
 
   release(): void {
-    if (--this.holds === 0 && this.state === ENDING) this.shut()
+    if (--this.holds === 0 && this.state === ENDING) this.beginCleanups()
   }
 
   waitUntil(work: PromiseLike<unknown>): void {
@@ -121,7 +123,7 @@ export class Lifespan implements Closer, Forceable {
   }
 
   keep(resource: Resource): void {
-    this.enlist()
+    this.register()
     if (this.closed) {
       // Its factory outlasted a forced close, so nobody else will come for it.
       const error = scopeClosed(resource.node.recipe.name)
@@ -135,12 +137,12 @@ export class Lifespan implements Closer, Forceable {
     else this.resources = [resource]
   }
 
-  /** Lets the container reach this scope, now that there is something in it to close or to abort. */
-  protected enlist(): void {
-    if (this.place >= 0 || this.closed) return
+  /** Joins `closableScopes`, now that it has something that a forced close would have to close or abort. */
+  protected register(): void {
+    if (this.listIndex >= 0 || this.closed) return
     const { forcedBy, closableScopes } = this.owner
     if (forcedBy) this.force(forcedBy.error)
-    else this.place = closableScopes.push(this) - 1
+    else this.listIndex = closableScopes.push(this) - 1
   }
 
   /** Makes this the error that the generators get, unless an earlier one is. */
@@ -167,11 +169,11 @@ export class Lifespan implements Closer, Forceable {
 
   close(error?: unknown): Promise<void> {
     if (this.state === OPEN && this.holds === 0 && !this.resources && !this.owner.forcedBy) {
-      this.shut()
+      this.beginCleanups()
       return DONE
     }
     if (error !== undefined) this.fail(error)
-    if (this.owner.forcedBy) this.enlist()
+    if (this.owner.forcedBy) this.register()
     const background = this.extras?.background ?? 0
     const caller = this.holds > 0 || this.closing ? this.whoCalls(background) : 'outsider'
     // Once somebody else has ended the scope, whatever still runs in it is work that it waits for.
@@ -180,7 +182,7 @@ export class Lifespan implements Closer, Forceable {
       this.end()
       return handled(Promise.reject(closedFromInside()))
     }
-    if (background > 0) this.remindLater()
+    if (this.holds > 0 && this.waitsForCalls()) this.remindLater()
     const closed = this.wait(true, error === undefined, caller === 'unsure')
     this.end(caller === 'unsure')
     return caller === 'unsure' ? handled(closed) : closed
@@ -206,7 +208,7 @@ export class Lifespan implements Closer, Forceable {
       this.failByForce(reason)
       this.controller.abort(reason)
       // A listener of the signal may have released the last hold.
-      if (!this.closed) this.shut()
+      if (!this.closed) this.beginCleanups()
     }
     return this.closeAndWait(false)
   }
@@ -222,11 +224,11 @@ export class Lifespan implements Closer, Forceable {
     this.state = CLOSED
     this.slots = NO_SLOTS
     this.room = 0
-    if (this.place >= 0) {
+    if (this.listIndex >= 0) {
       const { closableScopes } = this.owner
       const last = closableScopes.pop() as Forceable
-      last.place = this.place
-      if (last !== this) closableScopes[this.place] = last
+      last.listIndex = this.listIndex
+      if (last !== this) closableScopes[this.listIndex] = last
     }
     this.resources = undefined
     this.cleanup = undefined
@@ -234,7 +236,7 @@ export class Lifespan implements Closer, Forceable {
     if (this.extras) clearTimeout(this.extras.reminder)
     const { waiters } = this
     this.waiters = undefined
-    if (waiters) for (const waiter of waiters) this.answer(waiter)
+    if (waiters) for (const waiter of waiters) this.settleWaiter(waiter)
     this.done()
   }
 
@@ -242,13 +244,21 @@ export class Lifespan implements Closer, Forceable {
   protected end(fromInside: boolean = false): void {
     if (this.state === OPEN) {
       this.state = ENDING
-      if (this.holds === 0) this.shut()
+      if (this.holds === 0) this.beginCleanups()
     } else if (this.state === ENDING && !fromInside) this.refuseWaitersInside()
   }
 
-  /** Whether the code that is running is work which the scope waits for. `background` counts `waitUntil` work. */
+  /**
+   * Whether the caller of `close` is work which the scope waits for, and so would wait for itself. It is `'unsure'`
+   * where `waitUntil` work, which `background` counts, has the same async context as the scope's own callback.
+   */
   protected whoCalls(_background: number): 'work' | 'unsure' | 'outsider' {
     return 'outsider'
+  }
+
+  /** Whether injected functions or `waitUntil` work hold the scope, and not just builds. */
+  protected waitsForCalls(): boolean {
+    return false
   }
 
   protected get controller(): AbortController {
@@ -277,7 +287,7 @@ export class Lifespan implements Closer, Forceable {
     this.owner.scopeClosed(this.epoch)
   }
 
-  private shut(): void {
+  private beginCleanups(): void {
     this.state = CLOSING
     this.closeResources()
   }
@@ -291,13 +301,13 @@ export class Lifespan implements Closer, Forceable {
   private wait(takesError: boolean, expectsSuccess: boolean, inside: boolean): Promise<void> {
     return new Promise((resolve, reject) => {
       const waiter = { resolve, reject, takesError, expectsSuccess, inside, failure: undefined }
-      if (this.state === CLOSED) this.answer(waiter)
+      if (this.state === CLOSED) this.settleWaiter(waiter)
       else if (this.waiters) this.waiters.push(waiter)
       else this.waiters = [waiter]
     })
   }
 
-  private answer({ resolve, reject, failure, expectsSuccess }: Waiter): void {
+  private settleWaiter({ resolve, reject, failure, expectsSuccess }: Waiter): void {
     const reason = failure ?? (expectsSuccess ? this.extras?.forcedBy : undefined)
     if (reason) reject(reason.error)
     else resolve()
@@ -309,10 +319,11 @@ export class Lifespan implements Closer, Forceable {
     this.waiters = this.waiters?.filter(({ inside }) => !inside)
   }
 
-  /** Nothing shows whether a promise given to `waitUntil` is itself waiting for the close, so a long wait is reported. */
+  /** The work may itself be awaiting the close, from an async context that doesn't show it. So a long wait is reported. */
   private remindLater(): void {
     const { closeTimeout } = this.owner.settings
-    const extras = this.extras as Extras
+    this.extras ??= {}
+    const { extras } = this
     extras.reminder ??= setTimeout(() => this.closed || this.report(stillWaiting(closeTimeout)), closeTimeout)
     extras.reminder.unref?.()
   }

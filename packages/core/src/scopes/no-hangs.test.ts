@@ -129,3 +129,23 @@ describe('awaiting scope.close() from inside the scope', () => {
     expect(seen).toEqual(['refused'])
   })
 })
+
+it('reports a close that an injected function awaits from within another scope', async () => {
+  const { promise, resolve } = Promise.withResolvers()
+  const container = createContainer({ closeTimeout: 1, onError: resolve })
+  container.inject([Scope], (scope) => container.scope(() => scope.close()))()
+  expect(await promise).toMatchObject({ code: 'CLOSE_TIMEOUT' })
+})
+
+it.each([
+  ['a unit of work', (scope, work) => scope.unit(work)],
+  ['a unit inside another', (scope, work) => scope.unit(() => scope.unit(work))],
+])('refuses a cycle through %s that a factory awaits', async (_, inUnit) => {
+  const user = async (scope) => inUnit(await setImmediate(scope), (unit) => unit.getAsync('audit'))
+  const injectables = [
+    factory(user, { as: 'user', lifetime: 'scoped', deps: [Scope] }),
+    factory((user) => ({ user }), { as: 'audit', lifetime: 'scoped', deps: ['user'] }),
+  ]
+  const asking = createContainer({ injectables }).scope((scope) => scope.getAsync('user'))
+  await expect(asking).rejects.toMatchObject({ code: 'CYCLE' })
+})

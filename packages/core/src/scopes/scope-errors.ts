@@ -85,6 +85,6 @@ export function closedFromInside(): WireupError {
 export function stillWaiting(milliseconds: number): WireupError {
   return new WireupError(
     'CLOSE_TIMEOUT',
-    `scope.close() has waited ${milliseconds} ms for work given to waitUntil, and is still waiting.\n  Fix: See that the work ends, and that it does not itself await scope.close().`,
+    `scope.close() has waited ${milliseconds} ms for an injected function or work given to waitUntil, and is still waiting.\n  Fix: See that the work ends, and that it does not itself await scope.close().`,
   )
 }

@@ -7,10 +7,10 @@ import type { ScopeOwner } from './types.ts'
 
 /** Answers what a singleton asks for, while it is built for a child container that has overrides. */
 export interface ReadRouter {
-  read(scope: BaseScope, wayIn: Node, now: boolean): unknown
+  read(scope: BaseScope, asked: Node, now: boolean): unknown
 }
 
-/** The container's scope as one singleton sees it: one attempt to build it. */
+/** The scope in which one singleton is built. Each attempt has its own, which notes what it asks for and opens. */
 export class SingletonScope extends ContainerScope {
   declare owner: ScopeOwner
   declare node: Node
@@ -84,10 +84,10 @@ export class SingletonScope extends ContainerScope {
     this.root.keep(resource)
   }
 
-  override resolve(wayIn: Node, now: boolean): unknown {
+  override resolve(asked: Node, now: boolean): unknown {
     this.assertOpen()
-    this.note(wayIn)
-    return this.router ? this.router.read(this, wayIn, now) : super.resolve(wayIn, now)
+    this.note(asked)
+    return this.router ? this.router.read(this, asked, now) : super.resolve(asked, now)
   }
 
   protected override nodeFor(dependency: unknown): Node {
@@ -95,17 +95,17 @@ export class SingletonScope extends ContainerScope {
   }
 
   /** Records what the singleton asks for beyond its parameters, for overrides to follow. */
-  note(wayIn: Node): void {
+  note(asked: Node): void {
     const { node } = this
     if (node.built || this.abandoned) return
     // An async factory that waited for something above itself would wait for ever.
-    const unbuilt = new Set([wayIn])
+    const unbuilt = new Set([asked])
     for (const { inputs, reads } of unbuilt) {
       for (const below of [...inputs, ...reads].flatMap(({ nodes }) => nodes))
         if (!below.built) unbuilt.add(below)
     }
     if (unbuilt.has(node)) throw askedForItself(node)
-    node.reads = [...new Set([...node.reads, ...wayIn.inputs])]
+    node.reads = [...new Set([...node.reads, ...asked.inputs])]
   }
 }
 
@@ -118,20 +118,20 @@ export class FactoryScope extends BaseScope {
     this.opener = opener
   }
 
-  override resolve(wayIn: Node, now: boolean): unknown {
+  override resolve(asked: Node, now: boolean): unknown {
     const { router } = this.opener
-    if (!router || this.closed) return super.resolve(wayIn, now)
-    this.opener.note(wayIn)
-    return router.read(this, wayIn, now)
+    if (!router || this.closed) return super.resolve(asked, now)
+    this.opener.note(asked)
+    return router.read(this, asked, now)
   }
 
   protected override nodeFor(dependency: unknown): Node {
     return this.opener.node.built ? super.nodeFor(dependency) : this.owner.lookUpFor(dependency)
   }
 
-  // Units of work come this way too. With a router, the node may be the child's, which the parent must not note.
-  protected override admit(wayIn: Node): void {
-    super.admit(wayIn)
-    if (!this.opener.router) this.opener.note(wayIn)
+  // Its units of work call this too. With a router, the node may be the child's, which the parent must not note.
+  protected override assertCanResolve(asked: Node): void {
+    super.assertCanResolve(asked)
+    if (!this.opener.router) this.opener.note(asked)
   }
 }

@@ -14,7 +14,7 @@ export interface Resolves {
   has(dependency: Dependency): boolean
 }
 
-/** One unit of work, such as a request or a job. It holds the scoped services and closes their resources. */
+/** One request, job or command. It holds the scoped services and closes their resources. */
 export interface Scope extends Resolves, AsyncDisposable {
   /** Aborts when the client leaves, or when the scope is closed by force. */
   readonly signal: AbortSignal
@@ -48,7 +48,7 @@ export type ErrorHandler = (error: unknown, context: { readonly service?: string
 /** Something that can be closed without waiting for its work. */
 export interface Forceable {
   /** Its index in `closableScopes`, or -1. A `Set` would rebuild its table every few requests. */
-  place: number
+  listIndex: number
   force(reason: unknown): Promise<void>
   readonly runningCleanup: string | undefined
   skipCleanup(reason: unknown): void
@@ -77,10 +77,10 @@ export interface ScopeOwner {
   /** Whether anything provides a dependency, or `'supplied'` where that is up to the scope. */
   provides(dependency: unknown): 'supplied' | boolean
   openUnit(scope: BaseScope): BaseScope
-  /** Whether overrides are in force. If so, a scope resolves through `resolveRewired`. */
-  readonly rewired: boolean
-  resolveRewired(scope: BaseScope, node: Node, now: boolean): unknown
-  /** A scope notes this when it opens, and gives it back when it closes. */
+  /** Whether overrides are in force. If so, a scope resolves through `resolveWithOverrides`. */
+  readonly hasOverrides: boolean
+  resolveWithOverrides(scope: BaseScope, node: Node, now: boolean): unknown
+  /** Goes up each time that somebody waits for the open scopes. A scope notes it, so that later ones don't count. */
   readonly epoch: number
   scopeClosed(epoch: number): void
 }

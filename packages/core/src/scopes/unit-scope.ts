@@ -5,6 +5,7 @@ import type { Plan } from '../resolvers/plan.ts'
 import { resolve } from '../resolvers/resolve.ts'
 import type { Resource } from '../resolvers/resource.ts'
 import { EMPTY } from '../resolvers/slots.ts'
+import { ambient, type Context } from './ambient.ts'
 import { BaseScope } from './base-scope.ts'
 import { unitClosed } from './scope-errors.ts'
 
@@ -14,10 +15,15 @@ import { unitClosed } from './scope-errors.ts'
  */
 export class UnitScope extends BaseScope {
   private readonly parent: BaseScope
+  /** The call of a factory that began this unit, if one did. It may be awaiting the unit. */
+  private readonly startedBy: Context | undefined
 
   constructor(parent: BaseScope) {
     super(parent.owner)
     this.parent = parent
+    const context = ambient.storage.getStore()
+    if (context?.scope.outer === parent)
+      this.startedBy = context.factory ? context : (context.scope as UnitScope).startedBy
     // With notes, `resolve` asks for the current unit.
     this.notes = {}
   }
@@ -28,6 +34,12 @@ export class UnitScope extends BaseScope {
 
   override get signal(): AbortSignal {
     return this.parent.signal
+  }
+
+  override resolveNode(node: Node, now: boolean): unknown {
+    const factory = this.startedBy?.factory
+    if (factory?.slot) this.refuseCycle(factory, node)
+    return super.resolveNode(node, now)
   }
 
   override recall(node: Node): unknown {

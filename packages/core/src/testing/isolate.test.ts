@@ -3,6 +3,8 @@ import { once } from 'node:events'
 import { Agent, createServer, request } from 'node:http'
 import http2 from 'node:http2'
 import { connect } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { setImmediate } from 'node:timers/promises'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
@@ -177,12 +179,14 @@ describe('isolate', () => {
 })
 
 describe('a request', () => {
-  async function serve(container, create = createServer) {
-    const listener = wireupListener(
+  const listenerFor = (container) =>
+    wireupListener(
       container,
       inject(['signup'], (_request, response, signup) => void response.end(signup.held)),
     )
-    const server = create(listener).listen(0, '127.0.0.1')
+
+  async function serve(container, create = createServer) {
+    const server = create(listenerFor(container)).listen(0, '127.0.0.1')
     onTestFinished(() => {
       server.close()
       server.closeAllConnections?.()
@@ -229,6 +233,8 @@ describe('a request', () => {
   })
 
   it("is no test's if it comes from elsewhere, even as a copy of a test's, to a server that the test started", async () => {
+    const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+    onTestFinished(() => warning.mockRestore())
     const { container, withMailer } = setUp()
     await withMailer('fake', async () => {
       const sent = []
@@ -237,8 +243,28 @@ describe('a request', () => {
       )
       expect(await (await fetch(url)).text()).toBe('fake')
       const headers = sent[0].map((part, index) => (index % 2 ? `${part}\r\n` : `${part}: `)).join('')
+      expect(warning).not.toHaveBeenCalled()
       const copy = connect(port, '127.0.0.1').end(`GET / HTTP/1.1\r\n${headers}\r\n`)
       expect(await text(copy)).toMatch(/real$/)
     })
+    expect(warning.mock.calls.map(([, , code]) => code)).toEqual(['REQUEST_NOT_ISOLATED'])
+  })
+
+  it('is warned of once if it comes by a Unix socket, and only while a test runs', async () => {
+    const warning = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+    onTestFinished(() => warning.mockRestore())
+    const { container, withMailer } = setUp()
+    const socketPath = join(
+      process.platform === 'win32' ? '\\\\?\\pipe' : tmpdir(),
+      `wireup-${process.pid}.sock`,
+    )
+    const server = createServer(listenerFor(container)).listen(socketPath)
+    onTestFinished(() => server.close().closeAllConnections())
+    await once(server, 'listening')
+    const get = async () => text((await once(request({ socketPath }).end(), 'response'))[0])
+    await withMailer('fake', () => {})
+    expect([await get(), warning.mock.calls]).toEqual(['real', []])
+    expect(await withMailer('fake', () => Promise.all([get(), get()]))).toEqual(['real', 'real'])
+    expect(warning.mock.calls.map(([, , code]) => code)).toEqual(['REQUEST_NOT_ISOLATED'])
   })
 })

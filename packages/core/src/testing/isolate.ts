@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { internals, WiredContainer } from '../container/container.ts'
 import type { Container } from '../container/types.ts'
+import { warn } from '../errors/warn.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
@@ -16,6 +17,7 @@ interface Caller {
 
 const storage = new AsyncLocalStorage<Isolation | undefined>()
 let senders: RequestSenders<Caller> | undefined
+const warned = new WeakSet<WiredContainer>()
 
 /**
  * Runs `fn` with overrides of its own. They are seen by the code that it calls, and by the requests that it sends
@@ -70,7 +72,18 @@ function enter<T>(isolation: Isolation, fn: () => T): T {
 function findView(this: WiredContainer, request?: object): WiredContainer {
   const connection = request && senders?.connectionOf(request)
   const caller = connection ? senders?.senderOf(connection) : currentCaller()
-  return (caller && isolationFor(this.top, caller)?.viewOf(this)) ?? this
+  if (caller) return isolationFor(this.top, caller)?.viewOf(this) ?? this
+  warnOfUnknownSender(this.top)
+  return this
+}
+
+function warnOfUnknownSender(top: WiredContainer): void {
+  if (!top.isIsolated || warned.has(top)) return
+  warned.add(top)
+  warn(
+    'REQUEST_NOT_ISOLATED',
+    "A request came while isolated tests were running, and its sender can't be told, so it gets the real services.\n  Fix: Send it from the test's process straight to the app's TCP port, with fetch or a client built on node:http or node:http2.",
+  )
 }
 
 function currentCaller(): Caller {

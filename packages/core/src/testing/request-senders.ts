@@ -1,11 +1,7 @@
-import { subscribe } from 'node:diagnostics_channel'
 import type { EventEmitter } from 'node:events'
-import type { ClientRequest, IncomingMessage } from 'node:http'
 import type { Http2Stream } from 'node:http2'
-import type { Socket } from 'node:net'
-
-/** One end of what carries a request: a socket, or for HTTP/2 one stream of a socket. */
-export type Connection = Socket | Http2Stream
+import { Socket } from 'node:net'
+import { type Connection, watchHttp } from './http-events.ts'
 
 /** The ways in which frameworks hold Node's request. */
 interface RequestHolder {
@@ -28,41 +24,28 @@ export class RequestSenders<Sender> {
   constructor(currentSender: () => Sender, onRequest: (sender: Sender | undefined) => void) {
     // A socket from a pool is handed over in the context of its last user, so the sender is noted earlier.
     const senders = new WeakMap<object, Sender>()
-    on<{ request: object }>('undici:request:create', ({ request }) => senders.set(request, currentSender()))
-    on<{ request: object; socket: Socket }>('undici:client:sendHeaders', ({ request, socket }) =>
-      this.note(socket, senders.get(request)),
-    )
-    const noteRequest = ({ request }: { request: ClientRequest }): void => {
-      if (senders.has(request)) return
-      const sender = currentSender()
-      senders.set(request, sender)
-      if (request.socket) this.note(request.socket, sender)
-      else request.once('socket', (socket) => this.note(socket, sender))
-      // The next request on this socket may go unnoticed, and must not pass for this one.
-      request.once('close', () => {
-        const { socket } = request
-        if (socket && this.clients.get(socket) === sender) this.clients.set(socket, undefined)
-      })
-    }
-    on('http.client.request.created', noteRequest)
-    // Node 20 has only this one, which comes when the request has been ended.
-    on('http.client.request.start', noteRequest)
-    on<{ stream: Http2Stream }>('http2.client.stream.created', ({ stream }) =>
-      this.note(stream, currentSender()),
-    )
-
-    on<{ request: IncomingMessage }>('http.server.request.start', ({ request }) =>
-      onRequest(this.senderOf(request.socket)),
-    )
-    on<{ stream: Http2Stream }>('http2.server.stream.start', ({ stream }) => onRequest(this.senderOf(stream)))
+    watchHttp({
+      fetchCreated: (request) => senders.set(request, currentSender()),
+      fetchSent: (request, socket) => this.note(socket, senders.get(request)),
+      requestCreated: (request) => {
+        const sender = currentSender()
+        request.once('socket', (socket) => this.note(socket, sender))
+        // The next request on this socket may go unnoticed, and must not pass for this one.
+        request.once('close', () => {
+          const { socket } = request
+          if (socket && this.clients.get(socket) === sender) this.clients.set(socket, undefined)
+        })
+      },
+      streamCreated: (stream) => this.note(stream, currentSender()),
+      received: (connection) => onRequest(this.senderOf(connection)),
+    })
   }
 
   /** The server's end of the connection that a request came by. One that was made up in memory has none. */
   connectionOf(request: RequestHolder): Connection | undefined {
     const { raw, env, incoming, req } = request
     for (const holder of [request, raw, incoming, env?.incoming, req, req?.raw]) {
-      if (typeof holder?.socket?.remotePort === 'number')
-        return holder.stream?.session ? holder.stream : holder.socket
+      if (holder && isConnected(holder.socket)) return holder.stream?.session ? holder.stream : holder.socket
     }
     return undefined
   }
@@ -91,8 +74,9 @@ export class RequestSenders<Sender> {
   }
 }
 
-function on<Message>(channel: string, listener: (message: Message) => unknown): void {
-  subscribe(channel, (message) => listener(message as Message))
+/** Whether it is no stand-in, such as `app.inject` makes. A Unix socket is real, but has no port. */
+function isConnected(socket: Socket | undefined): boolean {
+  return typeof socket?.remotePort === 'number' || (socket instanceof Socket && !socket.pending)
 }
 
 function socketOf(connection: Connection): Socket | undefined {
