@@ -35,6 +35,8 @@ describe('an object of dependencies', () => {
     ['{ label }: { label: string }', 'label', 'named'],
     ['{ size = 5 }: { size?: number } = {}', 'size', 5],
     ['{ size }: { size: number } = { size: 6 }', 'size', 6],
+    ['options: { db?: Db; size?: number } = { size: 2 }', 'options', { size: 2 }],
+    ['{ db }: { db?: Db } = { db: { id: 1 } }', 'db.id', 'db'],
     ['{ id }: Db', 'id', 'db'],
     ['{ db = injected(Db) }', 'db.id', 'db'],
   ])('%s', async ([parameter, taken, expected]) => {

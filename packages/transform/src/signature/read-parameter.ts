@@ -38,8 +38,17 @@ export function readParameter(module: Module, node: Node, context: Context, owne
     return withFields(module, readPlace(module, node, annotationOf(node, context)), context)
   const fallback = unwrap(node.right)
   if (module.isCallTo(fallback, 'injected')) return readAmbient(module, node.left, fallback, context, owner)
-  const parameter = readPlace(module, node.left, annotationOf(node.left, context))
-  return { ...withFields(module, parameter, context), optional: 'undefined' }
+  const parameter = withFields(
+    module,
+    readPlace(module, node.left, annotationOf(node.left, context)),
+    context,
+  )
+  // What a default holds would be lost in an object that is partly filled, so it gives way only to a full one.
+  const isEmpty = fallback.type === 'ObjectExpression' && fallback.properties.length === 0
+  const fields = isEmpty
+    ? parameter.fields
+    : parameter.fields?.map((field) => ({ ...field, optional: undefined }))
+  return { ...parameter, fields, optional: 'undefined' }
 }
 
 /** Reads a place whose initial value is `injected(…)`. */
