@@ -8,4 +8,6 @@ export const container = createContainer({
   injectables: [services],
   config: readConfig(process.env),
   closeTimeout: CLOSE_TIMEOUT,
+  // The embedded database always takes seconds to start, so that is no sign of a hang.
+  slowAfter: process.env.DATABASE_URL ? undefined : 120_000,
 })

@@ -9,8 +9,6 @@ try {
   if (!DATABASE_URL && !DATA_DIR && args[0] !== 'worker' && args[0] !== 'enqueue') {
     console.error('DATABASE_URL is not set, so the ledger is kept in memory.')
   }
-  // The embedded database always takes seconds to start, so that is no sign of a hang.
-  if (!DATABASE_URL) ignoreWarning('SLOW_SINGLETON')
 
   if (args[0] === undefined || args[0].startsWith('--framework')) {
     await (await import('./serve.ts')).serve(container, args)
@@ -20,12 +18,4 @@ try {
 } catch (error) {
   console.error((error instanceof Error && error.message) || error)
   process.exitCode = 1
-}
-
-/** What Node's `--disable-warning` does, for a process that is already running. */
-function ignoreWarning(code: string): void {
-  const listeners = process.listeners('warning')
-  process.removeAllListeners('warning').on('warning', (warning: NodeJS.ErrnoException) => {
-    if (warning.code !== code) for (const listener of listeners) listener(warning)
-  })
 }
