@@ -56,8 +56,8 @@ export function wireupFastify(
       engine.ready(scan.handlers.filter((each) => serves(installation, each))).catch((error) => {
         if (!closed) throw error
       })
-    // Fastify quotes a hook's name when it times out, so the name says which singletons are still being built.
-    Object.defineProperty(start, 'name', { get: () => `Wireup's start.${engine.describeBuilds()}` })
+    // When any `onReady` hook times out, Fastify quotes the name of the last. Ours names the singletons that are slow.
+    Object.defineProperty(start, 'name', { get: () => engine.describeBuilds().trim() })
     instance.addHook('onReady', start)
     if (options.closeContainer === false) return
     instance.addHook('onClose', () => {

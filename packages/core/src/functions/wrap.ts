@@ -18,7 +18,7 @@ export function isMadeHere(fn: Callable): boolean {
   return madeHere.has(fn)
 }
 
-/** Makes the function that users get in place of one with injected parameters: it finds its own scope, so it works as any callback. */
+/** Makes what users get for a function with injected parameters. It finds its own scope, so it works as any callback. */
 export function wrap(injected: InjectedFunction, length?: number): Callable {
   const { target } = injected
   const async = isAsync(target)
