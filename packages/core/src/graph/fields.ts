@@ -12,8 +12,10 @@ export interface Flattened {
 
 /** Each field becomes a parameter of its own, so that the rest of the graph never has to know about objects. */
 export function flatten(recipe: Recipe, matcher: Matcher): Flattened {
-  if (!recipe.parameters.some(hasFields)) return { parameters: recipe.parameters }
+  return recipe.parameters.some(hasFields) ? takeApart(recipe, matcher) : recipe
+}
 
+function takeApart(recipe: Recipe, matcher: Matcher): Flattened {
   const tryToMatch = (parameter: Parameter): ReturnType<Matcher['match']> => matcher.match(parameter, recipe)
   const isProvided = (parameter: Parameter): boolean => {
     const match = tryToMatch({ ...parameter, optional: false })

@@ -20,10 +20,12 @@ export interface GraphHost {
 interface Frame {
   readonly matches: readonly Explained[]
   readonly arrange: Arrange | undefined
-  /** The recipes that it is built from, and how many of them have been visited. */
-  readonly edges: readonly Recipe[]
-  visited: number
-  /** Set once they all have. */
+  /** How far the walk has come: to which match, and to which of that match's recipes. */
+  match: number
+  member: number
+  /** So that two parameters of one type report one cycle. */
+  closesCycleWith: Set<Recipe> | undefined
+  /** Set once all that it is built from has been visited. */
   node: Node | undefined
 }
 
@@ -71,12 +73,13 @@ export class Graph {
       if (!known(root)) enter(root)
       while (path.length > 0) {
         const frame = frames.get(path[path.length - 1] as Recipe) as Frame
-        const next = frame.edges[frame.visited++]
+        const next = nextEdge(frame)
         if (!next) leave(frame)
         else if (known(next)) continue
         else if (!frames.has(next)) enter(next)
-        // It was entered and not yet left, so it is on the path. Two parameters of one type close one cycle.
-        else if (frame.edges.indexOf(next) === frame.visited - 1) {
+        // It was entered and not yet left, so it is on the path.
+        else if (!frame.closesCycleWith?.has(next)) {
+          frame.closesCycleWith = new Set(frame.closesCycleWith).add(next)
           problems.push(cycleProblem(path.slice(path.lastIndexOf(next))))
         }
       }
@@ -145,8 +148,8 @@ export class Graph {
     const { matcher } = this
     const recipe = path[path.length - 1] as Recipe
     const { parameters, arrange } = flatten(recipe, matcher)
-    const matches: Explained[] = []
-    const edges: Recipe[] = []
+    const matches: Explained[] = new Array(parameters.length)
+    let matched = 0
     // Indexed loops, because at start-up this code is not yet optimised, and an iterator then costs more than a step.
     for (let index = 0; index < parameters.length; index++) {
       const parameter = parameters[index] as Parameter
@@ -156,14 +159,22 @@ export class Graph {
           missProblem(match, parameter, path, matcher, problems.length < PROBLEMS_WITH_SUGGESTIONS),
         )
       } else {
-        matches.push(match)
-        const { recipes } = match
-        const list = parameter.lazy ? later : edges
-        for (let each = 0; each < recipes.length; each++) list.push(recipes[each] as Recipe)
+        matches[matched++] = match
+        if (parameter.lazy) for (const target of match.recipes) later.push(target)
       }
     }
-    return { matches, arrange, edges, visited: 0, node: undefined }
+    if (matched < matches.length) matches.length = matched
+    return { matches, arrange, match: 0, member: 0, closesCycleWith: undefined, node: undefined }
   }
+}
+
+/** The next recipe that a frame's own is built from, if any is left to visit. */
+function nextEdge(frame: Frame): Recipe | undefined {
+  for (; frame.match < frame.matches.length; frame.match++, frame.member = 0) {
+    const { parameter, recipes } = frame.matches[frame.match] as Explained
+    if (!parameter.lazy && frame.member < recipes.length) return recipes[frame.member++]
+  }
+  return undefined
 }
 
 function toInput(match: Explained, asker: Recipe, known: (recipe: Recipe) => Node | undefined): Input {

@@ -17,6 +17,9 @@ export interface Explained extends Match {
   readonly choice?: Choice | undefined
 }
 
+/** Shared by all matches while no override is in force, so nothing is ever added to it. */
+const NO_OVERRIDES: Override[] = []
+
 /** Decides what each parameter gets, from the providers, the config and the overrides in force. */
 export class Matcher {
   readonly registry: Registry
@@ -41,14 +44,14 @@ export class Matcher {
   match(parameter: Parameter, asker?: Recipe): Explained | Miss {
     const { config, fixed, recipe } = parameter
     if (config !== undefined) return this.matchConfig(parameter, config)
-    const overrides: Override[] = []
+    const overrides = this.overrides.length > 0 ? [] : NO_OVERRIDES
     if (fixed) return { parameter, overrides, recipes: [], constant: fixed.value }
     if (recipe) return { parameter, overrides, recipes: [this.follow(recipe, asker, overrides)] }
 
     const choice = choose(parameter, parameter.asker ?? asker, this.registry)
     // These overrides replace no one recipe: that of a whole collection, and that of a type which a name has filled.
     if (this.overrides.length > 0 && (parameter.collection || ('byName' in choice && choice.byName))) {
-      const override = this.overrides.findLast((each) => overridesKey(each, parameter))
+      const override = overrideOfKey(this.overrides, parameter)
       if (override) return { parameter, overrides: [override], recipes: [override.recipe] }
     }
     if ('miss' in choice) return choice
@@ -64,9 +67,7 @@ export class Matcher {
   /** Goes through decorators, overrides and aliases, to the recipe that is really built for the `wanted` key. */
   follow(start: Recipe, asker?: Recipe, used?: Override[], wanted?: unknown): Recipe {
     const recipe = this.registry.outermost(start, asker)
-    const override =
-      this.overrides.length > 0 &&
-      this.overrides.findLast(({ replaced, key }) => replaced === recipe && !differInArguments(key, wanted))
+    const override = this.overrides.length > 0 && overrideOfRecipe(this.overrides, recipe, wanted)
     if (override) {
       used?.push(override)
       return override.recipe
@@ -79,7 +80,8 @@ export class Matcher {
   listed(): Set<Recipe> {
     const { bindings, decorators } = this.registry
     const recipes = new Set<Recipe>()
-    for (const { recipe, reason } of bindings) {
+    for (let index = 0; index < bindings.length; index++) {
+      const { recipe, reason } = bindings[index] as Binding
       if (reason === 'stated' || decorators.has(recipe)) recipes.add(this.follow(recipe))
     }
     if (decorators.size === 0) return recipes
@@ -120,6 +122,18 @@ export class Matcher {
     const constant = missing === undefined ? evaluate(expression, read) : parameter.fallback
     return { parameter, overrides, recipes: [], constant, paths: sources }
   }
+}
+
+function overrideOfKey(overrides: readonly Override[], parameter: Parameter): Override | undefined {
+  return overrides.findLast((each) => overridesKey(each, parameter))
+}
+
+function overrideOfRecipe(
+  overrides: readonly Override[],
+  recipe: Recipe,
+  wanted: unknown,
+): Override | undefined {
+  return overrides.findLast(({ replaced, key }) => replaced === recipe && !differInArguments(key, wanted))
 }
 
 /** One provider may serve `Repository<User>` and `Repository<Order>`, but the fake of one is no fake of the other. */

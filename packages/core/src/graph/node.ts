@@ -63,8 +63,10 @@ export class Node {
     let scopedBy: Node | undefined = recipe.lifetime === 'scoped' || recipe.closesEarly ? this : undefined
     let closesEarly = recipe.closesEarly ?? false
     let deepest = 0
-    for (const { nodes } of inputs) {
-      for (const below of nodes) {
+    for (let input = 0; input < inputs.length; input++) {
+      const { nodes } = inputs[input] as Input
+      for (let index = 0; index < nodes.length; index++) {
+        const below = nodes[index] as Node
         if (below.scopedBy && below.lifetime !== 'singleton') scopedBy ??= below
         closesEarly ||= below.closesEarly
         deepest = Math.max(deepest, below.depth)

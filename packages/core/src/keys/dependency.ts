@@ -58,7 +58,9 @@ export function descriptor<T>(need: Need): Descriptor<T> {
 }
 
 export function needOf(dependency: unknown): Need {
-  return (dependency as Partial<Descriptor> | undefined)?.[NEED] ?? { key: dependency }
+  const described =
+    typeof dependency === 'object' ? (dependency as Partial<Descriptor> | null)?.[NEED] : undefined
+  return described ?? { key: dependency }
 }
 
 /** Names what is asked for, as in `Cache('near')` or `Plugin[]`. `name` is that of the key alone. */

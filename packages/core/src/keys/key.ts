@@ -76,7 +76,9 @@ export function ownSignature(target: object): Signature | undefined {
   return ownProperty(target, SIGNATURE)
 }
 
+export const ANONYMOUS = '(anonymous)'
+
 export function keyName(key: Key, qualifier?: string): string {
-  const name = typeof key === 'string' ? `'${key}'` : (ownSignature(key)?.name ?? key.name) || '(anonymous)'
+  const name = typeof key === 'string' ? `'${key}'` : (ownSignature(key)?.name ?? key.name) || ANONYMOUS
   return qualifier === undefined ? name : `${name}('${qualifier}')`
 }

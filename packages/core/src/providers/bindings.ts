@@ -44,7 +44,8 @@ export function bindingsOf(providers: readonly Provided[], autowire: boolean, de
     if (alias) bind({ key: alias }, recipe, reason)
   }
 
-  for (provider of providers) {
+  for (let index = 0; index < providers.length; index++) {
+    provider = providers[index] as Provided
     const { recipe, self, stated, names, parts, types } = provider
     const start = bindings.length
     const statesSelf = stated.length > 0 && bindStated(provider, bind)

@@ -23,10 +23,11 @@ const LIFETIMES: unknown[] = [undefined, 'singleton', 'scoped', 'transient']
 /** Reads a class or function, and the options it came with. */
 export function buildRecipe(source: Source): Recipe {
   const { options, inner, fallbackName, callArguments } = source
-  const injected = injectedFunctionOf(source.target)
+  const isGivenClass = isClass(source.target)
+  const injected = isGivenClass ? undefined : injectedFunctionOf(source.target)
   const target = injected?.target ?? source.target
   const signature = completeSignature(target, source.signature)
-  const kind = isClass(target) ? 'class' : 'function'
+  const kind = isGivenClass || (injected && isClass(target)) ? 'class' : 'function'
   // `factory(Repository<User>)` is named with its type arguments.
   const ownName =
     (signature?.self?.args && signature.self.text) ?? signature?.name ?? injected?.name ?? target.name
@@ -54,7 +55,7 @@ export function buildRecipe(source: Source): Recipe {
   if (!declared && count < constructorOwner(target, signature).length) {
     const message = unknownParameters(name, target, signature)
     problems.unshift({ code: 'TRANSFORM_MISSING', message, at })
-  } else if (deps && count < target.length && count < requiredCount(signature)) {
+  } else if (deps && count < requiredCount(signature) && count < target.length) {
     complain(
       `takes ${target.length - skipped} parameters, but \`deps\` lists ${deps.length}. List one for each.`,
     )

@@ -22,8 +22,10 @@ export const hasClassSyntax = (target: object): boolean =>
 
 /** Also true of a constructor function in the old style, which has methods on its prototype. */
 export function isClass(target: Callable): boolean {
+  const property = Object.getOwnPropertyDescriptor(target, 'prototype')
+  if (property?.writable === false && property.value) return true
   const { prototype } = target
-  return Boolean(prototype) && (hasClassSyntax(target) || Reflect.ownKeys(prototype).length > 1)
+  return Boolean(prototype) && Reflect.ownKeys(prototype).length > 1
 }
 
 export function fromEmitted(annotation: EmittedParameter): DeclaredParameter {
@@ -65,12 +67,14 @@ export function fromDependencies(
   deps: readonly unknown[],
   emitted?: readonly EmittedParameter[],
 ): DeclaredParameter[] {
-  return [...deps].map((dependency, index): DeclaredParameter => {
-    const need = needOf(dependency)
+  const parameters: DeclaredParameter[] = new Array(deps.length)
+  for (let index = 0; index < deps.length; index++) {
+    const need = needOf(deps[index])
     const known = emitted?.[index]
     const name = known?.name ?? (typeof need.key === 'string' ? need.key : undefined)
-    return name === undefined && !known ? need : { ...need, name, at: known?.at }
-  })
+    parameters[index] = name === undefined && !known ? need : { ...need, name, at: known?.at }
+  }
+  return parameters
 }
 
 /** The class, or the nearest ancestor, whose constructor says what this class takes. */

@@ -18,7 +18,7 @@ export function providedTypes(declared: TypeReference | undefined, key: Key): Pr
   let types = declared ? including(NO_TYPES, declared) : NO_TYPES
   let type = typeof key === 'function' ? key : identityOf(key).value
   // This finds the ancestors behind a mixin, which the transform can't follow.
-  for (; typeof type === 'function' && type.prototype; type = Object.getPrototypeOf(type)) {
+  for (; typeof type === 'function' && type !== Function.prototype; type = Object.getPrototypeOf(type)) {
     const self = signatureOf(type)?.self
     if (self && self !== declared) types = including(types, self)
   }

@@ -34,7 +34,9 @@ function provider(declaration: Declaration): Provider {
 }
 
 export function declarationOf(value: unknown): Declaration | undefined {
-  return (value as Partial<Provider> | undefined)?.[PROVIDER] as Declaration | undefined
+  return typeof value === 'object'
+    ? ((value as Partial<Provider> | null)?.[PROVIDER] as Declaration)
+    : undefined
 }
 
 /**

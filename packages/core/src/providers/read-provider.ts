@@ -1,7 +1,7 @@
 import { transformMissing } from '../errors/transform-missing.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { type KeyedNeed, needName, needOf } from '../keys/dependency.ts'
-import { isKey, type Key, keyName } from '../keys/key.ts'
+import { ANONYMOUS, isKey, type Key, keyName } from '../keys/key.ts'
 import { aliasKey, emittedKey } from '../keys/key-of.ts'
 import type { Signature } from '../keys/signature-format.ts'
 import { isDeclaredType } from '../keys/type-key.ts'
@@ -56,8 +56,8 @@ export function readProvider(
   }
 
   const { qualifier } = options
-  const fallbackName =
-    self?.key === target && target.name ? undefined : nameAfterKeys({ self, stated, parts, names }, signature)
+  const isNamedClass = self?.key === target && self.written !== ANONYMOUS
+  const fallbackName = isNamedClass ? undefined : nameAfterKeys({ self, stated, parts, names }, signature)
   const built = buildRecipe({ target, signature, fallbackName, options })
   const recipe = qualifier === undefined ? built : { ...built, name: `${built.name}('${qualifier}')` }
   const declared = signature?.self ?? signature?.returns?.ref
@@ -86,8 +86,10 @@ function readSupplied(key: Key, names: readonly string[]): Provided {
 }
 
 function ownType(target: Callable, signature: Signature | undefined): KeyedNeed | undefined {
-  if (isClass(target))
-    return { key: signature?.self ? (emittedKey({ ref: signature.self }, target) as Key) : target }
+  if (isClass(target)) {
+    const key = signature?.self ? (emittedKey({ ref: signature.self }, target) as Key) : target
+    return { key, collection: undefined, alias: undefined, written: keyName(key) }
+  }
   const returns = signature?.returns
   if (!returns) return undefined
   const key = emittedKey(returns, returns.key?.())

@@ -63,7 +63,9 @@ export class Registry {
     })
     const added = bindingsOf(providers, autowire, this.depth)
     const inherited = new Set(parent?.bindings)
-    for (const binding of parent ? inherit(parent, added, hiding) : added) {
+    const bindings = parent ? inherit(parent, added, hiding) : added
+    for (let index = 0; index < bindings.length; index++) {
+      const binding = bindings[index] as Binding
       this.add(binding, inherited.has(binding), problems)
     }
     for (const decoration of this.decorations) {

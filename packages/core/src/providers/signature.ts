@@ -54,8 +54,12 @@ export function injectableOptions(target: object): ProviderOptions | undefined {
 
 function mockSignature(target: object): Signature | undefined {
   const original = ownProperty<Set<Signature>>(target, ORIGINAL)?.values().next().value
+  return original && signatureIfMock(target, original)
+}
+
+function signatureIfMock(target: object, original: Signature): Signature | undefined {
   const own = ownSignature(target)
-  if (!original || original === own) return undefined
+  if (original === own) return undefined
   const marked = ownProperty<ProviderOptions>(target, INJECTABLE)
   if (marked && marked === original.injectable?.()) return undefined
   // A spy runs the real constructor, and has kept its list of parameters. An automock needs nothing.
