@@ -61,7 +61,8 @@ function byType(parameter: Parameter, key: Key, asker: Recipe | undefined, regis
   const choice = lookUp(parameter, key, undefined, registry)
   const own = asker && choice.bindings.find(({ recipe }) => unaliased(recipe) === asker)
   if (!own) return choice
-  // A class that wraps another of its own type is never handed itself, unless it asked for that with `as`.
+  // The asker fits its own parameter. It is passed over if it only happens to fit, or if there is another to wrap.
+  // Otherwise the choice stands, and is reported as a cycle.
   const others = { ...lookUp(parameter, key, asker, registry), skipsAsker: true }
   if (own.reason === 'implements' || (own.reason === 'implied' && isDeclaredType(key))) return others
   const canWrap = !parameter.lazy && (isDeclaredType(key) || !isToken(identityOf(key).value))
@@ -138,7 +139,10 @@ function hasOtherArguments(
   return own.length > 0 && own.every((whole) => keysFit(whole.key, key) === 'no')
 }
 
-/** A type with one stated provider needs no name. Where providers only happen to have the type, a name says more. */
+/**
+ * Whether the provider that has the parameter's name comes before those of its type. It does where the type has no
+ * provider or a tie, and never before a provider that states the type. In between, it does for an interface.
+ */
 function nameWins(parameter: Parameter, typed: Choice, named: Binding, registry: Registry): boolean {
   const { bindings, isCollection } = typed
   const [first] = bindings

@@ -1,9 +1,10 @@
 import { type Problem, refuse } from '../errors/wireup-error.ts'
 import { isWayIn, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { flatten } from './fields.ts'
-import type { Explained, Matcher } from './matcher.ts'
+import type { Matcher, MatchWithChoice } from './matcher.ts'
 import { type Arrange, type Input, Node } from './node.ts'
 import { addNodeProblems, cycleProblem, missProblem } from './problems.ts'
+import { reuseNodes } from './reuse.ts'
 import { warningsOf } from './warnings.ts'
 
 /** How a graph fits into its container. */
@@ -18,7 +19,7 @@ export interface GraphHost {
 
 /** A recipe whose dependencies are being linked. */
 interface Frame {
-  readonly matches: readonly Explained[]
+  readonly matches: readonly MatchWithChoice[]
   readonly arrange: Arrange | undefined
   /** How far the walk has come: to which match, and to which of that match's recipes. */
   match: number
@@ -95,33 +96,7 @@ export class Graph {
    * it holds. This is how an override rebuilds only what it reaches, and how the originals come back.
    */
   adopt(earlier: readonly Node[]): void {
-    const variants = new Map<Recipe, Node[]>()
-    for (const node of earlier) variants.set(node.recipe, [...(variants.get(node.recipe) ?? []), node])
-    const deciding = new Set<Recipe>()
-
-    const decide = (recipe: Recipe): Node | undefined => {
-      const candidates = variants.get(recipe)
-      if (candidates && !this.existing(recipe)) {
-        variants.delete(recipe)
-        deciding.add(recipe)
-        const node = candidates.find(({ inputs, reads }) =>
-          [...inputs, ...reads].every((input) => holds(input, recipe)),
-        )
-        deciding.delete(recipe)
-        if (node) this.nodes.set(recipe, node)
-      }
-      return this.existing(recipe)
-    }
-
-    const holds = (input: Input, asker: Recipe): boolean => {
-      if (input.parameter.lazy) return true
-      const now = this.matcher.match(input.parameter, asker)
-      if ('miss' in now || !same(now.overrides, input.overrides) || !same(now.recipes, input.recipes))
-        return false
-      return input.nodes.every((node) => deciding.has(node.recipe) || decide(node.recipe) === node)
-    }
-
-    for (const { recipe } of earlier) decide(recipe)
+    reuseNodes(earlier, this.matcher, this.nodes, (recipe) => this.existing(recipe))
   }
 
   private commit(linked: readonly Frame[]): void {
@@ -148,7 +123,7 @@ export class Graph {
     const { matcher } = this
     const recipe = path[path.length - 1] as Recipe
     const { parameters, arrange } = flatten(recipe, matcher)
-    const matches: Explained[] = new Array(parameters.length)
+    const matches: MatchWithChoice[] = new Array(parameters.length)
     let matched = 0
     // Indexed loops, because at start-up this code is not yet optimised, and an iterator then costs more than a step.
     for (let index = 0; index < parameters.length; index++) {
@@ -171,13 +146,13 @@ export class Graph {
 /** The next recipe that a frame's own is built from, if any is left to visit. */
 function nextEdge(frame: Frame): Recipe | undefined {
   for (; frame.match < frame.matches.length; frame.match++, frame.member = 0) {
-    const { parameter, recipes } = frame.matches[frame.match] as Explained
+    const { parameter, recipes } = frame.matches[frame.match] as MatchWithChoice
     if (!parameter.lazy && frame.member < recipes.length) return recipes[frame.member++]
   }
   return undefined
 }
 
-function toInput(match: Explained, asker: Recipe, known: (recipe: Recipe) => Node | undefined): Input {
+function toInput(match: MatchWithChoice, asker: Recipe, known: (recipe: Recipe) => Node | undefined): Input {
   const { parameter, recipes, qualifiers, constant, overrides, choice, paths } = match
   // A lazy input is matched anew at each call, so it must not keep an override's value alive.
   if (parameter.lazy) {
@@ -190,6 +165,4 @@ function toInput(match: Explained, asker: Recipe, known: (recipe: Recipe) => Nod
   return { parameter, recipes, qualifiers, constant, overrides, paths, nodes, bindings: choice?.bindings }
 }
 
-export function same(one: readonly unknown[], other: readonly unknown[]): boolean {
-  return one.length === other.length && one.every((item, index) => item === other[index])
-}
+export { same } from './reuse.ts'

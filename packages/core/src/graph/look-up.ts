@@ -4,8 +4,8 @@ const askerIds = new WeakMap<Recipe, number>()
 let askers = 0
 
 /**
- * Tells apart the ways of asking for one key or config path, for a cache of look-ups. A plain `Lazy` asks at
- * each call, so the common ways make no new string.
+ * A cache key for all that a look-up says beside its key or config path: its qualifier, whether it is optional,
+ * and so on. `Lazy` and `injected()` look up at each call, so the common cases make no new string.
  */
 export function lookUpManner(need: Parameter): string {
   const { config, qualifier, collection, optional, lazy, alias, asker } = need

@@ -12,8 +12,8 @@ import { overridesKey } from './overrides.ts'
 
 export type { Miss } from './choose.ts'
 
-/** A match, with how it came about. */
-export interface Explained extends Match {
+/** A match, with the choice of providers that led to it. Config and fixed arguments have none. */
+export interface MatchWithChoice extends Match {
   readonly choice?: Choice | undefined
 }
 
@@ -41,7 +41,7 @@ export class Matcher {
     this.overrides = overrides
   }
 
-  match(parameter: Parameter, asker?: Recipe): Explained | Miss {
+  match(parameter: Parameter, asker?: Recipe): MatchWithChoice | Miss {
     const { config, fixed, recipe } = parameter
     if (config !== undefined) return this.matchConfig(parameter, config)
     const overrides = this.overrides.length > 0 ? [] : NO_OVERRIDES

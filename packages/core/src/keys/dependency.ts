@@ -5,7 +5,7 @@ const NEED: unique symbol = Symbol.for('wireup.need')
 
 export type Collection = 'list' | 'map'
 
-/** What one parameter asks for, in either spelling. */
+/** What one parameter asks for, whether by its type or through `deps`. */
 export interface Need {
   /** Unchecked: an import cycle can leave anything here. */
   readonly key?: unknown
@@ -94,16 +94,16 @@ export function optional<D extends Dependency, Fallback = undefined>(
 
 /**
  * A function that resolves the dependency in the scope that is current when it is called. Where two files
- * import each other, put the key off too: `lazy(() => Other)`.
+ * import each other, pass the key in a function: `lazy(() => Other)`.
  */
 export function lazy<D extends Dependency>(dependency: () => D): Descriptor<Lazy<Resolved<D>>>
 export function lazy<D extends Dependency>(dependency: D): Descriptor<Lazy<Resolved<D>>>
 export function lazy(dependency: unknown): Descriptor {
   // An arrow function has no prototype, so it can't be a class.
-  const isPutOff = typeof dependency === 'function' && !dependency.prototype
+  const isDeferred = typeof dependency === 'function' && !dependency.prototype
   return {
     get [NEED](): Need {
-      return { ...needOf(isPutOff ? dependency() : dependency), lazy: true }
+      return { ...needOf(isDeferred ? dependency() : dependency), lazy: true }
     },
   }
 }

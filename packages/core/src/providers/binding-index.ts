@@ -22,7 +22,7 @@ export class BindingIndex {
   private knownFamilies: Families | undefined
   private readonly added: Binding[] = []
   private readonly order = new Map<Binding, number>()
-  /** Ties can be long, and be asked about as often. */
+  /** Cached, because a tie of a thousand providers may be looked up for a thousand parameters. */
   private readonly ties = new Map<Key, readonly Binding[]>()
   private readonly depth: number
 
@@ -111,7 +111,7 @@ export class BindingIndex {
     const entry = hasArguments ? this.entries.get(key) : undefined
     let found = entry ? answersOf(entry) : []
     if (found.length === 0) found = this.fitting(key).flatMap(answersOf)
-    // Type arguments say what is meant, so they count before the reason for a binding. Their absence says little.
+    // If the parameter has type arguments, an exact match comes first. If it has none, the binding's reason does.
     if (hasArguments) found = best(found, byExactness)
     found = best(found, byReason)
     // What a child container adds comes before what it inherits.

@@ -16,8 +16,8 @@ export interface Parameter extends DeclaredParameter {
 
 /**
  * One way to get one value: every kind of provider comes down to these. An `alias` is a further key for
- * its one parameter. An `entry` (a function's injected arguments) and a `look-up` (a `get`) are ways into
- * the graph, and build nothing themselves.
+ * its one parameter. An `entry` (a function's injected arguments) and a `look-up` (a `get`) only ask for
+ * services, and build nothing themselves.
  */
 export interface Recipe {
   readonly kind: 'class' | 'function' | 'value' | 'supplied' | 'part' | 'alias' | 'entry' | 'look-up'
@@ -60,6 +60,7 @@ export function unaliased(recipe: Recipe): Recipe {
   return recipe.kind === 'alias' ? unaliased(recipe.parameters[0]?.recipe as Recipe) : recipe
 }
 
+/** Whether a recipe only asks for services. Nothing depends on such a one, so the graph doesn't keep it. */
 export function isWayIn({ kind }: Recipe): boolean {
   return kind === 'entry' || kind === 'look-up'
 }

@@ -1,0 +1,45 @@
+import { append } from '../providers/families.ts'
+import type { Recipe } from '../providers/recipe.ts'
+import type { Matcher } from './matcher.ts'
+import type { Input, Node } from './node.ts'
+
+/** Puts into `nodes` each earlier node whose inputs would all be matched in the same way now. */
+export function reuseNodes(
+  earlier: readonly Node[],
+  matcher: Matcher,
+  nodes: Map<Recipe, Node>,
+  existing: (recipe: Recipe) => Node | undefined,
+): void {
+  // A recipe has one node for each set of overrides that has reached it.
+  const variants = new Map<Recipe, Node[]>()
+  for (const node of earlier) append(variants, node.recipe, node)
+  const deciding = new Set<Recipe>()
+
+  const decide = (recipe: Recipe): Node | undefined => {
+    const candidates = variants.get(recipe)
+    if (candidates && !existing(recipe)) {
+      variants.delete(recipe)
+      deciding.add(recipe)
+      const node = candidates.find(({ inputs, reads }) =>
+        [...inputs, ...reads].every((input) => isUnchanged(input, recipe)),
+      )
+      deciding.delete(recipe)
+      if (node) nodes.set(recipe, node)
+    }
+    return existing(recipe)
+  }
+
+  const isUnchanged = (input: Input, asker: Recipe): boolean => {
+    if (input.parameter.lazy) return true
+    const now = matcher.match(input.parameter, asker)
+    if ('miss' in now || !same(now.overrides, input.overrides) || !same(now.recipes, input.recipes))
+      return false
+    return input.nodes.every((node) => deciding.has(node.recipe) || decide(node.recipe) === node)
+  }
+
+  for (const { recipe } of earlier) decide(recipe)
+}
+
+export function same(one: readonly unknown[], other: readonly unknown[]): boolean {
+  return one.length === other.length && one.every((item, index) => item === other[index])
+}
