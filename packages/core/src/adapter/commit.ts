@@ -73,9 +73,11 @@ export class Commit implements Closer {
 
   private finish(): void {
     const error = this.withholds && commitFailed(this.failure?.error)
+    const { listeners = NOBODY } = this
+    this.listeners = undefined
     this.running = false
     try {
-      for (const listener of this.listeners ?? NOBODY) {
+      for (const listener of listeners) {
         if (error) listener.withhold(error)
         else listener.committed()
       }
@@ -88,10 +90,10 @@ export class Commit implements Closer {
     const { scope } = this
     scope.judge(this.status)
     this.failure = scope.failure
-    this.withholds = this.failure !== undefined && this.claimsSuccess && (scope.hasThrown || scope.closed)
+    this.withholds ||= this.failure !== undefined && this.claimsSuccess && (scope.hasThrown || scope.closed)
     // A failure may come from elsewhere, such as a timeout, while the handler is still using its transaction.
-    // Nothing will be committed, so the rollback can wait until the scope closes.
-    if (scope.closed || (this.failure && scope.work > 1)) {
+    // Nothing will be committed, so the rollback can wait for it.
+    if (scope.closed || (this.failure && scope.work > 1 && !scope.onlyBackgroundLeft)) {
       this.cleanupsDone()
       return
     }

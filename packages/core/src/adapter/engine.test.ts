@@ -72,6 +72,23 @@ describe('a response that waits for its commit', () => {
   })
 })
 
+test.each(['throws', 'loses its client'])(
+  'a handler that %s is rolled back though a unit waits for that',
+  async (how) => {
+    const { container, until } = setUp()
+    const client = new AbortController()
+    const listener = inject([Transaction], async (_request, response, _tx) => {
+      const scope = currentScope()
+      scope.waitUntil(scope.unit((unit) => until(/rollback/).then(() => unit.getAsync(Transaction))))
+      if (how === 'throws') throw new Error('boom')
+      client.abort()
+      await once(response, 'close')
+    })
+    await fetch((await serve(wireupListener(container, listener))).url, client).catch(() => {})
+    expect(await until(/commit/)).toEqual([expect.stringMatching(/^rollback/), 'commit'])
+  },
+)
+
 describe('the end of a request', () => {
   test('is seen where there is a finish and no close, after the other listeners', async () => {
     const { container, note, until } = setUp()

@@ -34,6 +34,7 @@ const COMPLETE = 3
 const ABORTED = 4
 
 const SWITCHING_PROTOCOLS = 101
+const FAILED = 500
 const HELPER: Role = { style: 'promise', phase: 'sending' }
 
 /** What few requests need, kept apart so that the others are cheaper to open. */
@@ -42,6 +43,8 @@ interface Rare {
   enclosing?: LiveRequestScope
   /** Whether its failure was an error of user code, and not just a call of `fail`. */
   threw?: boolean
+  /** Whether it has been given work by `waitUntil`. */
+  background?: boolean
   overtime?: Overtime
 }
 
@@ -52,6 +55,8 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
   declare response: unknown
   /** The latest call of a function that may respond. */
   declare step: Step | undefined
+  /** How many steps are at work. */
+  declare private steps: number
   declare private phase: number
   /** Made when the request first uses a `before-response` resource. */
   declare private commit: Commit | undefined
@@ -63,6 +68,7 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     this.request = request
     this.response = response
     this.step = undefined
+    this.steps = 0
     this.phase = WORKING
     this.commit = undefined
     this.rare = undefined
@@ -97,6 +103,11 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
   /** How many pieces of work keep the scope open. */
   get work(): number {
     return this.holds
+  }
+
+  /** Whether no step is at work, and what keeps the scope open is `waitUntil` work or a unit. */
+  get onlyBackgroundLeft(): boolean {
+    return this.steps === 0 && Boolean(this.rare?.background || this.notes?.units?.size)
   }
 
   get hasResources(): boolean {
@@ -164,6 +175,26 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     else afterMicrotasks(this.release.bind(this))
   }
 
+  beginStep(): void {
+    this.steps++
+    this.hold()
+  }
+
+  /** Like `endWork`. With `isLast`, the framework is known to call nothing more. */
+  endStep(isLast: boolean): void {
+    if (!isLast && this.over && !this.closed) afterMicrotasks(this.endStep.bind(this, true))
+    else {
+      this.steps--
+      this.release()
+    }
+  }
+
+  override waitUntil(work: PromiseLike<unknown>): void {
+    this.rare ??= {}
+    this.rare.background = true
+    super.waitUntil(work)
+  }
+
   stopWaitingFor(step: Step): void {
     this.rare?.overtime?.remove(step)
   }
@@ -175,7 +206,13 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
 
   override release(): void {
     super.release()
-    this.rare?.overtime?.review()
+    if (!this.rare) return
+    this.rare.overtime?.review()
+    // A rollback that was put off for a handler must not wait for background work, which may need its locks.
+    const putOff = this.failure && this.phase >= SENDING && !this.closed && !this.commit?.running
+    if (!putOff || !this.onlyBackgroundLeft || !this.willCommit) return
+    this.commit ??= new Commit(this)
+    this.commit.begin(FAILED)
   }
 
   threw(error: unknown): void {

@@ -69,7 +69,7 @@ export class Step {
   start(fn: Callable, injection: Injection | undefined, self: unknown, args: unknown[]): unknown {
     const { scope, role } = this
     if (!scope.isAmbient()) return scope.run(this.start.bind(this, fn, injection, self, args))
-    scope.hold()
+    scope.beginStep()
     if (this.responds) {
       scope.step?.yieldRequest()
       scope.step = this
@@ -286,8 +286,7 @@ export class Step {
     const { scope } = this
     if (this.state === WAITING) scope.stopWaitingFor(this)
     this.state = ENDED
-    if (isLast) scope.release()
-    else scope.endWork()
+    scope.endStep(isLast)
   }
 }
 
