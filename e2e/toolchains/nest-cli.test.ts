@@ -99,6 +99,27 @@ test.for(['esm', 'cjs'] as const)('nest build and the generated tests work (%s)'
   }
 })
 
+test("a plugin that uses the checker, as Swagger's does, works on a wired file", async () => {
+  const app = await generate('esm')
+  app.write({
+    'node_modules/describe/index.js': `const ts = require('typescript')
+      exports.before = (_, program) => () => (file) => {
+        const checker = program.getTypeChecker()
+        const visit = (node) => {
+          const type = ts.isIdentifier(node) && checker.typeToString(checker.getTypeAtLocation(node))
+          if (node.text === 'find' && ts.isMethodDeclaration(node.parent) && /module/.test(file.fileName)) console.log(type)
+          ts.forEachChild(node, visit)
+        }
+        visit(ts.getOriginalNode(file))
+        return file
+      }`,
+    'nest-cli.json': JSON.stringify({ compilerOptions: { plugins: ['describe', ...CLI_SETTINGS.plugins] } }),
+  })
+  const { stdout, stderr } = await app.node(NEST, 'build')
+  expect([stdout, stderr]).toEqual([expect.stringContaining('=> { tenant: string | null; id: string; }'), ''])
+  expect(app.read('dist/app.module.js')).toContain('@wireup/core/emitted')
+})
+
 test('nest start --watch follows edits, to followed files too, and recovers from an error', async () => {
   const app = await generate('esm')
   const module = app.read('src/app.module.ts')

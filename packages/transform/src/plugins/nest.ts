@@ -47,6 +47,10 @@ function redirectEmit(program: Program, options: TransformOptions): void {
   const emitWired = (source: string, transformers: unknown) => {
     if (done.has(source)) return
     done.add(source)
+    // Plugins such as Swagger's ask the first program's checker about the wired file, and it would report the
+    // transform's additions as errors. Checked beforehand, the file keeps the errors that it has.
+    const original = program.getSourceFile(source)
+    if (original) program.getSemanticDiagnostics(original)
     const wired = overlay.wired.get(source)
     emitted.set(source, wired?.code)
     for (const { message } of wired?.warnings ?? []) console.warn(message)

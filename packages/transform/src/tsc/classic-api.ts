@@ -35,6 +35,7 @@ export interface Program {
   getCompilerOptions(): CompilerOptions
   getProjectReferences(): ProgramConfig['projectReferences']
   getSourceFile(path: string): ParsedFile | undefined
+  getSemanticDiagnostics(file: ParsedFile): unknown
   emit(
     file?: ParsedFile,
     write?: WriteFile,
