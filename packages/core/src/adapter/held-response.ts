@@ -229,6 +229,8 @@ class HeldResponse implements Senders, CommitListener {
     for (const [sender, args] of this.queue?.splice(0) ?? []) drop(response, sender, args)
     for (const [name, value] of Object.entries(this.headers.getHeaders())) {
       this.headers.removeHeader(name)
+      // Before 5.12, Fastify removes only its own copy.
+      response.removeHeader(name)
       if (staysOnFailure(name, this.earlierHeaders.includes(name))) response.setHeader(name, value as string)
     }
     allowOnlyFailure(response, this)
