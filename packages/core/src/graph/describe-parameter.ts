@@ -26,7 +26,12 @@ export function wantedName(parameter: Parameter): string {
   return isKey(parameter.key) ? needName(parameter, typeName(parameter)) : typeName(parameter)
 }
 
+/** The `Mailer` of `Readonly<Mailer>` or `Pick<Mailer, 'send'>`. The transform records only the text of such a type. */
+export function wrappedTypeName(type: string): string | undefined {
+  return /^(?:Readonly|Pick|Omit|Partial|Required|NonNullable|Promise)<\s*([\w$.]+)/.exec(type)?.[1]
+}
+
 /** How a key is written as a value. */
 export function asKey(key: Key, name: string): string {
-  return identityOf(key).value === key ? name : `keyOf<${name}>()`
+  return identityOf(key).value === key ? name.replace(/<.*/s, '') : `keyOf<${name}>()`
 }

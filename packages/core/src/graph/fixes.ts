@@ -10,7 +10,7 @@ import { isHidden } from '../providers/inherit.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
-import { asKey, typeName } from './describe-parameter.ts'
+import { asKey, typeName, wrappedTypeName } from './describe-parameter.ts'
 
 /** The one fix for a key that has no provider. `search` allows those that take a look at every other provider. */
 export function missingKeyFix(
@@ -116,9 +116,8 @@ export function missingNameFix(parameter: Parameter, registry: Registry, search:
     return type
       ? 'Name the fields that it takes, or pass it in `args`.'
       : 'Write its type, or pass it in `args`.'
-  const [wrapped] = annotation?.ref?.args ?? []
-  if (wrapped?.file && /^(Readonly|Pick|Omit|Partial|Required|Promise)</.test(type ?? ''))
-    return `Ask for ${wrapped.text} itself.`
+  const wrapped = search && type ? wrappedTypeName(type) : undefined
+  if (wrapped && namesakes(registry.bindings, wrapped).length > 0) return `Ask for ${wrapped} itself.`
   if (unfollowed) return `Provide it by name, with named({ ${name}: … }).`
   if (type === undefined) return 'Write its type, or list the keys in `deps`.'
   if (/^(string|number|boolean)\b/.test(type))

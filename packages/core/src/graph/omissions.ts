@@ -10,7 +10,7 @@ import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
 import { type Choice, choose } from './choose.ts'
-import { asKey, typeName } from './describe-parameter.ts'
+import { asKey, typeName, wrappedTypeName } from './describe-parameter.ts'
 import { describeTie } from './ties.ts'
 
 /** For a class or function with default parameters that the transform has not read. */
@@ -34,17 +34,18 @@ const BUILT_IN_TYPE =
 /** For an optional parameter that has no key, and got nothing. The text follows who asks. */
 export function unfollowedType({ name, annotation }: Parameter, registry: Registry): string | undefined {
   if (!annotation?.unfollowed) return undefined
-  const { type = '', unfollowed, ref } = annotation
+  const { type = '', unfollowed } = annotation
   // Defaults such as `now: Date = new Date()` are everywhere, and are suspect only if a provider looks meant for them.
   const [, head = ''] = /^(?:typeof )?(\w+)/.exec(type) ?? []
   const isBuiltIn =
     (unfollowed.includes('global') || type.startsWith('typeof ')) &&
     (BUILT_IN_TYPE.test(head) || head in globalThis)
-  if (isBuiltIn) {
-    const { returnTypes, byType } = summaryOf(registry)
-    if (!returnTypes.has(type) && !byType.has(ref?.args?.[0]?.id)) return undefined
-  }
+  const { typeNames } = summaryOf(registry)
+  const wrapped = wrappedTypeName(type)
+  const isWrappedProvided = wrapped !== undefined && typeNames.has(wrapped)
+  if (isBuiltIn && !isWrappedProvided && !typeNames.has(type)) return undefined
   const cause = `gets nothing: its type${type && `, ${type},`} ${unfollowed}, so no provider can be found by it.`
+  if (isWrappedProvided) return `${cause}\n  Fix: Ask for ${wrapped} itself.`
   return `${cause}\n  Fix: Provide it with named({ ${name}: … }), or pass it in \`args\`, as undefined if that is meant.`
 }
 
@@ -94,8 +95,8 @@ function takenBy(recipe: Recipe, registry: Registry): Recipe[] {
 interface Summary {
   /** By the id of their type, and of each type that it extends or implements. */
   readonly byType: Map<string | undefined, Binding[]>
-  /** As they were written. */
-  readonly returnTypes: Set<string | undefined>
+  /** Their keys and return types as written, less the type arguments of the keys. */
+  readonly typeNames: Set<string | undefined>
   hasKnownParameters: boolean
 }
 
@@ -104,11 +105,11 @@ const summaries = new WeakMap<Registry, Summary>()
 function summaryOf(registry: Registry): Summary {
   let summary = summaries.get(registry)
   if (summary) return summary
-  summary = { byType: new Map(), returnTypes: new Set(), hasKnownParameters: false }
+  summary = { byType: new Map(), typeNames: new Set(), hasKnownParameters: false }
   for (const binding of registry.bindings) {
     const { signature, options } = built(binding).source ?? {}
     for (const { id } of binding.types.all) append(summary.byType, id, binding)
-    summary.returnTypes.add(signature?.returns?.type)
+    summary.typeNames.add(binding.name.replace(/<.*/s, '')).add(signature?.returns?.type)
     summary.hasKnownParameters ||= Boolean(signature ?? options?.deps)
   }
   summary.byType.delete(undefined)

@@ -342,17 +342,15 @@ describe('messages and graphs', () => {
   it.each([
     ['an object that is not destructured', declare('SignupDeps')(), 'Destructure the parameter'],
     ['a service that is', { ...Mailer, fields: [{ name: 'send' }] }, 'List a factory that returns Mailer'],
-    [
-      'a utility type',
-      {
-        type: 'Readonly<Mailer>',
-        unfollowed: 'is a global type',
-        ref: { text: 'Readonly<Mailer>', args: [Mailer.ref] },
-      },
-      'Ask for Mailer itself.',
-    ],
   ])('give the one fix for %s', (_, type, fix) => {
     expect(messageOf('MISSING_DEPENDENCY', typedClass('Taker', { taken: type }))).toContain(`Fix: ${fix}`)
+  })
+
+  it('point from a utility type to the provided type inside it', () => {
+    const Taker = typedClass('Taker', {
+      taken: { type: "Pick<Mailer, 'send'>", unfollowed: 'is a global type' },
+    })
+    expect(messageOf('MISSING_DEPENDENCY', Taker, Smtp)).toContain('Fix: Ask for Mailer itself.')
   })
 
   it('tell two types of one name apart by their files', () => {

@@ -70,10 +70,7 @@ describe('a type argument with no name', () => {
 })
 
 describe('a default of a built-in type', () => {
-  const taking = (type, args) =>
-    typedClass('Client', {
-      given: maybe({ type, unfollowed: 'is a global type', ref: args && { text: type, args } }),
-    })
+  const taking = (type) => typedClass('Client', { given: maybe({ type, unfollowed: 'is a global type' }) })
 
   it.each(['Date', 'typeof fetch', 'Record<string, string>', 'Partial<Options>'])(
     'is no surprise: %s',
@@ -84,7 +81,7 @@ describe('a default of a built-in type', () => {
 
   it.each([
     ['that type', taking('URL'), named({ other: returning({ type: 'URL' }, 1) })],
-    ['the type inside it', taking('Readonly<Check>', [Check.ref]), returning(Check, 1)],
+    ['the type inside it', taking('Readonly<Check>'), returning(Check, 1)],
   ])('is warned of beside a provider of %s', (_, taker, provider) => {
     expect(warningsFor(taker, provider)).toEqual([expect.stringMatching(/^UNFOLLOWED_TYPE/)])
   })
