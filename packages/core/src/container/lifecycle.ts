@@ -217,7 +217,10 @@ export class ContainerLifecycle extends ContainerState {
 
   private async drainScopes(deadline: Deadline): Promise<void> {
     if (this.openScopes === 0 || (await deadline.isMetBy(this.scopesClosed()))) return
-    const error = this.timedOut(`${this.openScopes} open scope(s)`, 'Close every scope that openScope() gave')
+    const error = this.timedOut(
+      `${this.openScopes} open scope(s)`,
+      'See that each request and job ends, and close every scope that openScope() gave',
+    )
     this.forcedBy = { error }
     const forced = Promise.all([...this.closableScopes].map((scope) => scope.force(error)))
     await this.skipStuck(deadline, forced, () => [...this.closableScopes])

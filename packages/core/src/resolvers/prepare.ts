@@ -54,7 +54,13 @@ function arranged(make: Make, { arrange }: Node): Make {
   return arrange ? (plan, scope, args, now) => make(plan, scope, arrange(args), now) : make
 }
 
-function planInput({ parameter, nodes, qualifiers, constant }: Input, owner: Node): Plan {
+function planInput(input: Input, owner: Node): Plan {
+  // Most inputs are one required service, whose own plan will do.
+  const only = input.qualifiers || input.parameter.optional ? undefined : input.nodes[0]
+  return only ? planOf(only) : planSpecialInput(input, owner)
+}
+
+function planSpecialInput({ parameter, nodes, qualifiers, constant }: Input, owner: Node): Plan {
   if (parameter.lazy) {
     const need = { ...parameter, lazy: false }
     return new Plan(owner, [], (_plan, scope) => () => scope.getLater(need))
@@ -70,7 +76,7 @@ function planInput({ parameter, nodes, qualifiers, constant }: Input, owner: Nod
     fixed.fixed = { built: true, value: constant }
     return fixed
   }
-  if (!parameter.optional || plan.node.recipe.kind !== 'supplied') return plan
+  if (plan.node.recipe.kind !== 'supplied') return plan
   return new Plan(owner, [], (_plan, scope, _args, now) =>
     isSupplied(plan.node, scope) ? resolve(plan, scope, now) : constant,
   )
@@ -103,9 +109,11 @@ function supplied({ node }: Plan, scope: ResolverScope): unknown {
   const value = readSupplied(node, scope)
   claim(value)
   if (value !== undefined) return value
+  // The key of a listed `scopeToken` may be `keyOf<T>()`, which its name doesn't spell.
+  const key = traits ? name : 'key'
   const when = traits?.read ? 'Ask for it only during a request of its adapter, or call' : 'Call'
   throw new WireupError(
     'NOT_SUPPLIED',
-    `Nothing has supplied ${name} to this scope.\n  Fix: ${when} scope.set(${name}, value) before it is needed, or make the parameter optional.`,
+    `Nothing has supplied ${name} to this scope.\n  Fix: ${when} scope.set(${key}, value) before it is needed, or make the parameter optional.`,
   )
 }
