@@ -71,7 +71,7 @@ describe.for(['5.9', '7'] as const)('TypeScript %s', (version) => {
     expect(await compile(project, typescript)).toEqual([])
   })
 
-  test.skip("Hono's adapter and the fetch wrapper need no @types/node", async () => {
+  test("Hono's adapter and the fetch wrapper need no @types/node", async () => {
     const project = projectWithAdapters(
       { 'main.ts': "export * from '@wireup/hono'\nexport { wireupFetch } from '@wireup/core/adapter'" },
       { skipLibCheck: false, types: [] },
