@@ -1,15 +1,16 @@
 import { type Problem, WireupError } from '../errors/wireup-error.ts'
-import { Graph, same } from '../graph/graph.ts'
+import { Graph } from '../graph/graph.ts'
 import { lookUpManner } from '../graph/look-up.ts'
 import { Matcher, type Miss } from '../graph/matcher.ts'
 import type { Input, Match, Node, Override } from '../graph/node.ts'
 import { reaches } from '../graph/overrides.ts'
+import { same } from '../graph/reuse.ts'
 import { needOf } from '../keys/dependency.ts'
 import { isKey } from '../keys/key.ts'
 import { find, mergeConfig } from '../providers/config.ts'
 import { isSection } from '../providers/config-sections.ts'
 import { functionName, type InjectedFunction } from '../providers/injected-function.ts'
-import { isWayIn, type Parameter, type Recipe } from '../providers/recipe.ts'
+import { isEntryOrLookUp, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { isRecord } from '../providers/record.ts'
 import type { Registry } from '../providers/registry.ts'
 import type { SingletonHost } from '../resolvers/contract.ts'
@@ -82,7 +83,7 @@ export class Wiring {
       prepare(node: Node): void {
         prepare(node, host)
         if (ambient.checkOnly && node.recipe.target) leaveUnbuilt(node)
-        if (!isWayIn(node.recipe)) definition.nodes.push(node)
+        if (!isEntryOrLookUp(node.recipe)) definition.nodes.push(node)
       },
     })
     this.graph.adopt([...definition.borrowed, ...definition.nodes])
@@ -169,7 +170,7 @@ export class Wiring {
   /** A singleton of the parent, or of a view's base, stays theirs unless one of our overrides reaches it. */
   private inherit(recipe: Recipe): Node | undefined {
     const { parent, base } = this
-    if (!(parent || base) || isWayIn(recipe)) return undefined
+    if (!(parent || base) || isEntryOrLookUp(recipe)) return undefined
     if (recipe.kind === 'value' || (recipe.lifetime ?? 'singleton') !== 'singleton') return undefined
     const isParents = parent && !recipe.implicit && !this.definition.registry.own.has(recipe)
     return (isParents ? this.share(recipe, parent) : undefined) ?? (base && this.share(recipe, base))

@@ -1,5 +1,5 @@
 import { type Problem, refuse } from '../errors/wireup-error.ts'
-import { isWayIn, type Parameter, type Recipe } from '../providers/recipe.ts'
+import { isEntryOrLookUp, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { flatten } from './fields.ts'
 import type { Matcher, MatchWithChoice } from './matcher.ts'
 import { type Arrange, type Input, Node } from './node.ts'
@@ -105,7 +105,7 @@ export class Graph {
     linked.forEach((frame) => {
       const node = frame.node as Node
       warnings.check(node.recipe, frame.matches, registry)
-      if (!isWayIn(node.recipe)) this.nodes.set(node.recipe, node)
+      if (!isEntryOrLookUp(node.recipe)) this.nodes.set(node.recipe, node)
       this.host.prepare(node)
     })
   }
@@ -164,5 +164,3 @@ function toInput(match: MatchWithChoice, asker: Recipe, known: (recipe: Recipe) 
   const nodes = (found.includes(undefined) ? found.filter(Boolean) : found) as Node[]
   return { parameter, recipes, qualifiers, constant, overrides, paths, nodes, bindings: choice?.bindings }
 }
-
-export { same } from './reuse.ts'

@@ -3,7 +3,7 @@ import type { ErrorCode, Problem } from '../errors/wireup-error.ts'
 import { isKey } from '../keys/key.ts'
 import { invalidKey } from '../providers/check.ts'
 import { pathsOf } from '../providers/config.ts'
-import { isWayIn, type Parameter, type Recipe } from '../providers/recipe.ts'
+import { isEntryOrLookUp, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { describeAsker, wantedName } from './describe-parameter.ts'
 import { missingKeyFix, missingNameFix } from './fixes.ts'
 import type { Matcher, Miss } from './matcher.ts'
@@ -91,7 +91,7 @@ export function addNodeProblems(node: Node, found: Problem[]): void {
     const fix = `Give ${name} lifetime: 'scoped'. Or, if ${scoped} need not be awaited, make the parameter Lazy and call it in a method.`
     found.push(problem('LIFETIME_MISMATCH', cause, path, fix, parameter?.at ?? at))
   }
-  if (node.depth === MAX_DEPTH + 1 && !isWayIn(node.recipe)) {
+  if (node.depth === MAX_DEPTH + 1 && !isEntryOrLookUp(node.recipe)) {
     const message = `${name} heads a chain of more than ${MAX_DEPTH} dependencies.\n  Fix: Shorten it, or break it with Lazy.`
     found.push({ code: 'TOO_DEEP', message, at })
   }

@@ -61,7 +61,7 @@ export function unaliased(recipe: Recipe): Recipe {
 }
 
 /** Whether a recipe only asks for services. Nothing depends on such a one, so the graph doesn't keep it. */
-export function isWayIn({ kind }: Recipe): boolean {
+export function isEntryOrLookUp({ kind }: Recipe): boolean {
   return kind === 'entry' || kind === 'look-up'
 }
 

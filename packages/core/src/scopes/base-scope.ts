@@ -1,6 +1,6 @@
 import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
-import { isWayIn } from '../providers/recipe.ts'
+import { isEntryOrLookUp } from '../providers/recipe.ts'
 import type { Cleanup } from '../resolvers/cleanup.ts'
 import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
 import { countUse, HOT } from '../resolvers/hot.ts'
@@ -327,7 +327,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
 
 /** The service to name when it is too late for `node`, which may be only a function's list of parameters. */
 function nameOfEarlyService(node: Node): string {
-  if (isWayIn(node.recipe))
+  if (isEntryOrLookUp(node.recipe))
     for (const { nodes } of node.inputs)
       for (const below of nodes) if (below.closesEarly) return below.recipe.name
   return node.recipe.name
