@@ -292,6 +292,20 @@ export const BEYOND_TSX: Record<string, [Program, string]> = {
     },
     '1',
   ],
+  'the default of a compiled package, used as the whole package': [
+    {
+      'main.ts':
+        "import one from 'one'\nimport two from 'two'\nconst { a: b } = two\nconsole.log(one.default(), b)",
+      ...dependency('one', {}, { 'index.js': 'exports.__esModule = true; exports.default = () => 1' }),
+      ...dependency(
+        'two',
+        {},
+        { 'index.js': 'exports.__esModule = true; exports.default = {}; exports.a = 2' },
+      ),
+      ...TYPELESS,
+    },
+    '1 2',
+  ],
   'an ES module of TypeScript, required': [
     {
       'main.cts': "console.log(require('./a.ts').a, '.ts' in require.extensions)",
