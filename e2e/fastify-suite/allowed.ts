@@ -49,6 +49,11 @@ const WITH_A_TRANSACTION: Failures = {
     ],
 }
 
+/** It expects a 200 from a request that is rolled back. It then never ends, and holds up its file. */
+export const SKIPPED_WITH_A_TRANSACTION = [
+  'error handler is triggered when a string is thrown from sync handler',
+]
+
 /** Why a test may fail, if it may. With the control plugin, every failure is shown. */
 export function reasonFor(mode: string, file: string, test: string): string | undefined {
   if (mode === 'control') return undefined

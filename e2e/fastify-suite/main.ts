@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os'
 import { join, relative } from 'node:path'
 import { run } from 'node:test'
 import { parseArgs } from 'node:util'
-import { LEFT_OUT, reasonFor } from './allowed.ts'
+import { LEFT_OUT, reasonFor, SKIPPED_WITH_A_TRANSACTION } from './allowed.ts'
 
 const MODES = ['plugin', 'transaction', 'control']
 
@@ -33,7 +33,10 @@ for (const mode of values.mode) {
     cwd: join(root, '..'),
     execArgv: ['--import', join(import.meta.dirname, 'preload.ts')],
     concurrency: availableParallelism(),
+    // Some of the tests that fail never end.
+    timeout: 30_000,
     forceExit: true,
+    testSkipPatterns: mode === 'transaction' ? SKIPPED_WITH_A_TRANSACTION : undefined,
   })
   for await (const { type, data } of tests) {
     if (type === 'test:pass' && !data.skip) counts.passed++

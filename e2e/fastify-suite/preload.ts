@@ -30,9 +30,6 @@ async function useTransaction(app: FastifyInstance): Promise<void> {
   })
 }
 
-// A test that waits for ever would keep its server, and so its process, alive.
-setTimeout(() => process.exit(1), 120_000).unref()
-
 subscribe('fastify.initialization', (message) => {
   const { fastify } = message as { fastify: FastifyInstance }
   if (mode === 'control') return void fastify.register(fastifyPlugin(control))
