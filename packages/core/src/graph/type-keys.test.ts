@@ -98,6 +98,11 @@ describe('the key of a type', () => {
     })
   })
 
+  it('points to scopeToken when scope.set is given a type that is not listed', () => {
+    const { message } = refusal('MISSING_DEPENDENCY', () => make().openScope().set(key(Mailer), 'given'))
+    expect(message).toContain('scopeToken(keyOf<Mailer>())')
+  })
+
   it('is given to each scope, with no factory, once scopeToken lists it', async () => {
     const Guest = typedClass('Guest', { sender: maybe(Mailer) })
     const scoped = [Signup, Guest].map((each) => factory(each, { lifetime: 'scoped' }))

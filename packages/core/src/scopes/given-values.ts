@@ -1,12 +1,15 @@
 import type { Node } from '../graph/node.ts'
 import type { Dependency } from '../keys/dependency.ts'
+import { isKey, keyName } from '../keys/key.ts'
+import { isDeclaredType } from '../keys/type-key.ts'
 import { claim } from '../resolvers/resource.ts'
 import { EMPTY, read, write } from '../resolvers/slots.ts'
 import type { Lifespan } from './lifespan.ts'
-import { cannotSupply } from './scope-errors.ts'
+import { cannotSupply, typeNotListed } from './scope-errors.ts'
 
 /** Does `scope.set`. Says whether an override could displace the value, so that `GivenValues` has to keep it. */
 export function setValue(scope: Lifespan, key: Dependency, value: unknown): boolean {
+  if (isKey(key) && isDeclaredType(key) && !scope.owner.provides(key)) throw typeNotListed(keyName(key))
   const node = nodeToSet(scope, key)
   if (node === 'overridden') return true
   const name = node?.recipe.name ?? 'that key'

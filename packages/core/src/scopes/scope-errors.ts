@@ -68,6 +68,13 @@ export function cannotSupply(name: string, cause: string): WireupError {
   )
 }
 
+export function typeNotListed(name: string): WireupError {
+  return new WireupError(
+    'MISSING_DEPENDENCY',
+    `scope.set cannot supply ${name}, as the container doesn't know of it.\n  Fix: Add scopeToken(keyOf<${name}>()) to \`injectables\`.`,
+  )
+}
+
 export function unitClosed(name: string): WireupError {
   return new WireupError(
     'SCOPE_CLOSED',
