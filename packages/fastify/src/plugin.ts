@@ -80,7 +80,7 @@ function warnOfUnseenRoutes(instance: FastifyInstance): void {
   if (isScanned(instance) || instance.printRoutes() === '(empty tree)') return
   process.emitWarning(
     'This app was created before @wireup/fastify was imported, so the routes that it has already are not checked.\n  Fix: Import @wireup/fastify first, or await app.register(wireupFastify(container)) before adding routes.',
-    { code: 'WIREUP_UNSEEN_ROUTES' },
+    { type: 'WireupWarning', code: 'WIREUP_UNSEEN_ROUTES' },
   )
 }
 

@@ -20,12 +20,10 @@ export function checkRoutes(container: WiredContainer, routes: readonly Route[])
       check({ ...route, handler: declaredMethod(injected.handler.owner, injected.handler.method) })
     if (!injected && typeof handler === 'function' && handler.length > arity && !untransformed.has(handler)) {
       untransformed.add(handler)
-      const message = transformMissing(
-        `a function of ${name}, or one of its parameters lacks Injected<…>`,
-        `its ${handler.length} parameters get only ${arity} arguments`,
-        'Mark the others Injected<…> or remove them, use inject([…], fn)',
-      )
-      problems.push({ code: 'TRANSFORM_MISSING', message })
+      problems.push({
+        code: 'TRANSFORM_MISSING',
+        message: tooManyParameters(container, name, handler.length, arity),
+      })
     }
   }
   routes.forEach(check)
@@ -34,6 +32,17 @@ export function checkRoutes(container: WiredContainer, routes: readonly Route[])
     problems,
   )
   for (const [injected, name] of functions) container.noteChecked(injected, name)
+}
+
+/** Either the transform did not run, or `Injected` was forgotten. The likelier cause comes first. */
+function tooManyParameters(container: WiredContainer, route: string, length: number, arity: number): string {
+  const consequence = `its ${length} parameters get only ${arity} arguments`
+  const fix = 'Mark the others Injected<…> or remove them'
+  // Only the transform gives a provider its source position.
+  if ([...container.wiring.graph.nodes.keys()].some(({ at }) => at !== undefined))
+    return `A function of ${route} has a parameter that lacks Injected<…>, so ${consequence}.\n  Fix: ${fix}. If they are marked, see that the transform runs on that file too.`
+  const subject = `a function of ${route}, or one of its parameters lacks Injected<…>`
+  return transformMissing(subject, consequence, `${fix}, use inject([…], fn)`)
 }
 
 /** Builds the class handlers, and checks the methods that exist only on their instances. */

@@ -1,3 +1,5 @@
+import { TRANSFORM_FIX } from './transform-missing.ts'
+
 /** The stable name of each thing that can go wrong. docs/errors.md explains them all. */
 export type ErrorCode =
   | 'ADAPTER_MISSING'
@@ -57,7 +59,13 @@ export class WireupError extends Error {
 export function refuse(problems: readonly Problem[]): void {
   const [first] = problems
   if (!first) return
-  const texts = problems.map(({ message, at }) => (at ? `${message}\n  Source: ${at}` : message))
+  // The ways to turn the transform on take five lines, so they are given once.
+  const explainsTransform = problems.find(({ message }) => message.includes(TRANSFORM_FIX))
+  const texts = problems.map((problem) => {
+    const { message, at } = problem
+    const text = problem === explainsTransform ? message : message.replace(`:${TRANSFORM_FIX}`, ', as above.')
+    return at ? `${text}\n  Source: ${at}` : text
+  })
   const list = texts.map((text, index) => `\n\n${index + 1}. ${text}`).join('')
   throw new WireupError(
     problems.every(({ code }) => code === first.code) ? first.code : 'INVALID_GRAPH',

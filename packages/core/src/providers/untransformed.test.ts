@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events'
 import { describe, expect, it } from 'vitest'
+import { requestLifecycle } from '../adapter/index.ts'
 import { described, refusal } from '../fixtures/support.ts'
 import { warnings } from '../fixtures/typed.ts'
 import { createContainer, factory, injectable, injected } from '../index.ts'
@@ -16,6 +17,23 @@ describe('where the transform did not run', () => {
     expect(message).toMatch(/^The transform did not run on Users,/)
     expect(message).toMatch(/@wireup\/transform\/register.*with tsc: run `wireup build`.*nest-cli\.json/s)
     expect(message).not.toContain('@injectable')
+  })
+
+  it('names the ways once, however many providers it missed', () => {
+    const injectables = ['a', 'b', 'c'].map((as) => factory((db) => db, { as }))
+    const { message } = refusal('TRANSFORM_MISSING', () => createContainer({ injectables }))
+    expect([message.match(/did not run/g).length, message.match(/with tsc/g).length]).toEqual([3, 1])
+  })
+
+  it('is not blamed first for a route with too many parameters, in an app where it ran', async () => {
+    const refusalWith = (...injectables) =>
+      requestLifecycle(createContainer({ injectables }), { name: 'test', describe() {} })
+        .ready([{ name: 'GET /', handler: (_request, _users) => {}, arity: 1 }])
+        .catch(({ message }) => message)
+    expect(await refusalWith()).toMatch(/^The transform did not run/)
+    expect(await refusalWith(described(class Users {}, { params: [], at: 'users.ts:1:1' }))).toMatch(
+      /^A function of GET \/ has a parameter that lacks Injected/,
+    )
   })
 
   class Payments {
