@@ -39,7 +39,7 @@ describe('building', () => {
   })
 
   it.each(LIFETIMES.flatMap((lifetime) => [null, undefined, 0, false].map((value) => [lifetime, value])))(
-    'C4: runs a %s factory that returns %s once, and injects the value',
+    'runs a %s factory that returns %s once, and injects the value',
     (lifetime, value) => {
       const build = vi.fn(() => value)
       const user = factory((...args) => args, { as: 'user', deps: ['falsy', 'falsy'], lifetime })

@@ -138,7 +138,7 @@ describe('closing a scope', () => {
         yield* [1, 2]
       },
     ],
-  ])('C7: names a generator that %s', async (what, generator) => {
+  ])('names a generator that %s', async (what, generator) => {
     const container = createContainer({ injectables: [factory(generator, { as: 'odd', ...scoped })] })
     await expect(container.scope((scope) => scope.getAsync('odd'))).rejects.toMatchObject({
       code: 'INVALID_GENERATOR',
