@@ -1,6 +1,6 @@
 import type { WiredContainer } from '../container/container.ts'
 import { functionRecipe } from '../container/wiring.ts'
-import { transformMissing } from '../errors/transform-missing.ts'
+import { TRANSFORM_FIX, transformMissing } from '../errors/transform-missing.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { declaredMethod, methodOf } from '../functions/handlers.ts'
 import { type InjectedFunction, injectedFunctionOf } from '../providers/injected-function.ts'
@@ -40,7 +40,7 @@ function tooManyParameters(container: WiredContainer, route: string, length: num
   const fix = 'Mark the others Injected<…> or remove them'
   // Only the transform gives a provider its source position.
   if ([...container.wiring.graph.nodes.keys()].some(({ at }) => at !== undefined))
-    return `A function of ${route} has a parameter that lacks Injected<…>, so ${consequence}.\n  Fix: ${fix}. If they are marked, see that the transform runs on that file too.`
+    return `A function of ${route} has a parameter that lacks Injected<…>, so ${consequence}.\n  Fix: ${fix}. If they are marked, the transform did not run on that file. Turn it on:${TRANSFORM_FIX}`
   const subject = `a function of ${route}, or one of its parameters lacks Injected<…>`
   return transformMissing(subject, consequence, `${fix}, use inject([…], fn)`)
 }

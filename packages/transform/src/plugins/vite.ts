@@ -1,3 +1,4 @@
+import { TransformError } from '../source/diagnostic.ts'
 import type { TransformOptions } from '../transform.ts'
 import rollup, { type RollupPlugin } from './rollup.ts'
 import { transformId } from './transform-id.ts'
@@ -48,7 +49,13 @@ export default function wireup(options: TransformOptions = {}): VitePlugin {
       order: 'pre',
       handler(code, id) {
         const addWatchFile = (path: string) => (watch ? watch(path, id) : this.addWatchFile(path))
-        return transform.handler.call({ addWatchFile, warn: (message) => this.warn(message) }, code, id)
+        try {
+          return transform.handler.call({ addWatchFile, warn: (message) => this.warn(message) }, code, id)
+        } catch (error) {
+          // Vitest reads a type test and never runs it, so it may hold code that is wrong on purpose.
+          if (error instanceof TransformError && /\.(?:test|spec)-d\.[cm]?tsx?$/.test(id)) return null
+          throw error
+        }
       },
     },
   }
