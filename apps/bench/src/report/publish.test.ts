@@ -43,7 +43,7 @@ test('a server is compared with the floor and with plain wiring', () => {
       peer: { value: 64, bytes: 0 },
     }),
   )
-  expect(page).toContain('| Title, Node 22 | 0.90 | 4.0 | 1,200 | 0.80 | peer: 0.50 |')
+  expect(page).toContain('| Title, Node 22 | 0.90 | 1,200 | 0.80 | peer: 0.50 |')
 })
 
 test('a section that is missing or left open is an error', () => {

@@ -11,8 +11,8 @@ function share(result: Result, name: string, of: string): string | undefined {
 }
 
 function servers(results: readonly Result[]): string {
-  const beyondFloor = (result: Result, figure: 'value' | 'bytes'): number =>
-    (rowOf(result, 'wireup')?.[figure] ?? 0) - (rowOf(result, 'floor')?.[figure] ?? 0)
+  const extraBytes = (result: Result): number =>
+    (rowOf(result, 'wireup')?.bytes ?? 0) - (rowOf(result, 'floor')?.bytes ?? 0)
   const isPeer = ({ name }: Row): boolean => !['floor', 'hand', 'wireup'].includes(name)
   const others = (result: Result): string[] =>
     result.rows.filter(isPeer).map(({ name, label }) => `${label}: ${share(result, name, 'hand')}`)
@@ -21,11 +21,7 @@ function servers(results: readonly Result[]): string {
     [
       ['Route', ({ title, section }) => [title, ...section.split('@').slice(1)].join(', Node ')],
       ['Share of the floor', (result) => share(result, 'wireup', 'floor')],
-      ['Extra µs', (result) => beyondFloor(result, 'value').toFixed(1)],
-      [
-        'Extra bytes',
-        (result) => (Math.round(beyondFloor(result, 'bytes') / 10) * 10).toLocaleString('en-US'),
-      ],
+      ['Extra bytes', (result) => (Math.round(extraBytes(result) / 10) * 10).toLocaleString('en-US')],
       ['Share of plain wiring', (result) => share(result, 'wireup', 'hand')],
       ["Others' share of plain wiring", (result) => others(result).join('; ')],
     ],
