@@ -2,7 +2,7 @@ import { internals, WiredContainer } from '../container/container.ts'
 import { checkDuration } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
-import { ambient, ambientScope, scopeOn } from '../scopes/ambient.ts'
+import { ambient, runInNew, scopeOn } from '../scopes/ambient.ts'
 import { isHttp2, watchNodeResponse } from './node-response.ts'
 import { LiveRequestScope, type RequestSettings } from './request-scope.ts'
 import { buildHandlers, checkRoutes } from './routes.ts'
@@ -67,9 +67,10 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     // The client may have left already, and the framework goes on all the same.
     scope.hold()
     try {
-      const { nodeResponse } = scope
+      const { framework } = this
+      const nodeResponse = framework.nodeResponse?.(response)
       if (nodeResponse) watchNodeResponse(scope, nodeResponse.req, nodeResponse)
-      return this.framework.run ? (scope.enter(runFramework, next) as T) : scope.enter(next)
+      return runInNew(scope, framework.run ? framework.run.bind(framework, scope, next) : next) as T
     } finally {
       scope.endWork()
     }
@@ -99,10 +100,4 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     raw.end('Service Unavailable')
     return undefined
   }
-}
-
-// It reads its scope from the context that was just entered, which saves each request a closure.
-function runFramework(next: () => unknown): unknown {
-  const scope = ambientScope() as LiveRequestScope
-  return scope.settings.framework.run?.(scope, next)
 }

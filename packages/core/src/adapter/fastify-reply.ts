@@ -22,12 +22,26 @@ export interface FastifyReplyLike extends HeaderStore {
  * a hijacked reply, runs before hooks that may still fail, and makes a handler that doesn't return its reply send twice.
  */
 export function holdFastifyReply(scope: RequestScope, reply: FastifyReplyLike): boolean {
-  return holdWithHeaders(scope, reply.raw, reply, (error) => {
+  return holdWithHeaders(scope, reply.raw, reply, headerNames(reply), (error) => {
     if (!reply.sent) return void reply.send(error)
     // It was hijacked, and Fastify sends nothing more.
     scope.report(error)
     reply.raw.end(FAILURE_BODY)
   })
+}
+
+let headersKey: symbol | undefined
+
+/** The keys of `reply.getHeaders()`, which takes longer than all the rest of holding a response. */
+function headerNames(reply: FastifyReplyLike): string[] {
+  if (!headersKey || !(headersKey in reply))
+    headersKey = Object.getOwnPropertySymbols(reply).find(
+      (key) => key.description === 'fastify.reply.headers',
+    )
+  if (!headersKey) return Object.keys(reply.getHeaders())
+  const own = Object.keys((reply as unknown as Record<symbol, object>)[headersKey] as object)
+  const raw = reply.raw.getHeaderNames()
+  return raw.length === 0 ? own : [...raw, ...own]
 }
 
 const WATCHED = Symbol.for('wireup.fastify.watched')
@@ -39,58 +53,62 @@ const WATCHED = Symbol.for('wireup.fastify.watched')
 export function watchFastifyReplies(app: { decorateReply(name: string, value: never): unknown }): void {
   if (WATCHED in app) return
   Object.defineProperty(app, WATCHED, { value: true })
-  for (const [name, method] of Object.entries(methods)) app.decorateReply(name, method as never)
+  for (const [name, method] of Object.entries(watchingMethods())) app.decorateReply(name, method as never)
 }
 
-const methods = {
-  send(this: FastifyReplyLike, payload?: unknown): unknown {
-    const scope = scopeOn(this.request) as LiveRequestScope | undefined
-    if (scope && typeof payload === 'object' && payload !== null) {
-      if (payload instanceof Error) {
-        if ((payload as NodeJS.ErrnoException).code === 'FST_ERR_HANDLER_TIMEOUT') scope.step?.overtake()
-      } else if (isStream(payload)) watchStream(scope, payload, this)
-    }
-    scope?.answered()
-    return fastifys(this).send.call(this, payload)
-  },
+function watchingMethods(): Pick<FastifyReplyLike, 'send' | 'hijack' | 'then'> {
+  let prototype: FastifyReplyLike | undefined
 
-  hijack(this: FastifyReplyLike): unknown {
-    ;(scopeOn(this.request) as LiveRequestScope | undefined)?.answered()
-    return fastifys(this).hijack.call(this)
-  },
+  function fastifys(reply: FastifyReplyLike): FastifyReplyLike {
+    prototype ??= fastifysPrototype(reply)
+    return prototype
+  }
 
-  // Fastify's own never settles if the client leaves first, and `return reply` would then keep the scope open.
-  // biome-ignore lint/suspicious/noThenProperty: a reply is a thenable already
-  then(this: FastifyReplyLike, fulfilled: () => void, rejected?: (error: Error) => void): void {
-    const scope = scopeOn(this.request) as LiveRequestScope | undefined
-    const { then, hijack } = fastifys(this)
-    if (!scope || this.sent) {
-      then.call(this, fulfilled, rejected)
-      return
-    }
-    new Promise<void>((resolve, reject) => {
-      then.call(this, resolve, rejected && reject)
-      scope.overtime.whenAnswered(() => {
-        if (!scope.aborted) return
-        // Unless the reply counts as sent, a hook that answered 401 and returned it would let the handler run.
-        hijack.call(this)
-        resolve()
-      })
-    }).then(fulfilled, rejected)
-  },
+  return {
+    send(this: FastifyReplyLike, payload?: unknown): unknown {
+      const scope = scopeOn(this.request) as LiveRequestScope | undefined
+      if (scope && typeof payload === 'object' && payload !== null) {
+        if (payload instanceof Error) {
+          if ((payload as NodeJS.ErrnoException).code === 'FST_ERR_HANDLER_TIMEOUT') scope.step?.overtake()
+        } else if (isStream(payload)) watchStream(scope, payload, this)
+      }
+      scope?.answered()
+      return fastifys(this).send.call(this, payload)
+    },
+
+    hijack(this: FastifyReplyLike): unknown {
+      ;(scopeOn(this.request) as LiveRequestScope | undefined)?.answered()
+      return fastifys(this).hijack.call(this)
+    },
+
+    // Fastify's own never settles if the client leaves first, and `return reply` would then keep the scope open.
+    // biome-ignore lint/suspicious/noThenProperty: a reply is a thenable already
+    then(this: FastifyReplyLike, fulfilled: () => void, rejected?: (error: Error) => void): void {
+      const scope = scopeOn(this.request) as LiveRequestScope | undefined
+      const { then, hijack } = fastifys(this)
+      if (!scope || this.sent) {
+        then.call(this, fulfilled, rejected)
+        return
+      }
+      new Promise<void>((resolve, reject) => {
+        then.call(this, resolve, rejected && reject)
+        scope.overtime.whenAnswered(() => {
+          if (!scope.aborted) return
+          // Unless the reply counts as sent, a hook that answered 401 and returned it would let the handler run.
+          hijack.call(this)
+          resolve()
+        })
+      }).then(fulfilled, rejected)
+    },
+  }
 }
-
-const originals = new WeakMap<object, FastifyReplyLike>()
 
 /** The prototype that has Fastify's own methods, which is the last before that of all objects. */
-function fastifys(reply: FastifyReplyLike): FastifyReplyLike {
-  const start = Object.getPrototypeOf(reply)
-  let prototype = originals.get(start)
-  if (prototype) return prototype
-  for (let each = start; each; each = Object.getPrototypeOf(each))
+function fastifysPrototype(reply: FastifyReplyLike): FastifyReplyLike {
+  let prototype = reply
+  for (let each = reply; each; each = Object.getPrototypeOf(each))
     if (Object.hasOwn(each, 'send')) prototype = each
-  originals.set(start, prototype as FastifyReplyLike)
-  return prototype as FastifyReplyLike
+  return prototype
 }
 
 function isStream(payload: object): payload is IncomingMessage {

@@ -5,6 +5,7 @@ import type { Http2ServerResponse, ServerResponse } from './node-types.ts'
 import type { LiveRequestScope } from './request-scope.ts'
 import {
   applyHead,
+  areNodesOwn,
   forgetHead,
   freezeHead,
   keepsHead,
@@ -12,6 +13,7 @@ import {
   type Senders,
   setStatus,
   showAsEnded,
+  stopShowingAsEnded,
   throwHeadersSent,
   unwrapped,
 } from './response-head.ts'
@@ -38,17 +40,18 @@ export function holdNodeResponse(
   response: ServerResponse | Http2ServerResponse,
   onFailure?: (error: unknown) => void,
 ): boolean {
-  return holdWithHeaders(scope, response, response, onFailure)
+  return holdWithHeaders(scope, response, response, response.getHeaderNames(), onFailure)
 }
 
 export function holdWithHeaders(
   scope: RequestScope,
   response: AnyResponse,
   headers: HeaderStore,
+  earlierHeaders: string[],
   onFailure: ((error: unknown) => void) | undefined,
 ): boolean {
   if (response.headersSent) return false
-  new HeldResponse(scope, response, headers, onFailure).install()
+  new HeldResponse(scope, response, headers, earlierHeaders, onFailure).install()
   return true
 }
 
@@ -82,7 +85,6 @@ class HeldResponse implements Senders, CommitListener {
   declare readonly write: Senders['write']
   declare readonly end: Senders['end']
   private stage: 'open' | 'held' | 'sent' | 'withheld' = 'open'
-  private readonly earlierHeaders: string[]
   private queue: [Sender, unknown[]][] | undefined = undefined
   private queuedLength = 0
   private ended = false
@@ -95,6 +97,8 @@ class HeldResponse implements Senders, CommitListener {
     private readonly scope: RequestScope & Partial<Pick<LiveRequestScope, 'beginCommit' | 'commitFailed'>>,
     private readonly response: AnyResponse,
     private readonly headers: HeaderStore,
+    /** The names of the headers that were set before the work began. */
+    private readonly earlierHeaders: string[],
     private readonly onFailure: ((error: unknown) => void) | undefined,
   ) {
     const senders = response as unknown as Senders
@@ -102,7 +106,6 @@ class HeldResponse implements Senders, CommitListener {
     this.flushHeaders = senders.flushHeaders
     this.write = senders.write
     this.end = senders.end
-    this.earlierHeaders = headers === response ? response.getHeaderNames() : Object.keys(headers.getHeaders())
   }
 
   install(): void {
@@ -171,7 +174,7 @@ class HeldResponse implements Senders, CommitListener {
     if (ended) response.once('error', ignore)
     else if (sender === 'end') {
       this.ended = true
-      showAsEnded(response, true)
+      showAsEnded(response)
     }
     if (sender !== 'write') return sender === 'flushHeaders' ? undefined : response
     this.queuedLength += (args[0] as string | Uint8Array).length
@@ -188,7 +191,8 @@ class HeldResponse implements Senders, CommitListener {
 
   committed(): void {
     const { response, queue } = this
-    if (this.ended) showAsEnded(response, false)
+    // Node's own methods don't ask, and `end` is about to make it true.
+    if (this.ended && !areNodesOwn(response, this)) stopShowingAsEnded(response)
     if (this.thaw) {
       this.thaw(response)
       setStatus(response, this.status, this.statusMessage)
@@ -224,7 +228,7 @@ class HeldResponse implements Senders, CommitListener {
   private sendFailure(error: unknown): void {
     const { response, scope, ended } = this
     this.stage = 'withheld'
-    if (ended) showAsEnded(response, false)
+    if (ended) stopShowingAsEnded(response)
     ;(this.thaw ?? forgetHead)(response)
     for (const [sender, args] of this.queue?.splice(0) ?? []) drop(response, sender, args)
     for (const [name, value] of Object.entries(this.headers.getHeaders())) {

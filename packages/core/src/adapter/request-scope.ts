@@ -7,13 +7,14 @@ import { runIn, SCOPE } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
 import type { Call } from '../scopes/call.ts'
 import { deliver } from '../scopes/deliver.ts'
+import { nameOfEarlyService } from '../scopes/scope-errors.ts'
 import type { ErrorHandler, ScopeOwner } from '../scopes/types.ts'
 import { Commit } from './commit.ts'
 import { holdNodeResponse } from './held-response.ts'
 import type { HttpRequest } from './http-request.ts'
 import { type AnyResponse, stopWatching } from './node-response.ts'
 import { beginOvertimeSoon, Overtime } from './overtime.ts'
-import { Step } from './step.ts'
+import { type Injection, Step } from './step.ts'
 import type { Framework, RequestTracker, Role } from './types.ts'
 import { afterMicrotasks } from './waits.ts'
 import { callThroughWrapper } from './wrapped-call.ts'
@@ -162,7 +163,7 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     // A class handler only finds its method, which comes here in turn if it injects anything.
     if (call.handler || !this.request) return super.invoke(entry, call, self, args, now)
     const role = framework.roleOf?.(this, args.slice(0, call.own), isAsync(call.target))
-    if (role) return new Step(this, role, call.own).start(call.target, { entry, call }, self, args)
+    if (role) return new Step(this, role, call.own).start(call.target, known(call, entry), self, args)
     if (!this.step?.isCalledWith(args)) return super.invoke(entry, call, self, args, now)
     return callThroughWrapper(this.step, call, args, (watched) =>
       super.invoke(entry, watched, self, args, now),
@@ -235,7 +236,7 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
 
   // The commit
 
-  override admitEarly(name: string): void {
+  override admitEarly(node: Node): void {
     if (!this.commit && this.phase < SENDING) {
       this.commit = new Commit(this)
       if (!this.holdResponse()) this.commit.admits = false
@@ -243,7 +244,7 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     if (this.commit ? this.commit.admits : this.phase === ABORTED) return
     throw new WireupError(
       'SCOPE_CLOSED',
-      `${name} closes before the response, and the response has begun.\n  Fix: Use it before responding. In a streamed body or in background work, use scope.unit(…), or a resource without close: 'before-response'.`,
+      `${nameOfEarlyService(node)} closes before the response, and the response has begun.\n  Fix: Use it before responding. In a streamed body or in background work, use scope.unit(…), or a resource without close: 'before-response'.`,
     )
   }
 
@@ -251,7 +252,7 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     super.keep(resource)
     this.rare?.overtime?.review()
     // Its factory was still running when the response went out. It will be closed, but must not be used.
-    if (this.closesEarly(resource.node)) this.admitEarly(resource.node.recipe.name)
+    if (this.closesEarly(resource.node)) this.admitEarly(resource.node)
   }
 
   beforeResponse(status: number): Promise<void> | undefined {
@@ -380,6 +381,10 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     this.step = undefined
     if (!this.rare?.overtime?.uncounted) super.done()
   }
+}
+
+function known(call: Call, entry: Node): Injection {
+  return { call, entryIn: () => entry }
 }
 
 function runCleanup(cleanup: Cleanup): void {

@@ -100,18 +100,30 @@ export function setStatus(response: AnyResponse, code: number, message: string):
   if (!isHttp2(response)) response.statusMessage = message
 }
 
-const ENDED = Symbol('wireup.ended')
-
-// Not Node's own `finished`: a server that is closing would take the connection for an idle one, and cut it.
-const WRITABLE_ENDED = {
-  configurable: true,
-  get(this: { [ENDED]?: boolean }): boolean {
-    return this[ENDED] || Reflect.get(Object.getPrototypeOf(this), 'writableEnded', this)
-  },
+/** Whether no middleware has wrapped the methods that send a body. */
+export function areNodesOwn(response: AnyResponse, { write, end }: Senders): boolean {
+  const prototype = Object.getPrototypeOf(response)
+  return end === prototype?.end && write === prototype.write
 }
 
-/** Makes `writableEnded` true while an `end` is held back, or gives it back to the response. */
-export function showAsEnded(response: AnyResponse & { [ENDED]?: boolean }, ended: boolean): void {
-  if (ended) Object.defineProperty(response, 'writableEnded', WRITABLE_ENDED)
-  response[ENDED] = ended
+/** Its constructor gives the object back, so that the fields of a subclass are defined on that object. */
+class Given {
+  constructor(object: object) {
+    // biome-ignore lint/correctness/noConstructorReturn: see above
+    return object
+  }
+}
+
+// Not Node's own `finished`: a server that is closing would take the connection for an idle one, and cut it.
+class Ended extends Given {
+  readonly writableEnded = true
+}
+
+/** Makes `writableEnded` true while an `end` is held back. `Object.defineProperty` would take ten times as long. */
+export function showAsEnded(response: AnyResponse): void {
+  new Ended(response)
+}
+
+export function stopShowingAsEnded(response: AnyResponse): void {
+  Reflect.deleteProperty(response, 'writableEnded')
 }

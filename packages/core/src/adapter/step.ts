@@ -3,15 +3,16 @@ import type { Callable } from '../providers/parameters.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { scopeOn } from '../scopes/ambient.ts'
 import { applyCall, type Call } from '../scopes/call.ts'
+import type { ScopeOwner } from '../scopes/types.ts'
 import type { LiveRequestScope } from './request-scope.ts'
 import type { Role } from './types.ts'
 
 type Callback = (error?: unknown, payload?: unknown) => void
 
-/** An injected function, and its dependencies if they have been looked up already. */
+/** An injected function, and the node that gives its dependencies. */
 export interface Injection {
   readonly call: Call
-  readonly entry?: Node
+  entryIn(owner: ScopeOwner): Node
 }
 
 /** The `length` of a function that declares no parameters, and may be a wrapper that passes them all on. */
@@ -79,8 +80,8 @@ export class Step {
     let result: unknown
     try {
       if (injection) {
-        const { call, entry = scope.owner.entryFor(call as never) } = injection
-        const values = scope.resolve(entry, false) as unknown[] | Pending
+        const { call } = injection
+        const values = scope.resolve(injection.entryIn(scope.owner), false, true) as unknown[] | Pending
         if (values instanceof Pending) return this.callLater(values, call, self, args)
         result = applyCall(call, self, args, values)
       } else result = fn.apply(self, args)

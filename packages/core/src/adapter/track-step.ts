@@ -1,10 +1,12 @@
 import { isMadeHere } from '../functions/wrap.ts'
-import { injectedFunctionOf } from '../providers/injected-function.ts'
+import type { Node } from '../graph/node.ts'
+import { type InjectedFunction, injectedFunctionOf } from '../providers/injected-function.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { isGenerator } from '../providers/recipe.ts'
 import { scopeOn } from '../scopes/ambient.ts'
+import type { ScopeOwner } from '../scopes/types.ts'
 import type { LiveRequestScope } from './request-scope.ts'
-import { Step, UNKNOWN_LENGTH } from './step.ts'
+import { type Injection, Step, UNKNOWN_LENGTH } from './step.ts'
 import type { Role } from './types.ts'
 
 /**
@@ -19,7 +21,7 @@ export function trackStep<F extends (...args: never) => unknown>(fn: F, role: Ro
   const { requestAt = 0, open } = role
   // Anything that only looks like an injected function, such as a proxy of one, must be called as it is.
   const call = isMadeHere(callable) ? injectedFunctionOf(fn) : undefined
-  const injection = call && !isGenerator(call.target) ? { call } : undefined
+  const injection = call && !isGenerator(call.target) ? new RouteInjection(call) : undefined
   const declared = length > 0 || (call && !call.handler) ? length : UNKNOWN_LENGTH
 
   function run(self: unknown, args: unknown[]): unknown {
@@ -37,6 +39,23 @@ export function trackStep<F extends (...args: never) => unknown>(fn: F, role: Ro
   Reflect.deleteProperty(standIn, 'name')
   Reflect.deleteProperty(standIn, 'length')
   return Object.setPrototypeOf(standIn, fn)
+}
+
+/** Looks a function's dependencies up again only when an override or another container has changed the wiring. */
+class RouteInjection implements Injection {
+  private wiring: object | undefined = undefined
+  private entry: Node | undefined = undefined
+
+  constructor(readonly call: InjectedFunction) {}
+
+  entryIn(owner: ScopeOwner): Node {
+    const { wiring } = owner
+    if (wiring !== this.wiring) {
+      this.entry = owner.entryFor(this.call)
+      this.wiring = wiring
+    }
+    return this.entry as Node
+  }
 }
 
 /** Nothing can be injected any more, and nobody is left to answer. Only an error goes on, to be logged. */

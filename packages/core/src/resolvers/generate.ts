@@ -23,9 +23,9 @@ let count = 0
  */
 export function generate(root: Plan): Resolver | undefined {
   if (!allowed || generated.has(root)) return generated.get(root)
-  const { code, result, locals, constants } = new Writer(root)
+  const { setUp, code, result, locals, constants } = new Writer(root)
   // Equal texts would share what the JIT learns, so each function has a name of its own.
-  const text = `return function resolve${count++}(scope, now) { let table, index, ${locals}\n${code}return ${result} }`
+  const text = `${setUp}return function resolve${count++}(scope, now) { let table, index, ${locals}\n${code}return ${result} }`
   const names = [...Object.keys(HELPERS), ...constants.map((_, index) => `k${index}`)]
   try {
     generated.set(root, new Function(...names, text)(...Object.values(HELPERS), ...constants))
@@ -42,6 +42,8 @@ class Writer {
   readonly constants: unknown[] = []
   readonly locals: string[] = []
   readonly result: string
+  /** Runs once, when the function is made. */
+  setUp = ''
   code = ''
   private readonly scoped = new Map<Plan, string>()
   private steps = 0
@@ -100,12 +102,13 @@ class Writer {
     const waits = args.filter((_, index) => mayWait(inputs[index] as Plan))
     if (waits.length > 0) {
       const anyPending = waits.map((arg) => `${arg} instanceof Pending`).join(' || ')
-      this.code += `if (${anyPending}) ${name} = new PendingInputs(${self}, scope, [${args}])\nelse `
+      this.code += `if (${anyPending}) ${name} = new PendingInputs(${self}, scope, [${args}], ${inputs.findIndex(mayWait)})\nelse `
     }
     if (make === asList) this.code += `${name} = [${args}]\n`
-    else if (make !== makeInstance || node.recipe.parts || node.recipe.neverCloses)
+    else if (make !== makeInstance || node.recipe.parts || node.recipe.neverCloses) {
+      this.setUp += `${self}.findDispose ??= (value) => value?.[Symbol.asyncDispose] ?? value?.[Symbol.dispose]\n`
       this.code += `${name} = ${this.constant(make)}(${self}, scope, [${args}], now)\n`
-    else {
+    } else {
       const building = this.constant(node)
       this.code += `{ scope.building = ${building}
         ${name} = new ${this.constant(node.recipe.target)}(${args})

@@ -38,6 +38,21 @@ function construct(Class: Constructor, args: unknown[]): unknown {
   }
 }
 
+function callWith(fn: Callable, args: unknown[]): unknown {
+  switch (args.length) {
+    case 0:
+      return fn()
+    case 1:
+      return fn(args[0])
+    case 2:
+      return fn(args[0], args[1])
+    case 3:
+      return fn(args[0], args[1], args[2])
+    default:
+      return fn(...args)
+  }
+}
+
 interface Call extends FactoryCall {
   /** These are dropped once the factory has given its value, since its timers keep this object alive. */
   args: unknown[]
@@ -66,7 +81,7 @@ export function startGenerator({ node }: Plan, scope: ResolverScope, args: unkno
 }
 
 function start(call: Call): unknown {
-  const result = ((call.factory as Node).recipe.target as Callable)(...call.args)
+  const result = callWith((call.factory as Node).recipe.target as Callable, call.args)
   if (!isGeneratorObject(result)) return result
   call.generator = result
   return result.next()

@@ -5,8 +5,11 @@ import type { ResolverScope } from './contract.ts'
 type Callback = (failed: boolean, outcome: unknown) => void
 type Listener = Callback | { readonly wake: Callback }
 
-/** Those that have settled and whose listeners are yet to be told. A loop, so that a long chain needs no stack. */
-const settled: Pending[] = []
+/**
+ * Set while listeners are being told. What settles meanwhile waits its turn in a list that ends here, so that a
+ * long chain needs no stack.
+ */
+let lastSettled: Pending | undefined
 
 /**
  * A value that is still being built. It is no promise: it can't be mistaken for a user's value, never calls
@@ -20,6 +23,7 @@ export class Pending {
   declare private failed: boolean
   declare private listener: Listener | undefined
   declare private otherListeners: Listener[] | undefined
+  declare private nextSettled: Pending | undefined
 
   constructor(scope: ResolverScope) {
     this.scope = scope
@@ -27,6 +31,7 @@ export class Pending {
     this.failed = false
     this.listener = undefined
     this.otherListeners = undefined
+    this.nextSettled = undefined
   }
 
   listen(listener: Listener): void {
@@ -38,11 +43,16 @@ export class Pending {
   settle(failed: boolean, outcome: unknown): void {
     this.failed = failed
     this.outcome = outcome
-    if (settled.push(this) > 1) return
+    const earlier = lastSettled
+    lastSettled = this
+    if (earlier) {
+      earlier.nextSettled = this
+      return
+    }
     try {
-      for (let index = 0; index < settled.length; index++) (settled[index] as Pending).tellListeners()
+      for (let each: Pending | undefined = this; each; each = each.nextSettled) each.tellListeners()
     } finally {
-      while (settled.pop());
+      lastSettled = undefined
     }
   }
 

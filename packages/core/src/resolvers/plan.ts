@@ -34,6 +34,8 @@ export class Plan {
   /** These two take the place of `resolve` when a scope is asked for this very plan. */
   declare openingLast: Resolver | undefined
   declare generated: Resolver | undefined
+  /** Generated code gives each plan its own, which sees only that plan's values, and so is quick. */
+  declare findDispose: ((value: unknown) => unknown) | undefined
 
   constructor(node: Node, inputs: readonly Plan[], make: Make) {
     this.node = node
@@ -48,6 +50,7 @@ export class Plan {
     this.uses = 0
     this.openingLast = undefined
     this.generated = undefined
+    this.findDispose = undefined
   }
 }
 

@@ -1,5 +1,6 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
+import { planOf } from './plan.ts'
 import { warnIfViewOfSingleton } from './shared-dispose.ts'
 
 /** Why a scope failed. It is a box because anything can be thrown, `undefined` too. */
@@ -41,7 +42,7 @@ class GeneratorResource implements Resource {
     this.node = node
     this.generator = generator
     if (node.recipe.neverCloses) claimUnseen(value)
-    else if (claim(value)) this.claimed = value
+    else if (givesDisposable(node, value) && claim(value)) this.claimed = value
   }
 
   close(failure: Failure | undefined): Step | Promise<Step> {
@@ -86,6 +87,11 @@ export function isDisposable(value: unknown): value is MaybeDisposable {
   return typeof (candidate?.[Symbol.asyncDispose] ?? candidate?.[Symbol.dispose]) === 'function'
 }
 
+function givesDisposable(node: Node, value: unknown): boolean {
+  const { findDispose } = planOf(node)
+  return findDispose ? typeof findDispose(value) === 'function' : isDisposable(value)
+}
+
 // The disposables that have an owner, so that a factory which hands on one of them doesn't close it as well.
 const claims = new WeakSet<object>()
 
@@ -126,7 +132,7 @@ export function keepValue(
 ): unknown {
   const { inner, parts, neverCloses } = node.recipe
   if (neverCloses && !parts) claimUnseen(value)
-  else if (isDisposable(value)) {
+  else if (givesDisposable(node, value)) {
     if (!inner || !disposesThrough(value, args[0])) keepDisposable(value, node, scope)
   } else if (parts) {
     for (const part of parts) keepDisposable((value as Record<string, unknown>)?.[part], node, scope)

@@ -37,15 +37,19 @@ export function endSingleton(plan: Plan, scope: ResolverScope, failed: boolean, 
 
 /** Makes a plan's value once its arguments, of which some are a `Pending`, have all arrived. */
 export class PendingInputs extends PendingBuild {
-  declare private readonly args: unknown[]
+  declare readonly args: unknown[]
   /** How many are yet to arrive, or -1 once one has failed. */
   declare private missing: number
+  declare private readonly from: number
 
-  constructor(plan: Plan, scope: ResolverScope, args: unknown[]) {
+  /** @param from No argument before this index is a `Pending`. */
+  constructor(plan: Plan, scope: ResolverScope, args: unknown[], from: number = 0) {
     super(plan, scope)
     this.args = args
     this.missing = 0
-    for (const arg of args) {
+    this.from = from
+    for (let index = from; index < args.length; index++) {
+      const arg = args[index]
       if (!(arg instanceof Pending)) continue
       this.missing++
       arg.listen(this)
@@ -69,7 +73,7 @@ export class PendingInputs extends PendingBuild {
 
   private proceed(): void {
     const { plan, scope, args } = this
-    for (let index = 0; index < args.length; index++) {
+    for (let index = this.from; index < args.length; index++) {
       const arg = args[index]
       if (arg instanceof Pending) args[index] = arg.outcome
     }
@@ -79,7 +83,7 @@ export class PendingInputs extends PendingBuild {
     try {
       scope.assertOpen(name)
       // The async context here is that of whichever input came last. A factory enters its own anyway.
-      value = kind === 'class' ? makeInScope(plan, scope, args, false) : plan.make(plan, scope, args, false)
+      value = kind === 'class' ? scope.enter(make, this) : make(this)
     } catch (error) {
       value = error
       failed = true
@@ -91,8 +95,8 @@ export class PendingInputs extends PendingBuild {
   }
 }
 
-function makeInScope(plan: Plan, scope: ResolverScope, args: unknown[], now: boolean): unknown {
-  return scope.enter(() => plan.make(plan, scope, args, now))
+function make({ plan, scope, args }: PendingInputs): unknown {
+  return plan.make(plan, scope, args, false)
 }
 
 /** Goes on resolving `plan` with `next`, once all of `awaited` have arrived. */

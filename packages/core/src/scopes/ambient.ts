@@ -55,15 +55,28 @@ export function ambientScope(): BaseScope | undefined {
 
 /** Calls `fn(argument)` in a context. With the argument, a hot path needs no closure. */
 export function runIn<T, A = undefined>(context: Context, fn: (argument: A) => T, argument?: A): T {
-  const { resolving, storage } = ambient
-  if (resolving === undefined)
-    return storage.getStore() === context ? fn(argument as A) : enter(context, fn, argument as A)
+  return hidingResolver(ambient.storage.getStore() === context ? stay : enter, context, fn, argument as A)
+}
+
+/** `runIn` for a context that was just made, and so can't be the current one. */
+export function runInNew<T, A = undefined>(context: Context, fn: (argument: A) => T, argument?: A): T {
+  return hidingResolver(enter, context, fn, argument as A)
+}
+
+/** A `get` that is running would otherwise stand in for the context. */
+function hidingResolver<T, A>(run: typeof enter, context: Context, fn: (argument: A) => T, argument: A): T {
+  const { resolving } = ambient
+  if (resolving === undefined) return run(context, fn, argument)
   ambient.resolving = undefined
   try {
-    return runIn(context, fn, argument)
+    return run(context, fn, argument)
   } finally {
     ambient.resolving = resolving
   }
+}
+
+function stay<T, A>(_context: Context, fn: (argument: A) => T, argument: A): T {
+  return fn(argument)
 }
 
 // From Node 24 on, `storage.run` copies the whole async context twice: on the way in, and again on the way out.

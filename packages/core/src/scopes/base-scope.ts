@@ -1,6 +1,5 @@
 import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
-import { isEntryOrLookUp } from '../providers/recipe.ts'
 import type { Cleanup } from '../resolvers/cleanup.ts'
 import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
 import { countUse, HOT } from '../resolvers/hot.ts'
@@ -9,7 +8,7 @@ import { type Plan, planOf } from '../resolvers/plan.ts'
 import { isSupplied } from '../resolvers/prepare.ts'
 import { resolve } from '../resolvers/resolve.ts'
 import { EMPTY, read, write } from '../resolvers/slots.ts'
-import { ambient, ambientScope, type Context, runIn } from './ambient.ts'
+import { ambient, ambientScope, type Context, runIn, runInNew } from './ambient.ts'
 import { type Call, callInScope, callLater } from './call.ts'
 import { GivenValues, setValue } from './given-values.ts'
 import { HiddenDependencies } from './hidden-dependencies.ts'
@@ -143,20 +142,23 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   }
 
   enterCall<C extends FactoryCall, T>(call: C, fn: (call: C) => T): T {
-    return runIn(call as FactoryCall as Context, fn, call)
+    return runInNew(call as FactoryCall as Context, fn, call)
   }
 
-  /** Every `get` and injected function comes through here. With `now`, it throws where it would have to wait. */
-  resolve(node: Node, now: boolean): unknown {
+  /**
+   * Every `get` and injected function comes through here. With `now`, it throws where it would have to wait.
+   * `isAmbient` saves some work, where the caller knows that `this.isAmbient()` holds.
+   */
+  resolve(node: Node, now: boolean, isAmbient: boolean = false): unknown {
     const scope = this.notes ? (this.currentUnit() ?? this) : this
     const { owner } = this
     return owner.hasOverrides && !this.outer.closed
       ? owner.resolveWithOverrides(scope, node, now)
-      : scope.resolveNode(node, now)
+      : scope.resolveNode(node, now, isAmbient)
   }
 
   /** `resolve`, once the unit and the overrides are accounted for. While it runs, `injected()` finds this scope. */
-  resolveNode(node: Node, now: boolean): unknown {
+  resolveNode(node: Node, now: boolean, isAmbient: boolean = false): unknown {
     const { outer } = this
     if (outer.closing) {
       const value = outer.valueForCleanup(node)
@@ -165,7 +167,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     outer.assertCanResolve(node)
     if (node.built) return node.value
     outer.notes?.given?.followOverrides()
-    if (this.closesEarly(node)) this.admitEarly(nameOfEarlyService(node))
+    if (this.closesEarly(node)) this.admitEarly(node)
     const plan = planOf(node)
     if (plan.uses < HOT) countUse(plan)
     const { building } = this
@@ -175,7 +177,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     else if (asker && !building) this.refuseCycle(asker, node)
     const { resolving, depth } = ambient
     if (depth > MAX_NESTING) throw nestedTooDeep(node)
-    ambient.resolving = this
+    if (!isAmbient) ambient.resolving = this
     ambient.depth = depth + 1
     this.building = undefined
     try {
@@ -221,12 +223,11 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
    * the call has settled. It makes no promise unless a dependency or the function does.
    */
   invoke(entry: Node, call: Call, self: unknown, args: unknown[], now: boolean): unknown {
-    if (!this.isAmbient()) return this.run(() => this.invoke(entry, call, self, args, now))
-    const values = this.resolve(entry, now) as unknown[] | Pending
-    if (!(values instanceof Pending)) return callInScope(this, call, self, args, values)
-    return callLater(this, entry.recipe.name, values, (arrived) =>
-      callInScope(this, call, self, args, arrived),
-    )
+    if (!this.isAmbient()) return this.run(this.invoke.bind(this, entry, call, self, args, now))
+    const values = this.resolve(entry, now, true) as unknown[] | Pending
+    return values instanceof Pending
+      ? callLater(this, call, self, args, values, entry.recipe.name)
+      : callInScope(this, call, self, args, values)
   }
 
   getLater(need: Need): unknown {
@@ -243,7 +244,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   }
 
   /** A request and a unit of work override this. In any other scope, it is never too late. */
-  admitEarly(_name: string): void {}
+  admitEarly(_node: Node): void {}
 
   protected runPlan(plan: Plan, now: boolean): unknown {
     const resolver = plan.generated ?? plan.openingLast
@@ -278,7 +279,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
 
   // What closes a scope may be running in another request's context, which a cleanup must not see.
   protected override startCleanup(cleanup: Cleanup): void {
-    runIn({ scope: this, inCleanup: true }, run, cleanup)
+    runInNew({ scope: this, inCleanup: true }, run, cleanup)
   }
 
   override cleanupsDone(): void {
@@ -323,14 +324,6 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   protected assertCanResolve(node: Node): void {
     if (this.closed) this.assertOpen(node.recipe.name)
   }
-}
-
-/** The service to name when it is too late for `node`, which may be only a function's list of parameters. */
-function nameOfEarlyService(node: Node): string {
-  if (isEntryOrLookUp(node.recipe))
-    for (const { nodes } of node.inputs)
-      for (const below of nodes) if (below.closesEarly) return below.recipe.name
-  return node.recipe.name
 }
 
 function run(cleanup: Cleanup): void {

@@ -60,21 +60,24 @@ export function callInScope(
 }
 
 /**
- * Calls `fn` once the values have arrived. It awaits a promise, so that `fn` runs in its caller's async context, and
- * not in that of whoever began the last build. `name` is the function's, for an error.
+ * `callInScope`, once the values have arrived. It awaits a promise, so that the function runs in its caller's async
+ * context, and not in that of whoever began the last build. `name` is the function's, for an error.
  */
 export async function callLater(
   scope: BaseScope,
-  name: string,
+  call: Call,
+  self: unknown,
+  args: unknown[],
   values: Pending,
-  fn: (values: unknown[]) => unknown,
+  name: string,
 ): Promise<unknown> {
   scope.hold()
   try {
     const arrived = await values.toPromise()
     // The scope may have been closed by force while a dependency was on its way.
     scope.assertOpen(name)
-    return fn(arrived as unknown[])
+    const result = applyCall(call, self, args, arrived as unknown[])
+    return result instanceof Promise && !scope.shared ? await result : result
   } finally {
     scope.release()
   }

@@ -1,6 +1,7 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import { drawPath, scopedChain } from '../graph/problems.ts'
+import { isEntryOrLookUp } from '../providers/recipe.ts'
 
 export const ADAPTER_LINES: string =
   'app.register(wireupFastify(container)), app.use(wireupExpress(container)), app.use(wireupHono(container)) or WireupModule.forRoot(container)'
@@ -75,10 +76,10 @@ export function typeNotListed(name: string): WireupError {
   )
 }
 
-export function unitClosed(name: string): WireupError {
+export function unitClosed(node: Node): WireupError {
   return new WireupError(
     'SCOPE_CLOSED',
-    `${name} was asked for after its unit of work had ended.\n  Fix: Await all that uses it inside scope.unit(…), or give the later work a unit of its own.`,
+    `${nameOfEarlyService(node)} was asked for after its unit of work had ended.\n  Fix: Await all that uses it inside scope.unit(…), or give the later work a unit of its own.`,
   )
 }
 
@@ -94,4 +95,10 @@ export function stillWaiting(milliseconds: number): WireupError {
     'CLOSE_TIMEOUT',
     `scope.close() has waited ${milliseconds} ms for an injected function or work given to waitUntil, and is still waiting.\n  Fix: See that the work ends, and that it does not itself await scope.close().`,
   )
+}
+
+/** The service to name when it is too late for `node`, which may be only a function's list of parameters. */
+export function nameOfEarlyService(node: Node): string {
+  const inputs = isEntryOrLookUp(node.recipe) ? node.inputs.flatMap(({ nodes }) => nodes) : []
+  return (inputs.find(({ closesEarly }) => closesEarly) ?? node).recipe.name
 }

@@ -62,8 +62,8 @@ export class UnitScope extends BaseScope {
     else this.parent.keep(resource)
   }
 
-  override admitEarly(name: string): void {
-    if (this.closed) throw unitClosed(name)
+  override admitEarly(node: Node): void {
+    if (this.closed) throw unitClosed(node)
   }
 
   // The unit waits for its builds before it closes. Any other work keeps only its scope open.

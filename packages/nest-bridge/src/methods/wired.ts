@@ -71,7 +71,7 @@ function wire(name: string, { parameters }: Marks): WiredMethod {
   const positions = [...parameters.keys()].sort((a, b) => a - b)
   // Nest's arguments travel as one array, because its parameters and ours may come in any order.
   function call(this: unknown, method: Method, args: unknown[], ...values: unknown[]): unknown {
-    for (const [index, position] of positions.entries()) args[position] = values[index]
+    for (let index = 0; index < positions.length; index++) args[positions[index] as number] = values[index]
     return method.apply(this, args)
   }
   Object.defineProperties(call, { name: { value: name }, length: { value: 2 + positions.length } })
