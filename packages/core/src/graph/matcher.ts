@@ -6,19 +6,16 @@ import type { Binding } from '../providers/bindings.ts'
 import { type ConfigPatch, evaluate, findPatched, overlaps, pathsIn, sourceOf } from '../providers/config.ts'
 import { type Parameter, type Recipe, valueRecipe } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
-import { type Choice, choose, type Miss } from './choose.ts'
-import type { Match, Override } from './node.ts'
+import { choose, type Miss } from './choose.ts'
+import type { Match, Node, Override } from './node.ts'
 import { overridesKey } from './overrides.ts'
 
 export type { Miss } from './choose.ts'
 
-/** A match, with the choice of providers that led to it. Config and fixed arguments have none. */
-export interface MatchWithChoice extends Match {
-  readonly choice?: Choice | undefined
-}
-
 /** Shared by all matches while no override is in force, so nothing is ever added to it. */
 const NO_OVERRIDES: Override[] = []
+/** Shared by all matches until they are linked, which replaces it. */
+const UNLINKED: Node[] = []
 
 /** Decides what each parameter gets, from the providers, the config and the overrides in force. */
 export class Matcher {
@@ -41,18 +38,19 @@ export class Matcher {
     this.overrides = overrides
   }
 
-  match(parameter: Parameter, asker?: Recipe): MatchWithChoice | Miss {
+  match(parameter: Parameter, asker?: Recipe): Match | Miss {
     const { config, fixed, recipe } = parameter
     if (config !== undefined) return this.matchConfig(parameter, config)
     const overrides = this.overrides.length > 0 ? [] : NO_OVERRIDES
-    if (fixed) return { parameter, overrides, recipes: [], constant: fixed.value }
-    if (recipe) return { parameter, overrides, recipes: [this.follow(recipe, asker, overrides)] }
+    if (fixed) return { parameter, overrides, recipes: [], constant: fixed.value, nodes: UNLINKED }
+    if (recipe)
+      return { parameter, overrides, recipes: [this.follow(recipe, asker, overrides)], nodes: UNLINKED }
 
     const choice = choose(parameter, parameter.asker ?? asker, this.registry)
     // These overrides replace no one recipe: that of a whole collection, and that of a type which a name has filled.
     if (this.overrides.length > 0 && (parameter.collection || ('byName' in choice && choice.byName))) {
       const override = overrideOfKey(this.overrides, parameter)
-      if (override) return { parameter, overrides: [override], recipes: [override.recipe] }
+      if (override) return { parameter, overrides: [override], recipes: [override.recipe], nodes: UNLINKED }
     }
     if ('miss' in choice) return choice
     const { bindings, isCollection } = choice
@@ -61,7 +59,15 @@ export class Matcher {
       recipes[index] = this.follow((bindings[index] as Binding).recipe, asker, overrides, parameter.key)
     }
     const qualifiers = isCollection ? bindings.map(({ qualifier }) => qualifier) : undefined
-    return { parameter, overrides, recipes, qualifiers, constant: parameter.fallback, choice }
+    return {
+      parameter,
+      overrides,
+      recipes,
+      qualifiers,
+      constant: parameter.fallback,
+      choice,
+      nodes: UNLINKED,
+    }
   }
 
   /** Goes through decorators, overrides and aliases, to the recipe that is really built for the `wanted` key. */
@@ -80,10 +86,9 @@ export class Matcher {
   listed(): Set<Recipe> {
     const { bindings, decorators } = this.registry
     const recipes = new Set<Recipe>()
-    for (let index = 0; index < bindings.length; index++) {
-      const { recipe, reason } = bindings[index] as Binding
+    bindings.forEach(({ recipe, reason }) => {
       if (reason === 'stated' || decorators.has(recipe)) recipes.add(this.follow(recipe))
-    }
+    })
     if (decorators.size === 0) return recipes
     for (const inner of decorators.keys()) {
       if (inner.implicit || inner.kind === 'supplied') recipes.add(this.follow(inner))
@@ -120,7 +125,7 @@ export class Matcher {
     if (missing !== undefined && !parameter.optional) return { miss: 'config', path: missing }
     const read = (path: string): unknown => found.get(path)?.value
     const constant = missing === undefined ? evaluate(expression, read) : parameter.fallback
-    return { parameter, overrides, recipes: [], constant, paths: sources }
+    return { parameter, overrides, recipes: [], constant, paths: sources, nodes: UNLINKED }
   }
 }
 

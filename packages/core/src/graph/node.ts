@@ -1,7 +1,7 @@
 import type { Collection } from '../keys/dependency.ts'
-import type { Binding } from '../providers/bindings.ts'
 import type { Lifetime } from '../providers/options.ts'
 import type { Parameter, Recipe } from '../providers/recipe.ts'
+import type { Choice } from './choose.ts'
 
 /** What a parameter turned out to be. */
 export interface Match {
@@ -15,13 +15,15 @@ export interface Match {
   readonly paths?: readonly string[] | undefined
   /** The overrides that decided this match. */
   readonly overrides: readonly Override[]
+  /** The providers that were chosen, before decorators, overrides and aliases were followed. */
+  readonly choice?: Choice | undefined
+  /** The nodes of `recipes`, which linking fills in. None for a lazy parameter, which is looked up at each call. */
+  nodes: Node[]
 }
 
-export interface Input extends Match {
-  /** Empty for a lazy parameter, which is looked up at each call and so is no edge. */
+/** A match that has been linked. */
+export interface Input extends Omit<Match, 'nodes'> {
   readonly nodes: readonly Node[]
-  /** The bindings that were chosen, before decorators, overrides and aliases were followed. */
-  readonly bindings?: readonly Binding[] | undefined
 }
 
 export type Arrange = (values: readonly unknown[]) => unknown[]

@@ -11,16 +11,14 @@ export function overridesKey(override: Override, parameter: Parameter): boolean 
 }
 
 /** Whether a child's override would change an input that its parent has linked. */
-export function reaches(
-  override: Override,
-  { parameter, recipes, bindings = [], paths = [] }: Input,
-): boolean {
+export function reaches(override: Override, { parameter, recipes, choice, paths = [] }: Input): boolean {
   const { path, replaced } = override
   if (parameter.lazy) return false
   if (path !== undefined) return paths.some((each) => overlaps(each, path))
   if (overridesKey(override, parameter)) return true
   if (override.collection) return false
   const isMember = parameter.collection !== undefined && hasKey(override, parameter)
+  const bindings = choice?.bindings ?? []
   return (
     isMember || recipes.includes(replaced as Recipe) || bindings.some(({ recipe }) => recipe === replaced)
   )

@@ -44,8 +44,8 @@ export function bindingsOf(providers: readonly Provided[], autowire: boolean, de
     if (alias) bind({ key: alias }, recipe, reason)
   }
 
-  for (let index = 0; index < providers.length; index++) {
-    provider = providers[index] as Provided
+  providers.forEach((each) => {
+    provider = each
     const { recipe, self, stated, names, parts, types } = provider
     const start = bindings.length
     const statesSelf = stated.length > 0 && bindStated(provider, bind)
@@ -54,7 +54,7 @@ export function bindingsOf(providers: readonly Provided[], autowire: boolean, de
     if (self && !statesSelf) bind(self, recipe, bindings.length > start ? 'implied' : 'stated')
     if (types.implemented.length > 0) bindImplemented(provider, bind)
     if (autowire) bindBaseClasses(bindings.slice(start), bind)
-  }
+  })
   return bindings.concat(inferred)
 }
 

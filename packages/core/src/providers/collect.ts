@@ -63,10 +63,11 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
 
   const visit = (item: unknown, where: string): void => {
     if (Array.isArray(item)) {
-      for (let index = 0; index < item.length; index++) {
-        if (isListable(item[index])) add(item[index])
-        else visit(item[index], `${where}[${index}]`)
-      }
+      // `Array.from` fills the holes of a sparse array, which `forEach` would skip.
+      Array.from(item).forEach((each, index) => {
+        if (isListable(each)) add(each)
+        else visit(each, `${where}[${index}]`)
+      })
     } else if (isListable(item)) add(item)
     else if (isRecord(item) || isModule(item)) search(item, where, 0)
     else if (item instanceof Promise) reject(where, item, 'Await the import.')

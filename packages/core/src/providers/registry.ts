@@ -27,7 +27,7 @@ interface RegistryOptions {
 export class Registry {
   readonly autowire: boolean
   readonly parent: Registry | undefined
-  /** The recipes that were listed here, not inherited. */
+  /** In a child, the recipes that were listed here, not inherited. */
   readonly own: Set<Recipe> = new Set()
   /** In the order of registration. */
   readonly bindings: Binding[] = []
@@ -64,10 +64,10 @@ export class Registry {
     const added = bindingsOf(providers, autowire, this.depth)
     const inherited = new Set(parent?.bindings)
     const bindings = parent ? inherit(parent, added, hiding) : added
-    for (let index = 0; index < bindings.length; index++) {
-      const binding = bindings[index] as Binding
-      this.add(binding, inherited.has(binding), problems)
-    }
+    bindings.forEach((binding) => {
+      this.add(binding, problems)
+      if (parent && !inherited.has(binding)) this.noteOwn(binding.recipe)
+    })
     for (const decoration of this.decorations) {
       this.decorate(decoration, parent?.decorations.has(decoration) ?? false, problems)
     }
@@ -115,12 +115,14 @@ export class Registry {
     return found.filter(({ depth }) => depth >= this.depth)
   }
 
-  private add(binding: Binding, isInherited: boolean, problems: Problem[]): void {
+  private add(binding: Binding, problems: Problem[]): void {
     const { recipe } = binding
     const rival = this.indexFor(binding.collection).add(binding)
     if (!rival) this.bindings.push(binding)
     else if (rival.recipe !== recipe) problems.push(duplicate(rival, binding))
-    if (isInherited) return
+  }
+
+  private noteOwn(recipe: Recipe): void {
     this.own.add(recipe)
     const whole = recipe.kind === 'alias' || recipe.kind === 'part' ? recipe.parameters[0]?.recipe : undefined
     if (whole) this.own.add(whole)

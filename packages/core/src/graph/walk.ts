@@ -1,0 +1,156 @@
+import type { Problem } from '../errors/wireup-error.ts'
+import type { Parameter, Recipe } from '../providers/recipe.ts'
+import { flatten } from './fields.ts'
+import type { Matcher } from './matcher.ts'
+import { type Arrange, type Input, type Match, Node } from './node.ts'
+import { addNodeProblems, cycleProblem, missProblem } from './problems.ts'
+
+/** The graph that a walk adds to. */
+interface WalkedGraph {
+  readonly matcher: Matcher
+  /** The node that the graph has for a recipe already. */
+  existing(recipe: Recipe): Node | undefined
+  /** The parent's node for an unlisted class, where that takes the place of this new one. */
+  borrow(node: Node): Node | undefined
+}
+
+/** A recipe whose dependencies are being linked. */
+export interface Frame {
+  readonly matches: readonly Match[]
+  readonly arrange: Arrange | undefined
+  readonly hasLazy: boolean
+  /** How far the walk has come: to which match, and to which of that match's recipes. */
+  match: number
+  member: number
+  /** So that two parameters of one type report one cycle. */
+  closesCycleWith: Set<Recipe> | undefined
+  /** Set once all that it is built from has been visited. */
+  node: Node | undefined
+}
+
+const PROBLEMS_WITH_SUGGESTIONS = 20
+
+/** Makes the nodes of some recipes and of all that they need, dependencies first, and notes every problem. */
+export class Walk {
+  /** The frames of the new nodes, each after those of its inputs. */
+  readonly linked: Frame[] = []
+  private readonly frames = new Map<Recipe, Frame>()
+  /** The walk keeps its own stack, so that a chain of any length gets an answer. */
+  private readonly path: Recipe[] = []
+  /** What a `Lazy` points at is no edge, so it is visited after the rest. */
+  private readonly later: Recipe[] = []
+  private readonly graph: WalkedGraph
+  private readonly problems: Problem[]
+
+  constructor(graph: WalkedGraph, problems: Problem[]) {
+    this.graph = graph
+    this.problems = problems
+  }
+
+  visitAll(roots: Iterable<Recipe>): Node[] {
+    const nodes = [...roots].map(this.visit, this)
+    for (const target of this.later) this.visit(target)
+    return nodes
+  }
+
+  private visit(root: Recipe): Node {
+    const { path, frames } = this
+    let node = this.known(root)
+    if (!node) this.enter(root)
+    while (path.length > 0) {
+      const frame = frames.get(path[path.length - 1] as Recipe) as Frame
+      const next = this.nextUnvisited(frame)
+      if (next) this.enter(next)
+      else node = this.leave(frame)
+    }
+    return node as Node
+  }
+
+  private known(recipe: Recipe): Node | undefined {
+    return this.frames.get(recipe)?.node ?? this.graph.existing(recipe)
+  }
+
+  /** Puts a recipe on the path, and matches its parameters. */
+  private enter(recipe: Recipe): void {
+    const { path, problems } = this
+    const { matcher } = this.graph
+    path.push(recipe)
+    const { parameters, arrange } = flatten(recipe, matcher)
+    const matches: Match[] = new Array(parameters.length)
+    let matched = 0
+    let hasLazy = false
+    for (let index = 0; index < parameters.length; index++) {
+      const parameter = parameters[index] as Parameter
+      const match = matcher.match(parameter, recipe)
+      if ('miss' in match) {
+        const suggest = problems.length < PROBLEMS_WITH_SUGGESTIONS
+        problems.push(missProblem(match, parameter, path, matcher, suggest))
+      } else {
+        matches[matched++] = match
+        if (!parameter.lazy) continue
+        hasLazy = true
+        for (const target of match.recipes) this.later.push(target)
+      }
+    }
+    if (matched < matches.length) matches.length = matched
+    this.frames.set(recipe, {
+      matches,
+      arrange,
+      hasLazy,
+      match: 0,
+      member: 0,
+      closesCycleWith: undefined,
+      node: undefined,
+    })
+  }
+
+  /** Gives a frame's matches their nodes, until it comes to a recipe that has to be visited first. */
+  private nextUnvisited(frame: Frame): Recipe | undefined {
+    for (; frame.match < frame.matches.length; frame.match++, frame.member = 0) {
+      const match = frame.matches[frame.match] as Match
+      if (match.parameter.lazy) continue
+      const { recipes } = match
+      if (match.nodes.length < recipes.length) match.nodes = new Array(recipes.length)
+      for (; frame.member < recipes.length; frame.member++) {
+        const recipe = recipes[frame.member] as Recipe
+        const node = this.known(recipe)
+        if (node) match.nodes[frame.member] = node
+        else if (this.frames.has(recipe)) this.reportCycle(frame, recipe)
+        else return recipe
+      }
+      // A recipe that closes a cycle has no node, and has left a gap.
+      if (frame.closesCycleWith) match.nodes = match.nodes.filter(Boolean)
+    }
+    return undefined
+  }
+
+  /** `start` was entered and not yet left, so it is on the path. */
+  private reportCycle(frame: Frame, start: Recipe): void {
+    if (frame.closesCycleWith?.has(start)) return
+    frame.closesCycleWith = new Set(frame.closesCycleWith).add(start)
+    this.problems.push(cycleProblem(this.path.slice(this.path.lastIndexOf(start))))
+  }
+
+  /** Takes the last recipe off the path, and makes its node. */
+  private leave(frame: Frame): Node {
+    const { matches, arrange } = frame
+    const recipe = this.path.pop() as Recipe
+    const inputs = frame.hasLazy ? withoutLazyTargets(matches, recipe) : matches
+    const node = new Node(recipe, inputs, arrange)
+    addNodeProblems(node, this.problems)
+    const borrowed = recipe.implicit && this.problems.length === 0 && this.graph.borrow(node)
+    if (!borrowed) this.linked.push(frame)
+    frame.node = borrowed || node
+    return frame.node
+  }
+}
+
+/** A lazy input is matched anew at each call, so it must not keep an override's value alive. */
+function withoutLazyTargets(matches: readonly Match[], asker: Recipe): Input[] {
+  return matches.map((match) => {
+    const { parameter, choice } = match
+    if (!parameter.lazy) return match
+    const asked = choice?.skipsAsker ? { asker, ...parameter } : parameter
+    return { parameter: asked, recipes: [], overrides: [], nodes: [] }
+  })
+}
