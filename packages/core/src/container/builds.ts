@@ -1,12 +1,12 @@
 import { warn } from '../errors/warn.ts'
 import type { Node } from '../graph/node.ts'
 import type { SingletonScope } from '../scopes/singleton-scope.ts'
-import { below } from './discards.ts'
+import { below, type Dependent } from './discards.ts'
 import { LONGEST_TIMER } from './time-limit.ts'
 
 /** The singletons of one container that are being built. It warns of those that are slow. */
-export class Builds {
-  private readonly running = new Map<SingletonScope, Node[]>()
+export class Builds implements Dependent {
+  private readonly running = new Map<SingletonScope, Node>()
   private readonly timers = new Map<SingletonScope, ReturnType<typeof setTimeout>>()
   private onNone: (() => void)[] = []
   private readonly watch = (scope: SingletonScope): void => this.warnLater(scope, true)
@@ -20,27 +20,23 @@ export class Builds {
     return this.running.size
   }
 
-  /** Gives the build as a `Dependent`, with which `Discards` keeps its dependencies open. */
-  add(scope: SingletonScope): Node[] {
-    const dependent = [scope.node]
-    if (this.slowAfter < LONGEST_TIMER) scope.onWait = this.watch
-    this.running.set(scope, dependent)
-    return dependent
+  [Symbol.iterator](): Iterator<Node> {
+    return this.running.values()
   }
 
-  /** Gives what `add` gave. */
-  delete(scope: SingletonScope): Node[] {
-    const dependent = this.running.get(scope) as Node[]
+  add(scope: SingletonScope): void {
+    if (this.slowAfter < LONGEST_TIMER) scope.onWait = this.watch
+    this.running.set(scope, scope.node)
+  }
+
+  delete(scope: SingletonScope): void {
     scope.onWait = undefined
     this.running.delete(scope)
-    if (this.timers.size > 0) clearTimeout(this.timers.get(scope))
-    this.timers.delete(scope)
-    if (this.running.size === 0) for (const done of this.onNone.splice(0)) done()
-    return dependent
-  }
-
-  nodes(): Node[] {
-    return [...this.running.values()].flat()
+    if (this.timers.size > 0) {
+      clearTimeout(this.timers.get(scope))
+      this.timers.delete(scope)
+    }
+    if (this.onNone.length > 0 && this.running.size === 0) for (const done of this.onNone.splice(0)) done()
   }
 
   whenNone(): Promise<void> {

@@ -6,7 +6,7 @@ import type { BaseScope } from '../scopes/base-scope.ts'
 import { builtFor, type ContainerScope } from '../scopes/container-scope.ts'
 import type { SingletonScope } from '../scopes/singleton-scope.ts'
 
-/** Something that needs these nodes, and all below them, to stay open: a scope, a build or a run of cleanups. */
+/** Something that needs these nodes, and all below them, to stay open: a scope, a container's builds or a run of cleanups. */
 export type Dependent = Iterable<Node>
 
 /** A container, as far as this file cares. */

@@ -104,7 +104,7 @@ export class ContainerLifecycle extends ContainerState {
 
   override addOverride(override: Override): void {
     // A singleton that is being built may yet take the override, and scopes may be waiting for it already.
-    this.keepUntilScopesClose(this.family().flatMap(({ builds }) => builds.nodes()))
+    this.keepUntilScopesClose(this.family().flatMap(({ builds }) => [...builds]))
     super.addOverride(override)
   }
 

@@ -78,6 +78,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     const wiring = this.wire()
     // A view has no providers of its own to validate.
     if (!base) wiring.listed(problems)
+    this.discards.use(this.builds)
     this.parent?.descendants.add(this)
     this.base?.descendants.add(this)
   }
@@ -135,7 +136,7 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     if (this.ready.size > 0) this.ready.clear()
     const scope = new SingletonScope(this.root, node)
     if (child) scope.router = new Trial(child, this, scope)
-    this.discards.use(this.builds.add(scope))
+    this.builds.add(scope)
     return scope
   }
 
@@ -145,12 +146,8 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     scope.router = undefined
     if (node.reads.length > 0) this.rewireIfReached(node)
     const isKept = trial && scope.diverted ? trial.handOver() : node.built
-    const ended = (): void => {
-      if (!isKept || node.discarded) this.discards.add([this])
-      this.discards.release(this.builds.delete(scope))
-    }
-    if (isKept) ended()
-    else scope.abandon(ended)
+    if (isKept) this.endBuild(scope, node.discarded)
+    else this.abandon(scope)
   }
 
   /** Builds a singleton of this container for a child that has overrides. */
@@ -237,8 +234,20 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     const registry = new Registry({ autowire: false }, [])
     this.definition = { registry, config: {}, host: this, nodes: [], borrowed: [] }
     this.overrides = []
+    this.builds.whenNone().then(() => this.discards.release(this.builds))
     this.parent?.descendants.delete(this)
     this.base?.descendants.delete(this)
+  }
+
+  private abandon(scope: SingletonScope): void {
+    scope.abandon(() => this.endBuild(scope, true))
+  }
+
+  /** What the build depends on may close now, and so may what it opened, if its value is not wanted. */
+  private endBuild(scope: SingletonScope, isUnwanted: boolean): void {
+    if (isUnwanted) this.discards.add([this])
+    this.builds.delete(scope)
+    this.discards.sweep()
   }
 
   private define(

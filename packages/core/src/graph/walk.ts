@@ -16,6 +16,9 @@ interface WalkedGraph {
 
 /** A recipe whose dependencies are being linked. */
 export interface Frame {
+  readonly recipe: Recipe
+  /** The frame that needs this one. These make the walk's own stack, so that a chain of any length gets an answer. */
+  readonly above: Frame | undefined
   readonly matches: readonly Match[]
   readonly arrange: Arrange | undefined
   readonly hasLazy: boolean
@@ -35,8 +38,6 @@ export class Walk {
   /** The frames of the new nodes, each after those of its inputs. */
   readonly linked: Frame[] = []
   private readonly frames = new Map<Recipe, Frame>()
-  /** The walk keeps its own stack, so that a chain of any length gets an answer. */
-  private readonly path: Recipe[] = []
   /** What a `Lazy` points at is no edge, so it is visited after the rest. */
   private readonly later: Recipe[] = []
   private readonly graph: WalkedGraph
@@ -54,14 +55,12 @@ export class Walk {
   }
 
   private visit(root: Recipe): Node {
-    const { path, frames } = this
     let node = this.known(root)
-    if (!node) this.enter(root)
-    while (path.length > 0) {
-      const frame = frames.get(path[path.length - 1] as Recipe) as Frame
+    let frame = node ? undefined : this.enter(root, undefined)
+    while (frame) {
       const next = this.nextUnvisited(frame)
-      if (next) this.enter(next)
-      else node = this.leave(frame)
+      if (!next) node = this.leave(frame)
+      frame = next ? this.enter(next, frame) : frame.above
     }
     return node as Node
   }
@@ -70,11 +69,10 @@ export class Walk {
     return this.frames.get(recipe)?.node ?? this.graph.existing(recipe)
   }
 
-  /** Puts a recipe on the path, and matches its parameters. */
-  private enter(recipe: Recipe): void {
-    const { path, problems } = this
+  /** Matches a recipe's parameters. */
+  private enter(recipe: Recipe, above: Frame | undefined): Frame {
+    const { problems } = this
     const { matcher } = this.graph
-    path.push(recipe)
     const { parameters, arrange } = flatten(recipe, matcher)
     const matches: Match[] = new Array(parameters.length)
     let matched = 0
@@ -84,7 +82,7 @@ export class Walk {
       const match = matcher.match(parameter, recipe)
       if ('miss' in match) {
         const suggest = problems.length < PROBLEMS_WITH_SUGGESTIONS
-        problems.push(missProblem(match, parameter, path, matcher, suggest))
+        problems.push(missProblem(match, parameter, [...pathTo(above), recipe], matcher, suggest))
       } else {
         matches[matched++] = match
         if (!parameter.lazy) continue
@@ -93,7 +91,9 @@ export class Walk {
       }
     }
     if (matched < matches.length) matches.length = matched
-    this.frames.set(recipe, {
+    const frame: Frame = {
+      recipe,
+      above,
       matches,
       arrange,
       hasLazy,
@@ -101,7 +101,9 @@ export class Walk {
       member: 0,
       closesCycleWith: undefined,
       node: undefined,
-    })
+    }
+    this.frames.set(recipe, frame)
+    return frame
   }
 
   /** Gives a frame's matches their nodes, until it comes to a recipe that has to be visited first. */
@@ -124,17 +126,15 @@ export class Walk {
     return undefined
   }
 
-  /** `start` was entered and not yet left, so it is on the path. */
+  /** `start` was entered and not yet left, so it is above this frame, or is its own recipe. */
   private reportCycle(frame: Frame, start: Recipe): void {
     if (frame.closesCycleWith?.has(start)) return
     frame.closesCycleWith = new Set(frame.closesCycleWith).add(start)
-    this.problems.push(cycleProblem(this.path.slice(this.path.lastIndexOf(start))))
+    this.problems.push(cycleProblem(pathTo(frame, start)))
   }
 
-  /** Takes the last recipe off the path, and makes its node. */
   private leave(frame: Frame): Node {
-    const { matches, arrange } = frame
-    const recipe = this.path.pop() as Recipe
+    const { recipe, matches, arrange } = frame
     const inputs = frame.hasLazy ? withoutLazyTargets(matches, recipe) : matches
     const node = new Node(recipe, inputs, arrange)
     addNodeProblems(node, this.problems)
@@ -143,6 +143,14 @@ export class Walk {
     frame.node = borrowed || node
     return frame.node
   }
+}
+
+/** The recipes that lead to a frame, from the root of the walk or from `start`. */
+function pathTo(last: Frame | undefined, start?: Recipe): Recipe[] {
+  const path: Recipe[] = []
+  for (let frame = last; frame; frame = frame.recipe === start ? undefined : frame.above)
+    path.push(frame.recipe)
+  return path.reverse()
 }
 
 /** A lazy input is matched anew at each call, so it must not keep an override's value alive. */
