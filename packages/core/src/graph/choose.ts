@@ -31,7 +31,7 @@ export function choose(parameter: Parameter, asker: Recipe | undefined, registry
   // By far the commonest case, which is worth a short cut at start-up.
   const stated =
     parameter.collection || parameter.alias ? undefined : registry.stated(key, parameter.qualifier)
-  if (stated && unaliased(stated.recipe) !== asker) return { bindings: [stated] }
+  if (stated && unaliased((stated[0] as Binding).recipe) !== asker) return { bindings: stated }
 
   if (!isKey(key) && !annotation && !parameter.fields) return { miss: 'key' }
   const named = annotation && namedProvider(parameter, asker, registry)

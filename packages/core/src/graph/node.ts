@@ -41,25 +41,26 @@ export interface Override {
 
 /** A recipe linked to the nodes that it is built from, with all that can be known before it is built. */
 export class Node {
-  readonly recipe: Recipe
-  readonly inputs: readonly Input[]
+  // Declared and then assigned, so that each field is written once.
+  declare readonly recipe: Recipe
+  declare readonly inputs: readonly Input[]
   /** Set where some inputs are the fields of an object parameter. Turns the inputs' values into the arguments. */
-  readonly arrange: Arrange | undefined
-  readonly lifetime: Lifetime
+  declare readonly arrange: Arrange | undefined
+  declare readonly lifetime: Lifetime
   /** The dependency through which this needs a scope, or the node itself if it was declared scoped. */
-  readonly scopedBy: Node | undefined
+  declare readonly scopedBy: Node | undefined
   /** Whether it is a `before-response` resource, or declares one among its dependencies at any depth. */
-  readonly closesEarly: boolean
-  readonly depth: number
+  declare readonly closesEarly: boolean
+  declare readonly depth: number
   /** What a singleton asked for while it was being built, beyond its parameters. Overrides follow these too. */
-  reads: readonly Input[] = NO_READS
+  declare reads: readonly Input[]
   /** The resolver stage fills these in, and knows the type of the first. `value` is a singleton's, once it is `built`. */
-  plan: unknown
-  slot: number = 0
-  built: boolean = false
+  declare plan: unknown
+  declare slot: number
+  declare built: boolean
   /** Set when the override that this was linked under has ended. */
-  discarded: boolean = false
-  value: unknown
+  declare discarded: boolean
+  declare value: unknown
 
   constructor(recipe: Recipe, inputs: readonly Input[], arrange?: Arrange) {
     let scopedBy: Node | undefined = recipe.lifetime === 'scoped' || recipe.closesEarly ? this : undefined
@@ -81,6 +82,12 @@ export class Node {
     this.lifetime = recipe.lifetime ?? (scopedBy ? 'scoped' : 'singleton')
     this.closesEarly = closesEarly
     this.depth = deepest + 1
+    this.reads = NO_READS
+    this.plan = undefined
+    this.slot = 0
+    this.built = false
+    this.discarded = false
+    this.value = undefined
   }
 }
 

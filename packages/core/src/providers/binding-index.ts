@@ -83,6 +83,14 @@ export class BindingIndex {
     return this.exactly(key, qualifier).find(({ reason }) => reason === 'stated')
   }
 
+  /** The stated binding of a key, as a list. Most keys have no other, so their own list will do. */
+  onlyStated(key: Key, qualifier: string | undefined): readonly Binding[] | undefined {
+    const entry = this.entries.get(key)
+    if (entry?.stated && qualifier === undefined && entry.all.length === 1) return entry.all
+    const stated = this.stated(key, qualifier)
+    return stated && [stated]
+  }
+
   /** Whether the key's class, token or declaration is also bound with other type arguments. */
   hasInstantiations(key: Key): boolean {
     return this.families.relatives(key).some((other) => other !== key)

@@ -6,7 +6,9 @@ import { isRecord } from './record.ts'
 import { isInjectable, signatureOf } from './signature.ts'
 
 /** Each provider or class once, in the order of listing, with the strings that `named` gave it. */
-export type Listed = Map<object, string[]>
+export type Listed = Map<object, readonly string[]>
+
+const NO_NAMES: readonly string[] = []
 
 /** Flattens `injectables`. What is listed must be a provider; what a module exports need not be. */
 export function collect(injectables: unknown, problems: Problem[]): Listed {
@@ -32,9 +34,8 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
       }
       return
     }
-    const names = listed.get(item) ?? []
-    if (name !== undefined && !names.includes(name)) names.push(name)
-    listed.set(item, names)
+    const names = listed.get(item) ?? NO_NAMES
+    listed.set(item, name === undefined || names.includes(name) ? names : [...names, name])
   }
 
   // Plain objects are followed only two deep (a record, then its modules), to stay out of exported data.

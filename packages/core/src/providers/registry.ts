@@ -78,10 +78,10 @@ export class Registry {
     return this.indexes[collection ?? 'single']
   }
 
-  /** The binding that this very container states for exactly this key. Nothing answers better. */
-  stated(key: unknown, qualifier: string | undefined): Binding | undefined {
-    const binding = this.indexes.single.stated(key as Key, qualifier)
-    return binding?.depth === this.depth ? binding : undefined
+  /** The one binding that this very container states for exactly this key. Nothing answers better. */
+  stated(key: unknown, qualifier: string | undefined): readonly Binding[] | undefined {
+    const found = this.indexes.single.onlyStated(key as Key, qualifier)
+    return found?.[0]?.depth === this.depth ? found : undefined
   }
 
   /** The bindings that answer to a key, other than those of `skipped`. More than one is a tie. */
