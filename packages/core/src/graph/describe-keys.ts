@@ -48,3 +48,15 @@ export function keysByRecipe(matcher: Matcher): Map<Recipe, KeyDescription[]> {
 export function serviceName({ name }: Recipe, keys: readonly KeyDescription[] = []): string {
   return keys.find(({ written }) => written === name)?.name ?? name
 }
+
+export type NameOf = (recipe: Recipe) => string
+
+/** Cached, because a graph may have a thousand problems. */
+const knownKeys = new WeakMap<Matcher, Map<Recipe, KeyDescription[]>>()
+
+/** Names services in a message as `describeGraph` does. */
+export function serviceNames(matcher: Matcher): NameOf {
+  const keys = knownKeys.get(matcher) ?? keysByRecipe(matcher)
+  knownKeys.set(matcher, keys)
+  return (recipe) => serviceName(recipe, keys.get(recipe))
+}

@@ -1,14 +1,13 @@
 import { needName } from '../keys/dependency.ts'
-import { isKey, type Key, keyName } from '../keys/key.ts'
-import { identityOf } from '../keys/type-key.ts'
+import { isKey, keyName } from '../keys/key.ts'
 import type { Parameter, Recipe } from '../providers/recipe.ts'
 
 /** Who asks, for a message: `Checkout (parameter orders)`. */
-export function describeAsker(owner: Recipe, parameter: Parameter): string {
-  if (owner.kind === 'look-up') return owner.name
+export function describeAsker(owner: Recipe, parameter: Parameter, ownerName: string = owner.name): string {
+  if (owner.kind === 'look-up') return ownerName
   const { name, isField } = parameter
-  if (name) return `${owner.name} (${isField ? 'field' : 'parameter'} ${name})`
-  return `${owner.name} (dependency ${owner.parameters.indexOf(parameter) + 1})`
+  if (name) return `${ownerName} (${isField ? 'field' : 'parameter'} ${name})`
+  return `${ownerName} (dependency ${owner.parameters.indexOf(parameter) + 1})`
 }
 
 /** The type that a parameter asks for, as it was written there, without a qualifier or a collection around it. */
@@ -29,9 +28,4 @@ export function wantedName(parameter: Parameter): string {
 /** The `Mailer` of `Readonly<Mailer>` or `Pick<Mailer, 'send'>`. The transform records only the text of such a type. */
 export function wrappedTypeName(type: string): string | undefined {
   return /^(?:Readonly|Pick|Omit|Partial|Required|NonNullable|Promise)<\s*([\w$.]+)/.exec(type)?.[1]
-}
-
-/** How a key is written as a value. */
-export function asKey(key: Key, name: string): string {
-  return identityOf(key).value === key ? name.replace(/<.*/s, '') : `keyOf<${name}>()`
 }

@@ -4,13 +4,14 @@ import { needName } from '../keys/dependency.ts'
 import { type Key, keyName, requestTokenNames } from '../keys/key.ts'
 import { contradicts, keysFit } from '../keys/type-fit.ts'
 import { identityOf, isDeclaredType } from '../keys/type-key.ts'
-import { distinctName } from '../keys/type-names.ts'
+import { asKey, distinctName } from '../keys/type-names.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { isHidden } from '../providers/inherit.ts'
+import { lookAlikeFix } from '../providers/look-alike.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
-import { asKey, typeName, wrappedTypeName } from './describe-parameter.ts'
+import { typeName, wrappedTypeName } from './describe-parameter.ts'
 
 /** The one fix for a key that has no provider. `search` allows those that take a look at every other provider. */
 export function missingKeyFix(
@@ -32,7 +33,7 @@ export function missingKeyFix(
   if (isDeclaredType(key) && requestTokenNames.has(name)) {
     return `Import ${name} from Wireup's adapter, which supplies it, and not from the framework.`
   }
-  const found = search ? lookAlikeFix(key, name, registry) : undefined
+  const found = search ? lookAlikeFix(key, name, registry.bindings) : undefined
   if (found) return found
   if (isDeclaredType(key) && !parameter.fields && /(Deps|Dependencies|Cradle)\b/.test(name))
     return `Destructure the parameter, as in \`{ a, b }: ${name}\`, so that each field is injected.`
@@ -69,33 +70,6 @@ function relatedFix(parameter: Parameter, asker: Recipe, registry: Registry): st
   )
   const wanted = distinctName(key, namesakes(distinct, name), name)
   return `Add a provider for ${wanted}. There is one for ${list}, but the type arguments differ.`
-}
-
-/** Looks for a provider that was probably meant, though it has another key. */
-function lookAlikeFix(key: Key, name: string, { bindings }: Registry): string | undefined {
-  const { value, reference } = identityOf(key)
-  const subtype = bindings.find(
-    (binding) =>
-      (typeof value === 'function' &&
-        Object.prototype.isPrototypeOf.call(value, identityOf(binding.key).value as object)) ||
-      (reference &&
-        binding.types.all.some(({ id }) => id === reference.id) &&
-        !contradicts(binding.types.all, identityOf(key))),
-  )
-  if (subtype) {
-    const verb = subtype.types.implemented.some(({ id }) => id === reference?.id) ? 'implements' : 'extends'
-    return `${unaliased(subtype.recipe).name} ${verb} it: give that provider \`as: ${asKey(key, name)}\`.`
-  }
-  const [namesake] = namesakes(bindings, name)
-  if (namesake) {
-    const [wanted, other] = [key, namesake].map((each) => distinctName(each, [key, namesake], name))
-    if (!reference && isDeclaredType(namesake)) return `It is provided as a type: ask for keyOf<${name}>().`
-    if (wanted === other)
-      return `A different key is also called ${name}. Declare it once, and load its module once.`
-    return `This is ${wanted}, and the provider is for ${other}. Import the same one in both places.`
-  }
-  const names = bindings.map((binding) => binding.name)
-  return didYouMean(name, names).trim() || undefined
 }
 
 function namesakes(bindings: readonly Binding[], name: string): Key[] {

@@ -1,16 +1,18 @@
 // Finds what is valid, yet gets less than was probably meant: a default, nothing, or a list with a gap.
 import { listSome } from '../errors/list.ts'
 import { transformMissing } from '../errors/transform-missing.ts'
-import type { Key } from '../keys/key.ts'
+import { type Key, keyName } from '../keys/key.ts'
 import { contradicts } from '../keys/type-fit.ts'
 import { identityOf, isDeclaredType } from '../keys/type-key.ts'
+import { asKey, declaredName } from '../keys/type-names.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { append } from '../providers/families.ts'
+import { implementedClassFix } from '../providers/look-alike.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
 import { type Choice, choose } from './choose.ts'
-import { asKey, typeName, wrappedTypeName } from './describe-parameter.ts'
+import { typeName, wrappedTypeName } from './describe-parameter.ts'
 import { describeTie } from './ties.ts'
 
 /** For a class or function with default parameters that the transform has not read. */
@@ -25,6 +27,12 @@ export function defaultsTaken({ name, target }: Recipe, registry: Registry): str
 export function absentByTie(parameter: Parameter, tied: readonly Binding[], registry: Registry): string {
   const [names, fix] = describeTie(parameter, tied, registry.bindings)
   return `gets nothing: it takes one ${typeName(parameter)}, but ${names} each fit.\n  Fix: ${fix}`
+}
+
+/** For a bare class that got nothing, in `optional(…)` or a collection. The text follows who asks. */
+export function implementersUnseen(key: Key, registry: Registry): string | undefined {
+  const binding = identityOf(key).reference ? undefined : summaryOf(registry).implemented.get(keyName(key))
+  return binding && `gets no ${keyName(key)}.\n  Fix: ${implementedClassFix(key, binding)}`
 }
 
 /** The built-in types that have no value of their name on `globalThis`. */
@@ -97,6 +105,8 @@ interface Summary {
   readonly byType: Map<string | undefined, Binding[]>
   /** Their keys and return types as written, less the type arguments of the keys. */
   readonly typeNames: Set<string | undefined>
+  /** By the name of each type that a class stands in for. */
+  readonly implemented: Map<string | undefined, Binding>
   hasKnownParameters: boolean
 }
 
@@ -105,11 +115,12 @@ const summaries = new WeakMap<Registry, Summary>()
 function summaryOf(registry: Registry): Summary {
   let summary = summaries.get(registry)
   if (summary) return summary
-  summary = { byType: new Map(), typeNames: new Set(), hasKnownParameters: false }
+  summary = { byType: new Map(), typeNames: new Set(), implemented: new Map(), hasKnownParameters: false }
   for (const binding of registry.bindings) {
     const { signature, options } = built(binding).source ?? {}
     for (const { id } of binding.types.all) append(summary.byType, id, binding)
     summary.typeNames.add(binding.name.replace(/<.*/s, '')).add(signature?.returns?.type)
+    if (binding.reason === 'implements') summary.implemented.set(declaredName(binding.key), binding)
     summary.hasKnownParameters ||= Boolean(signature ?? options?.deps)
   }
   summary.byType.delete(undefined)

@@ -1,9 +1,10 @@
 import { listSome } from '../errors/list.ts'
 import type { Key } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
+import { asKey } from '../keys/type-names.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
-import { asKey, typeName } from './describe-parameter.ts'
+import { typeName } from './describe-parameter.ts'
 
 /** Names the providers in a tie, and gives the one way to settle it. Their names from `named` are found in `all`. */
 export function describeTie(

@@ -130,14 +130,14 @@ export class Walk {
   private reportCycle(frame: Frame, start: Recipe): void {
     if (frame.closesCycleWith?.has(start)) return
     frame.closesCycleWith = new Set(frame.closesCycleWith).add(start)
-    this.problems.push(cycleProblem(pathTo(frame, start)))
+    this.problems.push(cycleProblem(pathTo(frame, start), this.graph.matcher))
   }
 
   private leave(frame: Frame): Node {
     const { recipe, matches, arrange } = frame
     const inputs = frame.hasLazy ? withoutLazyTargets(matches, recipe) : matches
     const node = new Node(recipe, inputs, arrange)
-    addNodeProblems(node, this.problems)
+    addNodeProblems(node, this.graph.matcher, this.problems)
     const borrowed = recipe.implicit && this.problems.length === 0 && this.graph.borrow(node)
     if (!borrowed) this.linked.push(frame)
     frame.node = borrowed || node

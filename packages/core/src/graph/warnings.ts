@@ -6,7 +6,7 @@ import type { Choice } from './choose.ts'
 import { describeAsker } from './describe-parameter.ts'
 import { LooseMatches, nameOverType } from './loose-matches.ts'
 import type { Match } from './node.ts'
-import { absentByTie, defaultsTaken, leftOutOfList, unfollowedType } from './omissions.ts'
+import { absentByTie, defaultsTaken, implementersUnseen, leftOutOfList, unfollowedType } from './omissions.ts'
 
 const byRegistry = new WeakMap<Registry, Warnings>()
 
@@ -30,6 +30,7 @@ export class Warnings {
       // Only a type that the transform has read can be matched loosely.
       if (choice && (parameter.annotation || isToken(parameter.key)))
         this.checkParameter(recipe, parameter, choice, registry)
+      else if (choice?.bindings.length === 0) this.checkEmpty(recipe, parameter, registry)
     }
   }
 
@@ -47,6 +48,13 @@ export class Warnings {
         give('LOOSE_TYPE_MATCH', this.looseMatches.check(parameter, binding, registry))
       if (choice.isCollection) give('INCOMPLETE_LIST', leftOutOfList(asker, parameter, choice, registry))
     }
+  }
+
+  private checkEmpty(asker: Recipe, parameter: Parameter, registry: Registry): void {
+    const { key, collection, at = asker.at } = parameter
+    const text = typeof key === 'function' && implementersUnseen(key, registry)
+    const code = collection ? 'INCOMPLETE_LIST' : 'UNFOLLOWED_TYPE'
+    if (text) this.give(code, `${describeAsker(asker, parameter)} ${text}`, at)
   }
 
   private give(code: string, text: string | undefined, at: string | undefined): void {

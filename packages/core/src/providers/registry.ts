@@ -9,6 +9,7 @@ import { checkKey, checkTarget } from './check.ts'
 import { collect } from './collect.ts'
 import { implicitRecipe } from './implicit.ts'
 import { inherit, isHidden } from './inherit.ts'
+import { lookAlikeFix } from './look-alike.ts'
 import { NO_TYPES } from './provided-types.ts'
 import { type Declaration, declarationOf } from './provider.ts'
 import { type Provided, readProvider } from './read-provider.ts'
@@ -141,7 +142,7 @@ export class Registry {
     if (isInherited && !(only && this.own.has(only.recipe))) return
     if (!only) {
       const fix =
-        found.length > 0 ? 'Pick one by its class, its type arguments or qualified(…).' : 'List one.'
+        found.length > 0 ? 'Pick one by its class, its type arguments or qualified(…).' : this.missingFix(key)
       const message = `decorate(${name}, …) needs exactly one provider to wrap, and has ${found.length}.\n  Fix: ${fix}`
       const code = found.length > 0 ? 'AMBIGUOUS_DEPENDENCY' : 'MISSING_DEPENDENCY'
       problems.push({ code, message, at: signature?.at })
@@ -158,6 +159,11 @@ export class Registry {
     })
     this.decorators.set(inner, decorator)
     this.own.add(decorator)
+  }
+
+  private missingFix(key: Key): string {
+    const isUnknown = this.indexFor().related(key).length === 0
+    return (isUnknown && lookAlikeFix(key, keyName(key), this.bindings)) || 'List one.'
   }
 
   /** A decorator of `Repository<User>` must not wrap what the same provider gives to `Repository<Order>`. */
