@@ -5,8 +5,8 @@ import type { Registry } from '../providers/registry.ts'
 import type { Choice } from './choose.ts'
 import { describeAsker } from './describe-parameter.ts'
 import { LooseMatches, nameOverType } from './loose-matches.ts'
-import type { MatchWithChoice } from './matcher.ts'
-import { absentByTie, defaultsTaken, leftOutOfList, unfollowedType } from './omissions.ts'
+import type { Match } from './node.ts'
+import { absentByTie, defaultsTaken, implementersUnseen, leftOutOfList, unfollowedType } from './omissions.ts'
 
 const byRegistry = new WeakMap<Registry, Warnings>()
 
@@ -23,13 +23,14 @@ export class Warnings {
   private readonly given = new Set<string>()
   private readonly looseMatches = new LooseMatches()
 
-  check(recipe: Recipe, matches: readonly MatchWithChoice[], registry: Registry): void {
+  check(recipe: Recipe, matches: readonly Match[], registry: Registry): void {
     if (recipe.takesDefaults) this.give('TRANSFORM_MISSING', defaultsTaken(recipe, registry), recipe.at)
     for (let index = 0; index < matches.length; index++) {
-      const { parameter, choice } = matches[index] as MatchWithChoice
+      const { parameter, choice } = matches[index] as Match
       // Only a type that the transform has read can be matched loosely.
       if (choice && (parameter.annotation || isToken(parameter.key)))
         this.checkParameter(recipe, parameter, choice, registry)
+      else if (choice?.bindings.length === 0) this.checkEmpty(recipe, parameter, registry)
     }
   }
 
@@ -47,6 +48,13 @@ export class Warnings {
         give('LOOSE_TYPE_MATCH', this.looseMatches.check(parameter, binding, registry))
       if (choice.isCollection) give('INCOMPLETE_LIST', leftOutOfList(asker, parameter, choice, registry))
     }
+  }
+
+  private checkEmpty(asker: Recipe, parameter: Parameter, registry: Registry): void {
+    const { key, collection, at = asker.at } = parameter
+    const text = typeof key === 'function' && implementersUnseen(key, registry)
+    const code = collection ? 'INCOMPLETE_LIST' : 'UNFOLLOWED_TYPE'
+    if (text) this.give(code, `${describeAsker(asker, parameter)} ${text}`, at)
   }
 
   private give(code: string, text: string | undefined, at: string | undefined): void {

@@ -6,7 +6,9 @@ import { isRecord } from './record.ts'
 import { isInjectable, signatureOf } from './signature.ts'
 
 /** Each provider or class once, in the order of listing, with the strings that `named` gave it. */
-export type Listed = Map<object, string[]>
+export type Listed = Map<object, readonly string[]>
+
+const NO_NAMES: readonly string[] = []
 
 /** Flattens `injectables`. What is listed must be a provider; what a module exports need not be. */
 export function collect(injectables: unknown, problems: Problem[]): Listed {
@@ -32,9 +34,8 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
       }
       return
     }
-    const names = listed.get(item) ?? []
-    if (name !== undefined && !names.includes(name)) names.push(name)
-    listed.set(item, names)
+    const names = listed.get(item) ?? NO_NAMES
+    listed.set(item, name === undefined || names.includes(name) ? names : [...names, name])
   }
 
   // Plain objects are followed only two deep (a record, then its modules), to stay out of exported data.
@@ -63,10 +64,11 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
 
   const visit = (item: unknown, where: string): void => {
     if (Array.isArray(item)) {
-      for (let index = 0; index < item.length; index++) {
-        if (isListable(item[index])) add(item[index])
-        else visit(item[index], `${where}[${index}]`)
-      }
+      // `Array.from` fills the holes of a sparse array, which `forEach` would skip.
+      Array.from(item).forEach((each, index) => {
+        if (isListable(each)) add(each)
+        else visit(each, `${where}[${index}]`)
+      })
     } else if (isListable(item)) add(item)
     else if (isRecord(item) || isModule(item)) search(item, where, 0)
     else if (item instanceof Promise) reject(where, item, 'Await the import.')

@@ -9,6 +9,7 @@ import { checkKey, checkTarget } from './check.ts'
 import { collect } from './collect.ts'
 import { implicitRecipe } from './implicit.ts'
 import { inherit, isHidden } from './inherit.ts'
+import { lookAlikeFix } from './look-alike.ts'
 import { NO_TYPES } from './provided-types.ts'
 import { type Declaration, declarationOf } from './provider.ts'
 import { type Provided, readProvider } from './read-provider.ts'
@@ -27,7 +28,7 @@ interface RegistryOptions {
 export class Registry {
   readonly autowire: boolean
   readonly parent: Registry | undefined
-  /** The recipes that were listed here, not inherited. */
+  /** In a child, the recipes that were listed here, not inherited. */
   readonly own: Set<Recipe> = new Set()
   /** In the order of registration. */
   readonly bindings: Binding[] = []
@@ -64,10 +65,10 @@ export class Registry {
     const added = bindingsOf(providers, autowire, this.depth)
     const inherited = new Set(parent?.bindings)
     const bindings = parent ? inherit(parent, added, hiding) : added
-    for (let index = 0; index < bindings.length; index++) {
-      const binding = bindings[index] as Binding
-      this.add(binding, inherited.has(binding), problems)
-    }
+    bindings.forEach((binding) => {
+      this.add(binding, problems)
+      if (parent && !inherited.has(binding)) this.noteOwn(binding.recipe)
+    })
     for (const decoration of this.decorations) {
       this.decorate(decoration, parent?.decorations.has(decoration) ?? false, problems)
     }
@@ -78,10 +79,10 @@ export class Registry {
     return this.indexes[collection ?? 'single']
   }
 
-  /** The binding that this very container states for exactly this key. Nothing answers better. */
-  stated(key: unknown, qualifier: string | undefined): Binding | undefined {
-    const binding = this.indexes.single.stated(key as Key, qualifier)
-    return binding?.depth === this.depth ? binding : undefined
+  /** The one binding that this very container states for exactly this key. Nothing answers better. */
+  stated(key: unknown, qualifier: string | undefined): readonly Binding[] | undefined {
+    const found = this.indexes.single.onlyStated(key as Key, qualifier)
+    return found?.[0]?.depth === this.depth ? found : undefined
   }
 
   /** The bindings that answer to a key, other than those of `skipped`. More than one is a tie. */
@@ -115,12 +116,14 @@ export class Registry {
     return found.filter(({ depth }) => depth >= this.depth)
   }
 
-  private add(binding: Binding, isInherited: boolean, problems: Problem[]): void {
+  private add(binding: Binding, problems: Problem[]): void {
     const { recipe } = binding
     const rival = this.indexFor(binding.collection).add(binding)
     if (!rival) this.bindings.push(binding)
     else if (rival.recipe !== recipe) problems.push(duplicate(rival, binding))
-    if (isInherited) return
+  }
+
+  private noteOwn(recipe: Recipe): void {
     this.own.add(recipe)
     const whole = recipe.kind === 'alias' || recipe.kind === 'part' ? recipe.parameters[0]?.recipe : undefined
     if (whole) this.own.add(whole)
@@ -139,7 +142,7 @@ export class Registry {
     if (isInherited && !(only && this.own.has(only.recipe))) return
     if (!only) {
       const fix =
-        found.length > 0 ? 'Pick one by its class, its type arguments or qualified(…).' : 'List one.'
+        found.length > 0 ? 'Pick one by its class, its type arguments or qualified(…).' : this.missingFix(key)
       const message = `decorate(${name}, …) needs exactly one provider to wrap, and has ${found.length}.\n  Fix: ${fix}`
       const code = found.length > 0 ? 'AMBIGUOUS_DEPENDENCY' : 'MISSING_DEPENDENCY'
       problems.push({ code, message, at: signature?.at })
@@ -156,6 +159,11 @@ export class Registry {
     })
     this.decorators.set(inner, decorator)
     this.own.add(decorator)
+  }
+
+  private missingFix(key: Key): string {
+    const isUnknown = this.indexFor().related(key).length === 0
+    return (isUnknown && lookAlikeFix(key, keyName(key), this.bindings)) || 'List one.'
   }
 
   /** A decorator of `Repository<User>` must not wrap what the same provider gives to `Repository<Order>`. */
