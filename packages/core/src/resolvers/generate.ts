@@ -1,16 +1,15 @@
-import { makeInstance } from './make.ts'
 import { MustWait, Pending } from './pending.ts'
 import { mayWait, type Plan, type Resolver } from './plan.ts'
 import { asList } from './prepare.ts'
 import { join, resolve } from './resolve.ts'
-import { keepValue } from './resource.ts'
+import { keepDisposable } from './resource.ts'
 import { EMPTY, grow, read, write } from './slots.ts'
 import { PendingInputs } from './waiting.ts'
 
 /** The JIT gives up on very large functions. Past this many steps, the rest get functions of their own. */
 const MOST_STEPS = 24
 
-const HELPERS = { keepValue, resolve, join, read, write, grow, EMPTY, MustWait, Pending, PendingInputs }
+const HELPERS = { keepDisposable, resolve, join, read, write, grow, EMPTY, MustWait, Pending, PendingInputs }
 
 const generated = new WeakMap<Plan, Resolver>()
 let allowed = true
@@ -105,14 +104,14 @@ class Writer {
       this.code += `if (${anyPending}) ${name} = new PendingInputs(${self}, scope, [${args}], ${inputs.findIndex(mayWait)})\nelse `
     }
     if (make === asList) this.code += `${name} = [${args}]\n`
-    else if (make !== makeInstance || node.recipe.parts || node.recipe.neverCloses) {
+    else if (!plan.plainClass) {
       this.setUp += `${self}.findDispose ??= (value) => value?.[Symbol.asyncDispose] ?? value?.[Symbol.dispose]\n`
       this.code += `${name} = ${this.constant(make)}(${self}, scope, [${args}], now)\n`
     } else {
       const building = this.constant(node)
       this.code += `{ scope.building = ${building}
-        ${name} = new ${this.constant(node.recipe.target)}(${args})
-        if (${name}[Symbol.asyncDispose] || ${name}[Symbol.dispose]) keepValue(${name}, ${building}, scope, [${args}]) }\n`
+        ${name} = new ${this.constant(plan.plainClass)}(${args})
+        if (${name}[Symbol.asyncDispose] || ${name}[Symbol.dispose]) keepDisposable(${name}, ${building}, scope) }\n`
     }
   }
 

@@ -1,5 +1,6 @@
 import { generate } from './generate.ts'
 import { openingLast } from './open-last.ts'
+import { addShortcuts } from './plain-class.ts'
 import type { Plan } from './plan.ts'
 import { asList } from './prepare.ts'
 
@@ -16,5 +17,8 @@ export function countUse(plan: Plan): void {
     // A handler that takes only singletons and config gets the same arguments every time.
     node.value = inputs.map(({ fixed }) => fixed.value)
     node.built = true
-  } else plan.generated = generate(plan)
+  } else {
+    plan.generated = generate(plan)
+    if (!plan.generated) addShortcuts(plan)
+  }
 }

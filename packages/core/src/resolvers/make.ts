@@ -2,42 +2,23 @@ import type { Node } from '../graph/node.ts'
 import type { Callable } from '../providers/parameters.ts'
 import type { FactoryCall, ResolverScope } from './contract.ts'
 import { isPromise } from './pending.ts'
-import type { Plan } from './plan.ts'
+import type { Constructor, Plan } from './plan.ts'
 import { type AnyGenerator, isGeneratorObject, keepGenerator, keepValue, type Step } from './resource.ts'
 import { PendingBuild } from './waiting.ts'
-
-type Constructor = new (...args: unknown[]) => unknown
 
 export function makeInstance({ node }: Plan, scope: ResolverScope, args: unknown[]): unknown {
   const Class = node.recipe.target as unknown as Constructor
   scope.building = node
-  const instance = scope.buildsSingleton ? constructInScope(Class, args, scope) : construct(Class, args)
+  const instance = scope.buildsSingleton ? constructInScope(Class, args, scope) : new Class(...args)
   return keepValue(instance, node, scope, args)
 }
 
 /** What a singleton or one of its transients starts must not inherit the request that happened to cause it. */
 function constructInScope(Class: Constructor, args: unknown[], scope: ResolverScope): unknown {
-  return scope.enter(() => construct(Class, args))
+  return scope.enter(() => new Class(...args))
 }
 
 // Spreading the arguments takes several times as long.
-function construct(Class: Constructor, args: unknown[]): unknown {
-  switch (args.length) {
-    case 0:
-      return new Class()
-    case 1:
-      return new Class(args[0])
-    case 2:
-      return new Class(args[0], args[1])
-    case 3:
-      return new Class(args[0], args[1], args[2])
-    case 4:
-      return new Class(args[0], args[1], args[2], args[3])
-    default:
-      return new Class(...args)
-  }
-}
-
 function callWith(fn: Callable, args: unknown[]): unknown {
   switch (args.length) {
     case 0:

@@ -11,6 +11,8 @@ export type Make = (plan: Plan, scope: ResolverScope, args: unknown[], now: bool
  */
 export type Resolver = (scope: ResolverScope, now: boolean) => unknown
 
+export type Constructor = new (...args: unknown[]) => unknown
+
 /** How to get one value: from which inputs, by what, and where it is kept. It is made once, at start-up. */
 export class Plan {
   /** The node that this builds, or whose parameter it fills. */
@@ -25,6 +27,8 @@ export class Plan {
   declare host: SingletonHost | undefined
   /** Set while a singleton is being built. */
   declare progress: 'running' | Pending | undefined
+  /** Set if its value is a `new` of this class with its inputs, to be disposed of if it can be, and no more. */
+  declare plainClass: Constructor | undefined
   /** Its factory is declared `async`, so that `get` can refuse it before it starts. */
   declare async: boolean
   /** Whether it can give a `Pending`. Unknown until somebody needs to know. */
@@ -34,6 +38,8 @@ export class Plan {
   /** These two take the place of `resolve` when a scope is asked for this very plan. */
   declare openingLast: Resolver | undefined
   declare generated: Resolver | undefined
+  /** Takes the place of `buildValue`, once the plan is hot. */
+  declare shortcut: ((plan: Plan, scope: ResolverScope, now: boolean) => unknown) | undefined
   /** Generated code gives each plan its own, which sees only that plan's values, and so is quick. */
   declare findDispose: ((value: unknown) => unknown) | undefined
 
@@ -45,11 +51,13 @@ export class Plan {
     this.slot = 0
     this.host = undefined
     this.progress = undefined
+    this.plainClass = undefined
     this.async = false
     this.mayWait = undefined
     this.uses = 0
     this.openingLast = undefined
     this.generated = undefined
+    this.shortcut = undefined
     this.findDispose = undefined
   }
 }

@@ -3,7 +3,7 @@ import type { Input, Node } from '../graph/node.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
 import type { ResolverScope, SingletonHost } from './contract.ts'
 import { callFactory, makeInstance, startGenerator } from './make.ts'
-import { type Make, Plan, planOf } from './plan.ts'
+import { type Constructor, type Make, Plan, planOf } from './plan.ts'
 import { resolve } from './resolve.ts'
 import { claim } from './resource.ts'
 import { EMPTY, newSlot } from './slots.ts'
@@ -21,6 +21,8 @@ export function prepare(node: Node, host: SingletonHost): void {
     node.value = recipe.value
     node.built = true
   }
+  if (plan.make === makeInstance && !recipe.inner && !recipe.parts && !recipe.neverCloses)
+    plan.plainClass = recipe.target as unknown as Constructor
   plan.async = make === callFactory && isAsync(recipe.target)
   if (lifetime === 'singleton') plan.host = host
   else if (make === callFactory) plan.mayWait = true

@@ -6,13 +6,18 @@ import type { Plan } from './plan.ts'
 import { EMPTY } from './slots.ts'
 import { after, endSingleton, PendingInputs, passOn, waitForOther } from './waiting.ts'
 
-/** Runs a plan. `Resolver` says what it gives. */
+/** Runs a plan. `Resolver` says what it gives. It is small, so that the JIT puts it into its callers. */
 export function resolve(plan: Plan, scope: ResolverScope, now: boolean): unknown {
-  if (plan.slot) {
-    const known = scope.recall(plan.node)
-    if (known !== EMPTY) return known instanceof Pending ? join(known, plan, scope, now) : known
-  } else if (plan.fixed.built) return plan.fixed.value
-  else if (plan.host) return resolveSingleton(plan, plan.host, scope, now)
+  const known = plan.slot ? scope.recall(plan.node) : plan.fixed.built ? plan.fixed.value : EMPTY
+  if (known === EMPTY) return (plan.shortcut ?? buildValue)(plan, scope, now)
+  return plan.mayWait !== false && plan.slot && known instanceof Pending
+    ? join(known, plan, scope, now)
+    : known
+}
+
+/** Builds a value that the scope doesn't have, and keeps it where it belongs. */
+export function buildValue(plan: Plan, scope: ResolverScope, now: boolean): unknown {
+  if (plan.host) return resolveSingleton(plan, plan.host, scope, now)
   return keep(plan, scope, build(plan, scope, now), now)
 }
 

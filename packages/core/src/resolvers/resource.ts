@@ -140,7 +140,8 @@ export function keepValue(
   return value
 }
 
-function keepDisposable(value: unknown, node: Node, scope: ResourceOwner): void {
+/** Has a scope dispose of a value, unless it needs none or has an owner. */
+export function keepDisposable(value: unknown, node: Node, scope: ResourceOwner): void {
   // Claimed in any case, so that a factory which hands it on doesn't dispose of it either.
   if (!claim(value) || node.recipe.neverCloses) return
   if (node.recipe.kind === 'function') warnIfViewOfSingleton(value, node)

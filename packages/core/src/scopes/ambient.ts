@@ -55,28 +55,13 @@ export function ambientScope(): BaseScope | undefined {
 
 /** Calls `fn(argument)` in a context. With the argument, a hot path needs no closure. */
 export function runIn<T, A = undefined>(context: Context, fn: (argument: A) => T, argument?: A): T {
-  return hidingResolver(ambient.storage.getStore() === context ? stay : enter, context, fn, argument as A)
+  if (ambient.storage.getStore() !== context) return runInNew(context, fn, argument)
+  return ambient.resolving === undefined ? fn(argument as A) : switchTo(undefined, fn, argument as A)
 }
 
-/** `runIn` for a context that was just made, and so can't be the current one. */
+/** `runIn` for a context that is known not to be the current one. */
 export function runInNew<T, A = undefined>(context: Context, fn: (argument: A) => T, argument?: A): T {
-  return hidingResolver(enter, context, fn, argument as A)
-}
-
-/** A `get` that is running would otherwise stand in for the context. */
-function hidingResolver<T, A>(run: typeof enter, context: Context, fn: (argument: A) => T, argument: A): T {
-  const { resolving } = ambient
-  if (resolving === undefined) return run(context, fn, argument)
-  ambient.resolving = undefined
-  try {
-    return run(context, fn, argument)
-  } finally {
-    ambient.resolving = resolving
-  }
-}
-
-function stay<T, A>(_context: Context, fn: (argument: A) => T, argument: A): T {
-  return fn(argument)
+  return switchTo(context, fn, argument as A)
 }
 
 // From Node 24 on, `storage.run` copies the whole async context twice: on the way in, and again on the way out.
@@ -85,15 +70,19 @@ const runCopiesTwice = /* @__PURE__ */ (() =>
 
 const NEVER_DESTROYED = { requireManualDestroy: true }
 
-function enter<T, A>(context: Context, fn: (argument: A) => T, argument: A): T {
-  if (!runCopiesTwice) return ambient.storage.run(context, fn, argument)
-  // The resource puts the caller's context back as it was, with no copy, so `enterWith` can't leak.
-  return new AsyncResource('Wireup', NEVER_DESTROYED).runInAsyncScope(
-    enterAndCall<T, A>,
-    context,
-    fn,
-    argument,
-  )
+/** Hides a `get` that is running, which would stand in for the context, and enters `context` if there is one. */
+function switchTo<T, A>(context: Context | undefined, fn: (argument: A) => T, argument: A): T {
+  const { resolving } = ambient
+  ambient.resolving = undefined
+  try {
+    if (!context) return fn(argument)
+    if (!runCopiesTwice) return ambient.storage.run(context, fn, argument)
+    // The resource puts the caller's context back as it was, with no copy, so `enterWith` can't leak.
+    const resource = new AsyncResource('Wireup', NEVER_DESTROYED)
+    return resource.runInAsyncScope(enterAndCall<T, A>, context, fn, argument)
+  } finally {
+    ambient.resolving = resolving
+  }
 }
 
 function enterAndCall<T, A>(this: Context, fn: (argument: A) => T, argument: A): T {
