@@ -3,6 +3,7 @@ import { checkDuration } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { ambient, runInNew, scopeOn } from '../scopes/ambient.ts'
+import type { BaseScope } from '../scopes/base-scope.ts'
 import { isHttp2, watchNodeResponse } from './node-response.ts'
 import { LiveRequestScope, type RequestSettings } from './request-scope.ts'
 import { buildHandlers, checkRoutes } from './routes.ts'
@@ -46,23 +47,21 @@ export class Engine implements RequestEngine<object>, RequestSettings {
 
   /** Gives `undefined` if the request has a scope of this container already. Throws if the container is closing. */
   open(request: object, response: unknown): LiveRequestScope | undefined {
-    const current = scopeOn(request)
-    // A web Request may be sent again, long after its first scope has closed.
-    if (current?.owner.original === this.container && !current.closed) return undefined
-    const owner = this.container.current(request)
-    owner.scopeOpened()
-    return new LiveRequestScope(owner, this, request, response)
+    if (this.isOwn(scopeOn(request))) return undefined
+    return new LiveRequestScope(this.countIn(request), this, request, response)
   }
 
   serve<T>(request: object, response: unknown, next: () => T): T {
     const earlier = scopeOn(request) as LiveRequestScope | undefined
-    let scope: LiveRequestScope | undefined
+    if (this.isOwn(earlier)) return next()
+    let owner: WiredContainer
     try {
-      scope = this.open(request, response)
+      owner = this.countIn(request)
     } catch (error) {
       return this.refuse(request, response, next, error) as T
     }
-    if (!scope) return next()
+    // Outside the `try`, where V8 would not inline the constructors.
+    const scope = new LiveRequestScope(owner, this, request, response)
     if (earlier && !earlier.closed) scope.nestIn(earlier)
     // The client may have left already, and the framework goes on all the same.
     scope.hold()
@@ -86,6 +85,18 @@ export class Engine implements RequestEngine<object>, RequestSettings {
 
   describeBuilds(): string {
     return this.container.describeBuilds()
+  }
+
+  /** A web Request may be sent again, long after its first scope has closed. */
+  private isOwn(scope: BaseScope | undefined): boolean {
+    return scope?.owner.original === this.container && !scope.closed
+  }
+
+  /** Gives the container that serves a request, which now counts it among its open scopes. */
+  private countIn(request: object): WiredContainer {
+    const owner = this.container.current(request)
+    owner.scopeOpened()
+    return owner
   }
 
   /** The 503 goes around the app's hooks and error handlers, since they may need a scope themselves. */

@@ -206,7 +206,10 @@ export class Step {
   private follow(result: PromiseLike<unknown>): Promise<unknown> {
     const promise = result instanceof Promise ? result : Promise.resolve(result)
     this.state = AWAITING
-    promise.then(this.fulfilled.bind(this), this.rejected.bind(this))
+    promise.then(
+      (value) => this.fulfilled(value),
+      (error: unknown) => this.rejected(error),
+    )
     return promise
   }
 
