@@ -2,7 +2,7 @@ import { internals, WiredContainer } from '../container/container.ts'
 import { checkDuration } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
-import { ambient, runInNew, scopeOn } from '../scopes/ambient.ts'
+import { ambient, ambientScope, runInNew, scopeOn } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
 import { isHttp2, watchNodeResponse } from './node-response.ts'
 import { LiveRequestScope, type RequestSettings } from './request-scope.ts'
@@ -69,7 +69,7 @@ export class Engine implements RequestEngine<object>, RequestSettings {
       const { framework } = this
       const nodeResponse = framework.nodeResponse?.(response)
       if (nodeResponse) watchNodeResponse(scope, nodeResponse.req, nodeResponse)
-      return runInNew(scope, framework.run ? framework.run.bind(framework, scope, next) : next) as T
+      return framework.run ? (runInNew(scope, runFramework, next) as T) : runInNew(scope, next)
     } finally {
       scope.endWork()
     }
@@ -111,4 +111,10 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     raw.end('Service Unavailable')
     return undefined
   }
+}
+
+// It reads its scope from the context that was just entered, which saves each request a closure.
+function runFramework(next: () => unknown): unknown {
+  const scope = ambientScope() as LiveRequestScope
+  return scope.settings.framework.run?.(scope, next)
 }

@@ -16,11 +16,11 @@ type Watcher = Pick<RequestScope, 'complete' | 'abort'>
 
 // Kept on the response, so that all requests share the same listeners.
 const WATCHER = Symbol('wireup.watcher')
-const FINISHED = Symbol('wireup.finished')
+/** Kept on the watcher. Before Node 24, each property that is added to a response of Express costs about 2 kB. */
+export const FINISHED: unique symbol = Symbol('wireup.finished')
 
 type Watched = NodeResponse & {
-  [WATCHER]?: Watcher | undefined
-  [FINISHED]?: boolean
+  [WATCHER]?: (Watcher & { [FINISHED]?: boolean }) | undefined
   /** On a response of Fastify's `inject`. It has a stream if the test reads the body as one. */
   readonly _lightMyRequest?: { readonly stream?: IncomingMessage }
 }
@@ -42,7 +42,7 @@ export function watchNodeResponse(scope: Watcher, request: NodeRequest, response
   }
   const watched: Watched = response
   const earlier = watched[WATCHER]
-  watched[WATCHER] = earlier ? both(scope, earlier) : scope
+  watched[WATCHER] = earlier ? { ...both(scope, earlier), [FINISHED]: earlier[FINISHED] === true } : scope
   if (earlier) return
   if (http2) {
     response.on('close', onStreamClose)
@@ -77,21 +77,23 @@ function onStreamClose(this: Watched & Http2ServerResponse): void {
 }
 
 function onFinish(this: Watched & ServerResponse): void {
+  const watcher = this[WATCHER]
   const socket = this.req?.socket
   // Node 20 emits `finish` also when it gives up on a body that the client never took.
-  this[FINISHED] ||= !socket?.destroyed && !socket?.errored
+  if (watcher && !socket?.destroyed && !socket?.errored) watcher[FINISHED] = true
   // A server has taken its socket back by now, and goes on to emit `close`. The adapters for Lambda do neither.
   if (this.socket !== null) afterMicrotasks(onClose.bind(this))
 }
 
 function onClose(this: Watched & ServerResponse): void {
-  if (this[FINISHED]) {
-    this[WATCHER]?.complete(this.statusCode)
+  const watcher = this[WATCHER]
+  if (watcher?.[FINISHED]) {
+    watcher.complete(this.statusCode)
     return
   }
   // A body that fails destroys the response with its error. So does Node, when a pipelining client leaves.
   const error = this.errored as NodeJS.ErrnoException | null | undefined
-  this[WATCHER]?.abort(error && error.code !== 'ECONNRESET' ? error : undefined)
+  watcher?.abort(error && error.code !== 'ECONNRESET' ? error : undefined)
 }
 
 const queues = new WeakMap<object, Set<Watched>>()

@@ -12,7 +12,7 @@ import type { ErrorHandler, ScopeOwner } from '../scopes/types.ts'
 import { Commit } from './commit.ts'
 import { holdNodeResponse } from './held-response.ts'
 import type { HttpRequest } from './http-request.ts'
-import { type AnyResponse, stopWatching } from './node-response.ts'
+import { type AnyResponse, FINISHED, stopWatching } from './node-response.ts'
 import { beginOvertimeSoon, Overtime } from './overtime.ts'
 import { type Injection, Step } from './step.ts'
 import type { Framework, RequestTracker, Role } from './types.ts'
@@ -62,6 +62,7 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
   /** Made when the request first uses a `before-response` resource. */
   declare private commit: Commit | undefined
   declare private rare: Rare | undefined
+  declare [FINISHED]: boolean
 
   constructor(owner: ScopeOwner, settings: RequestSettings, request: object, response: unknown) {
     super(owner)
@@ -73,6 +74,7 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
     this.phase = WORKING
     this.commit = undefined
     this.rare = undefined
+    this[FINISHED] = false
     this.attach(request)
   }
 

@@ -206,10 +206,7 @@ export class Step {
   private follow(result: PromiseLike<unknown>): Promise<unknown> {
     const promise = result instanceof Promise ? result : Promise.resolve(result)
     this.state = AWAITING
-    promise.then(
-      (value) => this.fulfilled(value),
-      (error: unknown) => this.rejected(error),
-    )
+    promise.then(this.fulfilled.bind(this), this.rejected.bind(this))
     return promise
   }
 

@@ -11,35 +11,45 @@ const MOST_STEPS = 24
 
 const HELPERS = { keepDisposable, resolve, join, read, write, grow, EMPTY, MustWait, Pending, PendingInputs }
 
-const generated = new WeakMap<Plan, Resolver>()
 let allowed = true
 let count = 0
 
 /**
  * Writes out what `resolve` does for one plan and the plans below it. `resolve` sees every class in the app, so
  * the JIT can specialise neither its `new` nor its look for a dispose method. The text holds only names and
- * numbers of our own. Gives `undefined` where code generation is forbidden, as on Workers.
+ * numbers of our own. Gives `false` where code generation is forbidden, as on Workers.
  */
-export function generate(root: Plan): Resolver | undefined {
-  if (!allowed || generated.has(root)) return generated.get(root)
-  const { setUp, code, result, locals, constants } = new Writer(root)
+export function generate(root: Plan): boolean {
+  const plans = new Set([root])
+  for (const plan of plans) {
+    if (!allowed || plan.generated) continue
+    const writer = new Writer(plan)
+    plan.generated = compile(writer)
+    for (const callee of writer.callees) plans.add(callee)
+  }
+  return allowed
+}
+
+function compile({ setUp, code, result, locals, constants }: Writer): Resolver | undefined {
   // Equal texts would share what the JIT learns, so each function has a name of its own.
   const text = `${setUp}return function resolve${count++}(scope, now) { let table, index, ${locals}\n${code}return ${result} }`
   const names = [...Object.keys(HELPERS), ...constants.map((_, index) => `k${index}`)]
   try {
-    generated.set(root, new Function(...names, text)(...Object.values(HELPERS), ...constants))
+    return new Function(...names, text)(...Object.values(HELPERS), ...constants)
   } catch (error) {
     // A mistake in the text is ours, and must not pass for a runtime's refusal.
     if (error instanceof SyntaxError) throw error
     allowed = false
+    return undefined
   }
-  return generated.get(root)
 }
 
 /** Each method that takes a plan adds the statements for its value, and gives the name that then holds it. */
 class Writer {
   readonly constants: unknown[] = []
   readonly locals: string[] = []
+  /** The plans that didn't fit, and need functions of their own. */
+  readonly callees: Plan[] = []
   readonly result: string
   /** Runs once, when the function is made. */
   setUp = ''
@@ -61,10 +71,11 @@ class Writer {
     }
     if (!plan.host && this.steps < MOST_STEPS) return this.step(plan)
     const name = this.local()
-    const own = !plan.host && generate(plan)
-    this.code += own
-      ? `${name} = ${this.constant(own)}(scope, now)\n`
-      : `${name} = resolve(${this.constant(plan)}, scope, now)\n`
+    if (!plan.host) this.callees.push(plan)
+    const self = this.constant(plan)
+    this.code += plan.host
+      ? `${name} = resolve(${self}, scope, now)\n`
+      : `${name} = ${self}.generated(scope, now)\n`
     return name
   }
 

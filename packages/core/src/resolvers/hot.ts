@@ -17,8 +17,5 @@ export function countUse(plan: Plan): void {
     // A handler that takes only singletons and config gets the same arguments every time.
     node.value = inputs.map(({ fixed }) => fixed.value)
     node.built = true
-  } else {
-    plan.generated = generate(plan)
-    if (!plan.generated) addShortcuts(plan)
-  }
+  } else if (!generate(plan)) addShortcuts(plan)
 }

@@ -247,7 +247,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   admitEarly(_node: Node): void {}
 
   protected runPlan(plan: Plan, now: boolean): unknown {
-    const resolver = plan.generated ?? plan.openingLast
+    const resolver = plan.openingLast ?? plan.generated
     return resolver ? resolver(this, now) : resolve(plan, this, now)
   }
 

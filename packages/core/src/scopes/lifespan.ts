@@ -133,8 +133,11 @@ export class Lifespan implements Closer, Forceable {
       })
       throw error
     }
-    if (this.resources) this.resources.push(resource)
-    else this.resources = [resource]
+    const { resources } = this
+    // Most scopes have one or two, and `push` would make room for sixteen more.
+    if (!resources) this.resources = [resource]
+    else if (resources.length === 1) this.resources = [resources[0] as Resource, resource]
+    else resources.push(resource)
   }
 
   /** Joins `closableScopes`, now that it has something that a forced close would have to close or abort. */
