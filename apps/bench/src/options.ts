@@ -12,7 +12,7 @@ const USAGE = `npm run bench -- [options]
   --contenders <names>  contenders: hand,wireup
   --node <majors>       default 24,22, or 24 alone with --only, --contenders, --quick or --profile
   --rounds <n>          rounds for each contender, default 30
-  --starts <n>          sets of processes that share the rounds, default 2
+  --starts <n>          sets of processes that share the rounds, default 2; servers take twice as many
   --length <factor>     multiplies the length of rounds and warm-ups, default 1
   --quick               every proof, and one short round
   --profile             saves and sums up a CPU profile of each contender, after its warm-up

@@ -162,6 +162,32 @@ describe.each(majors)('%s', (_, express) => {
     expect(looks).toEqual([true, true, 'ERR_HTTP_HEADERS_SENT'])
   })
 
+  test.each(['a middleware', "the app's own response"])(
+    'a held response reaches an `end` of %s that skips a response which has ended',
+    async (owner) => {
+      const state = wired()
+      const app = express()
+      const { end } = app.response
+      function endOnce(...args) {
+        return this.writableEnded ? this : end.apply(this, args)
+      }
+      if (owner !== 'a middleware') app.response.end = endOnce
+      else {
+        app.use((_request, response, next) => {
+          response.end = endOnce
+          next()
+        })
+      }
+      app.use(state.middleware)
+      const ended = Promise.withResolvers()
+      app.get('/', (_request, response, _transaction: Injected<Transaction>) => {
+        response.on('close', () => ended.resolve(response.writableEnded)).json('sent')
+      })
+      expect(await (await (await serve(app))('/')).json()).toBe('sent')
+      expect([state.committed, await ended.promise]).toEqual([true, true])
+    },
+  )
+
   test('a writer is paused during the commit, and resumed even if there is no body to drain', async () => {
     let accepted: unknown
     const state = await route(async (_request, response, _transaction: Injected<Transaction>) => {

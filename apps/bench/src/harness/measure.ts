@@ -25,7 +25,9 @@ const MILLISECONDS = {
 export async function measure(suite: Suite, plan: Plan): Promise<Samples> {
   const samples = new Map(suite.contenders.map((contender) => [contender, [] as Sample[]]))
   const rounds = Math.min(plan.rounds, suite.maxRounds ?? Infinity)
-  const starts = suite.kind === 'cold' ? rounds : Math.min(plan.starts, rounds)
+  // Two processes of one server differ by more than two rounds of one process do.
+  const sets = { cold: rounds, loop: plan.starts, server: 2 * plan.starts }
+  const starts = Math.min(sets[suite.kind], rounds)
   const { warmUp, round: duration } = MILLISECONDS[suite.kind]
   const sampleAll = suite.kind === 'server' ? sampleTogether : sampleInTurn
 

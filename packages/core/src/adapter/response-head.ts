@@ -100,10 +100,14 @@ export function setStatus(response: AnyResponse, code: number, message: string):
   if (!isHttp2(response)) response.statusMessage = message
 }
 
-/** Whether no middleware has wrapped the methods that send a body. */
+/** The prototype that has Node's own methods for HTTP/1, once a response has shown it. */
+let outgoingMessage: Senders | undefined
+
+/** Whether the methods that send a body are Node's own: no middleware has wrapped them, and no subclass. */
 export function areNodesOwn(response: AnyResponse, { write, end }: Senders): boolean {
-  const prototype = Object.getPrototypeOf(response)
-  return end === prototype?.end && write === prototype.write
+  for (let each = response; runsOnNode && each && !outgoingMessage; each = Object.getPrototypeOf(each))
+    if (Object.hasOwn(each, '_storeHeader')) outgoingMessage = each as unknown as Senders
+  return end === outgoingMessage?.end && write === outgoingMessage.write
 }
 
 /** Its constructor gives the object back, so that the fields of a subclass are defined on that object. */
