@@ -32,14 +32,28 @@ const IMPORTS = `import { type Config, type Injected, injectable } from '@wireup
 import { Database, type Reply, type Request } from './platform.ts'
 `
 
-/** A file of the app, of seventy lines: an interface, a service that takes three libraries' types, and a handler. */
-const service = (n: number): string => `import { type Config, type Injected, injectable } from '@wireup/core'
-import type { NodePgDatabase } from 'drizzle-orm/node-postgres'
-import type { Kysely } from 'kysely'
-import type { Logger } from 'pino'
-import type { Reply, Request } from '../platform.ts'
-import type * as schema from '../schema.ts'
-import type { Tables } from '../tables.ts'
+const TYPES = `type { NodePgDatabase } from 'drizzle-orm/node-postgres'
+type { Kysely } from 'kysely'
+type { Logger } from 'pino'
+type { Reply, Request } from '../platform.ts'
+type * as schema from '../schema.ts'
+type { Tables } from '../tables.ts'`
+
+/** How the app's files are written. Following costs the same in a short file, so it weighs more there. */
+interface Style {
+  /** Thirty lines, and not seventy. */
+  isShort: boolean
+  /** Types come through one barrel that exports every file, and each service takes another file's interface too. */
+  hasBarrel: boolean
+}
+
+/** A file of the app: an interface, a service that takes three libraries' types, and a handler. */
+function service(n: number, other: number, { isShort, hasBarrel }: Style): string {
+  const imports = hasBarrel
+    ? `import type { Kysely, Logger, NodePgDatabase, Reply, Request, Store${other}, schema, Tables } from '../shared/barrel.ts'`
+    : TYPES.replace(/^/gm, 'import ')
+  return `import { type Config, type Injected, injectable } from '@wireup/core'
+${imports}
 
 export interface Store${n} {
   list(page: number): Promise<string[]>
@@ -51,7 +65,7 @@ export class Users${n} implements Store${n} {
     private log: Logger,
     private db: Kysely<Tables>,
     private orm: NodePgDatabase<typeof schema>,
-    private pageSize: Config<'users.pageSize', number>,
+    private pageSize: Config<'users.pageSize', number>,${hasBarrel ? `\n    private other: Store${other},` : ''}
   ) {}
 
   async list(page: number): Promise<string[]> {
@@ -60,7 +74,17 @@ export class Users${n} implements Store${n} {
     const rows = await query.offset(page * this.pageSize).execute()
     return rows.map((row) => row.name.trim())
   }
+${isShort ? '' : MORE_METHODS}}
 
+export async function list${n}(request: Request, reply: Reply, users: Injected<Users${n}>) {
+  const page = Number(request.query.page ?? 0)
+  if (!Number.isInteger(page)) return reply.code(400).send({ error: 'The page must be a whole number.' })
+  return { users: await users.list(page) }
+}
+`
+}
+
+const MORE_METHODS = `
   async find(name: string): Promise<{ name: string } | undefined> {
     const row = await this.db.selectFrom('users').selectAll().where('name', '=', name).executeTakeFirst()
     if (!row) this.log.debug({ name }, 'no such user')
@@ -97,19 +121,16 @@ export class Users${n} implements Store${n} {
     }
     return removed
   }
-}
-
-export async function list${n}(request: Request, reply: Reply, users: Injected<Users${n}>) {
-  const page = Number(request.query.page ?? 0)
-  if (!Number.isInteger(page)) return reply.code(400).send({ error: 'The page must be a whole number.' })
-  return { users: await users.list(page) }
-}
 `
 
-/** Times one file of so many `lines`, or an app of so many `files`. `BENCH_TRANSFORM` names another build to time. */
-export default async function transformSubject(size: string, unit = 'lines'): Promise<Subject> {
+/**
+ * Times one file of so many `lines`, or an app of so many `files`, which may be `short` and may have a `barrel`.
+ * `BENCH_TRANSFORM` names another build to time.
+ */
+export default async function transformSubject(size: string, unit = 'lines', ...style: string[]): Promise<Subject> {
   const { transform }: typeof Transform = await import(process.env.BENCH_TRANSFORM ?? '@wireup/transform')
-  return (unit === 'files' ? wholeApp : oneFile)(transform, Number(size))
+  if (unit === 'lines') return oneFile(transform, Number(size))
+  return wholeApp(transform, Number(size), { isShort: style.includes('short'), hasBarrel: style.includes('barrel') })
 }
 
 /** Milliseconds for one call, with its source map. */
@@ -139,7 +160,7 @@ async function oneFile(transform: typeof Transform.transform, lines: number): Pr
 }
 
 /** Milliseconds of CPU time to read and transform every file once, in a process that has parsed nothing yet. */
-function wholeApp(transform: typeof Transform.transform, count: number): Subject {
+function wholeApp(transform: typeof Transform.transform, count: number, style: Style): Subject {
   const write = (name: string, text: string) => writeScratch(`apps/transform-${count}/${name}`, text)
   const names = Array.from({ length: count }, (_, n) => `feature-${Math.floor(n / 10)}/users-${n}.ts`)
   write('package.json', '{ "name": "app", "private": true, "type": "module" }')
@@ -147,7 +168,10 @@ function wholeApp(transform: typeof Transform.transform, count: number): Subject
   write('tables.ts', 'export interface Tables { users: { name: string } }\n')
   write('schema.ts', 'export const users = {}\n')
   write('platform.ts', 'export type Request = any\nexport type Reply = any\n')
-  const paths = names.map((name, n) => write(name, service(n)))
+  const features = names.map((name) => `export * from '../${name}'\n`)
+  write('shared/barrel.ts', `${TYPES.replace(/^/gm, 'export ')}\n${features.join('')}`)
+  // Half of the files are followed before they are transformed, and half after.
+  const paths = names.map((name, n) => write(name, service(n, (n + count / 2) % count, style)))
 
   const before = process.cpuUsage()
   let code = ''
