@@ -17,6 +17,7 @@ import { Module, type Surroundings } from './signature/module.ts'
 import { Output } from './signature/output.ts'
 import { WRITTEN_SIGNATURE } from './signature/write-signature.ts'
 import { type Diagnostic, TransformError } from './source/diagnostic.ts'
+import { joinPieces } from './source/edits.ts'
 import { DECLARATION_FILE } from './source/file-kinds.ts'
 import { SourceFile } from './source/source-file.ts'
 
@@ -121,11 +122,11 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
   signClasses(plan)
   checkStrayProperties(module)
 
-  const text = output.finish()
-  const edited = text.toString()
+  const pieces = output.finish()
+  const edited = joinPieces(code, pieces)
   const forgotten = findForgottenInjected(module)
   if (edited === code && forgotten.length === 0) return undefined
-  const mappings = mapEdits(text, edited)
+  const mappings = mapEdits(code, pieces)
   return {
     code: edited,
     map: { version: 3, sources: [path], sourcesContent: [code], names: [], mappings },

@@ -1,63 +1,134 @@
-import type MagicString from 'magic-string'
+import type { Piece } from '../source/edits.ts'
+import { LINE_BREAK } from '../source/source-file.ts'
 
-const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
-const IS_WORD = Array.from({ length: 128 }, (_, code) => /\w/.test(String.fromCharCode(code)))
-/** The commonest segment by far: so many columns further on, in both texts. */
-const STEPS = Array.from({ length: 64 }, (_, step) => `,${encode(step)}AA${encode(step)}`)
+const BASE64 = Buffer.from('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/')
+const IS_WORD = Uint8Array.from({ length: 128 }, (_, code) => Number(/\w/.test(String.fromCharCode(code))))
+const COMMA = 44
+const SEMICOLON = 59
+const ZERO = 65
+/** A comma, and four numbers of up to seven digits. */
+const LONGEST_SEGMENT = 29
+
+/** Mappings are written as bytes, since a file has thousands of segments. Each file uses the same buffer. */
+let buffer: Buffer = Buffer.allocUnsafe(1 << 16)
 
 /**
  * The mappings of an edited text, with a segment for each word and each other character. Added code maps to
  * nothing. Otherwise it would count as part of the source before it, and coverage would report the transform's
  * functions and branches as the user's.
  */
-export function mapEdits(text: MagicString, edited: string): string {
-  const sourceLines = text.original.split(/\r?\n/)
-  const editedLines = edited.split('\n')
+export function mapEdits(source: string, pieces: Piece[]): string {
+  const mappings = new Mappings(source)
+  for (const { start, end, text } of pieces) {
+    if (text === undefined) mappings.keep(start, end)
+    else mappings.replace(start, end, text)
+  }
+  return mappings.toString()
+}
+
+class Mappings {
+  readonly #source: string
+  #length = 0
+  // How far the two texts have got.
+  #column = 0
+  #sourceLine = 0
+  #sourceLineStart = 0
   // Each field of a segment is written as the change since the last one.
-  let lastLine = 0
-  let lastSourceColumn = 0
-  // MagicString says where each piece of the source went. Splitting those here is several times as fast.
-  const lines = text.generateDecodedMap().mappings.map((pieces, index) => {
-    const editedLine = editedLines[index] ?? ''
-    let mappings = ''
-    let lastColumn = 0
-    for (const [position, [column, , line = 0, start = 0]] of pieces.entries()) {
-      const source = sourceLines[line] ?? ''
-      const next = pieces[position + 1]
-      const room = (next?.[0] ?? editedLine.length) - column
-      const end = Math.min(start + room, next?.[2] === line ? (next[3] ?? 0) : source.length)
-      mappings += `${position > 0 ? ',' : ''}${encode(column - lastColumn)}A${encode(line - lastLine)}${encode(start - lastSourceColumn)}`
-      let current = start
-      let after = endOfSegment(source, start)
-      // A piece that was overwritten has one segment.
-      const isKept = editedLine.startsWith(source.slice(start, end), column)
-      for (; isKept && after < end; after = endOfSegment(source, after)) {
-        mappings += STEPS[after - current] ?? `,${encode(after - current)}AA${encode(after - current)}`
-        current = after
-      }
-      lastLine = line
-      lastSourceColumn = current
-      lastColumn = column + current - start
-      if (after - start < room && after <= source.length) {
-        mappings += `,${encode(after - current)}`
-        lastColumn += after - current
+  #lastColumn = 0
+  #lastSourceLine = 0
+  #lastSourceColumn = 0
+  #lastOnLine: 'none' | 'mapped' | 'unmapped' = 'none'
+
+  constructor(source: string) {
+    this.#source = source
+  }
+
+  keep(start: number, end: number): void {
+    const source = this.#source
+    for (let offset = start; offset < end; ) {
+      const code = source.charCodeAt(offset)
+      if (code === 10 || code === 13 || code === 0x2028 || code === 0x2029) {
+        offset += code === 13 && source.charCodeAt(offset + 1) === 10 ? 2 : 1
+        this.#sourceLine++
+        this.#sourceLineStart = offset
+        this.#nextLine()
+      } else {
+        const after = endOfSegment(source, offset, end)
+        this.#addSegment(offset)
+        this.#column += after - offset
+        offset = after
       }
     }
-    return mappings
-  })
-  return lines.join(';')
+  }
+
+  /** Only the start of a replacement is mapped, for as long as the source's first word is. */
+  replace(start: number, end: number, text: string): void {
+    const lines = text.split(LINE_BREAK)
+    const first = lines[0] as string
+    const mapped = end > start ? Math.min(endOfSegment(this.#source, start, end) - start, first.length) : 0
+    if (mapped > 0) this.#addSegment(start)
+    this.#column += mapped
+    if (mapped < first.length && this.#lastOnLine === 'mapped') this.#addSegment(-1)
+    for (let line = 1; line < lines.length; line++) this.#nextLine()
+    this.#column += lines.length > 1 ? (lines.at(-1) as string).length : first.length - mapped
+    if (end === start) return
+    const removed = this.#source.slice(start, end).split(LINE_BREAK)
+    this.#sourceLine += removed.length - 1
+    if (removed.length > 1) this.#sourceLineStart = end - (removed.at(-1) as string).length
+  }
+
+  toString(): string {
+    return buffer.toString('latin1', 0, this.#length)
+  }
+
+  /** Adds a segment for an offset in the source, or for nothing if that is -1. */
+  #addSegment(offset: number): void {
+    let at = this.#reserve()
+    if (this.#lastOnLine !== 'none') buffer[at++] = COMMA
+    at = encode(at, this.#column - this.#lastColumn)
+    this.#lastColumn = this.#column
+    this.#lastOnLine = offset === -1 ? 'unmapped' : 'mapped'
+    if (offset !== -1) {
+      const sourceColumn = offset - this.#sourceLineStart
+      buffer[at] = ZERO
+      at = encode(at + 1, this.#sourceLine - this.#lastSourceLine)
+      at = encode(at, sourceColumn - this.#lastSourceColumn)
+      this.#lastSourceLine = this.#sourceLine
+      this.#lastSourceColumn = sourceColumn
+    }
+    this.#length = at
+  }
+
+  #nextLine(): void {
+    const at = this.#reserve()
+    buffer[at] = SEMICOLON
+    this.#length = at + 1
+    this.#column = 0
+    this.#lastColumn = 0
+    this.#lastOnLine = 'none'
+  }
+
+  /** Makes room for a segment, and says where it goes. */
+  #reserve(): number {
+    if (this.#length + LONGEST_SEGMENT > buffer.length) buffer = Buffer.concat([buffer], buffer.length * 2)
+    return this.#length
+  }
 }
 
-function endOfSegment(source: string, start: number): number {
-  let end = start + 1
-  if (IS_WORD[source.charCodeAt(start)]) while (end < source.length && IS_WORD[source.charCodeAt(end)]) end++
-  return end
+function endOfSegment(source: string, start: number, limit: number): number {
+  let end = start
+  for (; end < limit; end++) {
+    const code = source.charCodeAt(end)
+    if (code > 127 || IS_WORD[code] === 0) break
+  }
+  return end > start ? end : start + 1
 }
 
-/** A number in a source map's base 64: the sign in the lowest bit, then five bits to a digit. */
-function encode(value: number): string {
-  let digits = ''
+/** Writes a number in a source map's base 64: the sign in the lowest bit, then five bits to a digit. */
+function encode(start: number, value: number): number {
+  let at = start
   let rest = value < 0 ? (-value << 1) | 1 : value << 1
-  for (; rest > 31; rest >>>= 5) digits += BASE64[(rest & 31) | 32]
-  return digits + BASE64[rest]
+  for (; rest > 31; rest >>>= 5) buffer[at++] = BASE64[(rest & 31) | 32] as number
+  buffer[at] = BASE64[rest] as number
+  return at + 1
 }

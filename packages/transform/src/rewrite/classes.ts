@@ -30,7 +30,7 @@ export function signClasses(plan: Plan): void {
     if (!mark) continue
     // The line breaks in the options have moved with them. The rest stay, so that later lines keep their numbers.
     const breaks = module.file.textOf(mark.decorator).split('\n').length - options.split('\n').length
-    output.text.overwrite(mark.decorator.start, mark.decorator.end, ' '.padEnd(breaks + 1, '\n'))
+    output.text.update(mark.decorator.start, mark.decorator.end, ' '.padEnd(breaks + 1, '\n'))
   }
 }
 

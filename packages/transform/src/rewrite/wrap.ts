@@ -53,7 +53,7 @@ function wrapExpression(plan: Plan, callable: Callable, wrapper: Wrapper): void 
   }
   // A function that calls itself must reach the wrapper, so its name moves to a variable around it.
   const [before, after] = named(callable, wrapper)
-  plan.output.text.remove(id.start, id.end)
+  plan.output.text.update(id.start, id.end, '')
   replace(plan, callable, [`((${id.name}) => ${id.name} = ${before}`, `${after})()`])
 }
 
@@ -73,7 +73,7 @@ function wrapDeclaration(plan: Plan, callable: FunctionNode, wrapper: Wrapper): 
     `${stub} function ${get}() { return ${get}.made ??= ${before}`,
     `${after} }`,
   )
-  if (callable.id) output.text.remove(callable.id.start, callable.id.end)
+  if (callable.id) output.text.update(callable.id.start, callable.id.end, '')
   const object = output.global('Object')
   output.hoist(
     blockOf(callable),

@@ -1,6 +1,6 @@
-import MagicString from 'magic-string'
 import type { Node, Program } from 'oxc-parser'
 import { lookUp } from '../source/bindings.ts'
+import { Edits, type Piece } from '../source/edits.ts'
 import { isWrittenInCommonJs } from '../source/module-syntax.ts'
 import { declarationOf, isClass, statementsOf } from '../source/nodes.ts'
 import type { Module } from './module.ts'
@@ -9,7 +9,7 @@ export const quote: (text: string) => string = JSON.stringify
 
 /** The edited text of a module. Nothing that is added has a line break, so lines keep their numbers. */
 export class Output {
-  readonly text: MagicString
+  readonly text: Edits
   readonly isCommonJs: boolean
   readonly #program: Program
   readonly #emitted: string
@@ -20,7 +20,7 @@ export class Output {
   #names = 0
 
   constructor(module: Module, wireupPackage: string | undefined) {
-    this.text = new MagicString(module.file.code)
+    this.text = new Edits(module.file.code)
     this.isCommonJs = isWrittenInCommonJs(module.file, module.parsed.program)
     this.#program = module.parsed.program
     this.#emitted = wireupPackage?.startsWith('wireup') ? 'wireup/emitted' : '@wireup/core/emitted'
@@ -59,7 +59,8 @@ export class Output {
 
   /** Puts text around a range. Outer ranges must come first, as they can share an edge with inner ones. */
   surround(start: number, end: number, before: string, after: string): void {
-    this.text.appendRight(start, before).prependLeft(end, after)
+    this.text.appendRight(start, before)
+    this.text.prependLeft(end, after)
   }
 
   /** Writes the semicolon that the source left out, once, after whatever is put around the last expression. */
@@ -68,7 +69,7 @@ export class Output {
     this.#ended.add(end)
   }
 
-  finish(): MagicString {
+  finish(): Piece[] {
     if (this.#helpers.size > 0) {
       // First of all, so that it has run by the time an import cycle calls one of this file's functions.
       const names = [...this.#helpers].map((name) => `${name} as __wireup_${name}`).join(', ')
@@ -78,7 +79,7 @@ export class Output {
     const imports = [...this.#namespaces].map(([from, name]) => `import * as ${name} from ${quote(from)};`)
     if (imports.length > 0) this.#insert(this.#program, isPreamble, imports.join(''))
     for (const [block, statements] of this.#hoisted) this.#insert(block, isPreamble, statements.join(''))
-    return this.text
+    return this.text.pieces()
   }
 
   #insert(block: Node, goesAfter: (statement: Node) => boolean, code: string): void {

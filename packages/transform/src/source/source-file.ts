@@ -3,7 +3,7 @@ import type { Span } from 'oxc-parser'
 import { type Diagnostic, type DiagnosticCode, TransformError } from './diagnostic.ts'
 import { pathFrom } from './paths.ts'
 
-const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/g
+export const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/g
 const FRAME_WIDTH = 120
 
 /** A file's text, and what is needed to point at a place in it. */
