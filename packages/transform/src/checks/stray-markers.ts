@@ -1,5 +1,5 @@
 import type { Node, TSTypeReference } from 'oxc-parser'
-import { namesIn } from '../follow/block-names.ts'
+import { exportsOf } from '../follow/block-names.ts'
 import { IN_FILE } from '../follow/resolve-type.ts'
 import { wireupExport } from '../follow/wireup-exports.ts'
 import type { Module } from '../signature/module.ts'
@@ -50,7 +50,7 @@ function mayBeReadElsewhere({ parsed }: Module, property: Node): boolean {
     property,
     (node) => node.type === 'TSInterfaceDeclaration' || node.type === 'TSTypeAliasDeclaration',
   )
-  return named !== undefined && namesIn(parsed.program).exported.size > 0
+  return named !== undefined && exportsOf(parsed.program).exported.size > 0
 }
 
 function checkMarker(module: Module, marker: TSTypeReference): void {

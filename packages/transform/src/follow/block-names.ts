@@ -1,7 +1,9 @@
 import type { Node } from 'oxc-parser'
+import { isDeclared } from '../source/bindings.ts'
+import { addDeclared, addTo, declaredIn, importedBy, isImportEntry } from '../source/declarations.ts'
 import { DECLARATION_FILE } from '../source/file-kinds.ts'
 import { type Imported, splitName } from '../source/names.ts'
-import { closest, declarationOf, keyName, parentOf, statementsOf, unwrap } from '../source/nodes.ts'
+import { declarationOf, keyName, parentOf, statementsOf, unwrap } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 
 /** An export of another module, which a statement imports or passes on. */
@@ -14,9 +16,8 @@ export interface Link extends Imported {
 /** What a name stands for: a declaration, an export of another module, or another name. */
 export type Origin = { declaration: Node } | { link: Link } | { name: Node }
 
-/** The names in a file, a namespace or any other block. A name may have several origins, which merge. */
-export interface BlockNames {
-  declared: Map<string, Origin[]>
+/** What a file, a namespace or a `declare module` exports. A name may have several origins, which merge. */
+export interface Exports {
   exported: Map<string, Origin[]>
   /** Each `export * from`. */
   stars: Link[]
@@ -28,25 +29,22 @@ export interface BlockNames {
   searches?: Map<string, unknown>
 }
 
-export function namesIn(block: Node & { names?: BlockNames }): BlockNames {
-  if (!block.names) {
-    const names: BlockNames = { declared: new Map(), exported: new Map(), stars: [] }
-    const statements = statementsOf(block) ?? []
-    const exportsAll = !statements.some(listsExports) && isAmbient(block)
-    for (const statement of statements) readStatement(names, statement, exportsAll)
-    block.names = names
-  }
-  return block.names
+const EXPORTS = Symbol('exports')
+
+export function exportsOf(block: Node & { [EXPORTS]?: Exports }): Exports {
+  block[EXPORTS] ??= readExports(block)
+  return block[EXPORTS]
+}
+
+/** What a name that a block itself declares or imports stands for. */
+export function originsOf(block: Node, name: string): Origin[] | undefined {
+  return declaredIn(block).get(name)?.map(originOf)
 }
 
 /** Whether a node only describes something that is made elsewhere: under `declare`, or in a `.d.ts` file. */
 export function isAmbient(node: Node): boolean {
-  const isDeclared = (each: Node): each is Node => 'declare' in each && each.declare === true
-  return (
-    Boolean(isDeclared(node)) ||
-    closest(node, isDeclared) !== undefined ||
-    DECLARATION_FILE.test(fileOf(node).path)
-  )
+  for (let each: Node | undefined = node; each; each = parentOf(each)) if (isDeclared(each)) return true
+  return DECLARATION_FILE.test(fileOf(node).path)
 }
 
 /** The names that lead to a declaration from the top of its file: `['Shop', 'Cart']`. */
@@ -67,7 +65,7 @@ export function namesOf(id: Node): string[] {
 
 /** The names under which a block exports one of its own declarations. */
 export function exportedNames(block: Node, name: string): string[] {
-  const names = namesIn(block)
+  const names = exportsOf(block)
   if (!names.exportedAs) {
     names.exportedAs = new Map()
     for (const [exported, origins] of names.exported) {
@@ -80,7 +78,7 @@ export function exportedNames(block: Node, name: string): string[] {
             : isDeclaredAs
               ? pathTo(origin.declaration)[0]
               : exported
-        add(names.exportedAs, local ?? exported, exported)
+        addTo(names.exportedAs, local ?? exported, exported)
       }
     }
   }
@@ -94,66 +92,49 @@ function listsExports(statement: Node): boolean {
   return statement.type === 'TSExportAssignment' || statement.type === 'ExportAllDeclaration'
 }
 
-function readStatement(names: BlockNames, statement: Node, exportsAll: boolean): void {
-  const { declared, exported, stars } = names
-  const linkTo = (specifier: string, path: string[], node: Node): Link => {
-    return { specifier, path, node, isTypeOnly: isTypeOnly(statement) || isTypeOnly(node) }
-  }
-  if (statement.type === 'ImportDeclaration') {
-    for (const entry of statement.specifiers) {
-      const whole = entry.type === 'ImportNamespaceSpecifier' ? [] : ['default']
-      const path = entry.type === 'ImportSpecifier' ? [nameIn(entry.imported)] : whole
-      add(declared, entry.local.name, { link: linkTo(statement.source.value, path, entry) })
-    }
-  } else if (statement.type === 'ExportAllDeclaration') {
-    const link = linkTo(statement.source.value, [], statement)
-    if (statement.exported) add(exported, nameIn(statement.exported), { link })
-    else stars.push(link)
-  } else if (statement.type === 'TSExportAssignment') {
-    names.assigned = unwrap(statement.expression)
-  } else if (statement.type === 'ExportNamedDeclaration' && !statement.declaration) {
-    for (const entry of statement.specifiers) {
-      const link = statement.source && linkTo(statement.source.value, [nameIn(entry.local)], entry)
-      add(exported, nameIn(entry.exported), link ? { link } : { name: entry.local })
-    }
-  } else {
-    const node = unwrap(declarationOf(statement))
-    const isDefault = statement.type === 'ExportDefaultDeclaration'
-    if (isDefault) add(exported, 'default', namesOf(node).length > 0 ? { name: node } : { declaration: node })
-    const isExported = !isDefault && (node !== statement || exportsAll)
-    for (const declaration of node.type === 'VariableDeclaration' ? node.declarations : [node]) {
-      let origin: Origin = { declaration }
-      if (declaration.type === 'TSImportEqualsDeclaration') {
-        const target = declaration.moduleReference
-        const isModule = target.type === 'TSExternalModuleReference'
-        origin = isModule ? { link: linkTo(target.expression.value, [], declaration) } : { name: target }
+function readExports(block: Node): Exports {
+  const exports: Exports = { exported: new Map(), stars: [] }
+  const { exported, stars } = exports
+  const statements = statementsOf(block) ?? []
+  const exportsAll = !statements.some(listsExports) && isAmbient(block)
+  const declared = new Map<string, Node[]>()
+  for (const statement of statements) {
+    if (statement.type === 'ExportAllDeclaration') {
+      const link = linkTo(statement.source.value, [], statement)
+      if (statement.exported) addTo(exported, nameIn(statement.exported), { link })
+      else stars.push(link)
+    } else if (statement.type === 'TSExportAssignment') {
+      exports.assigned = unwrap(statement.expression)
+    } else if (statement.type === 'ExportDefaultDeclaration') {
+      const node = unwrap(statement.declaration)
+      addTo(exported, 'default', namesOf(node).length > 0 ? { name: node } : { declaration: node })
+    } else if (statement.type === 'ExportNamedDeclaration' && !statement.declaration) {
+      for (const entry of statement.specifiers) {
+        const link = statement.source && linkTo(statement.source.value, [nameIn(entry.local)], entry)
+        addTo(exported, nameIn(entry.exported), link ? { link } : { name: entry.local })
       }
-      for (const name of declaredBy(declaration)) {
-        add(declared, name, origin)
-        if (isExported) add(exported, name, origin)
-      }
+    } else if (exportsAll || statement.type === 'ExportNamedDeclaration') {
+      addDeclared(declared, declarationOf(statement))
     }
   }
+  for (const [name, nodes] of declared) for (const node of nodes) addTo(exported, name, originOf(node))
+  return exports
 }
 
-function declaredBy(declaration: Node): string[] {
-  if (declaration.type === 'TSModuleDeclaration' && declaration.kind === 'global') return []
-  return 'id' in declaration && declaration.id ? boundBy(declaration.id) : []
+function originOf(node: Node): Origin {
+  if (isImportEntry(node)) {
+    const { specifier, path } = importedBy(node)
+    return { link: linkTo(specifier, path, node) }
+  }
+  if (node.type !== 'TSImportEqualsDeclaration') return { declaration: node }
+  const target = node.moduleReference
+  const isModule = target.type === 'TSExternalModuleReference'
+  return isModule ? { link: linkTo(target.expression.value, [], node) } : { name: target }
 }
 
-function boundBy(pattern: Node | null): string[] {
-  switch (pattern?.type) {
-    case 'ObjectPattern':
-      return pattern.properties.flatMap(boundBy)
-    case 'ArrayPattern':
-      return pattern.elements.flatMap(boundBy)
-    case 'Property':
-      return boundBy(pattern.value)
-    case 'AssignmentPattern':
-      return boundBy(pattern.left)
-    default:
-      return pattern ? namesOf(pattern).slice(0, 1) : []
-  }
+/** `type` may stand before one name, or before the whole statement. */
+function linkTo(specifier: string, path: string[], node: Node): Link {
+  return { specifier, path, node, isTypeOnly: isTypeOnly(node) || isTypeOnly(node.parent as Node) }
 }
 
 function isTypeOnly(node: Node): boolean {
@@ -165,10 +146,4 @@ function isTypeOnly(node: Node): boolean {
 
 function nameIn(node: Node): string {
   return keyName(node, false) ?? ''
-}
-
-function add<T>(names: Map<string, T[]>, name: string, item: T): void {
-  const items = names.get(name)
-  if (items) items.push(item)
-  else names.set(name, [item])
 }

@@ -2,7 +2,7 @@ import type { Node } from 'oxc-parser'
 import { TransformError } from '../source/diagnostic.ts'
 import { isDependency, isRelative, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import { fileOf } from '../source/parsed-file.ts'
-import { exportedNames, type Link, namesIn, namesOf, pathTo } from './block-names.ts'
+import { exportedNames, type Link, exportsOf, namesOf, originsOf, pathTo } from './block-names.ts'
 import { type Entry, layoutAround } from './entries.ts'
 import { packageOf } from './packages.ts'
 import type { Memory, Reader } from './reader.ts'
@@ -35,7 +35,7 @@ export function publicNameOf(reader: Reader, declaration: Node): PublicName | un
   const [name = '', ...members] = pathTo(declaration)
   const exported = exportedNames(program, name)
   // After `export = name`, the members of that namespace are the exports.
-  const isAssigned = namesOf(namesIn(program).assigned ?? program)[0] === name
+  const isAssigned = namesOf(exportsOf(program).assigned ?? program)[0] === name
   if (isAssigned) exported.push(members.shift() ?? 'default')
   if (exported.length === 0) return undefined
   // Bundlers tell declarations of one name apart as `Name$1` or `Name_2`.
@@ -73,8 +73,9 @@ function reachOf(reader: Reader, entry: Entry): Reach {
     }
     reader.read(entry.path)
     for (const file of reach.files) {
-      const names = passedOnBy(reader, file)
-      if (!names) continue
+      const program = parseIfPassesOn(reader, file)
+      if (!program) continue
+      const names = exportsOf(program)
       const enter = ({ specifier }: Link) => {
         const path = reader.locate(specifier, file)
         const isInside = path && (isRelative(specifier) || packageOf(reader, path).folder === folder)
@@ -84,7 +85,7 @@ function reachOf(reader: Reader, entry: Entry): Reach {
       names.stars.forEach(enter)
       for (const [name, origins] of names.exported) {
         const locals = origins.flatMap((origin) =>
-          'name' in origin ? (names.declared.get(namesOf(origin.name)[0] ?? '') ?? []) : origin,
+          'name' in origin ? (originsOf(program, namesOf(origin.name)[0] ?? '') ?? []) : origin,
         )
         for (const origin of locals) {
           if (!('link' in origin)) continue
@@ -99,10 +100,10 @@ function reachOf(reader: Reader, entry: Entry): Reach {
   })
 }
 
-function passedOnBy(reader: Reader, file: string) {
+function parseIfPassesOn(reader: Reader, file: string): Node | undefined {
   if (!PASSES_ON.test(reader.peek(file)?.text ?? '')) return undefined
   try {
-    return namesIn(reader.parse(file).program)
+    return reader.parse(file).program
   } catch (error) {
     // It is reported if a type is really followed into it.
     if (error instanceof TransformError) return undefined

@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module'
 import type { Node } from 'oxc-parser'
-import { lookUp } from '../source/bindings.ts'
+import { declarationIn, typeParameterOf } from '../source/bindings.ts'
 import { isCallable, parentOf, statementsOf, stringOf } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
-import { namesIn, namesOf, type Origin } from './block-names.ts'
+import { exportsOf, namesOf, type Origin, originsOf } from './block-names.ts'
 import { findModule } from './find-module.ts'
 import type { Reader } from './reader.ts'
 
@@ -14,17 +14,16 @@ export function originsIn(reader: Reader, node: Node, name: string, place: Node)
     case 'BlockStatement':
     case 'StaticBlock':
     case 'SwitchCase':
-      return namesIn(node).declared.get(name)
+      return originsOf(node, name)
     case 'TSModuleBlock':
-      return namesIn(node).declared.get(name) ?? inOtherParts(reader, node, name)
+      return originsOf(node, name) ?? inOtherParts(reader, node, name)
     case 'ForStatement':
     case 'ForInStatement':
     case 'ForOfStatement':
     case 'CatchClause':
       return variableOf(node, name)
   }
-  const generic =
-    'typeParameters' in node && node.typeParameters?.params.find((each) => each.name.name === name)
+  const generic = typeParameterOf(node, name)
   if (generic) return [{ declaration: generic }]
   if (node.type === 'ClassExpression' && node.id?.name === name) return [{ declaration: node }]
   // A signature is written outside its function, so only the body sees the parameters.
@@ -32,8 +31,8 @@ export function originsIn(reader: Reader, node: Node, name: string, place: Node)
 }
 
 function variableOf(owner: Node, name: string): Origin[] | undefined {
-  const binding = lookUp(name, 'value', owner)
-  return binding?.owner === owner ? [{ declaration: binding.node }] : undefined
+  const declaration = declarationIn(owner, name, 'value')
+  return declaration && [{ declaration }]
 }
 
 /** A namespace or a `declare module` that is written in several parts sees what the other parts export. */
@@ -46,13 +45,13 @@ function inOtherParts(reader: Reader, block: Node, name: string): Origin[] | und
     specifier === undefined
       ? namespaceParts(owner, owner.id)
       : findModule(reader, specifier, fileOf(block).path)
-  return parts?.map((part) => namesIn(part).exported.get(name)).find(Boolean)
+  return parts?.map((part) => exportsOf(part).exported.get(name)).find(Boolean)
 }
 
 function namespaceParts(namespace: Node, id: Node): Node[] {
   const holder = parentOf(namespace)
   const outer = holder && (statementsOf(holder) ? holder : parentOf(holder))
-  const origins = (outer && namesIn(outer).declared.get(namesOf(id).join('.'))) || []
+  const origins = (outer && originsOf(outer, namesOf(id).join('.'))) || []
   return origins.flatMap((origin) =>
     'declaration' in origin && origin.declaration.type === 'TSModuleDeclaration'
       ? (origin.declaration.body ?? [])

@@ -5,7 +5,7 @@ import { isDependency } from '../source/file-kinds.ts'
 import type { Imported } from '../source/names.ts'
 import { isClass, keyName, parentOf } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
-import { type Link, namesIn, namesOf, type Origin } from './block-names.ts'
+import { type Link, exportsOf, namesOf, type Origin } from './block-names.ts'
 import { missingFile, reExportCycle } from './faults.ts'
 import { findModule } from './find-module.ts'
 import type { Memory, Reader } from './reader.ts'
@@ -98,7 +98,7 @@ export class Search {
   /** Looks a dotted name up among the exports of a file or namespace. The empty name is the module itself. */
   inBlock(block: Node, path: string[], route: Hop[] = []): Meanings | undefined {
     if (!this.#isNew(block, path)) return undefined
-    const { exported, assigned } = namesIn(block)
+    const { exported, assigned } = exportsOf(block)
     const [name, ...rest] = path
     if (assigned) {
       const inAssigned = (members: string[]) => this.#through([{ name: assigned }], members, route)
@@ -124,7 +124,7 @@ export class Search {
 
   /** Many files import the same name, so the way on from the module that they import is remembered. */
   #inBlockOnce(hop: Hop): Meanings | undefined {
-    const names = namesIn(hop.block)
+    const names = exportsOf(hop.block)
     names.searches ??= new Map()
     const { found, failure } = this.#reader.remember(names.searches as Searches, hop.path.join('.'), () => {
       const search = new Search(this.#reader)

@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser'
 import { resolveTypes } from '../project/resolver.ts'
 import { fileOf } from '../source/parsed-file.ts'
-import { type Link, namesIn } from './block-names.ts'
+import { type Link, exportsOf } from './block-names.ts'
 import type { Reader } from './reader.ts'
 
 const DECLARED =
@@ -23,7 +23,7 @@ const hintsByBarrel = new WeakMap<Node, Hints>()
  * and this spares parsing them all. The guess comes from the files' text and may be stale, so it is only an order.
  */
 export function* starsToTry(reader: Reader, block: Node, name: string): Generator<Link> {
-  const { stars } = namesIn(block)
+  const { stars } = exportsOf(block)
   const likely = stars.length > 1 ? guess(reader, block, name) : undefined
   if (likely) yield likely
   for (const star of stars) if (star !== likely) yield star
@@ -50,7 +50,7 @@ function guess(reader: Reader, block: Node, name: string): Link | undefined {
     }
     for (const [, inner = ''] of text.matchAll(STAR)) scan(inner, path, star)
   }
-  const { stars } = namesIn(block)
+  const { stars } = exportsOf(block)
   for (; !hints.stars.has(name) && hints.scanned < stars.length; hints.scanned++) {
     const star = stars[hints.scanned] as Link
     scan(star.specifier, barrel, star)

@@ -7,8 +7,8 @@ import type { Plan } from './plan.ts'
 
 /** Tells each bare `injected()` what to resolve, from the type or the name of what it initialises. */
 export function completeInjected({ module, output }: Plan): void {
-  for (const call of module.parsed.calls) {
-    if (call.arguments.length > 0 || module.wireupName(call.callee) !== 'injected') continue
+  for (const { call, name } of module.calls) {
+    if (name !== 'injected' || call.arguments.length > 0) continue
     const parameter = readAmbient(module, placeOf(call), call, EVERYWHERE)
     checkParameter(parameter)
     if (!parameter.named && !parameter.fields && !parameter.config && !parameter.name) {

@@ -10,8 +10,8 @@ import type { Plan } from './plan.ts'
 export function expandDiscover({ module, output }: Plan): string[] {
   const { file } = module
   const here = dirname(file.path)
-  return module.parsed.calls.flatMap((call) => {
-    if (module.wireupName(call.callee) !== 'discover') return []
+  return module.calls.flatMap(({ call, name }) => {
+    if (name !== 'discover') return []
     const refuse = (cause: string, fix: string) => file.error('DISCOVER_FOLDER', call, cause, fix)
     const [argument, extra] = call.arguments
     const written = argument && !extra ? stringOf(definitionOf(argument)) : undefined

@@ -7,8 +7,8 @@ import type { Plan } from './plan.ts'
 /** Gives each `keyOf<T>()` its type as an argument. */
 export function completeKeyOf({ module, output }: Plan): void {
   const { file } = module
-  for (const call of module.parsed.calls) {
-    if (call.arguments.length > 0 || module.wireupName(call.callee) !== 'keyOf') continue
+  for (const { call, name } of module.calls) {
+    if (name !== 'keyOf' || call.arguments.length > 0) continue
     const [argument] = call.typeArguments?.params ?? []
     if (!argument)
       throw file.error('UNUSABLE_TYPE', call, '`keyOf` needs a type.', 'write `keyOf<Mailer>()`.')

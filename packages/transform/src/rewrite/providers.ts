@@ -12,8 +12,7 @@ import { type Plan, targetOf } from './plan.ts'
 /** Appends a signature to each `factory(…)` and `decorate(…)`, and returns their targets. */
 export function signProviders(plan: Plan): Set<Target> {
   const providers = new Set<Target>()
-  for (const call of plan.module.parsed.calls) {
-    const name = plan.module.wireupName(call.callee)
+  for (const { call, name } of plan.module.calls) {
     if (name !== 'factory' && name !== 'decorate') continue
     const target = sign(plan, call, name === 'factory' ? 0 : 1)
     if (target) providers.add(target)

@@ -20,6 +20,8 @@ export class Module {
   readonly surroundings: Surroundings
   /** Every `Injected<…>` and `Config<…>`. */
   readonly markers: TSTypeReference[]
+  /** The calls of Wireup's functions, outermost first. */
+  readonly calls: { call: CallExpression; name: WireupName }[] = []
   /** The properties of object types that were read as dependencies. */
   readonly fieldsRead = new Set<Node>()
   readonly #hasMarkedAlias: boolean
@@ -34,6 +36,10 @@ export class Module {
       const name = this.wireupName(type)
       return name === 'Injected' || name === 'Config'
     })
+    for (const call of this.parsed.calls) {
+      const name = this.wireupName(call.callee)
+      if (name) this.calls.push({ call, name })
+    }
     this.#hasMarkedAlias = this.markers.some((marker) =>
       closest(marker, (node) => node.type === 'TSTypeAliasDeclaration'),
     )

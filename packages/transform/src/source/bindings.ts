@@ -1,166 +1,116 @@
 import type { Node } from 'oxc-parser'
+import { boundBy, declaredIn, importedBy, isImportEntry } from './declarations.ts'
 import { type Imported, loadedBy, splitName } from './names.ts'
-import { declarationOf, isCallable, keyName, parentOf, statementsOf } from './nodes.ts'
+import { parentOf } from './nodes.ts'
 
 export interface Binding {
   /** The declaration, declarator, import specifier or parameter. */
   node: Node
   /** The node whose scope holds the name. */
   owner: Node
-  from?: Imported
+  from: Imported | undefined
   /** It is gone at run time, or may be: an import, or a `declare`. */
-  erasable?: boolean
+  erasable: boolean
 }
 
 /** TypeScript keeps types and values apart: an interface and its token share a name. */
 export type Meaning = 'type' | 'value'
-type Scope = { [Kind in Meaning]?: Map<string, Binding> }
-
-const SCOPE_OWNERS = new Set<Node['type']>([
-  'Program',
-  'BlockStatement',
-  'StaticBlock',
-  'TSModuleBlock',
-  'SwitchCase',
-  'CatchClause',
-  'ForStatement',
-  'ForInStatement',
-  'ForOfStatement',
-  'ArrowFunctionExpression',
-  'FunctionExpression',
-  'FunctionDeclaration',
-  'ClassExpression',
-  'ClassDeclaration',
-  'TSTypeAliasDeclaration',
-])
 
 /** Finds the declaration that a name refers to at some place. Globals have none. */
 export function lookUp(name: string, meaning: Meaning, place: Node | undefined): Binding | undefined {
-  for (let node = place; node; node = parentOf(node)) {
-    const binding = scopeOf(node)?.[meaning]?.get(name)
-    if (binding) return binding
+  for (let owner = place; owner; owner = parentOf(owner)) {
+    const node = declarationIn(owner, name, meaning)
+    if (node) return bindingOf(node, name, owner)
   }
   return undefined
 }
 
-/** A scope is read when a name is first looked up in it: most never are. */
-function scopeOf(owner: Node & { scope?: Scope }): Scope | undefined {
-  if (!SCOPE_OWNERS.has(owner.type)) return undefined
-  if (!owner.scope) {
-    owner.scope = {}
-    for (const node of declarationsIn(owner)) if (node) declare(owner.scope, owner, declarationOf(node))
-  }
-  return owner.scope
-}
-
-function declarationsIn(node: Node): (Node | null)[] {
-  const generics = ('typeParameters' in node && node.typeParameters?.params) || []
-  if (isCallable(node)) return [...generics, ...node.params, node.type === 'FunctionExpression' ? node : null]
-  switch (node.type) {
-    case 'ClassExpression':
-      return [...generics, node]
-    case 'CatchClause':
-      return [node.param]
-    case 'ForStatement':
-      return node.init?.type === 'VariableDeclaration' ? [node.init] : []
-    case 'ForInStatement':
-    case 'ForOfStatement':
-      return node.left.type === 'VariableDeclaration' ? [node.left] : []
-    default:
-      return statementsOf(node) ?? generics
-  }
-}
-
-function declare(scope: Scope, owner: Node, node: Node): void {
-  const erasable = 'declare' in node && node.declare
-  const add = (id: Node | null, meanings: Meaning[], details?: Partial<Binding>) => {
-    if (id?.type !== 'Identifier') return
-    const binding = {
-      node: details?.node ?? node,
-      owner,
-      from: details?.from,
-      erasable: details?.erasable ?? erasable,
+/** What declares a name in the scope that `owner` opens, if it opens one. */
+export function declarationIn(owner: Node, name: string, meaning: Meaning): Node | undefined {
+  switch (owner.type) {
+    case 'Program':
+    case 'BlockStatement':
+    case 'StaticBlock':
+    case 'TSModuleBlock':
+    case 'SwitchCase': {
+      const nodes = declaredIn(owner).get(name)
+      return nodes && withMeaning(nodes, meaning)
     }
-    for (const meaning of meanings) {
-      scope[meaning] ??= new Map()
-      scope[meaning].set(id.name, binding)
-    }
-  }
-  switch (node.type) {
-    case 'ImportDeclaration':
-      for (const entry of node.specifiers) {
-        const whole = entry.type === 'ImportNamespaceSpecifier' ? [] : ['default']
-        const path = entry.type === 'ImportSpecifier' ? [keyName(entry.imported, false) ?? ''] : whole
-        const from = { specifier: node.source.value, path }
-        add(entry.local, ['type', 'value'], { node: entry, from, erasable: true })
-      }
-      break
-    case 'TSImportEqualsDeclaration': {
-      const reference = node.moduleReference
-      const specifier = reference.type === 'TSExternalModuleReference' && reference.expression.value
-      add(node.id, ['type', 'value'], specifier ? { from: { specifier, path: [] }, erasable: true } : {})
-      break
-    }
-    case 'VariableDeclaration':
-      for (const declarator of node.declarations) {
-        const { root, path } = splitName(declarator.init ?? declarator)
-        const specifier = loadedBy(root)?.specifier
-        eachName(declarator.id, path, (id, inner) => {
-          const from = specifier === undefined ? undefined : { specifier, path: inner }
-          add(id, ['value'], { node: declarator, from })
-        })
-      }
-      break
-    case 'ClassDeclaration':
-    case 'ClassExpression':
-    case 'TSEnumDeclaration':
-      add(node.id, ['type', 'value'])
-      break
-    case 'TSModuleDeclaration':
-      // A namespace may merge with a class or an interface, which then gives the name its meaning.
-      if (node.id.type === 'Identifier' && !scope.type?.has(node.id.name)) add(node.id, ['type'])
-      break
-    case 'FunctionDeclaration':
+    case 'ArrowFunctionExpression':
     case 'FunctionExpression':
-      add(node.id, ['value'])
-      break
-    case 'TSInterfaceDeclaration':
+    case 'FunctionDeclaration': {
+      if (meaning === 'type') return typeParameterOf(owner, name)
+      const isOwnName = owner.type === 'FunctionExpression' && owner.id?.name === name
+      return owner.params.find((each) => binds(each, name)) ?? (isOwnName ? owner : undefined)
+    }
+    case 'ClassExpression':
+    case 'ClassDeclaration':
     case 'TSTypeAliasDeclaration':
-      add(node.id, ['type'])
-      break
-    case 'Identifier':
-      add(node, ['value'])
-      break
-    case 'TSTypeParameter':
-      add(node.name, ['type'])
-      break
+      if (owner.type === 'ClassExpression' && owner.id?.name === name) return owner
+      return meaning === 'type' ? typeParameterOf(owner, name) : undefined
+    case 'CatchClause':
+      return meaning === 'value' && owner.param && binds(owner.param, name) ? owner.param : undefined
+    case 'ForStatement':
+    case 'ForInStatement':
+    case 'ForOfStatement': {
+      const head = owner.type === 'ForStatement' ? owner.init : owner.left
+      if (meaning === 'type' || head?.type !== 'VariableDeclaration') return undefined
+      return head.declarations.find(({ id }) => binds(id, name))
+    }
     default:
-      if (!statementsOf(owner)) eachName(node, [], (id) => add(id, ['value']))
+      return undefined
   }
 }
 
-/** Calls back with each name that a pattern binds, and the properties that lead to it. */
-function eachName(pattern: Node | null, path: string[], found: (id: Node, path: string[]) => void): void {
-  switch (pattern?.type) {
-    case 'Identifier':
-      found(pattern, path)
-      break
-    case 'AssignmentPattern':
-      eachName(pattern.left, path, found)
-      break
-    case 'RestElement':
-      eachName(pattern.argument, path, found)
-      break
-    case 'TSParameterProperty':
-      eachName(pattern.parameter, path, found)
-      break
-    case 'Property':
-      eachName(pattern.value, [...path, keyName(pattern.key, pattern.computed) ?? ''], found)
-      break
-    case 'ObjectPattern':
-      for (const property of pattern.properties) eachName(property, path, found)
-      break
-    case 'ArrayPattern':
-      for (const element of pattern.elements) eachName(element, [...path, ''], found)
+export function typeParameterOf(owner: Node, name: string): Node | undefined {
+  return 'typeParameters' in owner
+    ? owner.typeParameters?.params.find((each) => each.name.name === name)
+    : undefined
+}
+
+function binds(pattern: Node, name: string): boolean {
+  return boundBy(pattern).some((each) => each.name === name)
+}
+
+/** The last of a name's declarations that gives it a meaning. */
+function withMeaning(nodes: Node[], meaning: Meaning): Node | undefined {
+  let found: Node | undefined
+  for (const node of nodes) {
+    switch (node.type) {
+      case 'TSModuleDeclaration':
+        // A namespace may merge with a class or an interface, which then gives the name its meaning.
+        if (meaning === 'type') found ??= node
+        break
+      case 'TSInterfaceDeclaration':
+      case 'TSTypeAliasDeclaration':
+        if (meaning === 'type') found = node
+        break
+      case 'VariableDeclarator':
+      case 'FunctionDeclaration':
+        if (meaning === 'value') found = node
+        break
+      case 'TSDeclareFunction':
+        break
+      default:
+        found = node
+    }
   }
+  return found
+}
+
+function bindingOf(node: Node, name: string, owner: Node): Binding {
+  if (isImportEntry(node)) return { node, owner, from: importedBy(node), erasable: true }
+  if (node.type === 'TSImportEqualsDeclaration' && node.moduleReference.type === 'TSExternalModuleReference')
+    return { node, owner, from: { specifier: node.moduleReference.expression.value, path: [] }, erasable: true }
+  if (node.type !== 'VariableDeclarator') return { node, owner, from: undefined, erasable: isDeclared(node) }
+  const { root, path } = splitName(node.init ?? node)
+  const specifier = loadedBy(root)?.specifier
+  const bound = specifier && boundBy(node.id, path).find((each) => each.name === name)
+  const from = bound ? { specifier, path: bound.path } : undefined
+  return { node, owner, from, erasable: isDeclared(node.parent as Node) }
+}
+
+/** Written with `declare`. */
+export function isDeclared(node: Node): boolean {
+  return 'declare' in node && node.declare === true
 }

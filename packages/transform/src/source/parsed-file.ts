@@ -1,6 +1,7 @@
 import type { CallExpression, Class, Node, Program, TSTypeReference } from 'oxc-parser'
 import { type Binding, lookUp } from './bindings.ts'
-import { type Callable, keyName, parentOf, walk } from './nodes.ts'
+import { addTo } from './declarations.ts'
+import { type Callable, keyName, walk } from './nodes.ts'
 import { parse } from './parse.ts'
 import type { SourceFile } from './source-file.ts'
 
@@ -20,7 +21,6 @@ export class ParsedFile {
   /** What `follow/identity.ts` has worked out for this file and its declarations. */
   readonly identities = new Map<object, unknown>()
   readonly #valueUses = new Map<string, Node[]>()
-  readonly #provenValues = new Map<Binding, boolean>()
 
   constructor(file: SourceFile) {
     this.file = file
@@ -30,21 +30,13 @@ export class ParsedFile {
   }
 
   /** Whether the file's own code uses an import as a value, which proves that it is one. */
-  usesAsValue(name: string, binding: Binding): boolean {
-    const proven =
-      this.#provenValues.get(binding) ??
-      this.#valueUses.get(name)?.some((use) => lookUp(name, 'value', use) === binding) ??
-      false
-    this.#provenValues.set(binding, proven)
-    return proven
+  usesAsValue(name: string, { node }: Binding): boolean {
+    return this.#valueUses.get(name)?.some((use) => lookUp(name, 'value', use)?.node === node) ?? false
   }
 
   #gather(node: Node): void {
     // Nodes have many shapes, which makes each read of `type` slow. A switch reads it once.
     switch (node.type) {
-      case 'Identifier':
-        if (isValueUse(node)) this.#noteUse(node.name, node)
-        break
       case 'ArrowFunctionExpression':
       case 'FunctionExpression':
       case 'FunctionDeclaration':
@@ -55,23 +47,28 @@ export class ParsedFile {
         this.classes.push(node)
         break
       case 'CallExpression':
-        this.calls.push(node)
+      case 'NewExpression':
+        if (node.type === 'CallExpression') this.calls.push(node)
+        this.#noteUse(node.callee)
+        for (const argument of node.arguments) this.#noteUse(argument)
+        break
+      case 'ArrayExpression':
+        for (const element of node.elements) this.#noteUse(element)
         break
       case 'YieldExpression':
         this.yields.push(node)
         break
       case 'Property':
         if (keyName(node.key, node.computed) === 'injectables') this.listings.push(node.value)
+        this.#noteUse(node.value)
         break
       case 'TSTypeReference':
         if (node.typeArguments) this.generics.push(node)
     }
   }
 
-  #noteUse(name: string, node: Node): void {
-    const uses = this.#valueUses.get(name)
-    if (uses) uses.push(node)
-    else this.#valueUses.set(name, [node])
+  #noteUse(node: Node | null): void {
+    if (node?.type === 'Identifier') addTo(this.#valueUses, node.name, node)
   }
 }
 
@@ -92,18 +89,4 @@ export function writtenAs(node: Node): string {
   return fileOf(node)
     .textOf(node)
     .replace(/\s{2,}|\n/g, ' ')
-}
-
-function isValueUse(identifier: Node): boolean {
-  const parent = parentOf(identifier)
-  switch (parent?.type) {
-    case 'CallExpression':
-    case 'NewExpression':
-    case 'ArrayExpression':
-      return true
-    case 'Property':
-      return parent.value === identifier
-    default:
-      return false
-  }
 }
