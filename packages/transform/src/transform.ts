@@ -95,6 +95,8 @@ export function wire(
     if (error instanceof TransformError)
       error.files = [...new Set([...error.files, ...reader.inputs().files])]
     throw error
+  } finally {
+    reader.close()
   }
 }
 

@@ -127,10 +127,17 @@ const MORE_METHODS = `
  * Times one file of so many `lines`, or an app of so many `files`, which may be `short` and may have a `barrel`.
  * `BENCH_TRANSFORM` names another build to time.
  */
-export default async function transformSubject(size: string, unit = 'lines', ...style: string[]): Promise<Subject> {
+export default async function transformSubject(
+  size: string,
+  unit = 'lines',
+  ...style: string[]
+): Promise<Subject> {
   const { transform }: typeof Transform = await import(process.env.BENCH_TRANSFORM ?? '@wireup/transform')
   if (unit === 'lines') return oneFile(transform, Number(size))
-  return wholeApp(transform, Number(size), { isShort: style.includes('short'), hasBarrel: style.includes('barrel') })
+  return wholeApp(transform, Number(size), {
+    isShort: style.includes('short'),
+    hasBarrel: style.includes('barrel'),
+  })
 }
 
 /** Milliseconds for one call, with its source map. */

@@ -31,6 +31,65 @@ test('each followed file is parsed once, and of a barrel only those that are nee
   ])
 })
 
+const USERS = `import { factory, injectable } from '@wireup/core'
+  import type { Mailer } from './mail.ts'
+  export interface Store<T> { mailer: Mailer; find(id: string): T }
+  export const LIMITS = { size: 10n, rate: 0.5, pattern: /a/g, text: \`a\${1}\`, holes: [, 2 ** 40, 1e12] }
+  @injectable export class Users<T> implements Store<T> {
+    count = 0
+    constructor(public mailer: Mailer, private item: T) {}
+    find() { class Local {}; return factory((mailer: Mailer): Local => new Local()) }
+  }
+  export const connect = ({ mailer }: Store<string>, retries = 3): Users<Mailer> => new Users(mailer, retries)`
+const MAIN = `import { factory, injectable } from '@wireup/core'
+  import { connect, type Store, Users } from './index.ts'
+  @injectable class Admins extends Users<Store<number>> {}
+  factory(connect)`
+
+/** Transforms files of a new project in turn, and gives the code of each and the names of all that were parsed. */
+function transformInOrder(...names: string[]) {
+  const files: Record<string, string> = {
+    'index.ts': "export * from './users.ts'",
+    'mail.ts': 'export interface Mailer {}',
+    'users.ts': USERS,
+    'main.ts': MAIN,
+    'other.ts': MAIN,
+  }
+  const root = project(files)
+  vi.mocked(parseSync).mockClear()
+  const code = Object.fromEntries(
+    names.map((name) => [name, transform(files[name] ?? '', name, { root })?.code]),
+  )
+  return {
+    code,
+    parsed: vi
+      .mocked(parseSync)
+      .mock.calls.map(([path]) => basename(path))
+      .sort(),
+  }
+}
+
+test('a file that is both transformed and followed is parsed once, in any order, with the same results', () => {
+  const followedFirst = transformInOrder('main.ts', 'other.ts', 'index.ts', 'users.ts')
+  expect(followedFirst.parsed).toEqual(['index.ts', 'mail.ts', 'main.ts', 'other.ts', 'users.ts'])
+  expect(followedFirst.code['main.ts']).toContain('at: "users.ts:7:48", name: "item", type: "Store<number>"')
+  expect(followedFirst.code['users.ts']).toContain('"id":":users#Local@8:14"')
+  expect(transformInOrder('users.ts', 'index.ts', 'main.ts', 'other.ts')).toEqual(followedFirst)
+  expect(transformInOrder('main.ts', 'users.ts', 'index.ts', 'other.ts')).toEqual(followedFirst)
+})
+
+test('a file can be transformed again, though only its outline was kept', () => {
+  const { code } = transformInOrder('main.ts', 'other.ts', 'users.ts')
+  expect(transformInOrder('main.ts', 'users.ts', 'users.ts', 'other.ts').code).toEqual(code)
+  expect(transformInOrder('users.ts', 'users.ts', 'main.ts', 'users.ts', 'other.ts').code).toEqual(code)
+})
+
+test('what a tool handed over is not followed in place of the file on the disk', () => {
+  const root = project({ 'mail.ts': "export type { Server as Mailer } from 'node:http'" })
+  transform("import '@wireup/core'; export interface Mailer {}", 'mail.ts', { root })
+  expect(idIn(root, './mail.ts')).toBe('node:http#Server')
+})
+
 test('an edit is seen at once, however small', () => {
   const root = project({ 'a.ts': 'export interface Mailer {}', 'b.ts': 'export interface Mailer {}' })
   for (const name of ['a', 'b', 'a', 'b']) {

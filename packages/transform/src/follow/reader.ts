@@ -1,8 +1,9 @@
 import { forgetResolutions, importKey, resolveTypes, tsconfigsFor } from '../project/resolver.ts'
 import { isDependency, isRelative } from '../source/file-kinds.ts'
+import { unpack } from '../source/packed-tree.ts'
 import { ParsedFile } from '../source/parsed-file.ts'
 import { SourceFile } from '../source/source-file.ts'
-import { currentSnapshot, type Snapshot, snapshotOf } from './snapshots.ts'
+import { currentSnapshot, keepOutline, ownSnapshot, type Snapshot } from './snapshots.ts'
 
 /** Where an import's types were found, if they were. */
 export interface Resolution {
@@ -66,7 +67,8 @@ export class Reader {
   peek(path: string): Snapshot | undefined {
     let snapshot = this.#snapshots.get(path)
     if (!snapshot && !this.#snapshots.has(path)) {
-      snapshot = path === this.file.path ? snapshotOf(path, this.file.code) : currentSnapshot(path, this.#now)
+      snapshot =
+        path === this.file.path ? ownSnapshot(path, this.file.code) : currentSnapshot(path, this.#now)
       this.#snapshots.set(path, snapshot)
     }
     return snapshot
@@ -78,7 +80,7 @@ export class Reader {
     return snapshot
   }
 
-  /** Parses the transformed file. Its tree is not kept unless a name is followed into it, as most never are. */
+  /** The whole tree of the transformed file. */
   parseOwn(): ParsedFile {
     const { parsed } = this.peek(this.file.path) as Snapshot
     this.#own ??= parsed ?? new ParsedFile(this.file)
@@ -90,10 +92,17 @@ export class Reader {
   parse(path: string): ParsedFile {
     const snapshot = this.read(path) as Snapshot
     if (path === this.file.path) snapshot.parsed = this.parseOwn()
-    snapshot.parsed ??= new ParsedFile(new SourceFile(snapshot.text, path, this.root))
+    const { text, packed } = snapshot
+    snapshot.parsed ??= new ParsedFile(new SourceFile(text, path, this.root), packed && unpack(packed))
+    snapshot.packed = undefined
     const { parsed } = snapshot
-    if (parsed.file.root !== this.root) parsed.file = new SourceFile(snapshot.text, path, this.root)
+    if (parsed.file.root !== this.root) parsed.file = new SourceFile(text, path, this.root)
     return parsed
+  }
+
+  /** Ends the transform. */
+  close(): void {
+    keepOutline(this.file.path, this.#own)
   }
 
   /** The source or declaration file that holds a module's types. */

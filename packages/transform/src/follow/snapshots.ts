@@ -2,13 +2,17 @@ import { statSync } from 'node:fs'
 import { readText } from '../project/read-text.ts'
 import { forgetResolutions } from '../project/resolver.ts'
 import { isDependency } from '../source/file-kinds.ts'
+import { pack } from '../source/packed-tree.ts'
 import type { ParsedFile } from '../source/parsed-file.ts'
 
 /** One version of a file. It stays the same object for as long as the text does, so it is parsed once. */
 export interface Snapshot {
   readonly path: string
   readonly text: string
+  /** Its tree, once a name has been followed into it. */
   parsed: ParsedFile | undefined
+  /** Its outline, if it was transformed before that. Many such files are never followed. */
+  packed: Int32Array | undefined
   /** When the file last changed, or NaN where a further change might not show. */
   changedAt: number
   /** Until when it is taken to be current, without asking the file system. */
@@ -39,11 +43,38 @@ export function currentSnapshot(path: string, now: number): Snapshot | undefined
   return snapshot
 }
 
-/** The snapshot of a text that a tool handed over, which may differ from what is on the disk. */
-export function snapshotOf(path: string, text: string): Snapshot {
+/**
+ * The snapshot of a text that a tool handed over to be transformed, which may differ from what is on the disk.
+ * If it was transformed before, it is parsed anew, and nothing that refers to the old nodes may be used again.
+ */
+export function ownSnapshot(path: string, text: string): Snapshot {
+  return snapshots.get(path)?.parsed?.isOutline ? newSnapshot(path, text) : snapshotOf(path, text)
+}
+
+/** After a file's transform, keeps only what other files may need. `own` is its tree, if it was parsed for that. */
+export function keepOutline(path: string, own: ParsedFile | undefined): void {
+  const snapshot = snapshots.get(path)
+  if (snapshot?.parsed) snapshot.parsed.reduceToOutline()
+  else if (snapshot && own) {
+    own.reduceToOutline()
+    snapshot.packed = pack(own.program)
+  }
+}
+
+function snapshotOf(path: string, text: string): Snapshot {
   const known = snapshots.get(path)
-  if (known?.text === text) return known
-  const snapshot = { path, text, parsed: undefined, changedAt: Number.NaN, trustedUntil: 0 }
+  return known?.text === text ? known : newSnapshot(path, text)
+}
+
+function newSnapshot(path: string, text: string): Snapshot {
+  const snapshot = {
+    path,
+    text,
+    parsed: undefined,
+    packed: undefined,
+    changedAt: Number.NaN,
+    trustedUntil: 0,
+  }
   snapshots.set(path, snapshot)
   return snapshot
 }

@@ -1,7 +1,7 @@
 import type { Node } from 'oxc-parser'
 import { resolveTypes } from '../project/resolver.ts'
 import { fileOf } from '../source/parsed-file.ts'
-import { type Link, exportsOf } from './block-names.ts'
+import { exportsOf, type Link } from './block-names.ts'
 import type { Reader } from './reader.ts'
 
 const DECLARED =

@@ -101,7 +101,12 @@ function withMeaning(nodes: Node[], meaning: Meaning): Node | undefined {
 function bindingOf(node: Node, name: string, owner: Node): Binding {
   if (isImportEntry(node)) return { node, owner, from: importedBy(node), erasable: true }
   if (node.type === 'TSImportEqualsDeclaration' && node.moduleReference.type === 'TSExternalModuleReference')
-    return { node, owner, from: { specifier: node.moduleReference.expression.value, path: [] }, erasable: true }
+    return {
+      node,
+      owner,
+      from: { specifier: node.moduleReference.expression.value, path: [] },
+      erasable: true,
+    }
   if (node.type !== 'VariableDeclarator') return { node, owner, from: undefined, erasable: isDeclared(node) }
   const { root, path } = splitName(node.init ?? node)
   const specifier = loadedBy(root)?.specifier

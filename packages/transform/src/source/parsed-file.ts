@@ -5,11 +5,16 @@ import { type Callable, keyName, walk } from './nodes.ts'
 import { parse } from './parse.ts'
 import type { SourceFile } from './source-file.ts'
 
+const TREE = Symbol('tree')
+type Top = Program & { [TREE]: ParsedFile }
+
 /** A file's syntax tree, with the nodes that the rewrites look at gathered in one walk, outermost first. */
 export class ParsedFile {
   /** Replaced when a transform with another root reads the file, as positions start from the root. */
   file: SourceFile
   readonly program: Program
+  /** An outline is enough to follow names into, but not to transform. */
+  isOutline: boolean
   readonly functions: Callable[] = []
   readonly classes: Class[] = []
   readonly calls: CallExpression[] = []
@@ -22,11 +27,33 @@ export class ParsedFile {
   readonly identities = new Map<object, unknown>()
   readonly #valueUses = new Map<string, Node[]>()
 
-  constructor(file: SourceFile) {
+  /** `outline` is the file's tree as `reduceToOutline` left it. Without one, the file is parsed. */
+  constructor(file: SourceFile, outline?: Program) {
     this.file = file
-    this.program = parse(file).program
-    Object.assign(this.program, { parsed: this })
+    this.program = outline ?? parse(file).program
+    this.isOutline = outline !== undefined
+    ;(this.program as Top)[TREE] = this
     walk(this.program, (node) => this.#gather(node))
+  }
+
+  /**
+   * Drops what no other file can refer to, which is most of a tree: the code in functions, and the members of
+   * classes other than their constructors. The nodes that remain are the same ones, but the lists are emptied.
+   */
+  reduceToOutline(): void {
+    for (const callable of this.functions) {
+      if (!callable.body) continue
+      const { start, end } = callable.body
+      callable.body = { type: 'BlockStatement', body: [], start, end, parent: callable }
+    }
+    for (const { body } of this.classes)
+      body.body = body.body.filter(
+        (member) => member.type === 'MethodDefinition' && member.kind === 'constructor',
+      )
+    for (const list of [this.functions, this.classes, this.calls, this.yields, this.listings, this.generics])
+      list.length = 0
+    this.#valueUses.clear()
+    this.isOutline = true
   }
 
   /** Whether the file's own code uses an import as a value, which proves that it is one. */
@@ -76,7 +103,7 @@ export class ParsedFile {
 export function treeOf(node: Node): ParsedFile {
   let top = node
   while (top.parent) top = top.parent
-  return (top as Node & { parsed: ParsedFile }).parsed
+  return (top as Top)[TREE]
 }
 
 /** The file that a node is written in. */
