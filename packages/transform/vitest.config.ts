@@ -1,5 +1,9 @@
 import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
-  test: { name: 'transform', testTimeout: 30_000 },
+  test: {
+    name: 'transform',
+    testTimeout: 30_000,
+    typecheck: { enabled: true, tsconfig: 'tsconfig.types.json' },
+  },
 })

@@ -85,7 +85,7 @@ export function wire(
   const reader = new Reader(new SourceFile(code, filename, root), root)
   const surroundings = {
     emits: options.emits,
-    isAutowired: (path: string) => isAutowired(path, root, options.autowire),
+    isAutowired: (path: string) => isAutowired(path, root, options.autowire, (file) => reader.peek(file)),
   }
   try {
     const result = rewrite(reader, surroundings)

@@ -32,26 +32,29 @@ const IMPORTS = `import { type Config, type Injected, injectable } from '@wireup
 import { Database, type Reply, type Request } from './platform.ts'
 `
 
-const TYPES = `type { NodePgDatabase } from 'drizzle-orm/node-postgres'
+const LIBRARIES = `type { NodePgDatabase } from 'drizzle-orm/node-postgres'
 type { Kysely } from 'kysely'
-type { Logger } from 'pino'
-type { Reply, Request } from '../platform.ts'
-type * as schema from '../schema.ts'
-type { Tables } from '../tables.ts'`
+type { Logger } from 'pino'`
+
+const DIRECT_IMPORTS = `${LIBRARIES.replace(/^/gm, 'import ')}
+import type { Reply, Request } from '../platform.ts'
+import type * as schema from '../schema.ts'
+import type { Tables } from '../tables.ts'`
 
 /** How the app's files are written. Following costs the same in a short file, so it weighs more there. */
 interface Style {
   /** Thirty lines, and not seventy. */
   isShort: boolean
-  /** Types come through one barrel that exports every file, and each service takes another file's interface too. */
+  /** Types come through one barrel, which has an `export *` for every file. */
   hasBarrel: boolean
+  /** Each service also takes another file's interface from that barrel, so that every file is followed. */
+  isLinked: boolean
 }
 
 /** A file of the app: an interface, a service that takes three libraries' types, and a handler. */
-function service(n: number, other: number, { isShort, hasBarrel }: Style): string {
-  const imports = hasBarrel
-    ? `import type { Kysely, Logger, NodePgDatabase, Reply, Request, Store${other}, schema, Tables } from '../shared/barrel.ts'`
-    : TYPES.replace(/^/gm, 'import ')
+function service(n: number, other: number, { isShort, hasBarrel, isLinked }: Style): string {
+  const names = `Kysely, Logger, NodePgDatabase, Reply, Request, ${isLinked ? `Store${other}, ` : ''}schema, Tables`
+  const imports = hasBarrel ? `import type { ${names} } from '../shared/barrel.ts'` : DIRECT_IMPORTS
   return `import { type Config, type Injected, injectable } from '@wireup/core'
 ${imports}
 
@@ -65,7 +68,7 @@ export class Users${n} implements Store${n} {
     private log: Logger,
     private db: Kysely<Tables>,
     private orm: NodePgDatabase<typeof schema>,
-    private pageSize: Config<'users.pageSize', number>,${hasBarrel ? `\n    private other: Store${other},` : ''}
+    private pageSize: Config<'users.pageSize', number>,${isLinked ? `\n    private other: Store${other},` : ''}
   ) {}
 
   async list(page: number): Promise<string[]> {
@@ -124,7 +127,8 @@ const MORE_METHODS = `
 `
 
 /**
- * Times one file of so many `lines`, or an app of so many `files`, which may be `short` and may have a `barrel`.
+ * Times one file of so many `lines`, or an app of so many `files`, which may be `short`, and have a `barrel`
+ * or be `linked` through one.
  * `BENCH_TRANSFORM` names another build to time.
  */
 export default async function transformSubject(
@@ -136,7 +140,8 @@ export default async function transformSubject(
   if (unit === 'lines') return oneFile(transform, Number(size))
   return wholeApp(transform, Number(size), {
     isShort: style.includes('short'),
-    hasBarrel: style.includes('barrel'),
+    hasBarrel: style.includes('barrel') || style.includes('linked'),
+    isLinked: style.includes('linked'),
   })
 }
 
@@ -175,9 +180,10 @@ function wholeApp(transform: typeof Transform.transform, count: number, style: S
   write('tables.ts', 'export interface Tables { users: { name: string } }\n')
   write('schema.ts', 'export const users = {}\n')
   write('platform.ts', 'export type Request = any\nexport type Reply = any\n')
-  const features = names.map((name) => `export * from '../${name}'\n`)
-  write('shared/barrel.ts', `${TYPES.replace(/^/gm, 'export ')}\n${features.join('')}`)
-  // Half of the files are followed before they are transformed, and half after.
+  const stars = [...names, 'platform.ts', 'tables.ts'].map((name) => `export * from '../${name}'`)
+  const barrel = [LIBRARIES.replace(/^/gm, 'export '), "export * as schema from '../schema.ts'", ...stars]
+  write('shared/barrel.ts', barrel.join('\n'))
+  // If they are linked, half of the files are followed before they are transformed, and half after.
   const paths = names.map((name, n) => write(name, service(n, (n + count / 2) % count, style)))
 
   const before = process.cpuUsage()

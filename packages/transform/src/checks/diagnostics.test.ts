@@ -30,6 +30,7 @@ test('an error has the file, the line, a code frame and the fix', () => {
 
 test.for([
   ['(a: Injected<Db | URL>) => {}', 'UNUSABLE_TYPE', 'is a union'],
+  ['type Outer = Db; { class Db {}; (a: Injected<Outer>) => {} }', 'UNUSABLE_TYPE', 'hides here'],
   ['(a: Injected<Db> | string) => {}', 'UNUSABLE_TYPE', 'is a union'],
   ['(a: Injected<string>) => {}', 'UNUSABLE_TYPE', 'is a primitive'],
   ['(a: Injected<number[]>) => {}', 'UNUSABLE_TYPE', 'is a primitive'],

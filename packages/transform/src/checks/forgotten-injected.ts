@@ -30,8 +30,9 @@ export function findForgottenInjected(module: Module): Diagnostic[] {
   })
 }
 
-function addsRoute({ callee, arguments: [path] }: CallExpression): boolean {
+function addsRoute({ callee, arguments: given }: CallExpression): boolean {
   if (callee.type !== 'MemberExpression') return false
+  const path = given[0]
   const method = keyName(callee.property, callee.computed) ?? ''
   return method === 'use' || (VERB.test(method) && path !== undefined && /^[/*]/.test(stringOf(path) ?? ''))
 }

@@ -1,4 +1,4 @@
-import type { Node, TSTypeReference } from 'oxc-parser'
+import type { ExportNamedDeclaration, Node, TSTypeReference } from 'oxc-parser'
 import { exportsOf } from '../follow/block-names.ts'
 import { IN_FILE } from '../follow/resolve-type.ts'
 import { wireupExport } from '../follow/wireup-exports.ts'
@@ -13,7 +13,8 @@ const USE_A_PARAMETER = 'make it a parameter of its own, with `Injected<…>` as
 /** Refuses an `Injected` or `Config` that looks as if it would be filled in, but that no rewrite reaches. */
 export function checkStrayMarkers(module: Module): void {
   for (const marker of module.markers) checkMarker(module, marker)
-  for (const statement of module.parsed.program.body) checkExport(module, statement)
+  for (const statement of module.parsed.program.body)
+    if (statement.type === 'ExportNamedDeclaration') checkExport(module, statement)
 }
 
 /** The same for a property of an object type. It comes after the rewrites, which may have read it as a field. */
@@ -123,8 +124,7 @@ function isWithin(inner: Node, outer: Node): boolean {
 }
 
 /** Other files know `Injected` and `Config` only by those names. */
-function checkExport(module: Module, statement: Node): void {
-  if (statement.type !== 'ExportNamedDeclaration') return
+function checkExport(module: Module, statement: ExportNamedDeclaration): void {
   const refuse = (node: Node, name: string | undefined) => {
     const cause = `Files that import \`${name}\` can't tell that it asks for injection.`
     return module.file.error(

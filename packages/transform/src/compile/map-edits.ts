@@ -47,23 +47,21 @@ class Mappings {
     const source = this.#source
     for (let offset = start; offset < end; ) {
       const code = source.charCodeAt(offset)
-      if (code === 10 || code === 13 || code === 0x2028 || code === 0x2029) {
+      if (isLineBreak(code)) {
         offset += code === 13 && source.charCodeAt(offset + 1) === 10 ? 2 : 1
         this.#sourceLine++
         this.#sourceLineStart = offset
         this.#nextLine()
       } else {
-        const after = endOfSegment(source, offset, end)
         this.#addSegment(offset)
-        this.#column += after - offset
-        offset = after
+        offset = this.#addRestOfLine(offset, end)
       }
     }
   }
 
   /** Only the start of a replacement is mapped, for as long as the source's first word is. */
   replace(start: number, end: number, text: string): void {
-    const lines = text.split(LINE_BREAK)
+    const lines = linesOf(text)
     const first = lines[0] as string
     const mapped = end > start ? Math.min(endOfSegment(this.#source, start, end) - start, first.length) : 0
     if (mapped > 0) this.#addSegment(start)
@@ -72,7 +70,7 @@ class Mappings {
     for (let line = 1; line < lines.length; line++) this.#nextLine()
     this.#column += lines.length > 1 ? (lines.at(-1) as string).length : first.length - mapped
     if (end === start) return
-    const removed = this.#source.slice(start, end).split(LINE_BREAK)
+    const removed = linesOf(this.#source.slice(start, end))
     this.#sourceLine += removed.length - 1
     if (removed.length > 1) this.#sourceLineStart = end - (removed.at(-1) as string).length
   }
@@ -83,7 +81,8 @@ class Mappings {
 
   /** Adds a segment for an offset in the source, or for nothing if that is -1. */
   #addSegment(offset: number): void {
-    let at = this.#reserve()
+    let at = this.#length
+    makeRoom(at)
     if (this.#lastOnLine !== 'none') buffer[at++] = COMMA
     at = encode(at, this.#column - this.#lastColumn)
     this.#lastColumn = this.#column
@@ -99,20 +98,49 @@ class Mappings {
     this.#length = at
   }
 
+  /** Adds the segments after the one at `start`, each so many columns further on in both texts. Says where they end. */
+  #addRestOfLine(start: number, end: number): number {
+    const source = this.#source
+    let at = this.#length
+    let last = start
+    let after = endOfSegment(source, start, end)
+    while (after < end && !isLineBreak(source.charCodeAt(after))) {
+      makeRoom(at)
+      buffer[at] = COMMA
+      at = encode(at + 1, after - last)
+      buffer[at] = ZERO
+      buffer[at + 1] = ZERO
+      at = encode(at + 2, after - last)
+      last = after
+      after = endOfSegment(source, after, end)
+    }
+    this.#length = at
+    this.#lastColumn += last - start
+    this.#lastSourceColumn += last - start
+    this.#column += after - start
+    return after
+  }
+
   #nextLine(): void {
-    const at = this.#reserve()
-    buffer[at] = SEMICOLON
-    this.#length = at + 1
+    makeRoom(this.#length)
+    buffer[this.#length++] = SEMICOLON
     this.#column = 0
     this.#lastColumn = 0
     this.#lastOnLine = 'none'
   }
+}
 
-  /** Makes room for a segment, and says where it goes. */
-  #reserve(): number {
-    if (this.#length + LONGEST_SEGMENT > buffer.length) buffer = Buffer.concat([buffer], buffer.length * 2)
-    return this.#length
-  }
+/** For one segment at that place. */
+function makeRoom(at: number): void {
+  if (at + LONGEST_SEGMENT > buffer.length) buffer = Buffer.concat([buffer], buffer.length * 2)
+}
+
+function isLineBreak(code: number): boolean {
+  return code === 10 || code === 13 || code === 0x2028 || code === 0x2029
+}
+
+function linesOf(text: string): string[] {
+  return text.search(LINE_BREAK) === -1 ? [text] : text.split(LINE_BREAK)
 }
 
 function endOfSegment(source: string, start: number, limit: number): number {

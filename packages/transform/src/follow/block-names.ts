@@ -59,6 +59,7 @@ export function pathTo(declaration: Node): string[] {
 
 /** The parts of a name such as `A.B`. A module's quoted name has none. */
 export function namesOf(id: Node): string[] {
+  if (id.type === 'Identifier') return [id.name]
   const { root, path } = splitName(id)
   return root.type === 'Identifier' ? [root.name, ...path] : []
 }
@@ -132,9 +133,13 @@ function originOf(node: Node): Origin {
   return isModule ? { link: linkTo(target.expression.value, [], node) } : { name: target }
 }
 
-/** `type` may stand before one name, or before the whole statement. */
 function linkTo(specifier: string, path: string[], node: Node): Link {
-  return { specifier, path, node, isTypeOnly: isTypeOnly(node) || isTypeOnly(node.parent as Node) }
+  return { specifier, path, node, isTypeOnly: isTypeOnlyLink(node) }
+}
+
+/** `type` may stand before one name, or before the whole statement. */
+export function isTypeOnlyLink(node: Node): boolean {
+  return isTypeOnly(node) || isTypeOnly(node.parent as Node)
 }
 
 function isTypeOnly(node: Node): boolean {

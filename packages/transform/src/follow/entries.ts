@@ -83,19 +83,22 @@ function looksLikeApp({
 
 /** Each subpath that the package.json offers, in order, with the files that its conditions name. */
 function offeredBy({ exports, types, typings, main }: PackageManifest): [string, string[]][] {
-  const targetsIn = (value: unknown): string[] => {
-    if (typeof value === 'string') return [value]
-    const conditions = typeof value === 'object' && value !== null ? Object.entries(value) : []
-    // `types@<5.4` and its like are for old compilers.
-    return conditions.flatMap(([name, inner]) => (name.startsWith('types@<') ? [] : targetsIn(inner)))
-  }
   if (!exports) return [['', targetsIn([types, typings, main ?? 'index.js'])]]
-  const subpaths = Object.entries(exports).filter(([key]) => key.startsWith('.'))
+  const subpaths = Object.keys(exports).filter((key) => key.startsWith('.'))
   if (subpaths.length === 0) return [['', targetsIn(exports)]]
   return subpaths
-    .map(([key, value]): [string, string[]] => [key.slice(1), targetsIn(value)])
-    .filter(([, targets]) => targets.some((target) => SOURCE_FILE.test(target) || target.includes('*')))
-    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .sort()
+    .map((key): [string, string[]] => [key.slice(1), targetsIn((exports as Record<string, unknown>)[key])])
+    .filter((offer) => offer[1].some((target) => SOURCE_FILE.test(target) || target.includes('*')))
+}
+
+function targetsIn(value: unknown, targets: string[] = []): string[] {
+  if (typeof value === 'string') targets.push(value)
+  else if (typeof value === 'object') {
+    // `types@<5.4` and its like are for old compilers.
+    for (const name in value) if (!name.startsWith('types@<')) targetsIn(value[name as keyof object], targets)
+  }
+  return targets
 }
 
 /** A package may have declarations for both ESM and CommonJS. This picks those of the same build as `near`. */

@@ -29,8 +29,10 @@ export function findModule(reader: Reader, specifier: string, importer: string):
   const blocks = reader.remember(modules, importKey(specifier, importer), () =>
     search(reader, specifier, importer),
   )
-  // A declaration file for a module without types may have been written since.
-  return blocks?.length ? blocks : search(reader, specifier, importer)
+  if (blocks?.length) return blocks
+  // A declaration file for a module without types may have been written since, anywhere in the project.
+  if (!isDependency(importer)) reader.dontRemember()
+  return search(reader, specifier, importer)
 }
 
 function search(reader: Reader, specifier: string, importer: string): Node[] | undefined {

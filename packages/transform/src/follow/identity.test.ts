@@ -125,6 +125,9 @@ test('a nested copy of a package has other ids only if its major version differs
   })
   const ids = ['@acme/mail', 'near', 'far'].map((name) => idOf(root, 'a.ts', name, 'Mailer'))
   expect(ids).toEqual(['acme__mail#Mailer', 'acme__mail#Mailer', 'acme__mail@1#Mailer'])
+  // Messages tell the two apart by their files.
+  const source = "import { keyOf } from '@wireup/core'; import type { Mailer } from 'far'; keyOf<Mailer>()"
+  expect(transform(source, 'a.ts', { root })?.code).toMatch(/"file":"(@acme\/mail|acme__mail)@1\/index.d.ts"/)
 })
 
 test('two packages with no name are refused, since their types could be mixed up', () => {

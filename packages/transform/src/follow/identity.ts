@@ -74,14 +74,15 @@ function placeOf(reader: Reader, tree: ParsedFile): Place {
   return reader.remember(tree.identities as Memory<object, Place>, tree, () => {
     const { path: absolute, shortPath } = tree.file
     const owner = packageOf(reader, absolute)
-    const packageName = nameOf(reader, owner)
+    const copy = suffixOfCopy(reader, owner)
+    const packageName = nameOf(owner) + copy
     const { base, hasPublicNames = false } = layoutAround(absolute, owner)
     const path = pathFrom(base, absolute)
     return {
       packageName,
       path: hasTwin(absolute) ? path : withoutExtension(path),
       file: isDependency(absolute)
-        ? `${owner.manifest?.name ?? packageName}/${pathFrom(owner.folder, absolute)}`
+        ? `${owner.manifest?.name ?? nameOf(owner)}${copy}/${pathFrom(owner.folder, absolute)}`
         : shortPath,
       namelessPackage: !packageName && owner.manifest ? owner.folder : undefined,
       hasPublicNames,
@@ -89,15 +90,19 @@ function placeOf(reader: Reader, tree: ParsedFile): Place {
   })
 }
 
-function nameOf(reader: Reader, { folder, manifest }: Package): string {
+function nameOf({ folder, manifest }: Package): string {
   const installed = installedName(folder)
   // A library that was built with the transform calls itself by its own name, under whichever it is installed.
   const name = (manifest?.usesWireup ? (manifest.name ?? installed) : (installed ?? manifest?.name)) ?? ''
-  const series = seriesOf(manifest?.version)
+  return flatten(name.replace(/^@types\//, ''))
+}
+
+/** A second copy of a package, of a version that is not compatible, declares other types. It goes by `name@2`. */
+function suffixOfCopy(reader: Reader, { folder, manifest }: Package): string {
+  const installed = installedName(folder)
   const usual = installed && seriesOf(versionSeenFromRoot(reader, installed))
-  // A second copy, of a version that is not compatible, declares other types.
-  const suffix = usual && series && usual !== series ? `@${series}` : ''
-  return flatten(name.replace(/^@types\//, '')) + suffix
+  const series = usual && seriesOf(manifest?.version)
+  return series && usual !== series ? `@${series}` : ''
 }
 
 /** Writes `@acme/mail` as `acme__mail`, which is also its name under `@types`. */

@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs'
-import { basename, dirname, join } from 'node:path'
+import { basename, dirname } from 'node:path'
+import type { Snapshot } from '../project/snapshots.ts'
+import { folderOf, manifestPath } from '../source/paths.ts'
 import type { Memory, Reader } from './reader.ts'
-import type { Snapshot } from './snapshots.ts'
 
 /** What matters here of a package.json. */
 export interface PackageManifest {
@@ -29,7 +30,7 @@ const packages: Memory<string, Package> = new Map()
  * only sets the module type of a folder. Where none has a name, it is the outermost.
  */
 export function packageOf(reader: Reader, path: string): Package {
-  const start = dirname(path)
+  const start = folderOf(path)
   return reader.remember(packages, start, () => {
     const folder = findFolder(reader, start)
     // Followed files have real paths, though the root may be a link.
@@ -38,13 +39,13 @@ export function packageOf(reader: Reader, path: string): Package {
         folder:
           start.startsWith(reader.root) || !existsSync(reader.root) ? reader.root : realpathSync(reader.root),
       }
-    reader.read(join(folder, 'package.json'))
+    reader.read(manifestPath(folder))
     return { folder, manifest: manifestIn(reader, folder) }
   })
 }
 
 export function manifestIn(reader: Reader, folder: string): PackageManifest | undefined {
-  const path = join(folder, 'package.json')
+  const path = manifestPath(folder)
   const snapshot = reader.peek(path)
   if (!snapshot) return undefined
   try {

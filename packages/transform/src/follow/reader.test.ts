@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { parseSync } from 'oxc-parser'
 import { expect, test, vi } from 'vitest'
-import { project, write } from '../fixtures/project.ts'
+import { project, run, write } from '../fixtures/project.ts'
 import { transform } from '../index.ts'
 
 vi.mock('oxc-parser', { spy: true })
@@ -88,6 +88,78 @@ test('what a tool handed over is not followed in place of the file on the disk',
   const root = project({ 'mail.ts': "export type { Server as Mailer } from 'node:http'" })
   transform("import '@wireup/core'; export interface Mailer {}", 'mail.ts', { root })
   expect(idIn(root, './mail.ts')).toBe('node:http#Server')
+})
+
+const taking = (imports: string, type: string, head = 'A') =>
+  `import { injectable } from '@wireup/core'; ${imports}; @injectable class ${head} { constructor(a: ${type}) {} }`
+
+test('a type that is written alike in two files is read in each as it stands there', () => {
+  const root = project({
+    'a/mail.ts': 'export interface Mailer {}; export interface Other {}; export class Db {}',
+    'b/mail.ts': 'export interface Mailer {}',
+    'b/deep/index.ts': 'export interface Mailer {}',
+    'b/deep.ts': 'export interface Mailer {}',
+    'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { mail: ['./a/mail.ts'] } } }),
+  })
+  const parameterIn = (name: string, imports: string, type = 'Mailer', head?: string) =>
+    /params: .*\], self/.exec(transform(taking(imports, type, head), name, { root })?.code ?? '')?.[0]
+  const mailer = (from: string) => `import type { Mailer } from '${from}'`
+  expect(parameterIn('a/1.ts', mailer('./mail.ts'))).toContain(':a/mail#Mailer')
+  expect(parameterIn('b/1.ts', mailer('./mail.ts'))).toContain(':b/mail#Mailer')
+  expect(parameterIn('b/2.ts', mailer('./deep'))).toContain(':b/deep#Mailer')
+  expect(parameterIn('b/deep/1.ts', mailer('.'))).toContain(':b/deep/index#Mailer')
+  expect(parameterIn('a/2.ts', "import type { Other as Mailer } from './mail.ts'")).toContain('#Other')
+  expect(parameterIn('a/3.ts', 'interface Mailer {}')).toContain(':a/3#Mailer')
+  expect(parameterIn('a/4.ts', mailer('./mail.ts'), 'Mailer', 'A<Mailer>')).toContain('is a type parameter')
+  expect(parameterIn('a/5.ts', '')).toContain('is a global type')
+
+  const withDb = (name: string) =>
+    transform(taking("import type { Db } from 'mail'", 'Db'), name, { root })?.code
+  expect(withDb('a/6.ts')).toContain('import * as __wireup0 from "mail"')
+  write(root, { 'a/mail.ts': "export * from './db.ts'", 'a/db.ts': 'export class Db {}' })
+  expect(withDb('a/7.ts')).toContain('from "./db.ts"')
+  expect(withDb('b/7.ts')).toContain('from "../a/db.ts"')
+})
+
+test('a file that imports its own class through a barrel uses it as it is, whatever other files did', () => {
+  const asks = taking("import type { Db as Store } from 'all'", 'Store')
+  const files = { 'db.ts': `${asks}; export class Db {}`, 'other.ts': asks }
+  const root = project({
+    ...files,
+    'tsconfig.json': JSON.stringify({ compilerOptions: { paths: { all: ['./db.ts'] } } }),
+  })
+  const keyIn = (name: keyof typeof files) =>
+    /key: \(\) => \((\w+)/.exec(transform(files[name], name, { root })?.code ?? '')?.[1]
+  expect([keyIn('db.ts'), keyIn('other.ts'), keyIn('db.ts')]).toEqual(['Db', 'Reflect', 'Db'])
+})
+
+test("a parameter's type is read again when a file behind it changes, and reports that file each time", () => {
+  const root = project({ 'mail.ts': 'export interface Mailer {}', 'types.d.ts': '' })
+  const read = (name: string, from: string) =>
+    transform(taking(`import type { Mailer } from '${from}'`, 'Mailer'), name, { root })
+  expect(read('1.ts', './mail.ts')?.code).toContain(':mail#Mailer')
+  expect(read('2.ts', './mail.ts')?.files).toContain(join(root, 'mail.ts'))
+  expect(read('3.ts', 'untyped')?.code).toContain('unfollowed')
+  write(root, {
+    'mail.ts': "export type { Server as Mailer } from 'node:http'",
+    'types.d.ts': "declare module 'untyped' { interface Mailer {} }",
+  })
+  expect(read('1.ts', './mail.ts')?.code).toContain('node:http#Server')
+  expect(read('3.ts', 'untyped')?.code).toContain('untyped#Mailer')
+})
+
+test("`.`, `..` and a final slash mean a folder's index, and not the file that has the folder's name", async () => {
+  const files = {
+    'index.ts': '',
+    'mail.ts': "export interface Mailer {}; export const from = 'file'",
+    'mail/index.ts': "export interface Mailer {}; export const from = 'index'",
+    'mail/smtp/main.ts': "export { from as result } from '..'",
+  }
+  const root = project(files)
+  expect(
+    ['./mail', './mail/', './mail/.', './mail/smtp/..'].map((specifier) => idIn(root, specifier)),
+  ).toEqual([':mail#Mailer', ...Array(3).fill(':mail/index#Mailer')])
+  expect(await run(files, 'mail/smtp/main.ts')).toBe('index')
 })
 
 test('an edit is seen at once, however small', () => {

@@ -1,9 +1,9 @@
 import { forgetResolutions, importKey, resolveTypes, tsconfigsFor } from '../project/resolver.ts'
+import { currentSnapshot, keepOutline, ownSnapshot, type Snapshot } from '../project/snapshots.ts'
 import { isDependency, isRelative } from '../source/file-kinds.ts'
 import { unpack } from '../source/packed-tree.ts'
 import { ParsedFile } from '../source/parsed-file.ts'
 import { SourceFile } from '../source/source-file.ts'
-import { currentSnapshot, keepOutline, ownSnapshot, type Snapshot } from './snapshots.ts'
 
 /** Where an import's types were found, if they were. */
 export interface Resolution {
@@ -12,16 +12,17 @@ export interface Resolution {
   path: string | undefined
 }
 
+/** What a result depends on: a version of a file, or where an import led. */
+type Input = Snapshot | Resolution
+
 /** A result that outlives a transform. It holds until something that went into it changes. */
-export class Memo<Result = unknown> {
-  result!: Result
-  root = ''
-  readonly files: Snapshot[] = []
-  /** The other results that it used. */
-  readonly parts: Memo[] = []
-  resolution: Resolution | undefined = undefined
+export interface Memo<Result> {
+  result: Result
+  root: string
+  /** Those of the other results that it used are among them. */
+  inputs: Input[]
   /** The number of the last reader that found it to hold. */
-  checkedBy = 0
+  checkedBy: number
 }
 
 const resolutions = new Map<string, Memo<string | undefined>>()
@@ -40,8 +41,11 @@ export class Reader {
   readonly #number = ++readers
   readonly #now = Date.now()
   readonly #snapshots = new Map<string, Snapshot | undefined>()
-  /** The work in progress, which is at first the whole transform. */
-  #work: Memo = new Memo()
+  /** All that has mattered so far, in order. What is added while a result is worked out belongs to that result. */
+  readonly #inputs: Input[] = []
+  /** How many results are being worked out, one inside another. */
+  #depth = 0
+  #refusals = 0
   #own: ParsedFile | undefined
 
   constructor(file: SourceFile, root: string) {
@@ -51,16 +55,13 @@ export class Reader {
 
   /** The other files that mattered, and the imports that led to them. */
   inputs(): { files: string[]; resolutions: Resolution[] } {
-    const files = new Set<string>()
+    const files: string[] = []
     const found: Resolution[] = []
-    const memos = new Set([this.#work])
-    for (const memo of memos) {
-      for (const { path } of memo.files) files.add(path)
-      for (const part of memo.parts) memos.add(part)
-      if (memo.resolution) found.push(memo.resolution)
+    for (const input of new Set(this.#inputs)) {
+      if ('specifier' in input) found.push(input)
+      else if (input.path !== this.file.path) files.push(input.path)
     }
-    files.delete(this.file.path)
-    return { files: [...files], resolutions: found }
+    return { files, resolutions: found }
   }
 
   /** Looks at a file without making the result depend on it. */
@@ -76,7 +77,7 @@ export class Reader {
 
   read(path: string): Snapshot | undefined {
     const snapshot = this.peek(path)
-    if (snapshot && this.#work.files.at(-1) !== snapshot) this.#work.files.push(snapshot)
+    if (snapshot) this.#inputs.push(snapshot)
     return snapshot
   }
 
@@ -116,7 +117,7 @@ export class Reader {
         forgetResolutions()
         path = resolveTypes(specifier, importer)
       }
-      this.#work.resolution = { specifier, importer, path }
+      this.#inputs.push({ specifier, importer, path })
       return path
     })
   }
@@ -128,36 +129,58 @@ export class Reader {
 
   /** Does work once for all transforms, and again when a file that it read has changed. */
   remember<Subject, Result>(memory: Memory<Subject, Result>, subject: Subject, work: () => Result): Result {
-    const outer = this.#work
+    const inputs = this.#inputs
     const known = memory.get(subject)
-    if (known && this.#holds(known)) {
-      outer.parts.push(known)
+    if (known && (known.checkedBy === this.#number || this.#holds(known))) {
+      const isListed = known.checkedBy === this.#number && this.#depth === 0
+      if (!isListed) for (const input of known.inputs) inputs.push(input)
+      known.checkedBy = this.#number
       return known.result
     }
-    const memo = new Memo<Result>()
-    outer.parts.push(memo)
-    this.#work = memo
+    const start = inputs.length
+    const refusals = this.#refusals
+    this.#depth++
     try {
-      memo.result = work()
-      memo.root = this.root
-      memo.checkedBy = this.#number
-      memory.set(subject, memo)
-      return memo.result
+      const result = work()
+      if (refusals !== this.#refusals) return result
+      const used = [...new Set(inputs.slice(start))]
+      memory.set(subject, { result, root: this.root, inputs: used, checkedBy: this.#number })
+      return result
     } finally {
-      this.#work = outer
+      this.#depth--
     }
   }
 
-  #holds(memo: Memo): boolean {
-    if (memo.checkedBy === this.#number) return true
-    if (memo.root !== this.root) return false
-    for (const snapshot of memo.files) if (this.peek(snapshot.path) !== snapshot) return false
-    for (const part of memo.parts) if (!this.#holds(part)) return false
-    // What was missing may have been written or installed since.
-    const { resolution } = memo
-    if (resolution && !resolution.path && resolveTypes(resolution.specifier, resolution.importer))
-      return false
-    memo.checkedBy = this.#number
+  /** `remember`, for a result that holds in any transformed file but those that it leads to. */
+  share<Result>(memory: Map<string, Memo<Result>>, subject: string, work: () => Result): Result {
+    const known = memory.get(subject)
+    if (known && this.#leadsHere(known)) return work()
+    const result = this.remember(memory, subject, work)
+    const memo = memory.get(subject)
+    if (memo && memo !== known && this.#leadsHere(memo)) memory.delete(subject)
+    return result
+  }
+
+  /** Keeps the work in progress from being remembered: its result depends on more than the files that it read. */
+  dontRemember(): void {
+    this.#refusals++
+  }
+
+  #leadsHere({ inputs }: Memo<unknown>): boolean {
+    for (const { path } of inputs) if (path === this.file.path) return true
+    return false
+  }
+
+  #holds({ root, inputs }: Memo<unknown>): boolean {
+    if (root !== this.root) return false
+    for (const input of inputs) {
+      if (!('specifier' in input)) {
+        if (this.peek(input.path) !== input) return false
+      } else if (!input.path && resolveTypes(input.specifier, input.importer)) {
+        // What was missing has been written or installed since.
+        return false
+      }
+    }
     return true
   }
 }

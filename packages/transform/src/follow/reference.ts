@@ -17,11 +17,15 @@ import {
   resolveType,
   structureOf,
   typeArguments,
+  typeParametersOf,
   type Written,
 } from './resolve-type.ts'
 import { supertypesOf } from './supertypes.ts'
 
-/** A type as plain data, for core to compare. Core's `keys/signature-format.ts` says what the fields mean. */
+/**
+ * A type as plain data, for core to compare. Core's `keys/signature-format.ts` says what the fields mean. This package
+ * doesn't depend on core, so it repeats the type, and a type test keeps the two the same.
+ */
 export interface TypeReference {
   id?: string
   text: string
@@ -202,14 +206,14 @@ function argumentsOf(resolved: Resolved): Written[] {
   const { type, context, declaration } = resolved
   const written = typeArguments(type).map((each) => ({ type: each, context }))
   if (!declaration || written.length === 0) return written
+  if (typeParametersOf(declaration.node).length <= written.length) return written
   const all = argumentsFor(declaration.node, enter(declaration.node, resolved))
   return all.length > written.length ? all : written
 }
 
 /** The arguments that a context has for a declaration's own type parameters. */
 function argumentsFor(declaration: Node, { given }: Context): Written[] {
-  const parameters = ('typeParameters' in declaration && declaration.typeParameters?.params) || []
-  return parameters.flatMap((parameter) => given.get(parameter) ?? [])
+  return typeParametersOf(declaration).flatMap((parameter) => given.get(parameter) ?? [])
 }
 
 /** The type as it was written, but with arguments in place of the type parameters that have one. */

@@ -1,4 +1,4 @@
-import type { Node, TSTypeAliasDeclaration } from 'oxc-parser'
+import type { Node, TSTypeAliasDeclaration, TSTypeParameter } from 'oxc-parser'
 import { importedAs } from '../source/definitions.ts'
 import { holderOf, isCallable, unwrap } from '../source/nodes.ts'
 import { isAmbient, namesOf } from './block-names.ts'
@@ -112,20 +112,25 @@ export function resolveBuilt(reader: Reader, callable: Node, context: Context): 
 
 /** The context inside a generic declaration, for a reference to it. */
 export function enter(declaration: Node, { type, context }: Written): Context {
-  const given = new Map(context.given).set(declaration, undefined)
-  const parameters = ('typeParameters' in declaration && declaration.typeParameters?.params) || []
+  const given = new Map<Node, Written | undefined>(context.given.size > 0 ? context.given : undefined)
+  given.set(declaration, undefined)
+  const parameters = typeParametersOf(declaration)
   const written = typeArguments(type)
   // A class or an interface with no arguments at all matches any, so it doesn't take its defaults.
   const takesDefaults = written.length > 0 || declaration.type === 'TSTypeAliasDeclaration'
-  for (const [index, parameter] of parameters.entries()) {
+  parameters.forEach((parameter, index) => {
     const argument = written[index]
     const fallback = takesDefaults && parameter.default
     if (argument) given.set(parameter, { type: argument, context })
     else if (fallback)
       given.set(parameter, { type: fallback, context: { ...context, given: new Map(given) } })
     else given.delete(parameter)
-  }
+  })
   return { ...context, given }
+}
+
+export function typeParametersOf(declaration: Node): TSTypeParameter[] {
+  return ('typeParameters' in declaration && declaration.typeParameters?.params) || []
 }
 
 /** What is left of a type once every alias is looked through. */

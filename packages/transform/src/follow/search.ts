@@ -62,12 +62,12 @@ export class Search {
   }
 
   /** Looks a dotted name up from where it is written. Each meaning comes from the nearest scope that has it. */
-  inScope(place: Node, [name = '', ...rest]: string[], route: Hop[] = []): Meanings | undefined {
+  inScope(place: Node, path: string[], route: Hop[] = []): Meanings | undefined {
     let found: Meanings | undefined
     for (let node = parentOf(place); node && !(found?.type && found.value); node = parentOf(node)) {
-      const origins = originsIn(this.#reader, node, name, place)
+      const origins = originsIn(this.#reader, node, path[0] ?? '', place)
       if (!origins) continue
-      const inner = this.#through(origins, rest, route)
+      const inner = this.#through(origins, path.slice(1), route)
       if (inner) found = found ? { type: found.type ?? inner.type, value: found.value ?? inner.value } : inner
       if (!inner && origins.some((origin) => 'link' in origin)) break
     }

@@ -1,14 +1,19 @@
-import { dirname, isAbsolute, join } from 'node:path'
+import { isAbsolute, join } from 'node:path'
 import picomatch from 'picomatch'
-import { pathFrom } from '../source/paths.ts'
-import { manifestFor } from './manifest.ts'
+import { folderOf, pathFrom } from '../source/paths.ts'
+import { manifestFor, type Peek } from './manifest.ts'
 
 const matchers = new Map<string, (path: string) => boolean>()
 
 /** Whether a file matches the patterns given, which start from `root`, or those in its package.json. */
-export function isAutowired(path: string, root: string, patterns: readonly string[] | undefined): boolean {
+export function isAutowired(
+  path: string,
+  root: string,
+  patterns: readonly string[] | undefined,
+  peek: Peek,
+): boolean {
   if (patterns !== undefined && matches(path, root, patterns, 'The autowire option')) return true
-  const manifest = manifestFor(dirname(path))
+  const manifest = manifestFor(folderOf(path), peek)
   if (manifest?.autowire === undefined) return false
   const origin = `"wireup.autowire" in ${join(manifest.folder, 'package.json')}`
   return matches(path, manifest.folder, manifest.autowire, origin)

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
-import { dirname } from 'node:path'
+import { dirname, join } from 'node:path'
 import { type ResolveResult, ResolverFactory, type TsconfigCompilerOptions } from 'oxc-resolver'
 import { DECLARATION_FILE, isDependency, isRelative } from '../source/file-kinds.ts'
+import { folderOf, manifestPath } from '../source/paths.ts'
 
 const shared = {
   tsconfig: 'auto' as const,
@@ -27,6 +28,8 @@ interface Surroundings {
   tsconfigs: string[]
   /** Equal for folders that see the same packages and tsconfig paths. */
   packages: string
+  /** The results of `importKey`, as a long string is slow to look up until it has been used once. */
+  keys: Map<string, string>
 }
 
 const surroundings = new Map<string, Surroundings>()
@@ -46,7 +49,9 @@ export function resolveModule(
   importer: string,
   by: 'import' | 'require',
 ): string | undefined {
-  return fresh(() => (by === 'import' ? forImport : forRequire).resolveFileSync(importer, specifier))
+  return fresh(() =>
+    (by === 'import' ? forImport : forRequire).resolveFileSync(importer, withFolderSlash(specifier)),
+  )
 }
 
 /** The source or declaration file that holds a module's types. `onManifest` hears of a package.json on the way. */
@@ -57,10 +62,23 @@ export function resolveTypes(
 ): string | undefined {
   return fresh(() => {
     const before = generation
-    const result = forTypes.resolveDtsSync(importer, specifier)
+    const result = findTypes(specifier, importer)
     if (result.packageJsonPath && !isRelative(specifier)) onManifest?.(result.packageJsonPath)
-    return generation === before ? result : forTypes.resolveDtsSync(importer, specifier)
+    return generation === before ? result : findTypes(specifier, importer)
   })
+}
+
+/** The resolver would take `users.ts` for `./users/`, which can only mean the folder. */
+function findTypes(specifier: string, importer: string): ResolveResult {
+  const spelt = withFolderSlash(specifier)
+  const meansIndex =
+    isRelative(spelt) && spelt.endsWith('/') && !existsSync(manifestPath(join(dirname(importer), spelt)))
+  return forTypes.resolveDtsSync(importer, meansIndex ? `${spelt}index` : specifier)
+}
+
+/** `.` and `..` name a folder, and never the file beside it that has its name. */
+function withFolderSlash(specifier: string): string {
+  return specifier.replace(/(?:^|\/)\.\.?$/, '$&/')
 }
 
 /** The tsconfig.json of a file, and those that it extends. The files of a folder are taken to share it. */
@@ -70,19 +88,25 @@ export function tsconfigsFor(file: string): string[] {
 
 /** Equal for imports that are sure to lead to the same module, so that the resolver is asked once for them all. */
 export function importKey(specifier: string, importer: string): string {
-  const { folder, packages } = surroundingsOf(importer)
-  return `${isRelative(specifier) ? folder : packages}\0${specifier}`
+  const { folder, packages, keys } = surroundingsOf(importer)
+  let key = keys.get(specifier)
+  if (key === undefined) {
+    const target = isRelative(specifier) ? join(folder, withFolderSlash(specifier)) : specifier
+    key = `${packages}\0${target}`
+    keys.set(specifier, key)
+  }
+  return key
 }
 
 function surroundingsOf(file: string): Surroundings {
-  const folder = dirname(file)
+  const folder = folderOf(file)
   let found = surroundings.get(folder)
   if (!found) {
     const tsconfigs = isDependency(file) ? [] : (forImport.findTsconfigSync(file)?.tsconfigFilePaths ?? [])
     let top = folder
     while (dirname(top) !== top && !existsSync(`${top}/package.json`) && !existsSync(`${top}/node_modules`))
       top = dirname(top)
-    found = { folder, tsconfigs, packages: `${top}\0${tsconfigs[0]}` }
+    found = { folder, tsconfigs, packages: `${top}\0${tsconfigs[0]}`, keys: new Map() }
     surroundings.set(folder, found)
   }
   return found

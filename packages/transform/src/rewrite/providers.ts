@@ -86,7 +86,8 @@ export function findBareTargets(plan: Plan): void {
   for (const call of plan.module.parsed.calls) {
     const callee = unwrap(call.callee)
     const method = callee.type === 'MemberExpression' ? keyName(callee.property, callee.computed) : undefined
-    const [first, second] = call.arguments
+    const first = call.arguments[0]
+    const second = call.arguments[1]
     if (second && (method === 'inject' || plan.module.wireupName(callee) === 'inject')) {
       const target = targetOf(second)
       if (target) plan.supplied.add(target)

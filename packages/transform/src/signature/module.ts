@@ -8,7 +8,7 @@ import type { SourceFile } from '../source/source-file.ts'
 /** What the transform is told of the project around a file. */
 export interface Surroundings {
   isAutowired(path: string): boolean
-  /** Given when `tsc` compiles the result: whether it compiles that file too. */
+  /** Given when `tsc` compiles the result: whether it compiles that file too. It must not change its answer. */
   emits?: (path: string) => boolean
 }
 

@@ -6,6 +6,7 @@ import { type Callable, closest, isCallable, keyName, stringOf, unwrap } from '.
 import { fileOf } from '../source/parsed-file.ts'
 import type { Module } from './module.ts'
 import { type Dependency, readType } from './read-type.ts'
+import { readSharedType } from './shared-types.ts'
 
 /** A place that a dependency can go: a parameter, a field of one, or what starts as `injected()`. */
 export interface Parameter extends Dependency {
@@ -79,7 +80,8 @@ export function readAmbient(
 }
 
 function readPlace(module: Module, node: Node, type: Written | undefined): Parameter {
-  const dependency = type ? readType(module, type) : {}
+  const read = node.type === 'Identifier' ? readSharedType : readType
+  const dependency = type ? read(module, type) : {}
   const isOptional = 'optional' in node && node.optional
   return {
     ...dependency,

@@ -16,13 +16,20 @@ import {
 import { stringOf } from '../source/nodes.ts'
 import type { Module } from './module.ts'
 import { quote } from './output.ts'
-import { type Code, isOwnParameter, keyValue, runtimeValue } from './runtime-value.ts'
+import { asCode, type Code, isOwnParameter, keyValue, runtimeValue } from './runtime-value.ts'
 
 /** A type with a name, as it was written and as it was resolved. */
 export interface NamedType {
   /** Absent for what a function builds, where it doesn't say. */
   written?: Written
   resolved: Resolved
+}
+
+/** The fields of a signature that name a type, as code. */
+export interface Description {
+  type: string | undefined
+  ref: string | undefined
+  alias: string | undefined
 }
 
 /** What a type asks for. */
@@ -32,6 +39,8 @@ export interface Dependency {
   named?: NamedType
   /** Another name for the whole: the alias of a collection, or the `ReturnType` that gave the type. */
   alias?: NamedType
+  /** Stands in for `named` and `alias` where they have been described already. */
+  description?: Description
   /** Why a type that has a name has no declaration. */
   unfollowed?: string
   qualifier?: Code
@@ -194,7 +203,7 @@ function readString(module: Module, written: Node, outer: Context): Code | undef
 
 function literal(node: Node): Code | undefined {
   const text = stringOf(node)
-  return text === undefined ? undefined : () => quote(text)
+  return text === undefined ? undefined : asCode(quote(text))
 }
 
 function unusable(node: Node, cause: string, fix: string): Dependency {

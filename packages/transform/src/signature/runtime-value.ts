@@ -4,13 +4,17 @@ import { nameIn, type Resolved } from '../follow/resolve-type.ts'
 import type { Declaration } from '../follow/search.ts'
 import { isWireupSpecifier } from '../follow/wireup-exports.ts'
 import { lookUp } from '../source/bindings.ts'
+import { isRelative } from '../source/file-kinds.ts'
 import { type Imported, splitName } from '../source/names.ts'
 import { type Callable, closest, isCallable, parentOf } from '../source/nodes.ts'
 import { hasCode, importPathOf } from './import-path.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 
-/** Writes an expression. It is put off until needed, because writing it may add an import. */
+/**
+ * Writes an expression. It is put off until needed, because writing it may add an import. It may outlive its file,
+ * so it should hold no node.
+ */
 export type Code = (output: Output) => string
 
 /** The class or token that a type names, if it has one that the transformed file can reach. */
@@ -28,9 +32,9 @@ export function keyValue(module: Module, { type, value, unfollowed }: Resolved):
 /** A value, wherever it is declared. */
 export function declaredValue(module: Module, declaration: Declaration): Code | undefined {
   const { node } = declaration
-  if (module.has(node)) return isAmbient(node) ? undefined : () => pathTo(node).join('.')
+  if (module.has(node)) return isAmbient(node) ? undefined : asCode(pathTo(node).join('.'))
   const imported = importPathOf(module, declaration)
-  return imported && importedValue(imported)
+  return imported && importedValue(module, imported)
 }
 
 /** Whether a name is a value in its own file as it stands, with no import to add. */
@@ -40,6 +44,20 @@ function isAtHand(module: Module, name: Node): boolean {
   const binding = lookUp(root.name, 'value', outsideOfHead(root))
   if (!binding?.erasable) return binding !== undefined
   return binding.from !== undefined && path.length === 0 && module.parsed.usesAsValue(root.name, binding)
+}
+
+/** The name that a key is written with, if it means something else at the parameter, as it may behind an alias. */
+export function shadowedName(module: Module, parameter: Node, { type, value }: Resolved): string | undefined {
+  const name = nameIn(type)
+  // What is written in the same function's head is seen from the same place.
+  const owner = functionHeadedBy(parameter)
+  if (!value || !name || (owner && owner === functionHeadedBy(name)) || !module.has(parameter))
+    return undefined
+  const isHere = module.has(name) && isAtHand(module, name)
+  if (!isHere && !module.has(value.node)) return undefined
+  const root = (isHere ? namesOf(name) : pathTo(value.node))[0] ?? ''
+  const meant = lookUp(root, 'value', isHere ? outsideOfHead(name) : parentOf(value.node))
+  return lookUp(root, 'value', outsideOfHead(parameter))?.node === meant?.node ? undefined : root
 }
 
 /** A signature is written outside its function, where the parameters can't be seen. */
@@ -61,21 +79,27 @@ export function runtimeValue(module: Module, name: Node): Code | undefined {
   ) {
     return importedIfAny(module, { ...binding.from, path: [...binding.from.path, ...path] })
   }
-  if (binding) return binding.erasable && !binding.from ? undefined : () => written
+  if (binding) return binding.erasable && !binding.from ? undefined : asCode(written)
   // A namespace that holds only types is erased.
   const isNamespace = lookUp(root.name, 'type', root)?.node.type === 'TSModuleDeclaration'
-  return isNamespace ? () => `typeof ${root.name} === "undefined" ? undefined : ${written}` : undefined
+  return isNamespace ? asCode(`typeof ${root.name} === "undefined" ? undefined : ${written}`) : undefined
+}
+
+export function asCode(text: string): Code {
+  return () => text
 }
 
 function importedIfAny(module: Module, imported: Imported): Code | undefined {
-  return hasCode(module, imported.specifier) ? importedValue(imported) : undefined
+  return hasCode(module, imported.specifier) ? importedValue(module, imported) : undefined
 }
 
 /**
  * Reads an export that may be only a type. A named import of one fails to link, and bundlers complain
  * of `namespace.name`, so the name is looked up at run time.
  */
-function importedValue({ specifier, path }: Imported): Code {
+function importedValue(module: Module, { specifier, path }: Imported): Code {
+  // A file in another folder would have to spell it differently.
+  if (isRelative(specifier)) module.reader.dontRemember()
   const [name, ...rest] = path
   if (name === undefined) return (output) => output.namespace(specifier)
   const members = (names: string[]) => names.map((member) => `?.[${quote(member)}]`).join('')

@@ -1,14 +1,14 @@
-import { referenceTo, textOf } from '../follow/reference.ts'
 import { fileOf, writtenAs } from '../source/parsed-file.ts'
+import { describeType } from './describe-type.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 import type { Parameter } from './read-parameter.ts'
-import type { NamedType } from './read-type.ts'
+import { shadowedName } from './runtime-value.ts'
 
 type Field = string | false | undefined
 
 export function writeParameter(module: Module, output: Output, parameter: Parameter): string {
-  return record(...writePlace(module, output, parameter, false))
+  return `{ ${writePlace(module, output, parameter, false)} }`
 }
 
 /** A parameter that no signature holds, so that it states the format itself. */
@@ -18,7 +18,7 @@ export function writeStandalone(
   parameter: Parameter,
   isProvided: boolean,
 ): string {
-  return record('format: 2', ...writePlace(module, output, parameter, isProvided))
+  return `{ format: 2, ${writePlace(module, output, parameter, isProvided)} }`
 }
 
 /** The fields that say which type is meant. One that `isProvided` also lists its supertypes. */
@@ -27,19 +27,17 @@ export function writeType(
   output: Output,
   parameter: Omit<Parameter, 'node'>,
   isProvided: boolean,
-): Field[] {
-  const { reader } = module
-  const { type, key, named, alias, unfollowed, collection } = parameter
-  const describe = ({ written, resolved }: NamedType) => referenceTo(reader, written, resolved, isProvided)
-  const ref = named && describe(named)
-  return [
-    type && `type: ${quote(textOf(reader, type))}`,
+): string {
+  const { key, unfollowed, collection } = parameter
+  const { type, ref, alias } = parameter.description ?? describeType(module.reader, parameter, isProvided)
+  return joinFields([
+    type && `type: ${type}`,
     key && `key: () => (${key(output)})`,
-    (ref?.id || ref?.args) && `ref: ${JSON.stringify(ref)}`,
-    alias && `alias: ${JSON.stringify(describe(alias))}`,
+    ref && `ref: ${ref}`,
+    alias && `alias: ${alias}`,
     unfollowed && `unfollowed: ${quote(unfollowed)}`,
     collection && `collection: "${collection}"`,
-  ]
+  ])
 }
 
 /** Refuses what could never be injected. A plain parameter with no key is left for core to match by name. */
@@ -67,21 +65,32 @@ export function checkParameter(parameter: Parameter): void {
 }
 
 export function record(...fields: Field[]): string {
-  return `{ ${fields.filter(Boolean).join(', ')} }`
+  return `{ ${joinFields(fields)} }`
 }
 
-function writePlace(module: Module, output: Output, parameter: Parameter, isProvided: boolean): Field[] {
-  const { node, name, qualifier, config, optional, lazy, fields } = parameter
-  return [
+function joinFields(fields: Field[]): string {
+  let joined = ''
+  for (const field of fields) if (field) joined += joined ? `, ${field}` : field
+  return joined
+}
+
+function writePlace(module: Module, output: Output, parameter: Parameter, isProvided: boolean): string {
+  const { node, name, key, named, qualifier, config, optional, lazy, fields } = parameter
+  const shadowed = key && named && shadowedName(module, node, named.resolved)
+  if (shadowed) {
+    const cause = `This type stands for a \`${shadowed}\` that another declaration of that name hides here.`
+    throw fileOf(node).error('UNUSABLE_TYPE', node, cause, 'rename one of the two.')
+  }
+  return joinFields([
     `at: ${quote(fileOf(node).at(node))}`,
     name && `name: ${quote(name)}`,
-    ...writeType(module, output, parameter, isProvided),
+    writeType(module, output, parameter, isProvided),
     qualifier && writeText('qualifier', qualifier(output)),
     config && writeText('config', config(output)),
     optional && `optional: "${optional}"`,
     lazy && 'lazy: true',
     fields && `fields: [${fields.map((field) => writeParameter(module, output, field)).join(', ')}]`,
-  ]
+  ])
 }
 
 /** A getter is as lazy as `key`, for a constant that is declared further down. */

@@ -95,5 +95,5 @@ function isOutOfReach({ staysInFile, marked, problem, named, key, fields = [] }:
 
 function writeResult(module: Module, output: Output, target: Node, context: Context): string | undefined {
   const result = readResult(module, target, context)
-  return result && `returns: ${record(...writeType(module, output, result, true))}`
+  return result && `returns: ${record(writeType(module, output, result, true))}`
 }

@@ -1,4 +1,4 @@
-import type { Node } from 'oxc-parser'
+import type { Class, Node, VariableDeclarator } from 'oxc-parser'
 import { boundBy, declaredIn, importedBy, isImportEntry } from './declarations.ts'
 import { type Imported, loadedBy, splitName } from './names.ts'
 import { parentOf } from './nodes.ts'
@@ -41,7 +41,7 @@ export function declarationIn(owner: Node, name: string, meaning: Meaning): Node
     case 'FunctionDeclaration': {
       if (meaning === 'type') return typeParameterOf(owner, name)
       const isOwnName = owner.type === 'FunctionExpression' && owner.id?.name === name
-      return owner.params.find((each) => binds(each, name)) ?? (isOwnName ? owner : undefined)
+      return binderIn(owner.params, name) ?? (isOwnName ? owner : undefined)
     }
     case 'ClassExpression':
     case 'ClassDeclaration':
@@ -49,13 +49,13 @@ export function declarationIn(owner: Node, name: string, meaning: Meaning): Node
       if (owner.type === 'ClassExpression' && owner.id?.name === name) return owner
       return meaning === 'type' ? typeParameterOf(owner, name) : undefined
     case 'CatchClause':
-      return meaning === 'value' && owner.param && binds(owner.param, name) ? owner.param : undefined
+      return meaning === 'value' && owner.param ? binderIn([owner.param], name) : undefined
     case 'ForStatement':
     case 'ForInStatement':
     case 'ForOfStatement': {
       const head = owner.type === 'ForStatement' ? owner.init : owner.left
       if (meaning === 'type' || head?.type !== 'VariableDeclaration') return undefined
-      return head.declarations.find(({ id }) => binds(id, name))
+      return binderIn(head.declarations, name)
     }
     default:
       return undefined
@@ -63,13 +63,15 @@ export function declarationIn(owner: Node, name: string, meaning: Meaning): Node
 }
 
 export function typeParameterOf(owner: Node, name: string): Node | undefined {
-  return 'typeParameters' in owner
-    ? owner.typeParameters?.params.find((each) => each.name.name === name)
-    : undefined
+  const generics = (owner as Class).typeParameters
+  if (generics) for (const parameter of generics.params) if (parameter.name.name === name) return parameter
+  return undefined
 }
 
-function binds(pattern: Node, name: string): boolean {
-  return boundBy(pattern).some((each) => each.name === name)
+/** The parameter or declarator that binds a name. */
+function binderIn(nodes: Node[], name: string): Node | undefined {
+  for (const node of nodes) for (const bound of boundBy(node)) if (bound.name === name) return node
+  return undefined
 }
 
 /** The last of a name's declarations that gives it a meaning. */
@@ -108,11 +110,15 @@ function bindingOf(node: Node, name: string, owner: Node): Binding {
       erasable: true,
     }
   if (node.type !== 'VariableDeclarator') return { node, owner, from: undefined, erasable: isDeclared(node) }
-  const { root, path } = splitName(node.init ?? node)
+  return { node, owner, from: loadedInto(node, name), erasable: isDeclared(node.parent as Node) }
+}
+
+/** The export that a variable holds after `const { name } = require('x')` or the like. */
+function loadedInto(declarator: VariableDeclarator, name: string): Imported | undefined {
+  const { root, path } = splitName(declarator.init ?? declarator)
   const specifier = loadedBy(root)?.specifier
-  const bound = specifier && boundBy(node.id, path).find((each) => each.name === name)
-  const from = bound ? { specifier, path: bound.path } : undefined
-  return { node, owner, from, erasable: isDeclared(node.parent as Node) }
+  const bound = specifier && boundBy(declarator.id, path).find((each) => each.name === name)
+  return bound ? { specifier, path: bound.path } : undefined
 }
 
 /** Written with `declare`. */

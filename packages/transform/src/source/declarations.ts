@@ -26,7 +26,7 @@ function readBlock(block: Node): Map<string, Node[]> {
 export function addDeclared(declared: Map<string, Node[]>, node: Node): void {
   if (node.type === 'VariableDeclaration') {
     for (const declarator of node.declarations)
-      for (const { name } of boundBy(declarator.id)) addTo(declared, name, declarator)
+      for (const { name } of boundBy(declarator)) addTo(declared, name, declarator)
   } else if ('id' in node && node.id && !(node.type === 'TSModuleDeclaration' && node.kind === 'global')) {
     const { root } = splitName(node.id)
     if (root.type === 'Identifier') addTo(declared, root.name, node)
@@ -38,6 +38,8 @@ export function boundBy(pattern: Node | null, path: string[] = []): { name: stri
   switch (pattern?.type) {
     case 'Identifier':
       return [{ name: pattern.name, path }]
+    case 'VariableDeclarator':
+      return boundBy(pattern.id, path)
     case 'AssignmentPattern':
       return boundBy(pattern.left, path)
     case 'RestElement':

@@ -5,6 +5,7 @@ import { parentOf, unwrap } from './nodes.ts'
 
 /** The export of another module that a name or a member of one stands for. */
 export function importedAs(node: Node, meaning: Meaning): Imported | undefined {
+  if (node.type === 'Identifier') return lookUp(node.name, meaning, node)?.from
   const { root, path } = splitName(node)
   const from = root.type === 'Identifier' ? lookUp(root.name, meaning, root)?.from : loadedBy(root)
   return from && { specifier: from.specifier, path: [...from.path, ...path] }

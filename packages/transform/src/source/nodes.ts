@@ -15,20 +15,24 @@ export type Target = Callable | Class
 /** Visits parents before children, and links each child to its parent. Deep trees can't overflow the stack. */
 export function walk(program: Program, visit: (node: Node) => void): void {
   const stack: Node[] = [program]
-  const enter = (child: Node | null | undefined, parent: Node) => {
-    if (!child) return
-    ;(child as { parent?: Node }).parent = parent
-    stack.push(child)
-  }
   for (let node = stack.pop(); node; node = stack.pop()) {
+    const { type } = node
     visit(node)
-    const keys = visitorKeys[node.type] ?? []
+    // A third of all nodes are plain names.
+    if (type === 'Identifier' && !node.typeAnnotation && !node.decorators?.length) continue
+    const keys = visitorKeys[type] ?? []
     for (let k = keys.length - 1; k >= 0; k--) {
       const child = (node as unknown as Record<string, Node | Node[] | null>)[keys[k] as string]
-      if (!Array.isArray(child)) enter(child, node)
-      else for (let i = child.length - 1; i >= 0; i--) enter(child[i], node)
+      if (!Array.isArray(child)) enter(stack, child, node)
+      else for (let i = child.length - 1; i >= 0; i--) enter(stack, child[i], node)
     }
   }
+}
+
+function enter(stack: Node[], child: Node | null | undefined, parent: Node): void {
+  if (!child) return
+  ;(child as { parent?: Node }).parent = parent
+  stack.push(child)
 }
 
 export function parentOf(node: Node): Node | undefined {

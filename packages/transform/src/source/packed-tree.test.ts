@@ -7,10 +7,8 @@ import { SourceFile } from './source-file.ts'
 const treeOf = (code: string) => parse(new SourceFile(code, 'a.ts', process.cwd())).program
 
 test.for([
-  [
-    'literals of every kind',
-    "'use strict'; f(1n, 'é😀', 0.5, 2 ** 29, 536870912, 1e21, null, true, `a${[, 1]}`)",
-  ],
+  ['literals of every kind', `'use strict'; f(1n, 'é😀', 0.5, 268435456, 1e21, null, true, \`a\${[, 1]}\`)`],
+  ['parameters', 'class A { constructor(a, c: C, @D d, b?) {} }'],
   ['an empty file', ''],
   ['a long file', readFileSync(new URL('../follow/search.ts', import.meta.url), 'utf8')],
 ])('a packed tree comes back as it was: %s', ([, code = '']) => {

@@ -1,7 +1,6 @@
-import { resolve } from 'node:path'
 import type { Span } from 'oxc-parser'
 import { type Diagnostic, type DiagnosticCode, TransformError } from './diagnostic.ts'
-import { pathFrom } from './paths.ts'
+import { absolutePath, pathFrom } from './paths.ts'
 
 export const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/g
 const FRAME_WIDTH = 120
@@ -18,7 +17,7 @@ export class SourceFile {
   constructor(code: string, filename: string, root: string) {
     this.code = code
     this.root = root
-    this.path = resolve(root, filename)
+    this.path = absolutePath(root, filename)
     this.shortPath = pathFrom(root, this.path)
   }
 

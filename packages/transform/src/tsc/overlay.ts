@@ -24,6 +24,7 @@ export class Overlay {
   readonly #seen = new Set<string>()
   readonly #included: Set<string>
   readonly #options: TransformOptions
+  readonly #emits = (path: string) => this.#included.has(path)
 
   /** `included` are the files that the project's tsconfig.json lists. */
   constructor(included: readonly string[], options: TransformOptions = {}) {
@@ -55,8 +56,7 @@ export class Overlay {
 
   #wire(path: string): void {
     try {
-      const emits = (other: string) => this.#included.has(other)
-      const { result } = wire(readText(path), path, { ...this.#options, emits })
+      const { result } = wire(readText(path), path, { ...this.#options, emits: this.#emits })
       if (!result) return
       this.wired.set(path, result)
       this.#checkDiscovered(path, result.folders)

@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs'
-import { readText } from '../project/read-text.ts'
-import { forgetResolutions } from '../project/resolver.ts'
 import { isDependency } from '../source/file-kinds.ts'
 import { pack } from '../source/packed-tree.ts'
 import type { ParsedFile } from '../source/parsed-file.ts'
+import { readText } from './read-text.ts'
+import { forgetResolutions } from './resolver.ts'
 
 /** One version of a file. It stays the same object for as long as the text does, so it is parsed once. */
 export interface Snapshot {
