@@ -17,6 +17,7 @@ import { Module, type Surroundings } from './signature/module.ts'
 import { Output } from './signature/output.ts'
 import { WRITTEN_SIGNATURE } from './signature/write-signature.ts'
 import { type Diagnostic, TransformError } from './source/diagnostic.ts'
+import { joinPieces } from './source/edits.ts'
 import { DECLARATION_FILE } from './source/file-kinds.ts'
 import { SourceFile } from './source/source-file.ts'
 
@@ -84,7 +85,7 @@ export function wire(
   const reader = new Reader(new SourceFile(code, filename, root), root)
   const surroundings = {
     emits: options.emits,
-    isAutowired: (path: string) => isAutowired(path, root, options.autowire),
+    isAutowired: (path: string) => isAutowired(path, root, options.autowire, (file) => reader.peek(file)),
   }
   try {
     const result = rewrite(reader, surroundings)
@@ -94,6 +95,8 @@ export function wire(
     if (error instanceof TransformError)
       error.files = [...new Set([...error.files, ...reader.inputs().files])]
     throw error
+  } finally {
+    reader.close()
   }
 }
 
@@ -121,11 +124,11 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
   signClasses(plan)
   checkStrayProperties(module)
 
-  const text = output.finish()
-  const edited = text.toString()
+  const pieces = output.finish()
+  const edited = joinPieces(code, pieces)
   const forgotten = findForgottenInjected(module)
   if (edited === code && forgotten.length === 0) return undefined
-  const mappings = mapEdits(text, edited)
+  const mappings = mapEdits(code, pieces)
   return {
     code: edited,
     map: { version: 3, sources: [path], sourcesContent: [code], names: [], mappings },

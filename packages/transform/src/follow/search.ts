@@ -5,7 +5,7 @@ import { isDependency } from '../source/file-kinds.ts'
 import type { Imported } from '../source/names.ts'
 import { isClass, keyName, parentOf } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
-import { type Link, namesIn, namesOf, type Origin } from './block-names.ts'
+import { exportsOf, type Link, namesOf, type Origin } from './block-names.ts'
 import { missingFile, reExportCycle } from './faults.ts'
 import { findModule } from './find-module.ts'
 import type { Memory, Reader } from './reader.ts'
@@ -62,12 +62,12 @@ export class Search {
   }
 
   /** Looks a dotted name up from where it is written. Each meaning comes from the nearest scope that has it. */
-  inScope(place: Node, [name = '', ...rest]: string[], route: Hop[] = []): Meanings | undefined {
+  inScope(place: Node, path: string[], route: Hop[] = []): Meanings | undefined {
     let found: Meanings | undefined
     for (let node = parentOf(place); node && !(found?.type && found.value); node = parentOf(node)) {
-      const origins = originsIn(this.#reader, node, name, place)
+      const origins = originsIn(this.#reader, node, path[0] ?? '', place)
       if (!origins) continue
-      const inner = this.#through(origins, rest, route)
+      const inner = this.#through(origins, path.slice(1), route)
       if (inner) found = found ? { type: found.type ?? inner.type, value: found.value ?? inner.value } : inner
       if (!inner && origins.some((origin) => 'link' in origin)) break
     }
@@ -98,7 +98,7 @@ export class Search {
   /** Looks a dotted name up among the exports of a file or namespace. The empty name is the module itself. */
   inBlock(block: Node, path: string[], route: Hop[] = []): Meanings | undefined {
     if (!this.#isNew(block, path)) return undefined
-    const { exported, assigned } = namesIn(block)
+    const { exported, assigned } = exportsOf(block)
     const [name, ...rest] = path
     if (assigned) {
       const inAssigned = (members: string[]) => this.#through([{ name: assigned }], members, route)
@@ -124,7 +124,7 @@ export class Search {
 
   /** Many files import the same name, so the way on from the module that they import is remembered. */
   #inBlockOnce(hop: Hop): Meanings | undefined {
-    const names = namesIn(hop.block)
+    const names = exportsOf(hop.block)
     names.searches ??= new Map()
     const { found, failure } = this.#reader.remember(names.searches as Searches, hop.path.join('.'), () => {
       const search = new Search(this.#reader)

@@ -12,8 +12,7 @@ import { type Plan, targetOf } from './plan.ts'
 /** Appends a signature to each `factory(…)` and `decorate(…)`, and returns their targets. */
 export function signProviders(plan: Plan): Set<Target> {
   const providers = new Set<Target>()
-  for (const call of plan.module.parsed.calls) {
-    const name = plan.module.wireupName(call.callee)
+  for (const { call, name } of plan.module.calls) {
     if (name !== 'factory' && name !== 'decorate') continue
     const target = sign(plan, call, name === 'factory' ? 0 : 1)
     if (target) providers.add(target)
@@ -87,7 +86,8 @@ export function findBareTargets(plan: Plan): void {
   for (const call of plan.module.parsed.calls) {
     const callee = unwrap(call.callee)
     const method = callee.type === 'MemberExpression' ? keyName(callee.property, callee.computed) : undefined
-    const [first, second] = call.arguments
+    const first = call.arguments[0]
+    const second = call.arguments[1]
     if (second && (method === 'inject' || plan.module.wireupName(callee) === 'inject')) {
       const target = targetOf(second)
       if (target) plan.supplied.add(target)

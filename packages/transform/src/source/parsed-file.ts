@@ -1,14 +1,20 @@
 import type { CallExpression, Class, Node, Program, TSTypeReference } from 'oxc-parser'
 import { type Binding, lookUp } from './bindings.ts'
-import { type Callable, keyName, parentOf, walk } from './nodes.ts'
+import { addTo } from './declarations.ts'
+import { type Callable, keyName, walk } from './nodes.ts'
 import { parse } from './parse.ts'
 import type { SourceFile } from './source-file.ts'
+
+const TREE = Symbol('tree')
+type Top = Program & { [TREE]: ParsedFile }
 
 /** A file's syntax tree, with the nodes that the rewrites look at gathered in one walk, outermost first. */
 export class ParsedFile {
   /** Replaced when a transform with another root reads the file, as positions start from the root. */
   file: SourceFile
   readonly program: Program
+  /** An outline is enough to follow names into, but not to transform. */
+  isOutline: boolean
   readonly functions: Callable[] = []
   readonly classes: Class[] = []
   readonly calls: CallExpression[] = []
@@ -20,31 +26,44 @@ export class ParsedFile {
   /** What `follow/identity.ts` has worked out for this file and its declarations. */
   readonly identities = new Map<object, unknown>()
   readonly #valueUses = new Map<string, Node[]>()
-  readonly #provenValues = new Map<Binding, boolean>()
 
-  constructor(file: SourceFile) {
+  /** `outline` is the file's tree as `reduceToOutline` left it. Without one, the file is parsed. */
+  constructor(file: SourceFile, outline?: Program) {
     this.file = file
-    this.program = parse(file).program
-    Object.assign(this.program, { parsed: this })
+    this.program = outline ?? parse(file).program
+    this.isOutline = outline !== undefined
+    ;(this.program as Top)[TREE] = this
     walk(this.program, (node) => this.#gather(node))
   }
 
+  /**
+   * Drops what no other file can refer to, which is most of a tree: the code in functions, and the members of
+   * classes other than their constructors. The nodes that remain are the same ones, but the lists are emptied.
+   */
+  reduceToOutline(): void {
+    for (const callable of this.functions) {
+      if (!callable.body) continue
+      const { start, end } = callable.body
+      callable.body = { type: 'BlockStatement', body: [], start, end, parent: callable }
+    }
+    for (const { body } of this.classes)
+      body.body = body.body.filter(
+        (member) => member.type === 'MethodDefinition' && member.kind === 'constructor',
+      )
+    for (const list of [this.functions, this.classes, this.calls, this.yields, this.listings, this.generics])
+      list.length = 0
+    this.#valueUses.clear()
+    this.isOutline = true
+  }
+
   /** Whether the file's own code uses an import as a value, which proves that it is one. */
-  usesAsValue(name: string, binding: Binding): boolean {
-    const proven =
-      this.#provenValues.get(binding) ??
-      this.#valueUses.get(name)?.some((use) => lookUp(name, 'value', use) === binding) ??
-      false
-    this.#provenValues.set(binding, proven)
-    return proven
+  usesAsValue(name: string, { node }: Binding): boolean {
+    return this.#valueUses.get(name)?.some((use) => lookUp(name, 'value', use)?.node === node) ?? false
   }
 
   #gather(node: Node): void {
     // Nodes have many shapes, which makes each read of `type` slow. A switch reads it once.
     switch (node.type) {
-      case 'Identifier':
-        if (isValueUse(node)) this.#noteUse(node.name, node)
-        break
       case 'ArrowFunctionExpression':
       case 'FunctionExpression':
       case 'FunctionDeclaration':
@@ -55,23 +74,28 @@ export class ParsedFile {
         this.classes.push(node)
         break
       case 'CallExpression':
-        this.calls.push(node)
+      case 'NewExpression':
+        if (node.type === 'CallExpression') this.calls.push(node)
+        this.#noteUse(node.callee)
+        for (const argument of node.arguments) this.#noteUse(argument)
+        break
+      case 'ArrayExpression':
+        for (const element of node.elements) this.#noteUse(element)
         break
       case 'YieldExpression':
         this.yields.push(node)
         break
       case 'Property':
         if (keyName(node.key, node.computed) === 'injectables') this.listings.push(node.value)
+        this.#noteUse(node.value)
         break
       case 'TSTypeReference':
         if (node.typeArguments) this.generics.push(node)
     }
   }
 
-  #noteUse(name: string, node: Node): void {
-    const uses = this.#valueUses.get(name)
-    if (uses) uses.push(node)
-    else this.#valueUses.set(name, [node])
+  #noteUse(node: Node | null): void {
+    if (node?.type === 'Identifier') addTo(this.#valueUses, node.name, node)
   }
 }
 
@@ -79,7 +103,7 @@ export class ParsedFile {
 export function treeOf(node: Node): ParsedFile {
   let top = node
   while (top.parent) top = top.parent
-  return (top as Node & { parsed: ParsedFile }).parsed
+  return (top as Top)[TREE]
 }
 
 /** The file that a node is written in. */
@@ -92,18 +116,4 @@ export function writtenAs(node: Node): string {
   return fileOf(node)
     .textOf(node)
     .replace(/\s{2,}|\n/g, ' ')
-}
-
-function isValueUse(identifier: Node): boolean {
-  const parent = parentOf(identifier)
-  switch (parent?.type) {
-    case 'CallExpression':
-    case 'NewExpression':
-    case 'ArrayExpression':
-      return true
-    case 'Property':
-      return parent.value === identifier
-    default:
-      return false
-  }
 }
