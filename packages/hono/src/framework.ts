@@ -22,7 +22,7 @@ export const framework: Framework<Context, Node> = {
     const { request: c, response: node } = scope
     if (!node) watchWebRequest(scope, c.req.raw, executionContext(c))
     scope.hold()
-    return (next() as Promise<void>).then(respond.bind(scope, c, node), fail.bind(scope, c, node))
+    return (next() as Promise<void>).then(respond.bind(scope, c, node), fail.bind(scope))
   },
 }
 
@@ -38,9 +38,10 @@ function respond(this: RequestTracker, c: Context, node: Node): Promise<void> | 
 }
 
 /** `onError` itself threw, or Hono 4 was thrown something that is no Error. */
-function fail(this: RequestTracker, c: Context, node: Node, error: unknown): never {
-  this.threw(c.error ?? error)
-  if (!node) this.complete(500)
+function fail(this: RequestTracker<Context, Node>, error: unknown): never {
+  // A scope that was closed by force has dropped its request.
+  this.threw(this.request?.error ?? error)
+  if (!this.response) this.complete(500)
   this.release()
   throw error
 }
