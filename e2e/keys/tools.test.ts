@@ -68,6 +68,21 @@ const VITE = {
   'vite.config.js': `import wireup from '@wireup/transform/vite'
     export default { plugins: [wireup()], test: { globals: true, fsModuleCache: true } }`,
 }
+const JEST = {
+  'jest.config.json': JSON.stringify({
+    transform: { '\\.[cm]?[jt]sx?$': '@wireup/transform/jest' },
+    dependencyExtractor: '@wireup/transform/jest',
+    transformIgnorePatterns: ['/node_modules/(?!@wireup/)'],
+    moduleNameMapper: { '^(\\.\\.?/.*)\\.js$': '$1' },
+    cacheDirectory: '<rootDir>/.cache',
+    watchman: false,
+  }),
+}
+/** No import that runs leads to choice.ts, so a watcher knows of it from Wireup alone. */
+const ONLY_FOLLOWED = {
+  'src/wanted.ts': "export type { Wanted } from './choice.js'\nexport const version = 1",
+  'src/choice.ts': aliasOf('User'),
+}
 const node = NODES['24']
 
 describe('the rules hold, and an edit of a followed file is seen,', () => {
@@ -114,29 +129,30 @@ describe('the rules hold, and an edit of a followed file is seen,', () => {
   })
 
   test('under Jest and its cache', async () => {
-    const app = new Project(undefined, {
-      ...APP,
-      ...CHECK,
-      'jest.config.json': JSON.stringify({
-        transform: { '\\.[cm]?[jt]sx?$': '@wireup/transform/jest' },
-        transformIgnorePatterns: ['/node_modules/(?!@wireup/)'],
-        moduleNameMapper: { '^(\\.\\.?/.*)\\.js$': '$1' },
-        cacheDirectory: '<rootDir>/.cache',
-        watchman: false,
-      }),
-    })
+    const app = new Project(undefined, { ...APP, ...CHECK, ...JEST })
     const jest = () => app.exec(node, tool('jest/bin/jest.js'), '-i')
     expect((await jest()).stderr).toContain('1 passed')
     app.write(EDIT)
     await expect(jest()).rejects.toThrow(SEES_EDIT)
   })
 
+  test('under jest --watch', async () => {
+    const app = new Project(undefined, { ...APP, ...ONLY_FOLLOWED, ...CHECK, ...JEST })
+    app.write({ '.gitignore': 'node_modules\n.cache' })
+    await app.exec('git', 'init')
+    await app.exec('git', 'add', '.')
+    await app.exec('git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '-m', 'app')
+    // It runs only the tests that depend on a file which has changed since the last commit.
+    const printed = app.start(node, tool('jest/bin/jest.js'), '--watch')
+    await printed(/No tests found related/)
+    app.write({ 'src/choice.ts': aliasOf('Order') })
+    expect(await printed(/Tests: .*/)).toMatch(SEES_EDIT)
+  })
+
   test("in a minified bundle, under esbuild's watcher", async () => {
     const app = new Project(undefined, {
       ...APP,
-      // Only followed, so esbuild knows of it from the plugin alone.
-      'src/wanted.ts': "export type { Wanted } from './choice.js'\nexport const version = 1",
-      'src/choice.ts': aliasOf('User'),
+      ...ONLY_FOLLOWED,
       'build.js': `import wireup from '@wireup/transform/esbuild'
         import { context } from 'esbuild'
         const report = { name: 'report', setup: (build) => build.onEnd(() => console.log('built')) }

@@ -1,3 +1,4 @@
+import { findErasedArguments } from './checks/erased-arguments.ts'
 import { findForgottenInjected } from './checks/forgotten-injected.ts'
 import { checkStrayMarkers, checkStrayProperties } from './checks/stray-markers.ts'
 import { findUnguardedCleanup } from './checks/unguarded-cleanup.ts'
@@ -126,13 +127,13 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
 
   const pieces = output.finish()
   const edited = joinPieces(code, pieces)
-  const forgotten = findForgottenInjected(module)
-  if (edited === code && forgotten.length === 0) return undefined
+  const warnings = [...findForgottenInjected(module), ...findErasedArguments(module)]
+  if (edited === code && warnings.length === 0) return undefined
   const mappings = mapEdits(code, pieces)
   return {
     code: edited,
     map: { version: 3, sources: [path], sourcesContent: [code], names: [], mappings },
-    warnings: [...findUnguardedCleanup(module, (target) => providers.has(target)), ...forgotten],
+    warnings: [...findUnguardedCleanup(module, (target) => providers.has(target)), ...warnings],
     folders,
   }
 }

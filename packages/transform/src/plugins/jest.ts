@@ -58,3 +58,15 @@ function createTransformer(options: TransformOptions = {}): JestTransformer {
 /** The transformer for Jest: `transform: { '\\.[cm]?[jt]sx?$': '@wireup/transform/jest' }`. */
 const jest: { createTransformer(options?: TransformOptions): JestTransformer } = { createTransformer }
 export default jest
+
+/**
+ * Jest calls this if it has `dependencyExtractor: '@wireup/transform/jest'`. Its own extractor passes over
+ * `import type`, so `--watch` would not run a test again when a type that its code injects by changes.
+ */
+export function extract(
+  code: string,
+  _path: string,
+  findImports: (code: string) => Set<string>,
+): Set<string> {
+  return findImports(code.replace(/\b(import|export)\s+type\s+(?=[{*]|[\w$]+\s+from\b)/g, '$1 '))
+}

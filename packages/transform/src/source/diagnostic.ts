@@ -11,6 +11,7 @@ export type DiagnosticCode =
   | 'UNSUPPORTED_DECORATOR'
   | 'UNGUARDED_CLEANUP'
   | 'FORGOTTEN_INJECTED'
+  | 'ERASED_TYPE_ARGUMENTS'
   | 'COMPILER_WARNING'
 
 /** A problem at one place in a source file. */

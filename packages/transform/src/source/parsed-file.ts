@@ -23,6 +23,8 @@ export class ParsedFile {
   readonly listings: Node[] = []
   /** The references to types that have arguments. */
   readonly generics: TSTypeReference[] = []
+  /** The values that are given type arguments, and not called: `Box<User>`. */
+  readonly instantiations: Node[] = []
   /** What `follow/identity.ts` has worked out for this file and its declarations. */
   readonly identities = new Map<object, unknown>()
   readonly #valueUses = new Map<string, Node[]>()
@@ -50,7 +52,8 @@ export class ParsedFile {
       body.body = body.body.filter(
         (member) => member.type === 'MethodDefinition' && member.kind === 'constructor',
       )
-    for (const list of [this.functions, this.classes, this.calls, this.yields, this.listings, this.generics])
+    const { functions, classes, calls, yields, listings, generics, instantiations } = this
+    for (const list of [functions, classes, calls, yields, listings, generics, instantiations])
       list.length = 0
     this.#valueUses.clear()
     this.isOutline = true
@@ -88,6 +91,9 @@ export class ParsedFile {
       case 'Property':
         if (keyName(node.key, node.computed) === 'injectables') this.listings.push(node.value)
         this.#noteUse(node.value)
+        break
+      case 'TSInstantiationExpression':
+        this.instantiations.push(node)
         break
       case 'TSTypeReference':
         if (node.typeArguments) this.generics.push(node)
