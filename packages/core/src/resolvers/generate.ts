@@ -21,12 +21,15 @@ let count = 0
  */
 export function generate(root: Plan): boolean {
   const plans = new Set([root])
+  const resolvers = new Map<Plan, Resolver | undefined>()
   for (const plan of plans) {
     if (!allowed || plan.generated) continue
     const writer = new Writer(plan)
-    plan.generated = compile(writer)
+    resolvers.set(plan, compile(writer))
     for (const callee of writer.callees) plans.add(callee)
   }
+  // They call each other, so it is all of them or none.
+  if (allowed) for (const [plan, resolver] of resolvers) plan.generated = resolver
   return allowed
 }
 
