@@ -28,7 +28,8 @@ export async function measure(suite: Suite, plan: Plan): Promise<Samples> {
   // Two processes of one server differ by more than two rounds of one process do.
   const sets = { cold: rounds, loop: plan.starts, server: 2 * plan.starts }
   const starts = Math.min(sets[suite.kind], rounds)
-  const { warmUp, round: duration } = MILLISECONDS[suite.kind]
+  const warmUp = suite.warmUp ?? MILLISECONDS[suite.kind].warmUp
+  const duration = suite.round ?? MILLISECONDS[suite.kind].round
   const sampleAll = suite.kind === 'server' ? sampleTogether : sampleInTurn
 
   for (let set = 0, round = 0; set < starts; set++) {
@@ -39,8 +40,7 @@ export async function measure(suite: Suite, plan: Plan): Promise<Samples> {
         field.set(contender, running)
         if (suite.kind !== 'cold') await running.ask('prove')
       }
-      if (suite.kind !== 'cold' && plan.warmUp)
-        await sampleAll([...field], (suite.warmUp ?? warmUp) * plan.length)
+      if (suite.kind !== 'cold' && plan.warmUp) await sampleAll([...field], warmUp * plan.length)
       if (plan.profile) for (const running of field.values()) await running.ask('startProfile')
       for (; round < (rounds * (set + 1)) / starts; round++) {
         // Every other round runs backwards, so that a drift favours nobody.

@@ -46,6 +46,8 @@ export interface Suite {
   readonly contenders: readonly Contender[]
   /** Milliseconds, where the usual warm-up would end before the JIT has been through all the code. */
   readonly warmUp?: number
+  /** Milliseconds, where the usual round would catch a major collection or miss it by chance. */
+  readonly round?: number
   /** Set where more rounds would only repeat the figure. */
   readonly maxRounds?: number
   readonly alsoOnNode22?: boolean

@@ -41,13 +41,16 @@ function nest(platform: string, title: string): Suite {
   return suite(`nest-${platform}`, `Nest on ${title}, scoped`, contenders)
 }
 
+// With or without Wireup, Express and Nest leave garbage that takes a major collection every second or two.
+const withLongRounds = (each: Suite): Suite => ({ ...each, round: 2000 })
+
 export const serverSuites: Suite[] = [
   ...framework('fastify', 'Fastify', [
     entrant('inferdi', 'InferDI', 'no plugin: only a scoped handler opens a scope'),
     entrant('awilix', '@fastify/awilix', 'not ambient; no cleanup if the client leaves'),
   ]),
-  ...framework('express', 'Express'),
+  ...framework('express', 'Express').map(withLongRounds),
   ...framework('hono', 'Hono'),
-  nest('express', 'Express'),
-  nest('fastify', 'Fastify'),
+  withLongRounds(nest('express', 'Express')),
+  withLongRounds(nest('fastify', 'Fastify')),
 ]
