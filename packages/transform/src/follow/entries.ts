@@ -1,7 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { dirname, join, relative, sep } from 'node:path'
+import type { PackageManifest } from '../project/manifest.ts'
 import { DECLARATION_FILE, SOURCE_FILE, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
-import type { Package, PackageManifest } from './packages.ts'
+import type { Package } from './packages.ts'
 
 /** A file that a package offers to its users. */
 export interface Entry {

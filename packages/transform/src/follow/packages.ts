@@ -1,20 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
-import type { Snapshot } from '../project/snapshots.ts'
+import { type PackageManifest, parseManifest } from '../project/manifest.ts'
 import { folderOf, manifestPath } from '../source/paths.ts'
 import type { Memory, Reader } from './reader.ts'
-
-/** What matters here of a package.json. */
-export interface PackageManifest {
-  name?: string
-  version?: string
-  private?: boolean
-  main?: string
-  types?: string
-  typings?: string
-  exports?: unknown
-  usesWireup: boolean
-}
 
 export interface Package {
   folder: string
@@ -22,7 +10,6 @@ export interface Package {
   manifest?: PackageManifest
 }
 
-const manifests = new WeakMap<Snapshot, PackageManifest>()
 const packages: Memory<string, Package> = new Map()
 
 /**
@@ -45,19 +32,8 @@ export function packageOf(reader: Reader, path: string): Package {
 }
 
 export function manifestIn(reader: Reader, folder: string): PackageManifest | undefined {
-  const path = manifestPath(folder)
-  const snapshot = reader.peek(path)
-  if (!snapshot) return undefined
-  try {
-    const manifest = manifests.get(snapshot) ?? {
-      ...JSON.parse(snapshot.text),
-      usesWireup: snapshot.text.includes('wireup'),
-    }
-    manifests.set(snapshot, manifest)
-    return manifest
-  } catch (cause) {
-    throw new Error(`Wireup could not read ${path}: ${(cause as Error).message}`, { cause })
-  }
+  const snapshot = reader.peek(manifestPath(folder))
+  return snapshot && parseManifest(snapshot)
 }
 
 /** The name that a package is installed under, if its folder is directly in node_modules. */

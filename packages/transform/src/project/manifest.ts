@@ -3,13 +3,27 @@ import { manifestPath } from '../source/paths.ts'
 import { currentSnapshot, type Snapshot } from './snapshots.ts'
 
 /** What matters here of a package.json. */
+export interface PackageManifest {
+  name?: string
+  version?: string
+  type?: unknown
+  private?: boolean
+  main?: string
+  types?: string
+  typings?: string
+  exports?: unknown
+  wireup?: { autowire?: unknown }
+  usesWireup: boolean
+}
+
+/** The settings that a package.json has for the files below it. */
 export interface Manifest {
   folder: string
   type: unknown
   autowire: unknown
 }
 
-const manifests = new WeakMap<Snapshot, Manifest>()
+const manifests = new WeakMap<Snapshot, PackageManifest>()
 
 /** Gives a file as it is now. */
 export type Peek = (path: string) => Snapshot | undefined
@@ -21,13 +35,19 @@ export function manifestFor(
 ): Manifest | undefined {
   const snapshot = peek(manifestPath(folder))
   if (!snapshot) return dirname(folder) === folder ? undefined : manifestFor(dirname(folder), peek)
-  if (!manifests.has(snapshot)) {
-    try {
-      const { type, wireup } = JSON.parse(snapshot.text)
-      manifests.set(snapshot, { folder, type, autowire: wireup?.autowire })
-    } catch (cause) {
-      throw new Error(`Wireup could not read ${snapshot.path}: ${(cause as Error).message}`, { cause })
-    }
+  const { type, wireup } = parseManifest(snapshot)
+  return { folder, type, autowire: wireup?.autowire }
+}
+
+/** Gives the same object for as long as the file is unchanged. */
+export function parseManifest(snapshot: Snapshot): PackageManifest {
+  const { path, text } = snapshot
+  try {
+    const manifest =
+      manifests.get(snapshot) ?? Object.assign(JSON.parse(text), { usesWireup: text.includes('wireup') })
+    manifests.set(snapshot, manifest)
+    return manifest
+  } catch (cause) {
+    throw new Error(`Wireup could not read ${path}: ${(cause as Error).message}`, { cause })
   }
-  return manifests.get(snapshot)
 }
