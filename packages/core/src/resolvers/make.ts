@@ -87,44 +87,23 @@ function end(call: Call): void {
 
 /** A factory that is being awaited. */
 class PendingCall extends PendingBuild {
-  /** Awaiting the factory makes this promise anyway, so `getAsync` need not make another. */
-  declare private readonly promise: Promise<unknown>
-  declare private promised: boolean
-
   constructor(plan: Plan, call: Call, result: Promise<unknown>) {
     super(plan, call.scope)
-    this.promised = false
     // A library's own promise might call back at once, before anyone listens.
-    this.promise = Promise.resolve(result).then(
+    Promise.resolve(result).then(
       (arrived) => {
         let value: unknown
         try {
           value = keepResult(call, arrived)
         } catch (error) {
-          return this.fail(error)
+          return this.settle(true, error)
         }
         this.settle(false, value)
-        return this.promised ? value : undefined
       },
       (error: unknown) => {
         end(call)
-        this.fail(error)
+        this.settle(true, error)
       },
     )
   }
-
-  override toPromise(): Promise<unknown> {
-    if (this.promised) return super.toPromise()
-    this.promised = true
-    this.listen(ignore)
-    return this.promise
-  }
-
-  private fail(error: unknown): void {
-    this.settle(true, error)
-    if (this.promised) throw error
-  }
 }
-
-/** Any listener keeps a failure from being reported as one that nobody saw. */
-function ignore(): void {}
