@@ -1,7 +1,7 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import { isAsync } from '../providers/recipe.ts'
-import type { Cleanup, Closer } from '../resolvers/cleanup.ts'
+import { type Cleanup, type Closer, runCleanup } from '../resolvers/cleanup.ts'
 import type { Resource } from '../resolvers/resource.ts'
 import { runIn, SCOPE } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
@@ -387,8 +387,4 @@ export class LiveRequestScope extends BaseScope implements RequestTracker {
 
 function known(call: Call, entry: Node): Injection {
   return { call, entryIn: () => entry }
-}
-
-function runCleanup(cleanup: Cleanup): void {
-  cleanup.run()
 }

@@ -69,6 +69,11 @@ export class Cleanup {
   }
 }
 
+/** `cleanup.run()`, for a caller that would otherwise need a closure. */
+export function runCleanup(cleanup: Cleanup): void {
+  cleanup.run()
+}
+
 /** `Cleanup` as a function. It makes a promise only if a cleanup does. */
 export function closeAll(
   resources: Resource[],

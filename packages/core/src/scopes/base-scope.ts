@@ -1,6 +1,6 @@
 import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
-import type { Cleanup } from '../resolvers/cleanup.ts'
+import { type Cleanup, runCleanup } from '../resolvers/cleanup.ts'
 import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
 import { countUse, HOT } from '../resolvers/hot.ts'
 import { MustWait, Pending } from '../resolvers/pending.ts'
@@ -279,7 +279,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
 
   // What closes a scope may be running in another request's context, which a cleanup must not see.
   protected override startCleanup(cleanup: Cleanup): void {
-    runInNew({ scope: this, inCleanup: true }, run, cleanup)
+    runInNew({ scope: this, inCleanup: true }, runCleanup, cleanup)
   }
 
   override cleanupsDone(): void {
@@ -324,10 +324,6 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   protected assertCanResolve(node: Node): void {
     if (this.closed) this.assertOpen(node.recipe.name)
   }
-}
-
-function run(cleanup: Cleanup): void {
-  cleanup.run()
 }
 
 function descendsFrom(owner: ScopeOwner | undefined, ancestor: ScopeOwner): boolean {
