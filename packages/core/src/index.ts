@@ -1,4 +1,3 @@
-export { HttpRequest } from './adapter/http-request.ts'
 export { createContainer, setDefaultContainer } from './container/container.ts'
 export {
   type DependencyDescription,
@@ -45,4 +44,5 @@ export {
   type Provider,
   scopeToken,
 } from './providers/provider.ts'
+export { HttpRequest } from './requests/http-request.ts'
 export { type ErrorHandler, Scope } from './scopes/types.ts'

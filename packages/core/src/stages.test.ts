@@ -12,6 +12,7 @@ const STAGES = [
   ['scopes'],
   ['container'],
   ['functions'],
+  ['requests'],
   ['adapter', 'emitted', 'testing'],
 ]
 

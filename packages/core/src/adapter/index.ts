@@ -1,14 +1,16 @@
 export { checkOnly } from '../container/unbuilt.ts'
 export type { ForgottenInjected, ReportedArguments } from '../keys/forgotten-injected.ts'
-export { requestEngine, trackerOf } from './engine.ts'
-export { type FastifyReplyLike, holdFastifyReply, watchFastifyReplies } from './fastify-reply.ts'
-export { holdNodeResponse } from './held-response.ts'
-export { injectionTarget, mapResult } from './map-result.ts'
-export { NodeRequest, NodeResponse, type WiredListener, wireupListener } from './node-listener.ts'
-export { describeNodeRequest, watchNodeResponse } from './node-response.ts'
-export { requestLifecycle, scopeOf } from './request-lifecycle.ts'
-export { requestToken } from './request-token.ts'
-export { trackStep } from './track-step.ts'
+export { requestEngine, trackerOf } from '../requests/engine.ts'
+export {
+  type FastifyReplyLike,
+  holdFastifyReply,
+  watchFastifyReplies,
+} from '../requests/frameworks/fastify-reply.ts'
+export { holdNodeResponse } from '../requests/node/held-response.ts'
+export { NodeRequest, NodeResponse, type WiredListener, wireupListener } from '../requests/node/listener.ts'
+export { describeNodeRequest, watchNodeResponse } from '../requests/node/watch-response.ts'
+export { requestToken } from '../requests/request-token.ts'
+export { trackStep } from '../requests/steps/track-step.ts'
 export type {
   Adapter,
   AdapterOptions,
@@ -19,8 +21,10 @@ export type {
   RequestTracker,
   Role,
   Route,
-} from './types.ts'
-export { holdWebResponse, sendWebResponse } from './web-commit.ts'
-export { describeWebRequest, watchWebRequest } from './web-request.ts'
-export { watchWebResponse } from './web-response.ts'
-export { type WiredFetch, wireupFetch } from './wireup-fetch.ts'
+} from '../requests/types.ts'
+export { type WiredFetch, wireupFetch } from '../requests/web/fetch.ts'
+export { holdWebResponse, sendWebResponse } from '../requests/web/send-response.ts'
+export { describeWebRequest, watchWebRequest } from '../requests/web/watch-request.ts'
+export { watchWebResponse } from '../requests/web/watch-response.ts'
+export { injectionTarget, mapResult } from './map-result.ts'
+export { requestLifecycle, scopeOf } from './request-lifecycle.ts'

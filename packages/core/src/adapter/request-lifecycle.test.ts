@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { describe, expect, test } from 'vitest'
 import { currentScope, HttpRequest, inject } from '../index.ts'
-import { serve, setUp, Transaction } from './fixtures/serve.ts'
+import { serve, setUp, Transaction } from '../requests/fixtures/serve.ts'
 import {
   describeNodeRequest,
   holdNodeResponse,

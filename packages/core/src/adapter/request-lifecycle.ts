@@ -1,6 +1,5 @@
 import type { Container } from '../container/types.ts'
-import { scopeOn } from '../scopes/ambient.ts'
-import { Engine } from './engine.ts'
+import { Engine } from '../requests/engine.ts'
 import type {
   Adapter,
   AdapterOptions,
@@ -8,7 +7,8 @@ import type {
   RequestLifecycle,
   RequestScope,
   RequestTracker,
-} from './types.ts'
+} from '../requests/types.ts'
+import { scopeOn } from '../scopes/ambient.ts'
 
 /** Joins a framework to a container, for an adapter that drives each scope itself. `requestEngine` does more. */
 export function requestLifecycle<Request extends object>(

@@ -14,6 +14,7 @@ import { GivenValues, setValue } from './given-values.ts'
 import { HiddenDependencies } from './hidden-dependencies.ts'
 import { Lifespan } from './lifespan.ts'
 import { MAX_NESTING, mustBeAwaited, nestedTooDeep, scopeClosed } from './scope-errors.ts'
+import { settleHere } from './settle-here.ts'
 import type { Scope, ScopeOwner } from './types.ts'
 
 /** What few scopes need to resolve, kept apart so that the others are cheaper to open. */
@@ -111,7 +112,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
   async runAndClose<T>(fn: (scope: Scope) => T): Promise<Awaited<T>> {
     let result: Awaited<T>
     try {
-      result = await this.enter(() => fn(this))
+      result = await this.enter(() => settleHere(fn(this)))
     } catch (error) {
       super.fail(error)
       await this.closeAndWait(false)

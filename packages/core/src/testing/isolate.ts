@@ -5,6 +5,7 @@ import { warn } from '../errors/warn.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
+import { settleHere } from '../scopes/settle-here.ts'
 import { Isolation, isolationOf } from './isolation.ts'
 import { RequestSenders } from './request-senders.ts'
 
@@ -33,7 +34,7 @@ export async function isolate<T>(container: Container, fn: () => T): Promise<Awa
   const isolation = begin(container, fn)
   let result: Awaited<T>
   try {
-    result = await enter(isolation, fn)
+    result = await enter(isolation, () => settleHere(fn()))
   } catch (error) {
     // The test's own error matters more than a cleanup's.
     await isolation.end().catch((another) => isolation.top.root.report(another))

@@ -1,7 +1,8 @@
 // What a held response does with its status and headers. This file has all that Wireup knows of the private
 // fields of Node's response.
-import { type AnyResponse, isHttp2 } from './node-response.ts'
-import type { ServerResponse } from './node-types.ts'
+
+import type { ServerResponse } from './types.ts'
+import { type AnyResponse, isHttp2 } from './watch-response.ts'
 
 export type Send = (this: AnyResponse, ...args: unknown[]) => unknown
 export type Senders = Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Send>

@@ -1,12 +1,7 @@
-import type { HttpRequest } from './http-request.ts'
-import type {
-  Http2ServerRequest,
-  Http2ServerResponse,
-  IncomingMessage,
-  ServerResponse,
-} from './node-types.ts'
-import type { RequestScope } from './types.ts'
-import { afterMicrotasks } from './waits.ts'
+import type { HttpRequest } from '../http-request.ts'
+import type { RequestScope } from '../types.ts'
+import { afterMicrotasks } from '../waits.ts'
+import type { Http2ServerRequest, Http2ServerResponse, IncomingMessage, ServerResponse } from './types.ts'
 
 type NodeRequest = IncomingMessage | Http2ServerRequest
 type NodeResponse = ServerResponse | Http2ServerResponse

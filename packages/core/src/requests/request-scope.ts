@@ -10,14 +10,14 @@ import { deliver } from '../scopes/deliver.ts'
 import { nameOfEarlyService } from '../scopes/scope-errors.ts'
 import type { ErrorHandler, ScopeOwner } from '../scopes/types.ts'
 import { Commit } from './commit.ts'
-import { holdNodeResponse } from './held-response.ts'
 import type { HttpRequest } from './http-request.ts'
-import { type AnyResponse, FINISHED, stopWatching } from './node-response.ts'
+import { holdNodeResponse } from './node/held-response.ts'
+import { type AnyResponse, FINISHED, stopWatching } from './node/watch-response.ts'
 import { beginOvertimeSoon, Overtime } from './overtime.ts'
-import { type Injection, Step } from './step.ts'
+import { type Injection, Step } from './steps/step.ts'
+import { callThroughWrapper } from './steps/wrapped-call.ts'
 import type { Framework, RequestTracker, Role } from './types.ts'
 import { afterMicrotasks } from './waits.ts'
-import { callThroughWrapper } from './wrapped-call.ts'
 
 /** What all the requests of one app have in common. */
 export interface RequestSettings {

@@ -1,12 +1,12 @@
-import type { Container } from '../container/types.ts'
-import { WireupError } from '../errors/wireup-error.ts'
-import { requestEngine } from './engine.ts'
-import { FAILURE_BODY } from './failure-response.ts'
-import { trackStep } from './track-step.ts'
-import type { AdapterOptions, RequestTracker } from './types.ts'
-import { holdWebResponse } from './web-commit.ts'
-import { describeWebRequest, watchWebRequest } from './web-request.ts'
-import { watchWebResponse } from './web-response.ts'
+import type { Container } from '../../container/types.ts'
+import { WireupError } from '../../errors/wireup-error.ts'
+import { requestEngine } from '../engine.ts'
+import { FAILURE_BODY } from '../node/failure-response.ts'
+import { trackStep } from '../steps/track-step.ts'
+import type { AdapterOptions, RequestTracker } from '../types.ts'
+import { holdWebResponse } from './send-response.ts'
+import { describeWebRequest, watchWebRequest } from './watch-request.ts'
+import { watchWebResponse } from './watch-response.ts'
 
 /** A `fetch` function for Bun, Deno or a Worker, and the way to start it before the server listens. */
 export interface WiredFetch {

@@ -1,8 +1,7 @@
-import type { CommitListener } from './commit.ts'
+import type { CommitListener } from '../commit.ts'
+import type { LiveRequestScope } from '../request-scope.ts'
+import type { RequestScope } from '../types.ts'
 import { allowOnlyFailure, sendPlainFailure, staysOnFailure, stopWriters } from './failure-response.ts'
-import { type AnyResponse, isHttp2 } from './node-response.ts'
-import type { Http2ServerResponse, ServerResponse } from './node-types.ts'
-import type { LiveRequestScope } from './request-scope.ts'
 import {
   applyHead,
   areNodesOwn,
@@ -17,7 +16,8 @@ import {
   throwHeadersSent,
   unwrapped,
 } from './response-head.ts'
-import type { RequestScope } from './types.ts'
+import type { Http2ServerResponse, ServerResponse } from './types.ts'
+import { type AnyResponse, isHttp2 } from './watch-response.ts'
 
 type Sender = keyof Senders
 

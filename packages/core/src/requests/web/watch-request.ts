@@ -1,5 +1,5 @@
-import type { HttpRequest } from './http-request.ts'
-import type { RequestScope } from './types.ts'
+import type { HttpRequest } from '../http-request.ts'
+import type { RequestScope } from '../types.ts'
 
 /**
  * Tells the scope when the client of a web `Request` leaves. Pass the runtime's execution context where there

@@ -1,7 +1,8 @@
 // The 500 that takes the place of a response whose commit has failed.
-import { type AnyResponse, isHttp2 } from './node-response.ts'
-import type { ServerResponse } from './node-types.ts'
+
 import { applyHead, type Senders, setStatus, unwrapped } from './response-head.ts'
+import type { ServerResponse } from './types.ts'
+import { type AnyResponse, isHttp2 } from './watch-response.ts'
 
 export const FAILURE_BODY = 'Internal Server Error'
 

@@ -1,8 +1,8 @@
 import type { WiredContainer } from '../container/container.ts'
 import { WireupError } from '../errors/wireup-error.ts'
-import type { AnyResponse } from './node-response.ts'
+import type { AnyResponse } from './node/watch-response.ts'
 import type { LiveRequestScope } from './request-scope.ts'
-import type { Step } from './step.ts'
+import type { Step } from './steps/step.ts'
 import { afterTurn } from './waits.ts'
 
 let justOver: LiveRequestScope[] = []

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest'
-import { createContainer, factory, inject, injected, token } from '../index.ts'
-import { wireupFetch } from './index.ts'
+import { wireupFetch } from '../../adapter/index.ts'
+import { createContainer, factory, inject, injected, token } from '../../index.ts'
 
 const Resource = token<string[]>('Resource')
 const bytes = (text: string) => new TextEncoder().encode(text)

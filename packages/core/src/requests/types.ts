@@ -1,6 +1,6 @@
 import type { ErrorHandler, Scope } from '../scopes/types.ts'
 import type { HttpRequest } from './http-request.ts'
-import type { Http2ServerResponse, ServerResponse } from './node-types.ts'
+import type { Http2ServerResponse, ServerResponse } from './node/types.ts'
 
 /** The options that every adapter takes. */
 export interface AdapterOptions {

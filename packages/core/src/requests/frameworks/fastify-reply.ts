@@ -1,11 +1,11 @@
 // Fastify's reply, known by its shape. It is here because the Fastify adapter and the Nest bridge both need it.
-import { scopeOn } from '../scopes/ambient.ts'
-import { FAILURE_BODY } from './failure-response.ts'
-import { type HeaderStore, holdWithHeaders } from './held-response.ts'
-import type { AnyResponse } from './node-response.ts'
-import type { IncomingMessage } from './node-types.ts'
-import type { LiveRequestScope } from './request-scope.ts'
-import type { RequestScope } from './types.ts'
+import { scopeOn } from '../../scopes/ambient.ts'
+import { FAILURE_BODY } from '../node/failure-response.ts'
+import { type HeaderStore, holdWithHeaders } from '../node/held-response.ts'
+import type { IncomingMessage } from '../node/types.ts'
+import type { AnyResponse } from '../node/watch-response.ts'
+import type { LiveRequestScope } from '../request-scope.ts'
+import type { RequestScope } from '../types.ts'
 
 /** The part of Fastify's reply that Wireup uses. */
 export interface FastifyReplyLike extends HeaderStore {

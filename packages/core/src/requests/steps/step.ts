@@ -1,11 +1,11 @@
-import type { Node } from '../graph/node.ts'
-import type { Callable } from '../providers/parameters.ts'
-import { Pending } from '../resolvers/pending.ts'
-import { scopeOn } from '../scopes/ambient.ts'
-import { applyCall, type Call } from '../scopes/call.ts'
-import type { ScopeOwner } from '../scopes/types.ts'
-import type { LiveRequestScope } from './request-scope.ts'
-import type { Role } from './types.ts'
+import type { Node } from '../../graph/node.ts'
+import type { Callable } from '../../providers/parameters.ts'
+import { Pending } from '../../resolvers/pending.ts'
+import { scopeOn } from '../../scopes/ambient.ts'
+import { applyCall, type Call } from '../../scopes/call.ts'
+import type { ScopeOwner } from '../../scopes/types.ts'
+import type { LiveRequestScope } from '../request-scope.ts'
+import type { Role } from '../types.ts'
 
 type Callback = (error?: unknown, payload?: unknown) => void
 

@@ -2,9 +2,15 @@ import { once } from 'node:events'
 import { IncomingMessage, ServerResponse } from 'node:http'
 import { PassThrough } from 'node:stream'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import {
+  describeNodeRequest,
+  requestEngine,
+  trackStep,
+  wireupFetch,
+  wireupListener,
+} from '../adapter/index.ts'
 import { currentScope, inject } from '../index.ts'
 import { serve, setUp, Transaction } from './fixtures/serve.ts'
-import { describeNodeRequest, requestEngine, trackStep, wireupFetch, wireupListener } from './index.ts'
 
 const framework = { name: 'tiny', describe: describeNodeRequest, nodeResponse: (response) => response }
 const MIDDLEWARE = { style: 'middleware', callbackAt: 2 }

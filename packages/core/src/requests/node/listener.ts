@@ -1,16 +1,11 @@
-import type { Container } from '../container/types.ts'
-import type { Token } from '../keys/key.ts'
-import { requestEngine } from './engine.ts'
-import { describeNodeRequest } from './node-response.ts'
-import type {
-  Http2ServerRequest,
-  Http2ServerResponse,
-  IncomingMessage,
-  ServerResponse,
-} from './node-types.ts'
-import { requestToken } from './request-token.ts'
-import { trackStep } from './track-step.ts'
-import type { AdapterOptions, Framework, RequestScope, RequestTracker, Route } from './types.ts'
+import type { Container } from '../../container/types.ts'
+import type { Token } from '../../keys/key.ts'
+import { requestEngine } from '../engine.ts'
+import { requestToken } from '../request-token.ts'
+import { trackStep } from '../steps/track-step.ts'
+import type { AdapterOptions, Framework, RequestScope, RequestTracker, Route } from '../types.ts'
+import type { Http2ServerRequest, Http2ServerResponse, IncomingMessage, ServerResponse } from './types.ts'
+import { describeNodeRequest } from './watch-response.ts'
 
 /** Node's own request, over HTTP/1 or HTTP/2. */
 export type NodeRequest = IncomingMessage | Http2ServerRequest

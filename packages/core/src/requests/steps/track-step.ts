@@ -1,13 +1,13 @@
-import { isMadeHere } from '../functions/wrap.ts'
-import type { Node } from '../graph/node.ts'
-import { type InjectedFunction, injectedFunctionOf } from '../providers/injected-function.ts'
-import type { Callable } from '../providers/parameters.ts'
-import { isGenerator } from '../providers/recipe.ts'
-import { scopeOn } from '../scopes/ambient.ts'
-import type { ScopeOwner } from '../scopes/types.ts'
-import type { LiveRequestScope } from './request-scope.ts'
+import { isMadeHere } from '../../functions/wrap.ts'
+import type { Node } from '../../graph/node.ts'
+import { type InjectedFunction, injectedFunctionOf } from '../../providers/injected-function.ts'
+import type { Callable } from '../../providers/parameters.ts'
+import { isGenerator } from '../../providers/recipe.ts'
+import { scopeOn } from '../../scopes/ambient.ts'
+import type { ScopeOwner } from '../../scopes/types.ts'
+import type { LiveRequestScope } from '../request-scope.ts'
+import type { Role } from '../types.ts'
 import { type Injection, Step, UNKNOWN_LENGTH } from './step.ts'
-import type { Role } from './types.ts'
 
 /**
  * Makes the stand-in that a framework calls in place of a handler, a hook or a middleware. It runs `fn` in its

@@ -1,8 +1,8 @@
-import { FAILURE_BODY, staysOnFailure } from './failure-response.ts'
-import type { LiveRequestScope } from './request-scope.ts'
-import { NOT_IN_A_HEAD } from './response-head.ts'
-import type { RequestScope, RequestTracker } from './types.ts'
-import { discardBody, watchWebResponse } from './web-response.ts'
+import { FAILURE_BODY, staysOnFailure } from '../node/failure-response.ts'
+import { NOT_IN_A_HEAD } from '../node/response-head.ts'
+import type { LiveRequestScope } from '../request-scope.ts'
+import type { RequestScope, RequestTracker } from '../types.ts'
+import { discardBody, watchWebResponse } from './watch-response.ts'
 
 /**
  * Closes the `before-response` resources. If there are any, it gives a promise of what to send: `response`,

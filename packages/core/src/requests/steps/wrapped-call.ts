@@ -1,5 +1,5 @@
-import { isAsync } from '../providers/recipe.ts'
-import type { Call } from '../scopes/call.ts'
+import { isAsync } from '../../providers/recipe.ts'
+import type { Call } from '../../scopes/call.ts'
 import type { Step } from './step.ts'
 
 /**
