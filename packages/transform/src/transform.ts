@@ -6,6 +6,7 @@ import { mapEdits } from './compile/map-edits.ts'
 import { Reader, type Resolution } from './follow/reader.ts'
 import { wireupPackageUsed } from './follow/wireup-exports.ts'
 import { isAutowired } from './project/autowire.ts'
+import { type Project, projectAt } from './project/project.ts'
 import { completeInjected } from './rewrite/ambient.ts'
 import { signClasses } from './rewrite/classes.ts'
 import { expandDiscover } from './rewrite/discover.ts'
@@ -76,17 +77,19 @@ export interface Wired {
   resolutions: Resolution[]
 }
 
+/** What this package's own tools may add to the options. */
+export interface WireOptions extends TransformOptions, Pick<Surroundings, 'emits'> {
+  /** Takes the place of `root`. */
+  project?: Project
+}
+
 /** `transform`, for this package's own tools. */
-export function wire(
-  code: string,
-  filename: string,
-  options: TransformOptions & Pick<Surroundings, 'emits'> = {},
-): Wired {
-  const root = options.root ?? process.cwd()
-  const reader = new Reader(new SourceFile(code, filename, root), root)
+export function wire(code: string, filename: string, options: WireOptions = {}): Wired {
+  const project = options.project ?? projectAt(options.root)
+  const reader = new Reader(new SourceFile(code, filename, project.root), project)
   const surroundings = {
     emits: options.emits,
-    isAutowired: (path: string) => isAutowired(path, root, options.autowire, (file) => reader.peek(file)),
+    isAutowired: (path: string) => isAutowired(project, path, options.autowire, (file) => reader.peek(file)),
   }
   try {
     const result = rewrite(reader, surroundings)

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { dirname, join, relative, sep } from 'node:path'
 import type { PackageManifest } from '../project/manifest.ts'
+import type { Project } from '../project/project.ts'
 import { DECLARATION_FILE, SOURCE_FILE, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import type { Package } from './packages.ts'
 
@@ -26,16 +27,17 @@ const MOST_ENTRIES = 32
 const EXTENSION = /(?:\.d)?\.([cm]?)[jt]sx?$/
 const BUILD_FOLDER = /^(?:dist|build|out|lib)$/
 
-const offers = new WeakMap<PackageManifest, [string, string[]][]>()
-const layouts = new WeakMap<PackageManifest, Map<string, Layout>>()
+const OFFERS = () => new WeakMap<PackageManifest, [string, string[]][]>()
+const LAYOUTS = () => new WeakMap<PackageManifest, Map<string, Layout>>()
 
 /** The layout of the side that a file is on. Both sides must agree on it knowing only the package.json. */
-export function layoutAround(path: string, { folder, manifest }: Package): Layout {
+export function layoutAround(project: Project, path: string, { folder, manifest }: Package): Layout {
   if (!manifest) return { entries: [], base: folder }
+  const layouts = project.cache(LAYOUTS)
   const known = layouts.get(manifest) ?? new Map<string, Layout>()
   // Source has one layout. Declaration files have one for each build, which their folder and extension tell.
   const place = DECLARATION_FILE.test(path) ? `${dirname(path)} ${EXTENSION.exec(path)?.[0]}` : 'source'
-  const layout = known.get(place) ?? findLayout(path, folder, manifest)
+  const layout = known.get(place) ?? findLayout(project, path, folder, manifest)
   layouts.set(manifest, known.set(place, layout))
   return layout
 }
@@ -44,8 +46,9 @@ export function withoutExtension(path: string): string {
   return path.replace(EXTENSION, '')
 }
 
-function findLayout(path: string, folder: string, manifest: PackageManifest): Layout {
+function findLayout(project: Project, path: string, folder: string, manifest: PackageManifest): Layout {
   const [top = ''] = relative(folder, path).split(sep)
+  const offers = project.cache(OFFERS)
   const offered = offers.get(manifest) ?? offeredBy(manifest)
   offers.set(manifest, offered)
   const mentions = (name: string) =>

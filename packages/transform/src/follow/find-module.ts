@@ -18,15 +18,16 @@ const REFERENCE = /^\/\/\/\s*<reference\s+path=['"]([^'"]+)['"]/gm
 /** A listing of the project's folders serves all the files of one build. */
 const LISTING_LASTS_MS = 2000
 
-const modules: Memory<string, Node[] | undefined> = new Map()
-const listings = new Map<string, { paths: string[]; time: number }>()
+const MODULES = (): Memory<string, Node[] | undefined> => new Map()
+const REFERENCES = () => new WeakMap<object, string[]>()
+const LISTINGS = () => new Map<string, { paths: string[]; time: number }>()
 
 /**
  * The blocks that hold a module's exports: its file, or each `declare module` of its name.
  * `undefined` means that there is no such module, and an empty list that its types can't be read.
  */
 export function findModule(reader: Reader, specifier: string, importer: string): Node[] | undefined {
-  const blocks = reader.remember(modules, importKey(specifier, importer), () =>
+  const blocks = reader.remember(reader.project.cache(MODULES), importKey(specifier, importer), () =>
     search(reader, specifier, importer),
   )
   if (blocks?.length) return blocks
@@ -65,12 +66,11 @@ function declaredIn(reader: Reader, paths: string[], specifier: string): Node[] 
   })
 }
 
-const references = new WeakMap<object, string[]>()
-
 /** A package may spread one `declare module` over several files. */
 function withReferences(reader: Reader, path: string): string[] {
   const snapshot = DECLARATION_FILE.test(path) ? reader.peek(path) : undefined
   if (!snapshot) return []
+  const references = reader.project.cache(REFERENCES)
   let paths = references.get(snapshot)
   if (!paths) {
     const own = snapshot.text.includes('declare module') ? [path] : []
@@ -87,6 +87,7 @@ function withReferences(reader: Reader, path: string): string[] {
 function declarationFilesBeside(reader: Reader, importer: string): string[] {
   const { folder, manifest } = packageOf(reader, importer)
   if (!manifest || isDependency(importer)) return []
+  const listings = reader.project.cache(LISTINGS)
   let listing = listings.get(folder)
   if (!listing || Date.now() - listing.time > LISTING_LASTS_MS) {
     listing = { paths: declarationFilesIn(folder, 4), time: Date.now() }

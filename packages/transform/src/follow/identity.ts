@@ -76,7 +76,7 @@ function placeOf(reader: Reader, tree: ParsedFile): Place {
     const owner = packageOf(reader, absolute)
     const copy = suffixOfCopy(reader, owner)
     const packageName = nameOf(owner) + copy
-    const { base, hasPublicNames = false } = layoutAround(absolute, owner)
+    const { base, hasPublicNames = false } = layoutAround(reader.project, absolute, owner)
     const path = pathFrom(base, absolute)
     return {
       packageName,

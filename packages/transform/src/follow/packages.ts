@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
 import { type PackageManifest, parseManifest } from '../project/manifest.ts'
-import { folderOf, manifestPath } from '../source/paths.ts'
+import { manifestPath } from '../source/paths.ts'
 import type { Memory, Reader } from './reader.ts'
 
 export interface Package {
@@ -10,15 +10,15 @@ export interface Package {
   manifest?: PackageManifest
 }
 
-const packages: Memory<string, Package> = new Map()
+const PACKAGES = (): Memory<string, Package> => new Map()
 
 /**
  * The package that a file belongs to: the nearest one with a name, since a package.json without one often
  * only sets the module type of a folder. Where none has a name, it is the outermost.
  */
 export function packageOf(reader: Reader, path: string): Package {
-  const start = folderOf(path)
-  return reader.remember(packages, start, () => {
+  const start = dirname(path)
+  return reader.remember(reader.project.cache(PACKAGES), start, () => {
     const folder = findFolder(reader, start)
     // Followed files have real paths, though the root may be a link.
     if (!folder)

@@ -23,7 +23,7 @@ interface Reach {
 
 const PASSES_ON = /\bexport\s*(?:type\s*)?(?:\*|=|\{\s*[^\s}])|\bexport\s+default\s+[\w$]+\s*(?:;|$)/m
 
-const reaches: Memory<Entry, Reach> = new WeakMap()
+const REACHES = (): Memory<Entry, Reach> => new WeakMap()
 
 /**
  * The first name under which a declaration's package exports it. Bundling declarations moves them to
@@ -47,7 +47,7 @@ export function publicNameOf(reader: Reader, declaration: Node): PublicName | un
     const isIt = [type, value].some((found) => found?.nodes.includes(declaration))
     return isIt ? { subpath: entry.subpath, path } : undefined
   }
-  for (const entry of layoutAround(file, packageOf(reader, file)).entries) {
+  for (const entry of layoutAround(reader.project, file, packageOf(reader, file)).entries) {
     // The usual case, which needs no look at the rest of the package.
     const plain = isDependency(file) && reader.arrivals.has(entry.path) && exportedAs(entry, ownName)
     if (plain) return plain
@@ -65,7 +65,7 @@ export function publicNameOf(reader: Reader, declaration: Node): PublicName | un
 }
 
 function reachOf(reader: Reader, entry: Entry): Reach {
-  return reader.remember(reaches, entry, () => {
+  return reader.remember(reader.project.cache(REACHES), entry, () => {
     const reach: Reach = { files: new Set([entry.path]), renames: new Map() }
     const { folder } = packageOf(reader, entry.path)
     const rename = (from: string | undefined, to: string) => {

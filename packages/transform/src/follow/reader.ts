@@ -1,7 +1,7 @@
+import type { Project } from '../project/project.ts'
 import { forgetResolutions, importKey, resolveTypes, tsconfigsFor } from '../project/resolver.ts'
-import { currentSnapshot, keepOutline, ownSnapshot, type Snapshot } from '../project/snapshots.ts'
+import type { Snapshot } from '../project/snapshots.ts'
 import { isDependency, isRelative } from '../source/file-kinds.ts'
-import { unpack } from '../source/packed-tree.ts'
 import { ParsedFile } from '../source/parsed-file.ts'
 import { SourceFile } from '../source/source-file.ts'
 
@@ -18,27 +18,26 @@ type Input = Snapshot | Resolution
 /** A result that outlives a transform. It holds until something that went into it changes. */
 export interface Memo<Result> {
   result: Result
-  root: string
   /** Those of the other results that it used are among them. */
   inputs: Input[]
-  /** The number of the last reader that found it to hold. */
-  checkedBy: number
+  /** The mark of the last reader that found it to hold. */
+  checkedBy: symbol
 }
 
-const resolutions = new Map<string, Memo<string | undefined>>()
-let readers = 0
+const RESOLUTIONS = (): Memory<string, string | undefined> => new Map()
 
 /**
  * One transform's view of the project. It looks at the disk once for each file, and notes which files
  * mattered, so that watchers and caches can be told.
  */
 export class Reader {
+  readonly project: Project
   readonly root: string
   /** The file that is being transformed. */
   readonly file: SourceFile
   /** For each file that was reached, an import that leads to it. */
   readonly arrivals = new Map<string, { specifier: string; importer: string }>()
-  readonly #number = ++readers
+  readonly #mark = Symbol()
   readonly #now = Date.now()
   readonly #snapshots = new Map<string, Snapshot | undefined>()
   /** All that has mattered so far, in order. What is added while a result is worked out belongs to that result. */
@@ -46,11 +45,11 @@ export class Reader {
   /** How many results are being worked out, one inside another. */
   #depth = 0
   #refusals = 0
-  #own: ParsedFile | undefined
 
-  constructor(file: SourceFile, root: string) {
+  constructor(file: SourceFile, project: Project) {
     this.file = file
-    this.root = root
+    this.project = project
+    this.root = project.root
   }
 
   /** The other files that mattered, and the imports that led to them. */
@@ -68,8 +67,9 @@ export class Reader {
   peek(path: string): Snapshot | undefined {
     let snapshot = this.#snapshots.get(path)
     if (!snapshot && !this.#snapshots.has(path)) {
+      const { files } = this.project
       snapshot =
-        path === this.file.path ? ownSnapshot(path, this.file.code) : currentSnapshot(path, this.#now)
+        path === this.file.path ? files.handedOver(path, this.file.code) : files.current(path, this.#now)
       this.#snapshots.set(path, snapshot)
     }
     return snapshot
@@ -83,32 +83,27 @@ export class Reader {
 
   /** The whole tree of the transformed file. */
   parseOwn(): ParsedFile {
-    const { parsed } = this.peek(this.file.path) as Snapshot
-    this.#own ??= parsed ?? new ParsedFile(this.file)
-    this.#own.file = this.file
-    return this.#own
+    const snapshot = this.peek(this.file.path) as Snapshot
+    snapshot.parsed ??= new ParsedFile(this.file)
+    return snapshot.parsed
   }
 
   /** Parses a file that is known to exist. It throws a `TransformError` for one that is broken. */
   parse(path: string): ParsedFile {
     const snapshot = this.read(path) as Snapshot
-    if (path === this.file.path) snapshot.parsed = this.parseOwn()
-    const { text, packed } = snapshot
-    snapshot.parsed ??= new ParsedFile(new SourceFile(text, path, this.root), packed && unpack(packed))
-    snapshot.packed = undefined
-    const { parsed } = snapshot
-    if (parsed.file.root !== this.root) parsed.file = new SourceFile(text, path, this.root)
-    return parsed
+    if (path === this.file.path) return this.parseOwn()
+    snapshot.parsed ??= new ParsedFile(new SourceFile(snapshot.text, path, this.root))
+    return snapshot.parsed
   }
 
-  /** Ends the transform. */
+  /** Ends the transform, and keeps of its file only what other files may need. */
   close(): void {
-    keepOutline(this.file.path, this.#own)
+    this.#snapshots.get(this.file.path)?.parsed?.reduceToOutline()
   }
 
   /** The source or declaration file that holds a module's types. */
   resolve(specifier: string, importer: string): string | undefined {
-    return this.remember(resolutions, importKey(specifier, importer), () => {
+    return this.remember(this.project.cache(RESOLUTIONS), importKey(specifier, importer), () => {
       const mayBeAlias = !isRelative(specifier) && !isDependency(importer)
       if (mayBeAlias) for (const tsconfig of tsconfigsFor(importer)) this.read(tsconfig)
       let path = resolveTypes(specifier, importer, (manifest) => this.read(manifest))
@@ -131,10 +126,10 @@ export class Reader {
   remember<Subject, Result>(memory: Memory<Subject, Result>, subject: Subject, work: () => Result): Result {
     const inputs = this.#inputs
     const known = memory.get(subject)
-    if (known && (known.checkedBy === this.#number || this.#holds(known))) {
-      const isListed = known.checkedBy === this.#number && this.#depth === 0
+    if (known && (known.checkedBy === this.#mark || this.#holds(known))) {
+      const isListed = known.checkedBy === this.#mark && this.#depth === 0
       if (!isListed) for (const input of known.inputs) inputs.push(input)
-      known.checkedBy = this.#number
+      known.checkedBy = this.#mark
       return known.result
     }
     const start = inputs.length
@@ -144,7 +139,7 @@ export class Reader {
       const result = work()
       if (refusals !== this.#refusals) return result
       const used = [...new Set(inputs.slice(start))]
-      memory.set(subject, { result, root: this.root, inputs: used, checkedBy: this.#number })
+      memory.set(subject, { result, inputs: used, checkedBy: this.#mark })
       return result
     } finally {
       this.#depth--
@@ -171,8 +166,7 @@ export class Reader {
     return false
   }
 
-  #holds({ root, inputs }: Memo<unknown>): boolean {
-    if (root !== this.root) return false
+  #holds({ inputs }: Memo<unknown>): boolean {
     for (const input of inputs) {
       if (!('specifier' in input)) {
         if (this.peek(input.path) !== input) return false

@@ -112,7 +112,7 @@ export class Search {
     for (const star of starsToTry(this.#reader, block, name)) {
       const found = this.inModule({ ...star, path }, fileOf(block).path, route)
       if (!found) continue
-      correctHint(block, name, star)
+      correctHint(this.#reader, block, name, star)
       return found
     }
     return undefined

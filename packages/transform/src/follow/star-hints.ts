@@ -16,7 +16,7 @@ interface Hints {
   seen: Set<string>
 }
 
-const hintsByBarrel = new WeakMap<Node, Hints>()
+const HINTS = () => new WeakMap<Node, Hints>()
 
 /**
  * A barrel's `export *` lines, with the one that probably has a name first. A barrel may have a thousand,
@@ -30,12 +30,13 @@ export function* starsToTry(reader: Reader, block: Node, name: string): Generato
 }
 
 /** Notes where a name really was, for the next look-up. */
-export function correctHint(block: Node, name: string, star: Link): void {
-  hintsByBarrel.get(block)?.stars.set(name, star)
+export function correctHint(reader: Reader, block: Node, name: string, star: Link): void {
+  reader.project.cache(HINTS).get(block)?.stars.set(name, star)
 }
 
 function guess(reader: Reader, block: Node, name: string): Link | undefined {
   const barrel = fileOf(block).path
+  const hintsByBarrel = reader.project.cache(HINTS)
   const hints: Hints = hintsByBarrel.get(block) ?? { stars: new Map(), scanned: 0, seen: new Set([barrel]) }
   hintsByBarrel.set(block, hints)
   const note = (each: string, star: Link) => hints.stars.has(each) || hints.stars.set(each, star)

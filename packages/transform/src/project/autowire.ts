@@ -1,28 +1,31 @@
-import { isAbsolute, join } from 'node:path'
+import { dirname, isAbsolute, join } from 'node:path'
 import picomatch from 'picomatch'
-import { folderOf, pathFrom } from '../source/paths.ts'
+import { pathFrom } from '../source/paths.ts'
 import { manifestFor, type Peek } from './manifest.ts'
+import type { Project } from './project.ts'
 
-const matchers = new Map<string, (path: string) => boolean>()
+const MATCHERS = () => new Map<string, (path: string) => boolean>()
 
-/** Whether a file matches the patterns given, which start from `root`, or those in its package.json. */
+/** Whether a file matches the patterns given, which start from the root, or those in its package.json. */
 export function isAutowired(
+  project: Project,
   path: string,
-  root: string,
   patterns: readonly string[] | undefined,
   peek: Peek,
 ): boolean {
-  if (patterns !== undefined && matches(path, root, patterns, 'The autowire option')) return true
-  const manifest = manifestFor(folderOf(path), peek)
+  if (patterns !== undefined && matches(project, path, project.root, patterns, 'The autowire option'))
+    return true
+  const manifest = manifestFor(dirname(path), peek)
   if (manifest?.autowire === undefined) return false
   const origin = `"wireup.autowire" in ${join(manifest.folder, 'package.json')}`
-  return matches(path, manifest.folder, manifest.autowire, origin)
+  return matches(project, path, manifest.folder, manifest.autowire, origin)
 }
 
-function matches(path: string, base: string, patterns: unknown, origin: string): boolean {
+function matches(project: Project, path: string, base: string, patterns: unknown, origin: string): boolean {
   if (!Array.isArray(patterns) || !patterns.every((pattern) => pattern && typeof pattern === 'string')) {
     throw new TypeError(`${origin} must be a list of file patterns, such as ["src/services/**"].`)
   }
+  const matchers = project.cache(MATCHERS)
   const id = JSON.stringify([base, patterns])
   const matcher = matchers.get(id) ?? compile(patterns, base)
   matchers.set(id, matcher)

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path'
 import { manifestPath } from '../source/paths.ts'
-import { currentSnapshot, type Snapshot } from './snapshots.ts'
+import { projectAt } from './project.ts'
+import type { Snapshot } from './snapshots.ts'
 
 /** What matters here of a package.json. */
 export interface PackageManifest {
@@ -23,15 +24,13 @@ export interface Manifest {
   autowire: unknown
 }
 
-const manifests = new WeakMap<Snapshot, PackageManifest>()
-
 /** Gives a file as it is now. */
 export type Peek = (path: string) => Snapshot | undefined
 
 /** The package.json that governs a folder. It is read again if it changes, as it may under a watcher. */
 export function manifestFor(
   folder: string,
-  peek: Peek = (path) => currentSnapshot(path, Date.now()),
+  peek: Peek = (path) => projectAt().files.current(path),
 ): Manifest | undefined {
   const snapshot = peek(manifestPath(folder))
   if (!snapshot) return dirname(folder) === folder ? undefined : manifestFor(dirname(folder), peek)
@@ -43,10 +42,8 @@ export function manifestFor(
 export function parseManifest(snapshot: Snapshot): PackageManifest {
   const { path, text } = snapshot
   try {
-    const manifest =
-      manifests.get(snapshot) ?? Object.assign(JSON.parse(text), { usesWireup: text.includes('wireup') })
-    manifests.set(snapshot, manifest)
-    return manifest
+    snapshot.json ??= Object.assign(JSON.parse(text), { usesWireup: text.includes('wireup') })
+    return snapshot.json as PackageManifest
   } catch (cause) {
     throw new Error(`Wireup could not read ${path}: ${(cause as Error).message}`, { cause })
   }

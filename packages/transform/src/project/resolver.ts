@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module'
 import { dirname, join } from 'node:path'
 import { type ResolveResult, ResolverFactory, type TsconfigCompilerOptions } from 'oxc-resolver'
 import { DECLARATION_FILE, isDependency, isRelative } from '../source/file-kinds.ts'
-import { folderOf, manifestPath } from '../source/paths.ts'
+import { manifestPath } from '../source/paths.ts'
 
 const shared = {
   tsconfig: 'auto' as const,
@@ -99,7 +99,7 @@ export function importKey(specifier: string, importer: string): string {
 }
 
 function surroundingsOf(file: string): Surroundings {
-  const folder = folderOf(file)
+  const folder = dirname(file)
   let found = surroundings.get(folder)
   if (!found) {
     const tsconfigs = isDependency(file) ? [] : (forImport.findTsconfigSync(file)?.tsconfigFilePaths ?? [])

@@ -1,6 +1,5 @@
 import { statSync } from 'node:fs'
 import { isDependency } from '../source/file-kinds.ts'
-import { pack } from '../source/packed-tree.ts'
 import type { ParsedFile } from '../source/parsed-file.ts'
 import { readText } from './read-text.ts'
 import { forgetResolutions } from './resolver.ts'
@@ -9,10 +8,10 @@ import { forgetResolutions } from './resolver.ts'
 export interface Snapshot {
   readonly path: string
   readonly text: string
-  /** Its tree, once a name has been followed into it. */
+  /** Its tree, once it has been transformed or a name has been followed into it. */
   parsed: ParsedFile | undefined
-  /** Its outline, if it was transformed before that. Many such files are never followed. */
-  packed: Int32Array | undefined
+  /** Its value, once it has been read as JSON. */
+  json?: object
   /** When the file last changed, or NaN where a further change might not show. */
   changedAt: number
   /** Until when it is taken to be current, without asking the file system. */
@@ -25,56 +24,42 @@ const SETTLED_AFTER_MS = 50
 const INSTALLED_AFTER_MS = 60_000
 const INSTALLED_TRUSTED_MS = 200
 
-const snapshots = new Map<string, Snapshot>()
+/** The latest version of each file that has been looked at. */
+export class Snapshots {
+  readonly #latest = new Map<string, Snapshot>()
 
-/** A file as it is on the disk at the time `now`, or `undefined` if there is none. */
-export function currentSnapshot(path: string, now: number): Snapshot | undefined {
-  const known = snapshots.get(path)
-  if (known && now < known.trustedUntil) return known
-  const stats = statSync(path, { throwIfNoEntry: false })
-  if (!stats?.isFile()) return undefined
-  const changedAt = Math.max(stats.ctimeMs, stats.mtimeMs)
-  const snapshot = known?.changedAt === changedAt ? known : snapshotOf(path, readText(path))
-  const age = now - changedAt
-  snapshot.changedAt = age > SETTLED_AFTER_MS ? changedAt : Number.NaN
-  if (age > INSTALLED_AFTER_MS && isDependency(path)) snapshot.trustedUntil = now + INSTALLED_TRUSTED_MS
-  // A package.json or a tsconfig.json decides where imports lead.
-  if (known && known !== snapshot && path.endsWith('.json')) forgetResolutions()
-  return snapshot
-}
-
-/**
- * The snapshot of a text that a tool handed over to be transformed, which may differ from what is on the disk.
- * If it was transformed before, it is parsed anew, and nothing that refers to the old nodes may be used again.
- */
-export function ownSnapshot(path: string, text: string): Snapshot {
-  return snapshots.get(path)?.parsed?.isOutline ? newSnapshot(path, text) : snapshotOf(path, text)
-}
-
-/** After a file's transform, keeps only what other files may need. `own` is its tree, if it was parsed for that. */
-export function keepOutline(path: string, own: ParsedFile | undefined): void {
-  const snapshot = snapshots.get(path)
-  if (snapshot?.parsed) snapshot.parsed.reduceToOutline()
-  else if (snapshot && own) {
-    own.reduceToOutline()
-    snapshot.packed = pack(own.program)
+  /** A file as it is on the disk at the time `now`, or `undefined` if there is none. */
+  current(path: string, now: number = Date.now()): Snapshot | undefined {
+    const known = this.#latest.get(path)
+    if (known && now < known.trustedUntil) return known
+    const stats = statSync(path, { throwIfNoEntry: false })
+    if (!stats?.isFile()) return undefined
+    const changedAt = Math.max(stats.ctimeMs, stats.mtimeMs)
+    const snapshot = known?.changedAt === changedAt ? known : this.#withText(path, readText(path))
+    const age = now - changedAt
+    snapshot.changedAt = age > SETTLED_AFTER_MS ? changedAt : Number.NaN
+    if (age > INSTALLED_AFTER_MS && isDependency(path)) snapshot.trustedUntil = now + INSTALLED_TRUSTED_MS
+    // A package.json or a tsconfig.json decides where imports lead.
+    if (known && known !== snapshot && path.endsWith('.json')) forgetResolutions()
+    return snapshot
   }
-}
 
-function snapshotOf(path: string, text: string): Snapshot {
-  const known = snapshots.get(path)
-  return known?.text === text ? known : newSnapshot(path, text)
-}
-
-function newSnapshot(path: string, text: string): Snapshot {
-  const snapshot = {
-    path,
-    text,
-    parsed: undefined,
-    packed: undefined,
-    changedAt: Number.NaN,
-    trustedUntil: 0,
+  /**
+   * The snapshot of a text that a tool handed over to be transformed, which may differ from what is on the disk.
+   * If it was transformed before, it is parsed anew, and nothing that refers to the old nodes may be used again.
+   */
+  handedOver(path: string, text: string): Snapshot {
+    return this.#latest.get(path)?.parsed?.isOutline ? this.#add(path, text) : this.#withText(path, text)
   }
-  snapshots.set(path, snapshot)
-  return snapshot
+
+  #withText(path: string, text: string): Snapshot {
+    const known = this.#latest.get(path)
+    return known?.text === text ? known : this.#add(path, text)
+  }
+
+  #add(path: string, text: string): Snapshot {
+    const snapshot = { path, text, parsed: undefined, changedAt: Number.NaN, trustedUntil: 0 }
+    this.#latest.set(path, snapshot)
+    return snapshot
+  }
 }

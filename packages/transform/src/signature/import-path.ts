@@ -25,11 +25,11 @@ export function importPathOf(module: Module, declaration: Declaration): Imported
   return found && (isSource || hasCode(module, found.specifier)) ? found : undefined
 }
 
-const withCode: Memory<string, boolean> = new Map()
+const WITH_CODE = (): Memory<string, boolean> => new Map()
 
 /** Whether a module is more than declarations. */
 export function hasCode({ reader, file }: Module, specifier: string): boolean {
-  return reader.remember(withCode, importKey(specifier, file.path), () => {
+  return reader.remember(reader.project.cache(WITH_CODE), importKey(specifier, file.path), () => {
     if (!isBuiltin(specifier)) reader.resolve(specifier, file.path)
     return !isTypesOnly(specifier, file.path)
   })

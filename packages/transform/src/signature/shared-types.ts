@@ -14,7 +14,7 @@ import type { Module } from './module.ts'
 import { type Dependency, readType } from './read-type.ts'
 
 /** Imports are spelt for the `tsc` program that compiles the file, if one does, so each has its own. */
-const sharedByProgram = new WeakMap<object, Map<string, Memo<Dependency>>>()
+const SHARED_BY_PROGRAM = () => new WeakMap<object, Map<string, Memo<Dependency>>>()
 const NO_PROGRAM = {}
 
 /** `readType`, for a parameter that is injected whole. Its `named` and `alias` may have become `description`. */
@@ -22,6 +22,7 @@ export function readSharedType(module: Module, type: Written): Dependency {
   const subject = type.context === EVERYWHERE ? spellOut(module, type.type) : undefined
   if (subject === undefined) return readType(module, type)
   const program = module.surroundings.emits ?? NO_PROGRAM
+  const sharedByProgram = module.reader.project.cache(SHARED_BY_PROGRAM)
   const shared = sharedByProgram.get(program) ?? new Map()
   if (shared.size === 0) sharedByProgram.set(program, shared)
   return module.reader.share(shared, subject, () => readWithoutNodes(module, type))

@@ -10,11 +10,10 @@ type Top = Program & { [TREE]: ParsedFile }
 
 /** A file's syntax tree, with the nodes that the rewrites look at gathered in one walk, outermost first. */
 export class ParsedFile {
-  /** Replaced when a transform with another root reads the file, as positions start from the root. */
-  file: SourceFile
+  readonly file: SourceFile
   readonly program: Program
   /** An outline is enough to follow names into, but not to transform. */
-  isOutline: boolean
+  isOutline = false
   readonly functions: Callable[] = []
   readonly classes: Class[] = []
   readonly calls: CallExpression[] = []
@@ -29,11 +28,9 @@ export class ParsedFile {
   readonly identities = new Map<object, unknown>()
   readonly #valueUses = new Map<string, Node[]>()
 
-  /** `outline` is the file's tree as `reduceToOutline` left it. Without one, the file is parsed. */
-  constructor(file: SourceFile, outline?: Program) {
+  constructor(file: SourceFile) {
     this.file = file
-    this.program = outline ?? parse(file).program
-    this.isOutline = outline !== undefined
+    this.program = parse(file).program
     ;(this.program as Top)[TREE] = this
     walk(this.program, (node) => this.#gather(node))
   }

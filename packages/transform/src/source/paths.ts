@@ -1,19 +1,11 @@
-import { dirname, relative, resolve, sep } from 'node:path'
+import { relative, resolve, sep } from 'node:path'
 
 /** An absolute POSIX path with no step that is empty or starts with a dot. */
 const IS_PLAIN = /^(?:\/[^/.][^/]*)+$/
 
-let last = { path: '', folder: '.' }
-
 /** `resolve`, which is slow, for the paths that need it. */
 export function absolutePath(root: string, path: string): string {
   return sep === '/' && IS_PLAIN.test(path) ? path : resolve(root, path)
-}
-
-/** `dirname`. A transform asks many times for that of one file, and the same string is then quicker to look up. */
-export function folderOf(path: string): string {
-  if (path !== last.path) last = { path, folder: dirname(path) }
-  return last.folder
 }
 
 /** The path of a folder's package.json. */

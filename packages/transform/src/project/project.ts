@@ -1,0 +1,45 @@
+import { Snapshots } from './snapshots.ts'
+
+export interface ProjectSettings {
+  /** The folder that `autowire` patterns and source positions start from. */
+  root: string
+}
+
+/** Names one of a project's caches, and makes it when it is first asked for. */
+export type Cache<Contents> = () => Contents
+
+/** All that outlives the transform of one file: the files as they were last seen, and what was worked out from them. */
+export class Project {
+  readonly root: string
+  readonly files: Snapshots = new Snapshots()
+  readonly #caches = new Map<Cache<unknown>, unknown>()
+
+  constructor({ root }: ProjectSettings) {
+    this.root = root
+  }
+
+  /**
+   * This project's own copy of a cache. Each stage declares its caches itself, so that none is known here.
+   *
+   * @example
+   * const MATCHERS = () => new Map<string, Matcher>()
+   * project.cache(MATCHERS).get(pattern)
+   */
+  cache<Contents>(make: Cache<Contents>): Contents {
+    let contents = this.#caches.get(make) as Contents | undefined
+    if (contents === undefined) {
+      contents = make()
+      this.#caches.set(make, contents)
+    }
+    return contents
+  }
+}
+
+const projects = new Map<string, Project>()
+
+/** The project that serves whoever has none of their own, such as the callers of `transform`. */
+export function projectAt(root: string = process.cwd()): Project {
+  const project = projects.get(root) ?? new Project({ root })
+  projects.set(root, project)
+  return project
+}
