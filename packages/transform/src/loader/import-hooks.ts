@@ -6,6 +6,7 @@ import { announce, newsOfFailure } from './announce.ts'
 import { loadFile, type programFormat, shareProgramFormat } from './load-file.ts'
 import { prefersSource, resolveAlias, resolveSource } from './resolve-source.ts'
 import { forCommonJs, forJson } from './stand-ins.ts'
+import { withoutTracerWrapper } from './tracers.ts'
 
 type Next<Context, Output> = (input: string, context?: Context) => Output
 /** Node's hooks are synchronous in recent versions and asynchronous in older ones. These work as either. */
@@ -23,6 +24,17 @@ export function initialize(data: { mainThread: MessagePort; programFormat: typeo
 }
 
 export function resolve<Output extends Eventually<ResolveFnOutput>>(
+  specifier: string,
+  context: ResolveHookContext,
+  next: Next<ResolveHookContext, Output>,
+): Output {
+  const result: Eventually<ResolveFnOutput> = find(specifier, context, next)
+  return (
+    result instanceof Promise ? result.then(withoutTracerWrapper) : withoutTracerWrapper(result)
+  ) as Output
+}
+
+function find<Output extends Eventually<ResolveFnOutput>>(
   specifier: string,
   context: ResolveHookContext,
   next: Next<ResolveHookContext, Output>,
