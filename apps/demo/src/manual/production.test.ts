@@ -71,6 +71,16 @@ describe.skipIf(!postgresUrl)('the service of "Running in production"', () => {
     expect(lines.map(({ traceId }) => traceId).sort()).toEqual(traces.sort())
   })
 
+  test("joins the caller's trace", async () => {
+    await using service = await start('--import', './dist/tracing.js')
+    const [trace, span] = ['4bf92f3577b34da6a3ce929d0e0e4736', '00f067aa0ba902b7']
+    await service.api.get('/stock/tea').set('traceparent', `00-${trace}-${span}-01`).expect(200)
+    service.child.kill('SIGTERM')
+    const { stdout } = await service.exited
+    expect(JSON.parse(stdout.match(/^\{"level.*/m)[0]).traceId).toBe(trace)
+    expect(stdout).toContain(`spanId: '${span}'`)
+  })
+
   test('exits at its limit when a query is stuck', async () => {
     await using service = await start()
     await using lock = await lockStock()
