@@ -7,6 +7,8 @@ const STAGES = [
   ['errors'],
   ['keys'],
   ['providers'],
+  ['matching'],
+  ['advice'],
   ['graph'],
   ['resolvers'],
   ['scopes'],

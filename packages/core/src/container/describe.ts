@@ -1,4 +1,4 @@
-import { keysByRecipe, serviceName } from '../graph/describe-keys.ts'
+import { keysByRecipe, serviceName } from '../advice/describe-keys.ts'
 import type { Node } from '../graph/node.ts'
 import type { Key } from '../keys/key.ts'
 import type { Lifetime } from '../providers/options.ts'

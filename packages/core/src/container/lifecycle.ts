@@ -1,5 +1,7 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { dependentsOf, type Node, type Override } from '../graph/node.ts'
+import type { Node } from '../graph/node.ts'
+import { dependentsOf } from '../graph/walk.ts'
+import type { Override } from '../matching/match.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { resolveAll } from '../resolvers/prepare.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'

@@ -1,10 +1,11 @@
+import { strayDecoratorProblem } from '../advice/problems.ts'
+import { warningsOf } from '../advice/warnings.ts'
 import { type Problem, refuse } from '../errors/wireup-error.ts'
+import type { Matcher } from '../matching/matcher.ts'
 import { isEntryOrLookUp, type Recipe } from '../providers/recipe.ts'
-import type { Matcher } from './matcher.ts'
+import { type Frame, Linker } from './linker.ts'
 import type { Node } from './node.ts'
 import { reuseNodes } from './reuse.ts'
-import { type Frame, Walk } from './walk.ts'
-import { warningsOf } from './warnings.ts'
 
 /** How a graph fits into its container. */
 export interface GraphHost {
@@ -29,10 +30,12 @@ export class Graph {
 
   /** Adds these recipes and all that they need, or throws every problem and adds nothing. */
   link(roots: Iterable<Recipe>, problems: Problem[] = []): Node[] {
-    const walk = new Walk(this, problems)
-    const nodes = walk.visitAll(roots)
+    const { registry } = this.matcher
+    for (const stray of registry.strayDecorators) problems.push(strayDecoratorProblem(stray, registry))
+    const linker = new Linker(this, problems)
+    const nodes = linker.visitAll(roots)
     refuse(problems)
-    this.commit(walk.linked)
+    this.commit(linker.linked)
     return nodes
   }
 

@@ -1,42 +1,10 @@
-import type { Collection } from '../keys/dependency.ts'
+import type { Arrange, Match } from '../matching/match.ts'
 import type { Lifetime } from '../providers/options.ts'
-import type { Parameter, Recipe } from '../providers/recipe.ts'
-import type { Choice } from './choose.ts'
-
-/** What a parameter turned out to be. */
-export interface Match {
-  readonly parameter: Parameter
-  /** One, or those of a collection. None for config, or for an optional dependency that is absent. */
-  readonly recipes: readonly Recipe[]
-  readonly qualifiers?: readonly (string | undefined)[]
-  /** The value, where there is no recipe. */
-  readonly constant?: unknown
-  /** The config paths that the value depends on. */
-  readonly paths?: readonly string[] | undefined
-  /** The overrides that decided this match. */
-  readonly overrides: readonly Override[]
-  /** The providers that were chosen, before decorators, overrides and aliases were followed. */
-  readonly choice?: Choice | undefined
-  /** The nodes of `recipes`, which linking fills in. None for a lazy parameter, which is looked up at each call. */
-  nodes: Node[]
-}
+import type { Recipe } from '../providers/recipe.ts'
 
 /** A match that has been linked. */
 export interface Input extends Omit<Match, 'nodes'> {
   readonly nodes: readonly Node[]
-}
-
-export type Arrange = (values: readonly unknown[]) => unknown[]
-
-/** An override of a config path, of a whole collection, or of the recipe that a key is bound to. */
-export interface Override {
-  readonly key?: unknown
-  readonly qualifier?: string | undefined
-  readonly collection?: Collection | undefined
-  readonly path?: string | undefined
-  readonly replaced?: Recipe | undefined
-  /** Holds the value. */
-  readonly recipe: Recipe
 }
 
 /** A recipe linked to the nodes that it is built from, with all that can be known before it is built. */
@@ -92,15 +60,3 @@ export class Node {
 }
 
 const NO_READS: readonly Input[] = []
-
-/** Those of `nodes` that have an input for which `test` holds, and all that depend on them. */
-export function dependentsOf(nodes: readonly Node[], test: (input: Input) => boolean): Set<Node> {
-  const found = new Set<Node>()
-  const reaches = (input: Input): boolean => test(input) || input.nodes.some((node) => found.has(node))
-  // Nodes come after their inputs, so this repeats only for `reads`, which may point forward.
-  for (let known = -1; known !== found.size; ) {
-    known = found.size
-    for (const node of nodes) if (node.inputs.some(reaches) || node.reads.some(reaches)) found.add(node)
-  }
-  return found
-}

@@ -1,6 +1,6 @@
+import type { Matcher } from '../matching/matcher.ts'
 import { append } from '../providers/families.ts'
 import type { Recipe } from '../providers/recipe.ts'
-import type { Matcher } from './matcher.ts'
 import type { Input, Node } from './node.ts'
 
 /** Puts into `nodes` each earlier node whose inputs would all be matched in the same way now. */

@@ -1,164 +1,55 @@
-import type { Problem } from '../errors/wireup-error.ts'
-import type { Parameter, Recipe } from '../providers/recipe.ts'
-import { flatten } from './fields.ts'
-import type { Matcher } from './matcher.ts'
-import { type Arrange, type Input, type Match, Node } from './node.ts'
-import { addNodeProblems, cycleProblem, missProblem } from './problems.ts'
+import { append } from '../providers/families.ts'
+import type { Input, Node } from './node.ts'
 
-/** The graph that a walk adds to. */
-interface WalkedGraph {
-  readonly matcher: Matcher
-  /** The node that the graph has for a recipe already. */
-  existing(recipe: Recipe): Node | undefined
-  /** The parent's node for an unlisted class, where that takes the place of this new one. */
-  borrow(node: Node): Node | undefined
+type Next<T> = (item: T) => Iterable<T>
+
+/** What a walk has reached, nearest first, each with the item that it was reached from. */
+export type Reached<T> = ReadonlyMap<T, T | undefined>
+
+/** The starts and all that `next` leads to from them, each once. It needs no stack, and cycles do no harm. */
+export function reach<T>(starts: Iterable<T>, next: Next<T>): Reached<T> {
+  const reached = new Map<T, T | undefined>()
+  for (const start of starts) reached.set(start, undefined)
+  for (const item of reached.keys())
+    for (const found of next(item)) if (!reached.has(found)) reached.set(found, item)
+  return reached
 }
 
-/** A recipe whose dependencies are being linked. */
-export interface Frame {
-  readonly recipe: Recipe
-  /** The frame that needs this one. These make the walk's own stack, so that a chain of any length gets an answer. */
-  readonly above: Frame | undefined
-  readonly matches: readonly Match[]
-  readonly arrange: Arrange | undefined
-  readonly hasLazy: boolean
-  /** How far the walk has come: to which match, and to which of that match's recipes. */
-  match: number
-  member: number
-  /** So that two parameters of one type report one cycle. */
-  closesCycleWith: Set<Recipe> | undefined
-  /** Set once all that it is built from has been visited. */
-  node: Node | undefined
-}
-
-const PROBLEMS_WITH_SUGGESTIONS = 20
-
-/** Makes the nodes of some recipes and of all that they need, dependencies first, and notes every problem. */
-export class Walk {
-  /** The frames of the new nodes, each after those of its inputs. */
-  readonly linked: Frame[] = []
-  private readonly frames = new Map<Recipe, Frame>()
-  /** What a `Lazy` points at is no edge, so it is visited after the rest. */
-  private readonly later: Recipe[] = []
-  private readonly graph: WalkedGraph
-  private readonly problems: Problem[]
-
-  constructor(graph: WalkedGraph, problems: Problem[]) {
-    this.graph = graph
-    this.problems = problems
-  }
-
-  visitAll(roots: Iterable<Recipe>): Node[] {
-    const nodes = [...roots].map(this.visit, this)
-    for (const target of this.later) this.visit(target)
-    return nodes
-  }
-
-  private visit(root: Recipe): Node {
-    let node = this.known(root)
-    let frame = node ? undefined : this.enter(root, undefined)
-    while (frame) {
-      const next = this.nextUnvisited(frame)
-      if (!next) node = this.leave(frame)
-      frame = next ? this.enter(next, frame) : frame.above
-    }
-    return node as Node
-  }
-
-  private known(recipe: Recipe): Node | undefined {
-    return this.frames.get(recipe)?.node ?? this.graph.existing(recipe)
-  }
-
-  /** Matches a recipe's parameters. */
-  private enter(recipe: Recipe, above: Frame | undefined): Frame {
-    const { problems } = this
-    const { matcher } = this.graph
-    const { parameters, arrange } = flatten(recipe, matcher)
-    const matches: Match[] = new Array(parameters.length)
-    let matched = 0
-    let hasLazy = false
-    for (let index = 0; index < parameters.length; index++) {
-      const parameter = parameters[index] as Parameter
-      const match = matcher.match(parameter, recipe)
-      if ('miss' in match) {
-        const suggest = problems.length < PROBLEMS_WITH_SUGGESTIONS
-        problems.push(missProblem(match, parameter, [...pathTo(above), recipe], matcher, suggest))
-      } else {
-        matches[matched++] = match
-        if (!parameter.lazy) continue
-        hasLazy = true
-        for (const target of match.recipes) this.later.push(target)
-      }
-    }
-    if (matched < matches.length) matches.length = matched
-    const frame: Frame = {
-      recipe,
-      above,
-      matches,
-      arrange,
-      hasLazy,
-      match: 0,
-      member: 0,
-      closesCycleWith: undefined,
-      node: undefined,
-    }
-    this.frames.set(recipe, frame)
-    return frame
-  }
-
-  /** Gives a frame's matches their nodes, until it comes to a recipe that has to be visited first. */
-  private nextUnvisited(frame: Frame): Recipe | undefined {
-    for (; frame.match < frame.matches.length; frame.match++, frame.member = 0) {
-      const match = frame.matches[frame.match] as Match
-      if (match.parameter.lazy) continue
-      const { recipes } = match
-      if (match.nodes.length < recipes.length) match.nodes = new Array(recipes.length)
-      for (; frame.member < recipes.length; frame.member++) {
-        const recipe = recipes[frame.member] as Recipe
-        const node = this.known(recipe)
-        if (node) match.nodes[frame.member] = node
-        else if (this.frames.has(recipe)) this.reportCycle(frame, recipe)
-        else return recipe
-      }
-      // A recipe that closes a cycle has no node, and has left a gap.
-      if (frame.closesCycleWith) match.nodes = match.nodes.filter(Boolean)
-    }
-    return undefined
-  }
-
-  /** `start` was entered and not yet left, so it is above this frame, or is its own recipe. */
-  private reportCycle(frame: Frame, start: Recipe): void {
-    if (frame.closesCycleWith?.has(start)) return
-    frame.closesCycleWith = new Set(frame.closesCycleWith).add(start)
-    this.problems.push(cycleProblem(pathTo(frame, start), this.graph.matcher))
-  }
-
-  private leave(frame: Frame): Node {
-    const { recipe, matches, arrange } = frame
-    const inputs = frame.hasLazy ? withoutLazyTargets(matches, recipe) : matches
-    const node = new Node(recipe, inputs, arrange)
-    addNodeProblems(node, this.graph.matcher, this.problems)
-    const borrowed = recipe.implicit && this.problems.length === 0 && this.graph.borrow(node)
-    if (!borrowed) this.linked.push(frame)
-    frame.node = borrowed || node
-    return frame.node
-  }
-}
-
-/** The recipes that lead to a frame, from the root of the walk or from `start`. */
-function pathTo(last: Frame | undefined, start?: Recipe): Recipe[] {
-  const path: Recipe[] = []
-  for (let frame = last; frame; frame = frame.recipe === start ? undefined : frame.above)
-    path.push(frame.recipe)
+/** The shortest way from a start to `end`, both included. */
+export function pathTo<T>(end: T, reached: Reached<T>): T[] {
+  const path: T[] = []
+  for (let step: T | undefined = end; step !== undefined; step = reached.get(step)) path.push(step)
   return path.reverse()
 }
 
-/** A lazy input is matched anew at each call, so it must not keep an override's value alive. */
-function withoutLazyTargets(matches: readonly Match[], asker: Recipe): Input[] {
-  return matches.map((match) => {
-    const { parameter, choice } = match
-    if (!parameter.lazy) return match
-    const asked = choice?.skipsAsker ? { asker, ...parameter } : parameter
-    return { parameter: asked, recipes: [], overrides: [], nodes: [] }
-  })
+/** The same items as `reach`, each after all that it leads to. */
+export function bottomUp<T>(starts: Iterable<T>, next: Next<T>): T[] {
+  const seen = new Set<T>()
+  const ordered: T[] = []
+  const visit = (item: T): void => {
+    if (seen.has(item)) return
+    seen.add(item)
+    for (const found of next(item)) visit(found)
+    ordered.push(item)
+  }
+  for (const start of starts) visit(start)
+  return ordered
+}
+
+/** The nodes that fill a node's parameters. */
+export function inputsOf({ inputs }: Node): Node[] {
+  return inputs.flatMap(({ nodes }) => nodes)
+}
+
+/** Those, and the nodes that a singleton asked for while it was built. */
+export function usedBy({ inputs, reads }: Node): Node[] {
+  return [...inputs, ...reads].flatMap(({ nodes }) => nodes)
+}
+
+/** Those of `nodes` that have an input for which `test` holds, and all that depend on them. */
+export function dependentsOf(nodes: readonly Node[], test: (input: Input) => boolean): Set<Node> {
+  const users = new Map<Node, Node[]>()
+  for (const node of nodes) for (const used of usedBy(node)) append(users, used, node)
+  const starts = nodes.filter(({ inputs, reads }) => inputs.some(test) || reads.some(test))
+  return new Set(reach(starts, (node) => users.get(node) ?? []).keys())
 }

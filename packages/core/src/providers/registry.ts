@@ -9,13 +9,20 @@ import { checkKey, checkTarget } from './check.ts'
 import { collect } from './collect.ts'
 import { implicitRecipe } from './implicit.ts'
 import { inherit, isHidden } from './inherit.ts'
-import { lookAlikeFix } from './look-alike.ts'
 import { NO_TYPES } from './provided-types.ts'
 import { type Declaration, declarationOf } from './provider.ts'
 import { type Provided, readProvider } from './read-provider.ts'
 import { aliasRecipe, type Recipe, unaliased } from './recipe.ts'
 
 type Decoration = Declaration & { kind: 'decorator' }
+
+/** A `decorate` that found no provider to wrap, or several. The graph refuses it. */
+export interface StrayDecorator {
+  readonly key: Key
+  readonly name: string
+  readonly found: number
+  readonly at: string | undefined
+}
 
 interface RegistryOptions {
   readonly injectables?: unknown
@@ -35,6 +42,7 @@ export class Registry {
   /** For each decorated recipe, the recipe that wraps it. */
   readonly decorators: Map<Recipe, Recipe>
   readonly hidden: readonly Need[]
+  readonly strayDecorators: StrayDecorator[] = []
 
   private readonly depth: number
   private readonly indexes: Record<Collection | 'single', BindingIndex>
@@ -141,11 +149,7 @@ export class Registry {
     // A parent's decorator is around the parent's recipe already, and goes around a replacement too.
     if (isInherited && !(only && this.own.has(only.recipe))) return
     if (!only) {
-      const fix =
-        found.length > 0 ? 'Pick one by its class, its type arguments or qualified(…).' : this.missingFix(key)
-      const message = `decorate(${name}, …) needs exactly one provider to wrap, and has ${found.length}.\n  Fix: ${fix}`
-      const code = found.length > 0 ? 'AMBIGUOUS_DEPENDENCY' : 'MISSING_DEPENDENCY'
-      problems.push({ code, message, at: signature?.at })
+      this.strayDecorators.push({ key, name, found: found.length, at: signature?.at })
       return
     }
     const inner = this.outermost(this.narrowed(only, key).recipe)
@@ -159,11 +163,6 @@ export class Registry {
     })
     this.decorators.set(inner, decorator)
     this.own.add(decorator)
-  }
-
-  private missingFix(key: Key): string {
-    const isUnknown = this.indexFor().related(key).length === 0
-    return (isUnknown && lookAlikeFix(key, keyName(key), this.bindings)) || 'List one.'
   }
 
   /** A decorator of `Repository<User>` must not wrap what the same provider gives to `Repository<Order>`. */

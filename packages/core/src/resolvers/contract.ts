@@ -1,7 +1,26 @@
 import type { Node } from '../graph/node.ts'
 import type { Need } from '../keys/dependency.ts'
-import type { ResourceOwner } from './resource.ts'
 import type { Slots } from './slots.ts'
+
+/** Why a scope failed. It is a box because anything can be thrown, `undefined` too. */
+export interface Failure {
+  readonly error: unknown
+}
+
+/** Something to close when its scope ends. */
+export interface Resource {
+  readonly node: Node
+  /** The attempt to build a singleton that opened this, if one did. */
+  attempt?: { readonly node: Node }
+  /** Begins the cleanup. What it gives is awaited if it is a promise, and then handed to `verify`. */
+  close(failure: Failure | undefined): unknown
+  verify?(result: unknown): Promise<unknown> | undefined
+}
+
+/** Takes resources, to close them later. */
+export interface ResourceOwner {
+  keep(resource: Resource): void
+}
 
 /** One call of a factory that may await. It rides on the async context, so that a scope knows who is asking. */
 export interface FactoryCall {

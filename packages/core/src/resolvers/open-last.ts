@@ -1,3 +1,4 @@
+import { bottomUp } from '../graph/walk.ts'
 import type { ResolverScope } from './contract.ts'
 import { Pending } from './pending.ts'
 import { buildsNode, mayWait, type Plan, type Resolver } from './plan.ts'
@@ -24,14 +25,9 @@ class Postponed {
 export function openingLast(root: Plan): Resolver | undefined {
   if (!root.node.closesEarly) return undefined
   const early = new Set<Plan>()
-  const seen = new Set<Plan>()
-  const find = (plan: Plan): void => {
-    if (seen.has(plan) || plan.host) return
-    seen.add(plan)
-    plan.inputs.forEach(find)
-    if (opens(plan) || plan.inputs.some((input) => early.has(input))) early.add(plan)
+  for (const plan of bottomUp([root], ({ host, inputs }) => (host ? [] : inputs))) {
+    if (!plan.host && (opens(plan) || plan.inputs.some((input) => early.has(input)))) early.add(plan)
   }
-  find(root)
   // A lone resource waits for its own inputs anyway.
   const alone = [...early].filter(opens).length === 1
   const waitsBeside = (plan: Plan): boolean =>

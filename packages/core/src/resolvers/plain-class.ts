@@ -1,5 +1,6 @@
 // Most of a graph is classes with a few inputs that never wait. Where no code can be generated for them, this
 // builds them without an array of arguments.
+import { reach } from '../graph/walk.ts'
 import type { ResolverScope } from './contract.ts'
 import { type Constructor, mayWait, type Plan } from './plan.ts'
 import { buildValue, resolve } from './resolve.ts'
@@ -9,12 +10,9 @@ const MOST_INPUTS = 4
 
 /** Gives a shortcut to each such plan, from `root` down to the singletons. */
 export function addShortcuts(root: Plan): void {
-  const plans = new Set([root])
-  for (const plan of plans) {
-    if (plan.host) continue
-    if (plan.plainClass && plan.inputs.length <= MOST_INPUTS && !mayWait(plan))
+  for (const plan of reach([root], ({ host, inputs }) => (host ? [] : inputs)).keys()) {
+    if (!plan.host && plan.plainClass && plan.inputs.length <= MOST_INPUTS && !mayWait(plan))
       plan.shortcut = buildPlainClass
-    for (const input of plan.inputs) plans.add(input)
   }
 }
 

@@ -1,27 +1,10 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
+import type { Failure, Resource, ResourceOwner } from './contract.ts'
 import { planOf } from './plan.ts'
 import { warnIfViewOfSingleton } from './shared-dispose.ts'
 
-/** Why a scope failed. It is a box because anything can be thrown, `undefined` too. */
-export interface Failure {
-  readonly error: unknown
-}
-
-/** Something to close when its scope ends. */
-export interface Resource {
-  readonly node: Node
-  /** The attempt to build a singleton that opened this, if one did. */
-  attempt?: { readonly node: Node }
-  /** Begins the cleanup. What it gives is awaited if it is a promise, and then handed to `verify`. */
-  close(failure: Failure | undefined): unknown
-  verify?(result: unknown): Promise<unknown> | undefined
-}
-
-/** Takes resources, to close them later. */
-export interface ResourceOwner {
-  keep(resource: Resource): void
-}
+export type { Failure, Resource } from './contract.ts'
 
 export type AnyGenerator =
   Generator<unknown, unknown, undefined> | AsyncGenerator<unknown, unknown, undefined>

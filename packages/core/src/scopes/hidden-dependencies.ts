@@ -1,6 +1,6 @@
+import { drawPath } from '../advice/problems.ts'
 import type { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
-import { drawPath } from '../graph/problems.ts'
 import type { ResolverScope } from '../resolvers/contract.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { askedForItself } from '../resolvers/resolve.ts'

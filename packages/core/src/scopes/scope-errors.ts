@@ -1,6 +1,7 @@
+import { drawPath } from '../advice/problems.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
-import { drawPath, scopedChain } from '../graph/problems.ts'
+import { scopedChain } from '../graph/node-problems.ts'
 import { isEntryOrLookUp } from '../providers/recipe.ts'
 
 export const ADAPTER_LINES: string =

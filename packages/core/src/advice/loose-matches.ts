@@ -4,10 +4,10 @@ import type { TypeReference } from '../keys/signature-format.ts'
 import { keysFit } from '../keys/type-fit.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { distinctName } from '../keys/type-names.ts'
+import type { Choice } from '../matching/choice.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
-import type { Choice } from './choose.ts'
 import { typeName } from './describe-parameter.ts'
 
 /** A name may come before the type. That is suspect if the named provider is declared as something else. */

@@ -1,22 +1,21 @@
 import { didYouMean } from '../errors/near-miss.ts'
 import type { ErrorCode, Problem } from '../errors/wireup-error.ts'
-import { isKey } from '../keys/key.ts'
+import { isKey, keyName } from '../keys/key.ts'
+import type { Miss } from '../matching/choice.ts'
+import type { Matcher } from '../matching/matcher.ts'
 import { invalidKey } from '../providers/check.ts'
 import { pathsOf } from '../providers/config.ts'
-import { isEntryOrLookUp, type Parameter, type Recipe } from '../providers/recipe.ts'
+import type { Parameter, Recipe } from '../providers/recipe.ts'
+import type { Registry, StrayDecorator } from '../providers/registry.ts'
 import { type NameOf, serviceNames } from './describe-keys.ts'
 import { describeAsker, wantedName } from './describe-parameter.ts'
 import { missingKeyFix, missingNameFix } from './fixes.ts'
-import type { Matcher, Miss } from './matcher.ts'
-import type { Node } from './node.ts'
+import { lookAlikeFix } from './look-alike.ts'
 import { describeTie } from './ties.ts'
-
-/** Resolvers recurse, and a chain of this length leaves most of the stack to spare. */
-const MAX_DEPTH = 1200
 
 const SHOWN = 6
 
-const plainName: NameOf = ({ name }) => name
+export const plainName: NameOf = ({ name }) => name
 
 export function drawPath(recipes: readonly Recipe[], last?: string, nameOf: NameOf = plainName): string {
   const names = (some: readonly Recipe[]): string[] => some.map(nameOf)
@@ -27,7 +26,7 @@ export function drawPath(recipes: readonly Recipe[], last?: string, nameOf: Name
   return (last ? [...steps, last] : steps).join(' → ')
 }
 
-function problem(code: ErrorCode, cause: string, path: string, fix: string, at?: string): Problem {
+export function problem(code: ErrorCode, cause: string, path: string, fix: string, at?: string): Problem {
   return { code, message: `${cause}\n  Path: ${path}\n  Fix: ${fix}`, at }
 }
 
@@ -76,33 +75,13 @@ export function cycleProblem(cycle: readonly Recipe[], matcher: Matcher): Proble
   return problem('CYCLE', `${name} depends on itself.`, drawPath(cycle, name, nameOf), fix, start.at)
 }
 
-/** The chain from a node to the scoped service that it needs. */
-export function scopedChain(node: Node, nameOf: NameOf = plainName): { path: string; scoped: string } {
-  const chain = [node.recipe]
-  for (let step = node; step.scopedBy && step.scopedBy !== step; step = step.scopedBy) {
-    chain.push(step.scopedBy.recipe)
-  }
-  return { path: drawPath(chain, undefined, nameOf), scoped: nameOf(chain.at(-1) as Recipe) }
-}
-
-/** Adds what is wrong with a node, given its inputs, to `found`. */
-export function addNodeProblems(node: Node, matcher: Matcher, found: Problem[]): void {
-  const { name, at, problems } = node.recipe
-  if (problems?.length) found.push(...problems)
-  if (node.lifetime === 'singleton' && node.scopedBy && node.scopedBy !== node)
-    found.push(lifetimeProblem(node, serviceNames(matcher)))
-  if (node.depth === MAX_DEPTH + 1 && !isEntryOrLookUp(node.recipe)) {
-    const message = `${name} heads a chain of more than ${MAX_DEPTH} dependencies.\n  Fix: Shorten it, or break it with Lazy.`
-    found.push({ code: 'TOO_DEEP', message, at })
-  }
-}
-
-function lifetimeProblem(node: Node, nameOf: NameOf): Problem {
-  const name = nameOf(node.recipe)
-  const { path, scoped } = scopedChain(node, nameOf)
-  const { parameter } = node.inputs.find(({ nodes }) => nodes.includes(node.scopedBy as Node)) ?? {}
-  const through = parameter?.name ? ` (${parameter.isField ? 'field' : 'parameter'} ${parameter.name})` : ''
-  const cause = `${name}${through} is a singleton, so it would keep the scoped ${scoped} after its scope has closed.`
-  const fix = `Give ${name} lifetime: 'scoped'. Or, if ${scoped} need not be awaited, make the parameter Lazy and call it in a method.`
-  return problem('LIFETIME_MISMATCH', cause, path, fix, parameter?.at ?? node.recipe.at)
+/** Explains a `decorate` that has no provider to wrap, or several. */
+export function strayDecoratorProblem({ key, name, found, at }: StrayDecorator, registry: Registry): Problem {
+  const isUnknown = registry.indexFor().related(key).length === 0
+  const fix =
+    found > 0
+      ? 'Pick one by its class, its type arguments or qualified(…).'
+      : (isUnknown && lookAlikeFix(key, keyName(key), registry.bindings)) || 'List one.'
+  const message = `decorate(${name}, …) needs exactly one provider to wrap, and has ${found}.\n  Fix: ${fix}`
+  return { code: found > 0 ? 'AMBIGUOUS_DEPENDENCY' : 'MISSING_DEPENDENCY', message, at }
 }

@@ -3,8 +3,8 @@ import { type Key, keyName } from '../keys/key.ts'
 import { contradicts } from '../keys/type-fit.ts'
 import { identityOf, isDeclaredType } from '../keys/type-key.ts'
 import { asKey, declaredName, distinctName } from '../keys/type-names.ts'
-import type { Binding } from './bindings.ts'
-import { unaliased } from './recipe.ts'
+import type { Binding } from '../providers/bindings.ts'
+import { unaliased } from '../providers/recipe.ts'
 
 /** For a key with no provider, looks for one that was probably meant, though it has another key. */
 export function lookAlikeFix(key: Key, name: string, all: readonly Binding[]): string | undefined {

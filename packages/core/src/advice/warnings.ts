@@ -1,11 +1,11 @@
 import { warn } from '../errors/warn.ts'
 import { isKey, isToken } from '../keys/key.ts'
+import type { Choice } from '../matching/choice.ts'
+import type { Match } from '../matching/match.ts'
 import type { Parameter, Recipe } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
-import type { Choice } from './choose.ts'
 import { describeAsker } from './describe-parameter.ts'
 import { LooseMatches, nameOverType } from './loose-matches.ts'
-import type { Match } from './node.ts'
 import { absentByTie, defaultsTaken, implementersUnseen, leftOutOfList, unfollowedType } from './omissions.ts'
 
 const byRegistry = new WeakMap<Registry, Warnings>()
@@ -23,10 +23,10 @@ export class Warnings {
   private readonly given = new Set<string>()
   private readonly looseMatches = new LooseMatches()
 
-  check(recipe: Recipe, matches: readonly Match[], registry: Registry): void {
+  check(recipe: Recipe, matches: readonly Match<unknown>[], registry: Registry): void {
     if (recipe.takesDefaults) this.give('TRANSFORM_MISSING', defaultsTaken(recipe, registry), recipe.at)
     for (let index = 0; index < matches.length; index++) {
-      const { parameter, choice } = matches[index] as Match
+      const { parameter, choice } = matches[index] as Match<unknown>
       // Only a type that the transform has read can be matched loosely.
       if (choice && (parameter.annotation || isToken(parameter.key)))
         this.checkParameter(recipe, parameter, choice, registry)

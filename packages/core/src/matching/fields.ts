@@ -1,6 +1,6 @@
 import type { Parameter, Recipe } from '../providers/recipe.ts'
+import type { Arrange } from './match.ts'
 import type { Matcher } from './matcher.ts'
-import type { Arrange } from './node.ts'
 
 type Read = (values: readonly unknown[]) => unknown
 

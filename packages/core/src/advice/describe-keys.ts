@@ -1,9 +1,9 @@
 import { type Key, keyName } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { distinctName } from '../keys/type-names.ts'
+import type { Matcher } from '../matching/matcher.ts'
 import { append } from '../providers/families.ts'
 import type { Recipe } from '../providers/recipe.ts'
-import type { Matcher } from './matcher.ts'
 
 export interface KeyDescription {
   readonly key: Key

@@ -2,7 +2,7 @@ import { isKey, type Key } from '../keys/key.ts'
 import { keysFit } from '../keys/type-fit.ts'
 import { overlaps } from '../providers/config.ts'
 import type { Parameter, Recipe } from '../providers/recipe.ts'
-import type { Input, Override } from './node.ts'
+import type { Match, Override } from './match.ts'
 
 /** Whether an override is of just what this parameter asks for. */
 export function overridesKey(override: Override, parameter: Parameter): boolean {
@@ -11,7 +11,10 @@ export function overridesKey(override: Override, parameter: Parameter): boolean 
 }
 
 /** Whether a child's override would change an input that its parent has linked. */
-export function reaches(override: Override, { parameter, recipes, choice, paths = [] }: Input): boolean {
+export function reaches(
+  override: Override,
+  { parameter, recipes, choice, paths = [] }: Omit<Match, 'nodes'>,
+): boolean {
   const { path, replaced } = override
   if (parameter.lazy) return false
   if (path !== undefined) return paths.some((each) => overlaps(each, path))

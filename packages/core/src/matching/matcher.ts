@@ -6,16 +6,15 @@ import type { Binding } from '../providers/bindings.ts'
 import { type ConfigPatch, evaluate, findPatched, overlaps, pathsIn, sourceOf } from '../providers/config.ts'
 import { type Parameter, type Recipe, valueRecipe } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
-import { choose, type Miss } from './choose.ts'
-import type { Match, Node, Override } from './node.ts'
+import type { Miss } from './choice.ts'
+import type { Match, Override } from './match.ts'
 import { overridesKey } from './overrides.ts'
-
-export type { Miss } from './choose.ts'
+import { choose } from './rules.ts'
 
 /** Shared by all matches while no override is in force, so nothing is ever added to it. */
 const NO_OVERRIDES: Override[] = []
 /** Shared by all matches until they are linked, which replaces it. */
-const UNLINKED: Node[] = []
+const UNLINKED: never[] = []
 
 /** Decides what each parameter gets, from the providers, the config and the overrides in force. */
 export class Matcher {

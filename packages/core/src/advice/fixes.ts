@@ -7,11 +7,11 @@ import { identityOf, isDeclaredType } from '../keys/type-key.ts'
 import { asKey, distinctName } from '../keys/type-names.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { isHidden } from '../providers/inherit.ts'
-import { lookAlikeFix } from '../providers/look-alike.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
 import { typeName, wrappedTypeName } from './describe-parameter.ts'
+import { lookAlikeFix } from './look-alike.ts'
 
 /** The one fix for a key that has no provider. `search` allows those that take a look at every other provider. */
 export function missingKeyFix(
