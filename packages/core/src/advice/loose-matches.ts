@@ -30,53 +30,54 @@ export function nameOverType(
   )
 }
 
-/** Checks the providers that fill a parameter although their type arguments are not the same as its own. */
-export class LooseMatches {
-  /** For each provider, the first type with arguments that it has filled without being declared as that. */
-  private readonly firstUses = new WeakMap<Recipe, { readonly key: Key; readonly name: string }>()
-
-  check(parameter: Parameter, binding: Binding, registry: Registry): string | undefined {
-    const key = parameter.key as Key
-    if (binding.key === parameter.alias) return undefined
-    const name = typeName(parameter)
-    const declared = unnamedMismatch(parameter.annotation?.ref, binding)
-    if (declared) {
-      return needs(
-        parameter,
-        `gets ${declared.text}, because a type argument with no name matches anything`,
-        'Give that argument a name, as in `type Name = …`, and use it wherever it is meant.',
-      )
-    }
-    if (binding.key === key) return undefined
-    const { args, value } = identityOf(key)
-    if (args === '' || args === identityOf(binding.key).args) return undefined
-    if (keysFit(binding.key, key) === 'related') {
-      return needs(
-        parameter,
-        `gets ${binding.name}, because one type argument extends the other`,
-        `Add a provider for ${name}, or ask for ${binding.name}.`,
-      )
-    }
-    const provider = unaliased(binding.recipe)
-    if (provider.target !== undefined && provider.target === value) {
-      const held = mismatchInside(provider, key, registry)
-      const fix = `Add a provider for ${name}.`
-      return held && needs(parameter, `gets the one ${provider.name}, which holds ${held.name}`, fix)
-    }
-    return provider.kind === 'supplied' ? undefined : this.secondUse(parameter, provider)
-  }
-
-  private secondUse(parameter: Parameter, provider: Recipe): string | undefined {
-    const [key, name] = [parameter.key as Key, typeName(parameter)]
-    const first = this.firstUses.get(provider) ?? { key, name }
-    this.firstUses.set(provider, first)
-    if (keysFit(first.key, key) === 'yes') return undefined
+/** Checks a provider that fills a parameter although its type arguments are not the same. */
+export function looseMatch(parameter: Parameter, binding: Binding, registry: Registry): string | undefined {
+  const key = parameter.key as Key
+  if (binding.key === parameter.alias) return undefined
+  const name = typeName(parameter)
+  const declared = unnamedMismatch(parameter.annotation?.ref, binding)
+  if (declared) {
     return needs(
       parameter,
-      `gets the same ${provider.name} that fills ${distinctName(first.key, first.name === name ? [key] : [], first.name)}`,
-      'Give each type a provider of its own. If they may share one, list both in its `as`, with keyOf<…>().',
+      `gets ${declared.text}, because a type argument with no name matches anything`,
+      'Give that argument a name, as in `type Name = …`, and use it wherever it is meant.',
     )
   }
+  if (binding.key === key) return undefined
+  const { args, value } = identityOf(key)
+  if (args === '' || args === identityOf(binding.key).args) return undefined
+  if (keysFit(binding.key, key) === 'related') {
+    return needs(
+      parameter,
+      `gets ${binding.name}, because one type argument extends the other`,
+      `Add a provider for ${name}, or ask for ${binding.name}.`,
+    )
+  }
+  const provider = unaliased(binding.recipe)
+  if (provider.target !== undefined && provider.target === value) {
+    const held = mismatchInside(provider, key, registry)
+    const fix = `Add a provider for ${name}.`
+    return held && needs(parameter, `gets the one ${provider.name}, which holds ${held.name}`, fix)
+  }
+  return provider.kind === 'supplied' ? undefined : secondUse(parameter, provider, registry)
+}
+
+/** For each provider of a container and its children, the first type with arguments that it has filled loosely. */
+const firstUsesByRoot = new WeakMap<Registry, WeakMap<Recipe, { readonly key: Key; readonly name: string }>>()
+
+function secondUse(parameter: Parameter, provider: Recipe, registry: Registry): string | undefined {
+  if (registry.parent) return secondUse(parameter, provider, registry.parent)
+  const firstUses = firstUsesByRoot.get(registry) ?? new WeakMap()
+  firstUsesByRoot.set(registry, firstUses)
+  const [key, name] = [parameter.key as Key, typeName(parameter)]
+  const first = firstUses.get(provider) ?? { key, name }
+  firstUses.set(provider, first)
+  if (keysFit(first.key, key) === 'yes') return undefined
+  return needs(
+    parameter,
+    `gets the same ${provider.name} that fills ${distinctName(first.key, first.name === name ? [key] : [], first.name)}`,
+    'Give each type a provider of its own. If they may share one, list both in its `as`, with keyOf<…>().',
+  )
 }
 
 function needs(parameter: Parameter, outcome: string, fix: string): string {

@@ -21,6 +21,7 @@ const CONTAINER_OPTIONS = [
   'configSchema',
   'lazy',
   'autowire',
+  'strict',
   'onError',
   'closeTimeout',
   'slowAfter',

@@ -257,9 +257,12 @@ export abstract class ContainerState implements ScopeOwner, SingletonHost {
     problems: Problem[],
   ): Pick<Definition, 'registry' | 'config' | 'ownConfig'> {
     const { injectables, hide, config: ownConfig } = options
-    const { autowire = false, config: given, configSchema } = this.settings
+    const { autowire = false, strict, config: given, configSchema } = this.settings
     const inherited = this.parent?.definition
-    const registry = new Registry({ injectables, autowire, hide, parent: inherited?.registry }, problems)
+    const registry = new Registry(
+      { injectables, autowire, strict, hide, parent: inherited?.registry },
+      problems,
+    )
     const config = inherited && !ownConfig ? inherited.config : applySchema(given, configSchema, problems)
     return { registry, config, ownConfig }
   }

@@ -17,6 +17,8 @@ export interface ContainerOptions {
   lazy?: boolean
   /** Build a class that no provider was listed for, if the transform or `@injectable` has described it. */
   autowire?: boolean
+  /** Refuse the wiring that would otherwise get a warning, here and in child containers. */
+  strict?: boolean
   /** Takes errors that have no caller to reach, such as a cleanup that throws after the response. */
   onError?: ErrorHandler
   /** How long `close` waits for open scopes and for cleanups, in milliseconds: 30,000 unless you say otherwise. */

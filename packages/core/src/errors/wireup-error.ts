@@ -1,4 +1,5 @@
 import { TRANSFORM_FIX } from './transform-missing.ts'
+import type { WiringWarningCode } from './warning-codes.ts'
 
 /** The stable name of each thing that can go wrong. docs/errors.md explains them all. */
 export type ErrorCode =
@@ -30,6 +31,7 @@ export type ErrorCode =
   | 'TOO_DEEP'
   | 'TRANSFORM_MISSING'
   | 'UNDEFINED_KEY'
+  | WiringWarningCode
 
 /** One thing that validation found. */
 export interface Problem {

@@ -1,5 +1,5 @@
 import { strayDecoratorProblem } from '../advice/problems.ts'
-import { warningsOf } from '../advice/warnings.ts'
+import { warnOfDoubts } from '../advice/warnings.ts'
 import { type Problem, refuse } from '../errors/wireup-error.ts'
 import type { Matcher } from '../matching/matcher.ts'
 import { isEntryOrLookUp, type Recipe } from '../providers/recipe.ts'
@@ -34,6 +34,11 @@ export class Graph {
     for (const stray of registry.strayDecorators) problems.push(strayDecoratorProblem(stray, registry))
     const linker = new Linker(this, problems)
     const nodes = linker.visitAll(roots)
+    // Doubts about a graph that is invalid would be noise.
+    refuse(problems)
+    linker.linked.forEach(({ recipe, matches }) => {
+      warnOfDoubts(recipe, matches, registry, problems)
+    })
     refuse(problems)
     this.commit(linker.linked)
     return nodes
@@ -62,11 +67,8 @@ export class Graph {
   }
 
   private commit(linked: readonly Frame[]): void {
-    const { registry } = this.matcher
-    const warnings = warningsOf(registry)
     linked.forEach((frame) => {
       const node = frame.node as Node
-      warnings.check(node.recipe, frame.matches, registry)
       if (!isEntryOrLookUp(node.recipe)) this.nodes.set(node.recipe, node)
       this.host.prepare(node)
     })

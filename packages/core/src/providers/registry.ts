@@ -1,4 +1,5 @@
 import type { Problem } from '../errors/wireup-error.ts'
+import { WiringWarnings } from '../errors/wiring-warnings.ts'
 import { type Collection, type Need, needName, needOf } from '../keys/dependency.ts'
 import { type Key, keyName } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
@@ -27,6 +28,7 @@ export interface StrayDecorator {
 interface RegistryOptions {
   readonly injectables?: unknown
   readonly autowire: boolean
+  readonly strict?: boolean | undefined
   readonly parent?: Registry | undefined
   readonly hide?: readonly unknown[] | undefined
 }
@@ -42,6 +44,7 @@ export class Registry {
   /** For each decorated recipe, the recipe that wraps it. */
   readonly decorators: Map<Recipe, Recipe>
   readonly hidden: readonly Need[]
+  readonly warnings: WiringWarnings
   readonly strayDecorators: StrayDecorator[] = []
 
   private readonly depth: number
@@ -49,9 +52,13 @@ export class Registry {
   /** Every `decorate`, the parent's too, in the order of listing. */
   private readonly decorations: Set<Decoration>
 
-  constructor({ injectables = [], autowire, parent, hide = [] }: RegistryOptions, problems: Problem[]) {
+  constructor(
+    { injectables = [], autowire, strict = false, parent, hide = [] }: RegistryOptions,
+    problems: Problem[],
+  ) {
     this.autowire = autowire
     this.parent = parent
+    this.warnings = parent?.warnings ?? new WiringWarnings(strict)
     this.depth = parent ? parent.depth + 1 : 0
     const index = (): BindingIndex => new BindingIndex(this.depth)
     this.indexes = { single: index(), list: index(), map: index() }
