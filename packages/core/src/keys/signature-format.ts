@@ -84,6 +84,11 @@ export interface EmittedType {
    * written as, or `ReturnType<typeof f>` where a declaration file spells out what `f` returns.
    */
   alias?: TypeReference
+  /**
+   * Only on `returns`: the function is neither async nor a generator, and its written type is no `Promise` or
+   * generator type. So what it returns is the service, even if that is a thenable or an iterator.
+   */
+  isValue?: true
 }
 
 export interface EmittedParameter extends EmittedType {
@@ -97,6 +102,8 @@ export interface EmittedParameter extends EmittedType {
   optional?: 'undefined' | 'null'
   /** `Lazy<A>`. The other fields describe `A`. */
   lazy?: true
+  /** Apart from what `optional` says, the type is known to exclude `undefined` and `null`. */
+  nonNull?: true
   /**
    * Format 2. An object of dependencies: one for each field that is taken, under the field's `name`.
    * A provider of the whole object, by `key`, `ref` or the parameter's name, comes first.

@@ -96,6 +96,16 @@ export function resolveResult(reader: Reader, written: Written, isGenerator: boo
   return result && (isNamed(result[1]) || !resolved.body) ? result : [written, resolved]
 }
 
+/** Whether a type is surely none of those that `resolveResult` looks inside, nor a union that has one. */
+export function isPlainResult(reader: Reader, written: Written): boolean {
+  const { type, context, declaration, global } = structureOf(resolveType(reader, written))
+  if (type.type === 'TSUnionType')
+    return type.types.every((each) => isPlainResult(reader, { type: each, context }))
+  if (declaration) return !/^TSType(Parameter|AliasDeclaration)$/.test(declaration.node.type)
+  if (global) return global in globalThis && !RESULT_WRAPPER.test(global)
+  return isNullish(type) || type.type === 'TSTypeLiteral' || type.type === 'TSArrayType'
+}
+
 /** What a function builds: the type that it names as its result, or else a type known by the function's name. */
 export function resolveBuilt(reader: Reader, callable: Node, context: Context): Resolved | undefined {
   const signature =

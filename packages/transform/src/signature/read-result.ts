@@ -1,5 +1,11 @@
 import type { Node } from 'oxc-parser'
-import { type Context, resolveBuilt, resolveResult, type Written } from '../follow/resolve-type.ts'
+import {
+  type Context,
+  isPlainResult,
+  resolveBuilt,
+  resolveResult,
+  type Written,
+} from '../follow/resolve-type.ts'
 import { isCallable } from '../source/nodes.ts'
 import type { Module } from './module.ts'
 import { builtBy, type Dependency, readResolved } from './read-type.ts'
@@ -25,4 +31,11 @@ export function readResult(
   return built.builder || built.declaration
     ? { type, named: { resolved: built } }
     : { type, unfollowed: stated.unfollowed }
+}
+
+/** Whether a function declares that what it returns is the service itself, though that may have a `then` or a `next`. */
+export function returnsValue(module: Module, target: Node, context: Context): boolean {
+  const type = 'returnType' in target ? target.returnType?.typeAnnotation : undefined
+  if (!type || (isCallable(target) && (target.async || target.generator))) return false
+  return isPlainResult(module.reader, { type, context })
 }

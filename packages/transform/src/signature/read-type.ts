@@ -15,6 +15,7 @@ import {
 } from '../follow/resolve-type.ts'
 import { stringOf } from '../source/nodes.ts'
 import type { Module } from './module.ts'
+import { excludesNullish } from './nullability.ts'
 import { quote } from './output.ts'
 import { asCode, type Code, isOwnParameter, keyValue, runtimeValue } from './runtime-value.ts'
 
@@ -48,6 +49,8 @@ export interface Dependency {
   collection?: 'list' | 'map'
   optional?: 'undefined' | 'null'
   lazy?: true
+  /** Apart from what `optional` says, it is known to exclude `undefined` and `null`. */
+  nonNull?: boolean
   /** An object type that is written in place. */
   object?: Written
   /** It is written with `Injected` or `Config`. */
@@ -66,7 +69,10 @@ const PRIMITIVE = /^TS(String|Number|Boolean|BigInt|Symbol)Keyword$|^TS(Template
 const NAME_IT = 'give the type a name, as in `type Name = …`, and use that here and where it is provided.'
 
 export function readType(module: Module, written: Written): Dependency {
-  return readResolved(module, written, resolveType(module.reader, written))
+  const resolved = resolveType(module.reader, written)
+  const dependency = readResolved(module, written, resolved)
+  if (written.context.staysInFile) return dependency
+  return { ...dependency, nonNull: excludesNullish(module.reader, resolved) }
 }
 
 export function readResolved(module: Module, written: Written, resolved: Resolved): Dependency {

@@ -89,6 +89,7 @@ function writePlace(module: Module, output: Output, parameter: Parameter, isProv
     config && writeText('config', config(output)),
     optional && `optional: "${optional}"`,
     lazy && 'lazy: true',
+    parameter.nonNull && 'nonNull: true',
     fields && `fields: [${fields.map((field) => writeParameter(module, output, field)).join(', ')}]`,
   ])
 }

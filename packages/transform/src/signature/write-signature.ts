@@ -9,7 +9,7 @@ import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 import type { KeySource } from './provider-options.ts'
 import { type Parameter, parametersOf, readParameter } from './read-parameter.ts'
-import { readResult } from './read-result.ts'
+import { readResult, returnsValue } from './read-result.ts'
 import { checkParameter, record, writeParameter, writeType } from './write-parameter.ts'
 
 /** Every signature starts this way, and compilers and minifiers keep it so. It marks a file as done. */
@@ -95,5 +95,8 @@ function isOutOfReach({ staysInFile, marked, problem, named, key, fields = [] }:
 
 function writeResult(module: Module, output: Output, target: Node, context: Context): string | undefined {
   const result = readResult(module, target, context)
-  return result && `returns: ${record(writeType(module, output, result, true))}`
+  return (
+    result &&
+    `returns: ${record(writeType(module, output, result, true), returnsValue(module, target, context) && 'isValue: true')}`
+  )
 }
