@@ -2,6 +2,8 @@ export const TRANSFORM_FIX: string = `
     with Node: node --import @wireup/transform/register
     with tsc: run \`wireup build\` in its place
     with the Nest CLI: add "@wireup/transform/nest" to compilerOptions.plugins in nest-cli.json
+    with wrangler: make \`wireup build\` the build command, and its output the \`main\`
+    with Next.js: list "@wireup/transform/loader" in turbopack.rules
     with a bundler or test runner: add Wireup's plugin for it
     (with the single package, write wireup/register and wireup/transform/nest)`
 
