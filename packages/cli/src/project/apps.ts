@@ -10,7 +10,9 @@ export function hasMethods<T>(value: unknown, ...names: string[]): value is T {
 
 /** For a framework's app, the step in which its adapter checks the routes. */
 export function routeCheckOf(app: unknown, file: string): (() => Promise<unknown>) | undefined {
-  if (hasMethods<Starts<'ready'>>(app, 'ready', 'addHook')) return async () => app.ready()
+  // A Fastify app, or the function that `wireupFetch` or `wireupListener` gives.
+  const isKnown = ['addHook', 'call'].some((name) => hasMethods(app, name))
+  if (isKnown && hasMethods<Starts<'ready'>>(app, 'ready')) return async () => app.ready()
   if (hasMethods<Starts<'init'>>(app, 'init', 'getHttpAdapter')) return async () => app.init()
   if (hasMethods(app, 'handle', 'engine')) return async () => adapterFor('express', file).ready(app)
   if (hasMethods(app, 'fetch', 'basePath')) return async () => adapterFor('hono', file).ready(app)

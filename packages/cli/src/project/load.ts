@@ -6,6 +6,7 @@ import type { Container } from '@wireup/core'
 import { checkOnly } from '@wireup/core/adapter'
 import { UsageError } from '../explain.ts'
 import { hasMethods, routeCheckOf } from './apps.ts'
+import { provideCloudflareModules } from './cloudflare.ts'
 
 export interface Project {
   /** By the name of the export. There is at least one. */
@@ -22,6 +23,7 @@ export async function loadProject(file: string, wanted: string | undefined): Pro
   // Before the import, as the module may itself start the container or get its app ready.
   checkOnly()
   await import('@wireup/transform/register')
+  provideCloudflareModules()
   const exported = exportsOf(await import(pathToFileURL(path).href))
 
   const containers = findContainers(file, exported, wanted)

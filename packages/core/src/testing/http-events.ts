@@ -20,6 +20,8 @@ export interface HttpEvents {
 
 /** Watches every HTTP client and server of this process, from now on. */
 export function watchHttp(events: HttpEvents): void {
+  // workerd has no socket that a test could listen on, and its node:http2 only throws.
+  if (globalThis.navigator?.userAgent === 'Cloudflare-Workers') return
   on<{ request: object }>('undici:request:create', ({ request }) => events.fetchCreated(request))
   on<{ request: object; socket: Socket }>('undici:client:sendHeaders', ({ request, socket }) =>
     events.fetchSent(request, socket),
