@@ -1,10 +1,9 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { type AddressInfo, createServer } from 'node:net'
 import { dirname, join } from 'node:path'
 import { repository } from './packages.ts'
-import { run, SYSTEM_ENV, temporaryFolder } from './system.ts'
+import { freePort, run, SYSTEM_ENV, temporaryFolder } from './system.ts'
 
 const FIXTURES = join(import.meta.dirname, 'fixtures/consumer')
 
@@ -105,12 +104,4 @@ export class Consumer {
       await closed
     }
   }
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address() as AddressInfo
-  await once(server.close(), 'close')
-  return port
 }

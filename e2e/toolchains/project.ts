@@ -70,10 +70,15 @@ const ENV = {
 
 /** A copy of a fixture outside the repository, with Wireup installed, that lasts for one test. */
 export class Project {
-  readonly root = realpathSync(mkdtempSync(join(tmpdir(), 'wireup toolchain ')))
+  readonly root: string
   readonly env: NodeJS.ProcessEnv = { ...ENV }
 
-  constructor(fixture: 'app' | 'explicit' | undefined, files: Record<string, string> = {}) {
+  constructor(
+    fixture: 'app' | 'explicit' | undefined,
+    files: Record<string, string> = {},
+    prefix = join(tmpdir(), 'wireup toolchain '),
+  ) {
+    this.root = realpathSync(mkdtempSync(prefix))
     onTestFinished(() => rmSync(this.root, { recursive: true }))
     this.write({ 'package.json': '{ "type": "module" }' })
     if (fixture) cpSync(join(import.meta.dirname, 'fixtures', fixture), this.root, { recursive: true })
