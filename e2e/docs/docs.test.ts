@@ -5,11 +5,15 @@ import { describe, expect, it, onTestFinished } from 'vitest'
 
 const root = join(import.meta.dirname, '../..')
 const read = (path) => readFileSync(join(root, path), 'utf8')
-const pages = globSync(['README.md', 'docs/*.md', '{packages,apps}/*/README.md'], { cwd: root }).sort()
+const pages = globSync(['*.md', 'docs/*.md', '{packages,apps}/*/README.md'], { cwd: root }).sort()
 const blocksOf = (page) => Array.from(read(page).matchAll(/^```ts\n(.*?)^```$/gms), ([, code]) => code)
 
+// These need their platform's types, so e2e/platforms builds them with its own tools.
+const PLATFORM_PAGES = ['docs/next.md', 'docs/cloudflare.md', 'docs/other-frameworks.md']
+const pagesWithCode = pages.filter((page) => blocksOf(page).length > 0 && !PLATFORM_PAGES.includes(page))
+
 // Each page is a program, so that one page's module augmentations don't reach another's.
-it.each(pages.filter((page) => blocksOf(page).length > 0))('%s: the code type-checks', (page) => {
+it.each(pagesWithCode)('%s: the code type-checks', (page) => {
   // Inside the repository, so that imports resolve as they do for the workspaces.
   const folder = join(root, '.docs-check', page.replaceAll('/', '-'))
   onTestFinished(() => rmSync(join(root, '.docs-check'), { recursive: true }))
