@@ -16,7 +16,7 @@ it.each(['patch', 'minor'])(
       ...manifests,
       'package-lock.json',
       '.changeset/config.json',
-      '.changeset/changelog.js',
+      'scripts/version-root.js',
     ]) {
       cpSync(join(repository, path), join(copy, path))
     }
@@ -25,6 +25,7 @@ it.each(['patch', 'minor'])(
     await run(copy, 'git', 'init')
 
     await run(copy, process.execPath, 'node_modules/.bin/changeset', 'version')
+    await run(copy, process.execPath, 'scripts/version-root.js')
 
     const version = semver.inc(manifestIn(repository).version, bump)
     const published = PACKAGES.map(({ folder }) => relative(repository, folder))
