@@ -4,12 +4,19 @@ on:
   push:
     branches: [main]
   pull_request:
+  workflow_call:
 
 permissions:
   contents: read
 
 jobs:
-  ci:
+  test:
+    # Side by side, so that lint, types and unit tests answer first.
+    name: ${{ matrix.part }}
+    strategy:
+      fail-fast: false
+      matrix:
+        part: [unit, e2e]
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
@@ -19,4 +26,4 @@ jobs:
         with:
           node-version: 20
       - run: npm install --global npm@11
-      - run: bash .ci/run
+      - run: bash .ci/run ${{ matrix.part }}
