@@ -3,7 +3,7 @@ name: Newest
 
 on:
   schedule:
-    - cron: '17 4 * * 1'
+    - cron: "17 4 * * 1"
   workflow_dispatch:
 
 permissions:
