@@ -12,6 +12,7 @@ const STAGES = [
   ['graph'],
   ['resolvers'],
   ['scopes'],
+  ['overrides'],
   ['container'],
   ['functions'],
   ['requests'],

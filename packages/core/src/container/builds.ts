@@ -1,13 +1,13 @@
 import { warn } from '../errors/warn.ts'
 import type { Node } from '../graph/node.ts'
+import { below } from '../overrides/reach.ts'
 import type { SingletonScope } from '../scopes/singleton-scope.ts'
-import { below, type Dependent } from './discards.ts'
 import { LONGEST_TIMER } from './time-limit.ts'
 
 /** The singletons of one container that are being built. It warns of those that are slow. */
-export class Builds implements Dependent {
+export class Builds {
   private readonly running = new Map<SingletonScope, Node>()
-  private readonly timers = new Map<SingletonScope, ReturnType<typeof setTimeout>>()
+  private timers: Map<SingletonScope, ReturnType<typeof setTimeout>> | undefined
   private onNone: (() => void)[] = []
   private readonly watch = (scope: SingletonScope): void => this.warnLater(scope, true)
   private readonly slowAfter: number
@@ -32,7 +32,7 @@ export class Builds implements Dependent {
   delete(scope: SingletonScope): void {
     scope.onWait = undefined
     this.running.delete(scope)
-    if (this.timers.size > 0) {
+    if (this.timers) {
       clearTimeout(this.timers.get(scope))
       this.timers.delete(scope)
     }
@@ -52,8 +52,8 @@ export class Builds implements Dependent {
 
   /** For when nobody waits for these builds any more, so that their timers don't keep the process alive. */
   stopWatching(): void {
-    for (const timer of this.timers.values()) clearTimeout(timer)
-    this.timers.clear()
+    for (const timer of this.timers?.values() ?? []) clearTimeout(timer)
+    this.timers = undefined
   }
 
   private waitsForAnother({ node }: SingletonScope): boolean {
@@ -64,18 +64,28 @@ export class Builds implements Dependent {
   // A process that awaits a promise which nothing will settle just exits. The first timer keeps it until it has warned.
   private warnLater(scope: SingletonScope, keepsProcess: boolean): void {
     const check = (): void => {
-      this.timers.delete(scope)
+      this.timers?.delete(scope)
       if (this.waitsForAnother(scope)) this.warnLater(scope, false)
       else warnOfSlow(scope.node, this.slowAfter)
     }
     try {
       const timer = setTimeout(check, this.slowAfter)
       if (!keepsProcess) timer.unref?.()
+      this.timers ??= new Map()
       this.timers.set(scope, timer)
     } catch {
       // A Worker may set no timer while its modules load. It has its own limit on that time.
     }
   }
+}
+
+const MOST_NAMES = 5
+
+/** A sentence for the error of any timeout, which names the singletons that are still being built. Or nothing. */
+export function describeBuilds(builds: readonly Builds[]): string {
+  const names = builds.flatMap((each) => each.names())
+  const more = names.length > MOST_NAMES ? `, and ${names.length - MOST_NAMES} more` : ''
+  return names.length > 0 ? ` Still being built: ${names.slice(0, MOST_NAMES).join(', ')}${more}.` : ''
 }
 
 function warnOfSlow({ recipe: { name, at } }: Node, milliseconds: number): void {

@@ -1,39 +1,100 @@
-import { transformMissing } from '../errors/transform-missing.ts'
 import { warn } from '../errors/warn.ts'
-import { WireupError } from '../errors/wireup-error.ts'
-import { type Dependency, needOf, type Resolved } from '../keys/dependency.ts'
+import { type Problem, WireupError } from '../errors/wireup-error.ts'
+import type { Graph } from '../graph/graph.ts'
+import type { Node } from '../graph/node.ts'
+import type { Dependency, Resolved } from '../keys/dependency.ts'
 import { isKey, keyName } from '../keys/key.ts'
-import {
-  explicitFunction,
-  functionName,
-  type InjectedFunction,
-  imitate,
-  injectedFunctionOf,
-} from '../providers/injected-function.ts'
-import { oneOffRecipe } from '../providers/one-off.ts'
+import { Discards } from '../overrides/discards.ts'
+import { withDescendants } from '../overrides/member.ts'
+import { NONE_IN_FORCE, type Overrides } from '../overrides/overrides.ts'
+import { functionName, type InjectedFunction } from '../providers/injected-function.ts'
 import type { Arguments } from '../providers/options.ts'
 import type { Callable } from '../providers/parameters.ts'
-import { isAsync, isGenerator } from '../providers/recipe.ts'
-import { ambient, ambientScope, scopeOn } from '../scopes/ambient.ts'
-import type { BaseScope } from '../scopes/base-scope.ts'
+import type { Failure } from '../resolvers/resource.ts'
+import { ambient, ambientScope } from '../scopes/ambient.ts'
+import { BaseScope } from '../scopes/base-scope.ts'
+import { ContainerScope } from '../scopes/container-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
-import type { Scope } from '../scopes/types.ts'
-import { iterateInScope } from './iterate.ts'
-import { ContainerLifecycle } from './lifecycle.ts'
+import { FactoryScope, SingletonScope } from '../scopes/singleton-scope.ts'
+import type { ErrorHandler, Forceable, Scope, ScopeOwner } from '../scopes/types.ts'
+import { UnitScope } from '../scopes/unit-scope.ts'
+import { describeBuilds } from './builds.ts'
+import { callOnce, currentScopeOf, pickFields, readInjected, withOwnScope } from './calls.ts'
+import { type Definition, define } from './definition.ts'
+import type { Family } from './family.ts'
+import { idle } from './idle.ts'
+import { OpenScopes } from './open-scopes.ts'
 import { override } from './override.ts'
+import { type Settings, settingsFrom } from './settings.ts'
+import { Shutdown } from './shutdown.ts'
+import { Singletons } from './singletons.ts'
+import { Startup } from './startup.ts'
+import { Deadline } from './time-limit.ts'
 import type { ChildOptions, Container, ContainerOptions } from './types.ts'
-import { entryRecipe } from './wiring.ts'
+import { Wiring } from './wiring.ts'
 
-/** The last layer of a container: the ways to use it. `Container`, in types.ts, documents them. */
-export class WiredContainer extends ContainerLifecycle {
+let lastSerial = 0
+
+/** Stands for the `byKey` of a container that has no wiring. Nothing is ever added to it. */
+const NO_NODES: ReadonlyMap<unknown, Node> = /* @__PURE__ */ new Map()
+
+/** A container. It holds its parts, and hands each call to one of them. `Container`, in types.ts, has the docs. */
+export class WiredContainer implements ScopeOwner {
+  readonly serial: number = ++lastSerial
+  readonly parent: WiredContainer | undefined
+  /** For an isolated test's view, the container or view that it copies. */
+  readonly base: WiredContainer | undefined
+  readonly original: WiredContainer
+  /** The container that all of this one's relatives descend from. */
+  readonly top: WiredContainer
+  /** Its children and its views. */
+  descendants: Set<WiredContainer> | undefined
+  readonly family: Family
+  readonly settings: Settings
+  readonly onError: ErrorHandler | undefined
+
+  readonly openScopes: OpenScopes = new OpenScopes()
+  readonly root: ContainerScope = new ContainerScope(this)
+  readonly singletons: Singletons
+  readonly startup: Startup = new Startup(this)
+  readonly shutdown: Shutdown = new Shutdown(this)
+  /** Dropped when the container has closed, and the wiring with it. */
+  definition: Definition | undefined
+  private currentWiring: Wiring | undefined
   /** The routes and functions that were checked against this container, for `describeGraph`. */
-  readonly checked: Map<string, { readonly injected: InjectedFunction; readonly name: string }> = new Map()
+  checked: Map<string, { readonly injected: InjectedFunction; readonly name: string }> | undefined
+  /** Set by `isolate`. It finds the container's view for a request, or for the code that is running. */
+  private findView: ((this: WiredContainer, request?: object) => WiredContainer) | undefined
 
-  /** Keyed by what it looks like, so that a function which is made anew for each job is noted once. */
-  noteChecked(injected: InjectedFunction, name: string): void {
-    const keys = injected.parameters().map(({ key }) => (isKey(key) ? keyName(key) : ''))
-    this.checked.set([name, injected.at, ...keys].join(), { injected, name })
+  // These belong to its parts, and are one step nearer because every `get` reads them.
+  hasOverrides = false
+  private byKey = NO_NODES
+  private readonly ready: Map<unknown, unknown>
+
+  constructor(options: ContainerOptions & ChildOptions, parent?: WiredContainer, base?: WiredContainer) {
+    this.parent = parent
+    this.base = base
+    this.original = base?.original ?? this
+    this.top = (base ?? parent)?.top ?? this
+    this.family = (base ?? parent)?.family ?? { discards: new Discards(), overrides: undefined }
+    this.findView = base ? undefined : parent?.findView
+    this.settings = base?.settings ?? settingsFrom(options, parent?.settings)
+    this.onError = this.settings.onError
+    this.singletons = new Singletons(this, this.family, this.settings.slowAfter)
+    this.ready = this.singletons.ready
+
+    const problems: Problem[] = []
+    this.definition = base?.definition
+      ? { ...base.definition, nodes: [], borrowed: [] }
+      : define(options, this.settings, parent?.definition, problems)
+    this.wire()
+    // A view has no providers of its own to validate.
+    if (!base) this.wiring.listed(problems)
+    if (parent) parent.descendants = (parent.descendants ?? new Set()).add(this)
+    if (base) base.descendants = (base.descendants ?? new Set()).add(this)
   }
+
+  // The public methods.
 
   get<D extends Dependency>(dependency: D): Resolved<D> {
     const ready = this.ready.get(dependency)
@@ -41,49 +102,51 @@ export class WiredContainer extends ContainerLifecycle {
   }
 
   getAsync<D extends Dependency>(dependency: D): Promise<Resolved<D>> {
-    return this.current().sharedScope().getAsync(dependency)
+    return sharedScopeOf(this.current()).getAsync(dependency)
   }
 
   has(dependency: Dependency): boolean {
     return this.current().root.has(dependency)
   }
 
+  start(): Promise<void> {
+    return this.current().startup.start()
+  }
+
+  close(): Promise<void> {
+    return this.shutdown.run(new Deadline(this.settings.closeTimeout))
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  idle(): Promise<void> {
+    return idle(withDescendants(this.current()))
+  }
+
   async scope<T>(fn: (scope: Scope) => T): Promise<Awaited<T>> {
     return await this.openScope().runAndClose(fn)
   }
 
-  inject(depsOrFunction: readonly unknown[] | Callable, fn?: Callable): Callable {
-    const injected =
-      typeof depsOrFunction === 'function'
-        ? requireInjected(depsOrFunction)
-        : explicitFunction(depsOrFunction, fn)
-    this.current().entryFor(injected)
-    this.noteChecked(injected, functionName(injected))
-    const container = this
-    const generator = isGenerator(injected.target)
-    return imitate(injected, function (this: unknown, ...args: unknown[]): unknown {
-      const call = (scope: BaseScope): unknown =>
-        scope.invoke(scope.owner.entryFor(injected), injected, this, args, false)
-      if (generator) return iterateInScope(() => container.openScope(), call)
-      // As a route's handler, it runs in the request's scope, so that the response waits for its commit.
-      const request = requestCalling(args)
-      return request?.owner.original === container
-        ? call(request)
-        : container.scope((scope) => call(scope as BaseScope))
-    })
+  openScope(): BaseScope {
+    const owner = this.current()
+    owner.openScopes.add()
+    const scope = owner.singletons.builds.size > 0 && ambientScope()
+    return scope instanceof SingletonScope && scope.owner === owner
+      ? new FactoryScope(scope)
+      : new BaseScope(owner)
   }
 
-  call(fn: Callable, args: Arguments = {}): unknown {
-    const container = this.current()
-    const recipe = oneOffRecipe(fn, args, container.wiring.graph.matcher.registry)
-    const entry = container.wiring.link({
-      ...entryRecipe(recipe.name, recipe.parameters, recipe.at),
-      problems: recipe.problems,
-    })
-    const target = recipe.target as Callable
-    const construct = (...values: unknown[]): unknown => Reflect.construct(target, values)
-    const call = { target: recipe.kind === 'class' ? construct : target, own: 0 }
-    return container.currentScope().invoke(entry, call, undefined, [], !isAsync(target))
+  inject(depsOrFunction: readonly unknown[] | Callable, fn?: Callable): Callable {
+    const injected = readInjected(depsOrFunction, fn)
+    this.current().entryFor(injected)
+    this.noteChecked(injected, functionName(injected))
+    return withOwnScope(this, injected)
+  }
+
+  call(fn: Callable, args?: Arguments): unknown {
+    return callOnce(this.current(), fn, args)
   }
 
   create(target: Callable, args?: Arguments): unknown {
@@ -91,42 +154,13 @@ export class WiredContainer extends ContainerLifecycle {
   }
 
   pick(fields: Readonly<Record<string, Dependency>>): object {
-    const wanted = Object.entries(fields)
-    const parameters = wanted.map(([name, dependency]) => ({ ...needOf(dependency), name }))
-    this.current().wiring.link(entryRecipe('pick(…)', parameters))
-    const picked = {}
-    for (const [name, dependency] of wanted) {
-      // Keyed by wiring, so that a field keeps its transient, yet follows overrides.
-      const values = new WeakMap<object, unknown>()
-      const get = (): unknown => {
-        const container = this.current()
-        const { wiring } = container
-        const node = container.nodeFor(dependency)
-        if (node.scopedBy || node.lifetime === 'singleton')
-          return container.currentScope().getOutliving(dependency)
-        if (!values.has(wiring)) values.set(wiring, this.get(dependency))
-        return values.get(wiring)
-      }
-      Object.defineProperty(picked, name, { get, enumerable: true })
-    }
-    return picked
+    return pickFields(this, fields)
   }
 
   child(options: ChildOptions = {}): WiredContainer {
-    // While scopes drain, a request may still make a child. After that, nothing would close it.
-    if (this.closingDescendants) throw containerClosed()
+    // While scopes drain, a request may still make a child.
+    if (this.shutdown.reachedDescendants) throw containerClosed()
     return new WiredContainer(options, this)
-  }
-
-  /** Whether an isolated test is using this container now. */
-  get isIsolated(): boolean {
-    return [...this.descendants].some(({ base }) => base === this)
-  }
-
-  /** A copy of this container for one isolated test. `parent` is that test's view of this one's parent. */
-  createView(parent: WiredContainer | undefined): WiredContainer {
-    if (parent?.closingDescendants) throw containerClosed()
-    return new WiredContainer({}, parent, this)
   }
 
   run<T>(fn: () => T): T {
@@ -144,49 +178,155 @@ export class WiredContainer extends ContainerLifecycle {
     return override(container, key, value, during)
   }
 
+  // For its scopes. `ScopeOwner` has the docs.
+
+  get epoch(): number {
+    return this.openScopes.epoch
+  }
+
+  get closableScopes(): Forceable[] {
+    return this.openScopes.closable
+  }
+
+  get forcedBy(): Failure | undefined {
+    return this.openScopes.forcedBy
+  }
+
+  get wiring(): Wiring {
+    if (!this.currentWiring) throw containerClosed()
+    return this.currentWiring
+  }
+
+  /** The container that serves this request or call: this one, unless an isolated test is behind it. */
+  current(request?: object): WiredContainer {
+    return this.findView === undefined ? this : this.findView(request)
+  }
+
+  nodeFor(dependency: unknown): Node {
+    return this.byKey.get(dependency) ?? this.wiring.nodeFor(dependency)
+  }
+
+  lookUpFor(dependency: unknown): Node {
+    return this.wiring.lookUpFor(dependency)
+  }
+
+  entryFor(injected: InjectedFunction): Node {
+    return this.wiring.entryFor(injected)
+  }
+
+  provides(dependency: unknown): 'supplied' | boolean {
+    return this.wiring.provides(dependency)
+  }
+
+  openUnit(scope: BaseScope): BaseScope {
+    return new UnitScope(scope)
+  }
+
+  resolveWithOverrides(scope: BaseScope, node: Node, now: boolean): unknown {
+    return (this.family.overrides as Overrides).resolve(this, scope, node, now)
+  }
+
+  scopeOpened(): void {
+    this.openScopes.add()
+  }
+
+  scopeClosed(epoch: number): void {
+    this.openScopes.remove(epoch)
+  }
+
+  // For adapters and for `isolate`.
+
+  /** Whether it has stopped opening scopes. */
+  get refusing(): boolean {
+    return this.openScopes.refusing
+  }
+
+  startWith(more: () => Promise<void>): Promise<void> {
+    return this.current().startup.startWith(more)
+  }
+
+  /** Names the singletons that are still being built, its ancestors' too, for the error of a timeout. */
+  describeBuilds(): string {
+    const owners = new Set<WiredContainer | undefined>([this])
+    for (const owner of owners) owners.add(owner?.parent).add(owner?.base)
+    return describeBuilds([...owners].flatMap((owner) => (owner ? [owner.singletons.builds] : [])))
+  }
+
+  /** Keyed by what it looks like, so that a function which is made anew for each job is noted once. */
+  noteChecked(injected: InjectedFunction, name: string): void {
+    const keys = injected.parameters().map(({ key }) => (isKey(key) ? keyName(key) : ''))
+    this.checked ??= new Map()
+    this.checked.set([name, injected.at, ...keys].join(), { injected, name })
+  }
+
+  /** Whether an isolated test is using this container now. */
+  get isIsolated(): boolean {
+    return [...(this.descendants ?? [])].some(({ base }) => base === this)
+  }
+
+  /** From now on, `current` asks `findView`, here and in all children. */
+  useViews(findView: (this: WiredContainer, request?: object) => WiredContainer): void {
+    if (this.findView) return
+    for (const member of withDescendants<WiredContainer>(this)) {
+      member.findView = findView
+      member.singletons.forgetReady()
+    }
+  }
+
+  /** A copy of this container for one isolated test. `parent` is that test's view of this one's parent. */
+  createView(parent: WiredContainer | undefined): WiredContainer {
+    if (parent?.shutdown.reachedDescendants) throw containerClosed()
+    return new WiredContainer({}, parent, this)
+  }
+
+  // For its parts.
+
+  get graph(): Graph {
+    return this.wiring.graph
+  }
+
+  wire(): void {
+    const definition = this.definition as Definition
+    const inForce = this.family.overrides?.inForce(this, definition.ownConfig) ?? NONE_IN_FORCE
+    this.currentWiring = new Wiring(
+      definition,
+      this.singletons,
+      inForce,
+      this.parent?.graph,
+      this.base?.graph,
+    )
+    this.byKey = this.currentWiring.byKey
+    this.hasOverrides = inForce.overrides.length > 0
+    this.singletons.forgetReady()
+  }
+
+  forget(): void {
+    this.definition = undefined
+    this.currentWiring = undefined
+    this.byKey = NO_NODES
+    this.hasOverrides = false
+    this.family.overrides?.forget(this)
+    this.parent?.descendants?.delete(this)
+    this.base?.descendants?.delete(this)
+  }
+
   /** The slow part of `get`. It puts a singleton in `ready` if the next `get` could simply give it again. */
   private getUnready(dependency: Dependency): unknown {
-    if (this.builds.size > 0 || this.findView || this.hasOverrides)
-      return this.current().sharedScope().get(dependency)
+    const { builds } = this.singletons
+    if (builds.size > 0 || this.findView || this.hasOverrides)
+      return sharedScopeOf(this.current()).get(dependency)
     const node = this.nodeFor(dependency)
     const value = this.root.resolve(node, true)
-    const lasting =
-      node.built && this.builds.size === 0 && !this.refusing && this.byKey.get(dependency) === node
+    const lasting = node.built && builds.size === 0 && !this.refusing && this.byKey.get(dependency) === node
     if (lasting) this.ready.set(dependency, value)
     return value
   }
-
-  private currentScope(): BaseScope {
-    const scope = ambientScope()
-    return scope?.owner === this ? scope : this.root
-  }
-
-  /** Inside a singleton's factory this is that singleton's scope, which notes what it asks for. */
-  private sharedScope(): BaseScope {
-    const scope = this.currentScope()
-    return scope.shared ? scope : this.root
-  }
 }
 
-/** The scope of the request whose framework is making a call with these arguments, if one is. */
-function requestCalling(args: unknown[]): BaseScope | undefined {
-  const scope: (BaseScope & { isCalledWith?(args: unknown[]): boolean }) | undefined =
-    scopeOn(args[0]) ?? scopeOn(args[1])
-  return scope?.isCalledWith?.(args) ? scope : undefined
-}
-
-function requireInjected(fn: Callable): InjectedFunction {
-  const injected = injectedFunctionOf(fn)
-  if (injected) return injected
-  if (fn.length === 0) return explicitFunction([], fn)
-  throw new WireupError(
-    'TRANSFORM_MISSING',
-    transformMissing(
-      fn.name || 'the function given to container.inject',
-      'container.inject found nothing to inject',
-      'List the keys, as in container.inject([…], fn), or mark the parameters Injected<…>',
-    ),
-  )
+/** Inside a singleton's factory this is that singleton's scope, which notes what it asks for. */
+function sharedScopeOf(container: WiredContainer): BaseScope {
+  const scope = currentScopeOf(container)
+  return scope.shared ? scope : container.root
 }
 
 /**

@@ -1,5 +1,6 @@
 import { keysByRecipe, serviceName } from '../advice/describe-keys.ts'
 import type { Node } from '../graph/node.ts'
+import { bottomUp, inputsOf } from '../graph/walk.ts'
 import type { Key } from '../keys/key.ts'
 import type { Lifetime } from '../providers/options.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
@@ -63,20 +64,14 @@ export function describeGraph(container: Container): GraphDescription {
   const { graph } = wiring
   const { matcher } = graph
   const entries = graph.link(
-    Array.from(checked.values(), ({ injected, name }) => functionRecipe(injected, name)),
+    Array.from(checked?.values() ?? [], ({ injected, name }) => functionRecipe(injected, name)),
   )
   graph.link(matcher.listed())
-  // A child's graph holds its parent's singletons, but not yet what lies below them.
-  const nodes = new Set<Node>()
-  const add = (node: Node): void => {
-    if (nodes.has(node)) return
-    for (const input of node.inputs) input.nodes.forEach(add)
-    nodes.add(node)
-  }
   // The container is no provider of its own, so it shows only where something injects it.
-  for (const node of graph.nodes.values()) if (node.recipe.traits?.suppliedBy !== 'container') add(node)
-  for (const { inputs } of entries) for (const input of inputs) input.nodes.forEach(add)
-  const indexes = new Map([...nodes].map(({ recipe }, index) => [recipe, index]))
+  const linked = [...graph.nodes.values()].filter(({ recipe }) => recipe.traits?.suppliedBy !== 'container')
+  // A child's graph holds its parent's singletons, but not yet what lies below them.
+  const nodes = bottomUp([...linked, ...entries.flatMap(inputsOf)], inputsOf)
+  const indexes = new Map(nodes.map(({ recipe }, index) => [recipe, index]))
 
   const keys = keysByRecipe(matcher)
 
@@ -107,5 +102,5 @@ export function describeGraph(container: Container): GraphDescription {
     }
   }
 
-  return { services: [...nodes].map(describeService), entries: entries.map(describeEntry) }
+  return { services: nodes.map(describeService), entries: entries.map(describeEntry) }
 }

@@ -22,12 +22,19 @@ export function settlesBy(deadline: number, work: Promise<unknown>): Promise<boo
   })
 }
 
+/** A container, as far as its time limit goes. */
+export interface Timed {
+  readonly settings: { readonly closeTimeout: number }
+  readonly root: { report(error: unknown, service?: string): void }
+  describeBuilds(): string
+}
+
 /** A scope, as far as its cleanups go. */
 export type Cleaning = Pick<Forceable, 'runningCleanup' | 'skipCleanup'>
 
 /**
- * The time limit of one `close()`. Rollbacks begin only when the time is up, and the singletons close after them,
- * so cleanups get extra time: a second at the most. Each stuck one may use half of what is left of it.
+ * The time limit of one `close()` or `restore()`. Rollbacks begin only when the time is up, and the singletons close
+ * after them, so cleanups get extra time: a second at the most. Each stuck one may use half of what is left of it.
  */
 export class Deadline {
   private readonly at: number
@@ -43,12 +50,10 @@ export class Deadline {
     return settlesBy(this.at, work)
   }
 
-  /** Waits until `work` settles or no cleanup is running. It skips each one that outlasts a wait, with its error. */
-  async skipStuckCleanups(
-    work: Promise<unknown>,
-    scopes: () => Cleaning[],
-    errorFor: (name: string) => Error,
-  ): Promise<void> {
+  /** Waits until `work` settles or no cleanup is running. It reports and skips each one that outlasts a wait. */
+  async skipStuckCleanups(container: Timed, work: Promise<unknown>, scopes: () => Cleaning[]): Promise<void> {
+    const errorFor = (name: string): Error =>
+      reportTimeout(container, `the cleanup of ${name}`, 'Give what that cleanup awaits a time limit', name)
     for (;;) {
       const running = scopes().flatMap((scope) =>
         scope.runningCleanup ? [{ scope, name: scope.runningCleanup }] : [],
@@ -60,4 +65,14 @@ export class Deadline {
       if (running.length === 0 && !scopes().some(({ runningCleanup }) => runningCleanup)) return
     }
   }
+}
+
+/** Tells `onError` what the container has given up waiting for, and gives the error. */
+export function reportTimeout(container: Timed, what: string, fix: string, service?: string): WireupError {
+  const error = new WireupError(
+    'CLOSE_TIMEOUT',
+    `The container waited ${container.settings.closeTimeout} ms for ${what}, and is closing anyway.${container.describeBuilds()}\n  Fix: ${fix}, or raise \`closeTimeout\`.`,
+  )
+  container.root.report(error, service)
+  return error
 }

@@ -5,7 +5,6 @@ import type { Matcher } from '../matching/matcher.ts'
 import { isEntryOrLookUp, type Recipe } from '../providers/recipe.ts'
 import { type Frame, Linker } from './linker.ts'
 import type { Node } from './node.ts'
-import { reuseNodes } from './reuse.ts'
 
 /** How a graph fits into its container. */
 export interface GraphHost {
@@ -42,14 +41,6 @@ export class Graph {
     refuse(problems)
     this.commit(linker.linked)
     return nodes
-  }
-
-  /**
-   * Takes over each earlier node that would be linked just the same now, and with it the singleton that
-   * it holds. This is how an override rebuilds only what it reaches, and how the originals come back.
-   */
-  adopt(earlier: readonly Node[]): void {
-    reuseNodes(earlier, this.matcher, this.nodes, (recipe) => this.existing(recipe))
   }
 
   existing(recipe: Recipe): Node | undefined {

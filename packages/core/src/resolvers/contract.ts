@@ -61,6 +61,7 @@ export interface ResolverScope extends Slots, ResourceOwner {
 
 /** What a singleton needs from the container that owns it. */
 export interface SingletonHost {
+  readonly container: object
   /** Gives the scope to build one singleton in. It sees no request, and its resources are the container's. */
   beginSingleton(node: Node): ResolverScope
   endSingleton(scope: ResolverScope): void

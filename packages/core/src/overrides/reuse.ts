@@ -1,15 +1,14 @@
-import type { Matcher } from '../matching/matcher.ts'
+import type { Graph } from '../graph/graph.ts'
+import type { Input, Node } from '../graph/node.ts'
 import { append } from '../providers/families.ts'
 import type { Recipe } from '../providers/recipe.ts'
-import type { Input, Node } from './node.ts'
 
-/** Puts into `nodes` each earlier node whose inputs would all be matched in the same way now. */
-export function reuseNodes(
-  earlier: readonly Node[],
-  matcher: Matcher,
-  nodes: Map<Recipe, Node>,
-  existing: (recipe: Recipe) => Node | undefined,
-): void {
+/**
+ * Has a new graph take over each earlier node that would be linked just the same now, and with it the singleton that
+ * it holds. This is how an override rebuilds only what it reaches, and how the originals come back.
+ */
+export function reuseNodes(earlier: readonly Node[], graph: Graph): void {
+  const { matcher, nodes } = graph
   // A recipe has one node for each set of overrides that has reached it.
   const variants = new Map<Recipe, Node[]>()
   for (const node of earlier) append(variants, node.recipe, node)
@@ -17,7 +16,7 @@ export function reuseNodes(
 
   const decide = (recipe: Recipe): Node | undefined => {
     const candidates = variants.get(recipe)
-    if (candidates && !existing(recipe)) {
+    if (candidates && !graph.existing(recipe)) {
       variants.delete(recipe)
       deciding.add(recipe)
       const node = candidates.find(({ inputs, reads }) =>
@@ -26,7 +25,7 @@ export function reuseNodes(
       deciding.delete(recipe)
       if (node) nodes.set(recipe, node)
     }
-    return existing(recipe)
+    return graph.existing(recipe)
   }
 
   const isUnchanged = (input: Input, asker: Recipe): boolean => {

@@ -1,0 +1,112 @@
+import type { Node } from '../graph/node.ts'
+import { dependentsOf } from '../graph/walk.ts'
+import { type Member, nodesFrom } from '../overrides/member.ts'
+import { Pending } from '../resolvers/pending.ts'
+import { resolveAll } from '../resolvers/prepare.ts'
+import { ambient } from '../scopes/ambient.ts'
+import { containerClosed } from '../scopes/scope-errors.ts'
+import type { Family } from './family.ts'
+import type { Settings } from './settings.ts'
+import type { Singletons } from './singletons.ts'
+import { settlesBy } from './time-limit.ts'
+import type { Wiring } from './wiring.ts'
+
+// A caller whose `start()` fails often exits at once. So the error waits a moment, for builds that are about to
+// arrive and then for cleanups, but never so long that a framework's own timeout would hide it.
+const MILLISECONDS_FOR_BUILDS = 50
+const MILLISECONDS_FOR_CLEANUPS = 1000
+
+/** What starting needs of a container. */
+interface Startable extends Member {
+  readonly settings: Settings
+  readonly family: Family
+  readonly singletons: Singletons
+  readonly wiring: Wiring
+  readonly refusing: boolean
+}
+
+/** Starts a container, and undoes a start that fails. */
+export class Startup {
+  private readonly container: Startable
+  private started = false
+  private starting: Promise<void> | undefined = undefined
+  private reject: ((error: unknown) => void) | undefined = undefined
+
+  constructor(container: Startable) {
+    this.container = container
+  }
+
+  start(): Promise<void> {
+    this.starting ??= this.buildSingletons().finally(() => {
+      this.starting = undefined
+      this.reject = undefined
+    })
+    return this.starting
+  }
+
+  /** Starts, and then runs `more`. If that fails, so has the start, unless the container was serving before. */
+  async startWith(more: () => Promise<void>): Promise<void> {
+    const isFirst = !this.started && !this.starting
+    await this.start()
+    try {
+      await more()
+    } catch (error) {
+      if (isFirst) await this.undo()
+      throw error
+    }
+  }
+
+  /** Makes a start that is waiting for a singleton fail now. */
+  abort(error: unknown): void {
+    this.reject?.(error)
+  }
+
+  private async buildSingletons(): Promise<void> {
+    const { container } = this
+    const { root, settings, family } = container
+    if (container.refusing) throw containerClosed()
+    if (ambient.checkOnly) return
+    const eager = container.wiring
+      .listed()
+      .filter(({ lifetime, recipe }) => lifetime === 'singleton' && !(recipe.lazy ?? settings.lazy))
+    const build = (nodes: Node[]): unknown => resolveAll(nodes, root)
+    try {
+      const { overrides } = family
+      const built = overrides ? overrides.afterTrials(container, root, eager, false, build) : build(eager)
+      if (built instanceof Pending) {
+        await new Promise((resolve, reject) => {
+          this.reject = reject
+          built.toPromise().then(resolve, reject)
+        })
+      }
+      this.started = true
+    } catch (error) {
+      await this.undo()
+      throw error
+    }
+  }
+
+  /** Closes what was built, and leaves the container as it was made, so that `start` can be tried again. */
+  private async undo(): Promise<void> {
+    const { container } = this
+    const { builds } = container.singletons
+    const { discards } = container.family
+    this.started = false
+    if (builds.size > 0 && !container.root.closed)
+      await settlesBy(Date.now() + MILLISECONDS_FOR_BUILDS, builds.whenNone())
+    if (container.root.closed) return
+    builds.stopWatching()
+    const all = nodesFrom(container)
+    const nodes = new Set([
+      ...all.filter(isBuiltOnce),
+      ...dependentsOf(all, (input) => input.nodes.some(isBuiltOnce)),
+    ])
+    discards.useUntilScopesClose(container, [...nodes])
+    const closing = discards.discard(container, nodes)
+    if (closing) await settlesBy(Date.now() + MILLISECONDS_FOR_CLEANUPS, closing)
+  }
+}
+
+function isBuiltOnce({ lifetime, recipe }: Node): boolean {
+  return lifetime === 'singleton' && recipe.kind !== 'value'
+}
