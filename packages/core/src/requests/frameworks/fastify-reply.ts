@@ -44,26 +44,47 @@ function headerNames(reply: FastifyReplyLike): string[] {
   return raw.length === 0 ? own : [...raw, ...own]
 }
 
-const WATCHED = Symbol.for('wireup.fastify.watched')
+type Watched = Pick<FastifyReplyLike, 'send' | 'hijack' | 'then'>
+type Hooks = { addHook(name: 'onReady', hook: () => Promise<void>): unknown }
+
+/** On an app whose replies are watched, and on each method that does it. */
+const WATCHES = Symbol.for('wireup.fastify.watches')
 
 /**
  * Tells each request's scope when its reply is sent or hijacked, and lets `await reply` settle after the client has
  * left. Call it before the app is ready. It costs a request less than an `onSend` hook would.
  */
 export function watchFastifyReplies(app: { decorateReply(name: string, value: never): unknown }): void {
-  if (WATCHED in app) return
-  Object.defineProperty(app, WATCHED, { value: true })
-  for (const [name, method] of Object.entries(watchingMethods())) app.decorateReply(name, method as never)
+  if (WATCHES in app) return
+  Object.defineProperty(app, WATCHES, { value: true })
+  // A context without any decorator gets Fastify's plain reply, and never one of its own prototype.
+  app.decorateReply(WATCHES as never, (() => {}) as never)
+  // By then the app has made its own decorators. Ours go around them, as they may call Fastify's method directly.
+  ;(app as unknown as Hooks).addHook('onReady', async () => watchContext(app))
 }
 
-function watchingMethods(): Pick<FastifyReplyLike, 'send' | 'hijack' | 'then'> {
-  let prototype: FastifyReplyLike | undefined
-
-  function fastifys(reply: FastifyReplyLike): FastifyReplyLike {
-    prototype ??= fastifysPrototype(reply)
-    return prototype
+function watchContext(context: object): void {
+  const { prototype } = privateField(context, 'fastify.Reply') as { prototype: Record<string, object> }
+  const inner = Object.create(Object.getPrototypeOf(prototype), Object.getOwnPropertyDescriptors(prototype))
+  for (const [name, method] of Object.entries(watchingMethods(inner))) {
+    if (!isGetter(prototype, name) && !(WATCHES in inner[name]))
+      prototype[name] = Object.assign(method, { [WATCHES]: true })
   }
+  for (const child of privateField(context, 'fastify.children') as object[]) watchContext(child)
+}
 
+/** A decorator that is a getter can't be replaced, and can't be read without a reply. */
+function isGetter(prototype: object, name: string): boolean {
+  const own = Object.getOwnPropertyDescriptor(prototype, name)
+  return own ? !own.writable : isGetter(Object.getPrototypeOf(prototype), name)
+}
+
+function privateField(context: object, name: string): unknown {
+  const key = Object.getOwnPropertySymbols(context).find(({ description }) => description === name)
+  return key ? Reflect.get(context, key) : privateField(Object.getPrototypeOf(context), name)
+}
+
+function watchingMethods(inner: Watched): Watched {
   return {
     send(this: FastifyReplyLike, payload?: unknown): unknown {
       const scope = scopeOn(this.request) as LiveRequestScope | undefined
@@ -73,25 +94,26 @@ function watchingMethods(): Pick<FastifyReplyLike, 'send' | 'hijack' | 'then'> {
         } else if (isStream(payload)) watchStream(scope, payload, this)
       }
       scope?.answered()
-      return fastifys(this).send.call(this, payload)
+      return inner.send.call(this, payload)
     },
 
     hijack(this: FastifyReplyLike): unknown {
       ;(scopeOn(this.request) as LiveRequestScope | undefined)?.answered()
-      return fastifys(this).hijack.call(this)
+      return inner.hijack.call(this)
     },
 
     // Fastify's own never settles if the client leaves first, and `return reply` would then keep the scope open.
     // biome-ignore lint/suspicious/noThenProperty: a reply is a thenable already
     then(this: FastifyReplyLike, fulfilled: () => void, rejected?: (error: Error) => void): void {
       const scope = scopeOn(this.request) as LiveRequestScope | undefined
-      const { then, hijack } = fastifys(this)
+      const { then, hijack } = inner
       if (!scope || this.sent) {
         then.call(this, fulfilled, rejected)
         return
       }
       new Promise<void>((resolve, reject) => {
-        then.call(this, resolve, rejected && reject)
+        // Up to 5.12.5, Fastify fulfils it as soon as the client leaves, though the handler has yet to answer.
+        then.call(this, () => (this.sent || !scope.aborted) && resolve(), rejected && reject)
         scope.overtime.whenAnswered(() => {
           if (!scope.aborted) return
           // Unless the reply counts as sent, a hook that answered 401 and returned it would let the handler run.
@@ -101,14 +123,6 @@ function watchingMethods(): Pick<FastifyReplyLike, 'send' | 'hijack' | 'then'> {
       }).then(fulfilled, rejected)
     },
   }
-}
-
-/** The prototype that has Fastify's own methods, which is the last before that of all objects. */
-function fastifysPrototype(reply: FastifyReplyLike): FastifyReplyLike {
-  let prototype = reply
-  for (let each = reply; each; each = Object.getPrototypeOf(each))
-    if (Object.hasOwn(each, 'send')) prototype = each
-  return prototype
 }
 
 function isStream(payload: object): payload is IncomingMessage {
