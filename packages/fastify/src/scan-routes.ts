@@ -5,7 +5,7 @@ import type { FastifyInstance } from 'fastify'
 import { installationOf } from './installation.ts'
 import { aroundRouteHooks, intercept } from './intercept.ts'
 import { arityOf, ERROR_HANDLER, HANDLER, HOOKS } from './roles.ts'
-import { SOCKET_HANDLER } from './websocket.ts'
+import { trackSocketHandler } from './websocket.ts'
 
 /** A function that Fastify will call, and the context in which it was given to Fastify. */
 export interface RegisteredHandler extends Route {
@@ -131,8 +131,8 @@ const track: Visit = (fn, role) => trackStep(fn, role)
 
 /** @fastify/websocket takes these in its own `onRoute` hook. */
 function trackSocketHandlers(route: Options): void {
-  if (route.wsHandler) route.wsHandler = visit(route.wsHandler, SOCKET_HANDLER, track)
-  if (route.websocket) route.handler = visit(route.handler, SOCKET_HANDLER, track)
+  if (route.wsHandler) route.wsHandler = visit(route.wsHandler, HANDLER, trackSocketHandler)
+  if (route.websocket) route.handler = visit(route.handler, HANDLER, trackSocketHandler)
 }
 
 /** What is no function is left for Fastify to refuse. */

@@ -100,6 +100,30 @@ test("a hook's transaction commits at the handshake, and a refused upgrade close
   await log.until('closed')
 })
 
+test("a handler runs after a hook's commit, and gets the messages that came before", async () => {
+  const { app, log, connect } = await setUpSockets()
+  const preHandler = async (_request, _reply, _transaction: Injected<Transaction>) => {}
+  app.get('/', { websocket: true, preHandler }, (socket) => {
+    log.note('handled')
+    socket.on('message', (message) => log.note(`got ${message}`))
+  })
+  ;(await connect()).client.send('it')
+  expect(await log.until('got')).toEqual(['committed', 'handled', 'got it'])
+})
+
+test("a handler never runs if a hook's commit fails", async () => {
+  const { app, log, listen } = setUp()
+  const errorHandler = (error, socket) => socket.close(1011, error.code)
+  await app.register(websocket, { errorHandler })
+  const preHandler = async (_request, _reply, transaction: Injected<Transaction>) => {
+    transaction.failCommit = true
+  }
+  app.get('/', { websocket: true, preHandler }, () => log.note('handled'))
+  const [, reason] = await once(new WebSocket((await listen()).replace('http', 'ws')), 'close')
+  expect(String(reason)).toBe('COMMIT_FAILED')
+  expect(await log.until('closed')).toEqual(['closed: commit failed'])
+})
+
 test('injectWS gets a scope too', async () => {
   const { app, log } = await setUpSockets()
   app.get('/', { websocket: true }, chat)

@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events'
-import type { RequestTracker, Role } from '@wireup/core/adapter'
+import { type RequestTracker, type Role, trackerOf, trackStep } from '@wireup/core/adapter'
 
 type Socket = EventEmitter & { pause(): void; resume(): void }
 
@@ -7,21 +7,52 @@ const SWITCHING_PROTOCOLS = 101
 /** The code of a connection that ended without a closing handshake. */
 const ABNORMAL_CLOSURE = 1006
 
-/** A handler of @fastify/websocket. Its request's scope lasts as long as the connection. */
-export const SOCKET_HANDLER: Role = {
+const SOCKET_HANDLER: Role = {
   style: 'promise',
   requestAt: 1,
-  before: (scope, [socket]) => follow(scope, socket as Socket),
-  // Messages would be lost while a dependency is awaited, as the handler has yet to add its listeners.
-  pause([socket]) {
-    ;(socket as Socket).pause()
-    return () => (socket as Socket).resume()
-  },
+  pause: ([socket]) => pause(socket as Socket),
+}
+
+/** The stand-in for a handler of @fastify/websocket. Its request's scope lasts as long as the connection. */
+export function trackSocketHandler(handler: (...args: never) => unknown): unknown {
+  return new Proxy(trackStep(handler, SOCKET_HANDLER), {
+    apply(step, self, args: [Socket, object]) {
+      const [socket, request] = args
+      const call = (): unknown => Reflect.apply(step, self, args)
+      const scope = trackerOf(request)
+      if (!scope) return call()
+      follow(scope, socket)
+      // The handshake was the response. What a hook wrote before it is committed now, not when the socket closes.
+      const committing = scope.upgrade()
+      return committing ? afterCommit(committing, scope, socket, call) : call()
+    },
+  })
+}
+
+/** If the commit fails, the handler never runs, and the plugin's `errorHandler` gets the rejection. */
+async function afterCommit(
+  committing: Promise<void>,
+  scope: RequestTracker,
+  socket: Socket,
+  call: () => unknown,
+): Promise<unknown> {
+  const resume = pause(socket)
+  scope.hold()
+  try {
+    await committing.finally(resume)
+    return call()
+  } finally {
+    scope.release()
+  }
+}
+
+/** Messages would be lost while the handler waits, as it has yet to add its listeners. */
+function pause(socket: Socket): () => void {
+  socket.pause()
+  return () => socket.resume()
 }
 
 function follow(scope: RequestTracker, socket: Socket): void {
-  // The handshake was the response. What a hook wrote before it is committed now, not when the socket closes.
-  scope.upgrade()?.catch((error) => socket.emit('error', error))
   const { emit } = socket
   // Events come from the network, outside the request's async context.
   socket.emit = (event, ...args) => {
