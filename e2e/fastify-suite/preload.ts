@@ -39,8 +39,9 @@ subscribe('fastify.initialization', (message) => {
     lifetime: 'scoped',
     close: 'before-response',
   })
-  // Some of the tests never answer their request, and shutdown would wait 30 seconds for its transaction.
-  const container = createContainer({ injectables: [transaction], closeTimeout: 1000 })
+  // Some of the tests never answer their request. If it has a transaction, shutdown rightly waits 30 seconds for it.
+  const settings = mode === 'transaction' ? { closeTimeout: 1000 } : {}
+  const container = createContainer({ injectables: [transaction], ...settings })
   fastify.register(wireupFastify(container))
   if (mode === 'transaction') fastify.register(fastifyPlugin(useTransaction))
 })
