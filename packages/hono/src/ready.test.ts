@@ -39,6 +39,27 @@ test('a route before the adapter, or outside its path, is named', async () => {
   })
 })
 
+test.each([
+  ['/api*', '/api/users', true],
+  ['/api*', '/apiary', true],
+  ['/api*', '/ape', false],
+  ['/v1.0/*', '/v1x0/users', false],
+  ['/*/users', '/api/users', true],
+  ['/*/users', '/api/v1/users', false],
+  ['/users/:id?', '/users', true],
+  ['/users/:id?', '/users/1', true],
+  ['/users/:id', '/users', false],
+  ['/files/:path{.+}', '/files/a/b', true],
+  ['/:path{.+/edit}', '/files/a/edit', true],
+  ['/users/:id{[0-9]{1,3}}/*', '/users/1/mail', true],
+])('ready agrees with the router on whether an adapter at %s serves %s', async (at, path, serves) => {
+  const app = new Hono().use(at, wireupHono(setUp().container)).get(path, greet)
+  app.onError((_, c) => c.text('', 500))
+  expect((await app.request(path)).ok).toBe(serves)
+  const refusal = await ready(app).catch((error) => error.code)
+  expect(refusal).toBe(serves ? undefined : 'ADAPTER_MISSING')
+})
+
 test('without ready(app), a route is checked before the first request that matches it does any work', async () => {
   const { app } = setUp()
   let worked = false

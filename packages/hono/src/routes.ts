@@ -15,9 +15,23 @@ export function describeRoute(route: RouterRoute): Route {
 /** Whether the requests that reach `route` have passed through `middleware`, given that it comes first. */
 export function covers(middleware: RouterRoute, route: RouterRoute): boolean {
   if (middleware.method !== 'ALL' && middleware.method !== route.method) return false
-  const pattern = middleware.path.split('/')
-  const segments = route.path.split('/')
-  if (pattern.at(-1) === '*') pattern.pop()
-  else if (pattern.length !== segments.length) return false
-  return pattern.every((part, index) => part === segments[index] || part === '*' || part.startsWith(':'))
+  const segments = middleware.path.match(SEGMENT) ?? []
+  const pattern = segments.map((segment, index) => patternOf(segment, index === segments.length - 1))
+  return new RegExp(`^${pattern.join('')}$`).test(route.path)
+}
+
+/** The expression of a parameter, as in `/:path{.+/edit}`, may have slashes. */
+const SEGMENT = /\/:[^/{]+\{.+?\}\??(?=\/|$)|\/[^/]*/g
+const PARAMETER = /^\/:[^{?]+(?:\{(.+)\})?(\?)?$/
+
+/** What a segment of a middleware's path matches in the path of a route, which may have parameters of its own. */
+function patternOf(segment: string, isLast: boolean): string {
+  if (segment === '/*') return isLast ? '(?:/.*)?' : '/[^/]*'
+  const parameter = PARAMETER.exec(segment)
+  if (parameter) {
+    const [, expression = '', optional = ''] = parameter
+    return `(?:/(?:[^/]*|${expression}))${optional}`
+  }
+  const literal = segment.replace(/[^\w/]/g, '\\$&')
+  return isLast ? literal.replace(/\\\*$/, '.*') : literal
 }
