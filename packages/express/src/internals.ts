@@ -11,6 +11,10 @@ export interface Router {
 
 export interface Layer {
   handle: Handler
+  /** Where express-async-errors keeps `handle`. It wraps whatever `handle` is set to. */
+  __handle?: Handler
+  /** The name of the function that the layer was made for, whoever has wrapped that since. */
+  readonly name: string
   readonly route?: ExpressRoute
   /** Set on the layers of a route, except those of `all`. */
   readonly method?: string

@@ -118,15 +118,45 @@ describe.each(majors)('%s', (_, express) => {
     ])
   })
 
-  test('ready finds a sub-app in a sub-app, and calls neither', async () => {
+  test('ready finds a sub-app in a sub-app, and runs the middleware of neither', async () => {
     const Mailer = token('Mailer')
-    const inner = express().get(
+    const calls = []
+    const guarded = () => express().use(() => calls.push('guard'))
+    const inner = guarded().get(
       '/mail',
       inject([Mailer], (_request, _response, _mailer) => {}),
     )
-    const outer = express().use('/inner', inner)
-    for (const each of [inner, outer]) each.handle = () => expect.unreachable()
+    const outer = guarded().use('/inner', inner)
     await expect(ready(setUp().app.use('/outer', outer))).rejects.toThrow('GET /outer/inner/mail')
+    await nextTurn()
+    expect(calls).toEqual([])
+  })
+
+  test.each(['/guarded', '/users/1'])(
+    "a sub-app's own error at %s rolls back, whatever it answers",
+    async (path) => {
+      const { app, outcome } = setUp()
+      const refuse = (_request, _response, next) =>
+        void currentScope()
+          .getAsync(Transaction)
+          .then(() => next(error))
+      const admin = express().use('/guarded', refuse).param('id', refuse)
+      app.use(admin.get('/users/:id', () => {}).use(answer422))
+      expect((await (await serve(app))(path)).status).toBe(422)
+      expect(await outcome.promise).toBe(error)
+    },
+  )
+
+  test("request.next is a middleware's own next, and a handler's errors still get through it", async () => {
+    const { app, outcome } = setUp()
+    const same = []
+    const compare = (request, _response, next) => next(void same.push(request.next === next))
+    app.use(compare, express.Router().use(compare), compare)
+    app.get('/', compare, (_request, response, _tx: Injected<Transaction>) => response.format({}))
+    app.use(answer422)
+    expect((await (await serve(app))('/')).status).toBe(422)
+    expect(same).toEqual([true, true, true, false])
+    expect(await outcome.promise).toMatchObject({ status: 406 })
   })
 
   test('ready refuses a guard that Express would take for an error handler, and skip', async () => {

@@ -37,5 +37,6 @@ export function wireupExpress(container: Container, options?: AdapterOptions): R
   }
 
   installations.set(wireup, installation)
-  return wireup
+  // So that it is still known inside a wrapper that copies its properties, as that of express-async-errors does.
+  return Object.assign(wireup, { wireupMiddleware: wireup })
 }

@@ -9,9 +9,13 @@ type Scope = RequestTracker<Request, Response>
 // Taken at import, so that a test which fakes its timers leaves no scope open.
 const nextTurn = setImmediate
 
+/** On a request: the function that we last made its `next`. */
 const ROUTER_NEXT = Symbol('wireup.routerNext')
+/** On such a function: the router's own, which it stands for. */
+const STANDS_FOR = Symbol('wireup.standsFor')
 
-type Entered = Request & { [ROUTER_NEXT]?: Next }
+type WatchedNext = Next & { [STANDS_FOR]?: Next }
+type Entered = { next?: WatchedNext | undefined; [ROUTER_NEXT]?: Next }
 
 /** How many functions Express has called. If `next` leaves it as it was, Express goes on in a later turn. */
 let calls = 0
@@ -20,14 +24,18 @@ const betweenFunctions = new Set<RequestTracker>()
 /** The requests that have failed. `late` is an error that came after the response, while that was held back. */
 const failures = new WeakMap<object, { late?: unknown }>()
 
-/** A function is about to run. */
-export function enter(scope: RequestTracker): void {
+/** A function is about to run, and is given `next`. */
+export function enter(scope: RequestTracker, next: unknown): void {
   calls++
   if (betweenFunctions.size > 0) stopWaiting(scope)
   const request = scope.request as Entered | undefined
-  // `sendFile`, `render` and `format` pass their errors to this one.
-  if (!request?.next || request.next === request[ROUTER_NEXT]) return
-  request.next = request[ROUTER_NEXT] = routerNext.bind(scope, request.next)
+  if (!request?.next) return
+  // `sendFile`, `render` and `format` pass their errors to `request.next`. For a middleware, that is its own `next`.
+  const routers = request.next[STANDS_FOR] ?? request.next
+  const isOwn = scope.callback === routers && next !== routers
+  const watched: WatchedNext = isOwn ? (next as Next) : routerNext.bind(scope, routers)
+  watched[STANDS_FOR] = routers
+  request.next = request[ROUTER_NEXT] = watched
 }
 
 /** Whether the request has gone into another router since the last function that we know of. */

@@ -2,7 +2,7 @@ import type { Route } from '@wireup/core/adapter'
 import { type Handler, isApp, isRouter, type Layer, type Next, type Router, routerOf } from './internals.ts'
 import { mountedApp } from './mounted-app.ts'
 import { joinPaths, mountPath } from './paths.ts'
-import { eachLayer, originalOf, track, trackExit, trackRoute } from './steps.ts'
+import { eachLayer, originalOf, trackExit, trackLayer, trackParam, trackRoute } from './steps.ts'
 
 interface Installed {
   readonly middleware: Handler
@@ -33,7 +33,7 @@ export class RouteScan {
     )
     for (const [name, callbacks] of Object.entries(router.params)) {
       callbacks.forEach((callback, index) => {
-        callbacks[index] = track(callback, false)
+        callbacks[index] = trackParam(callback, router)
         this.note({ name: `PARAM :${name} of ${path || '/'}`, handler: originalOf(callback), arity: 5 }, path)
       })
     }
@@ -60,9 +60,7 @@ export class RouteScan {
   private isMisplacedGuard(layer: Layer, { stack }: Router): boolean {
     const index = stack.indexOf(layer)
     if (layer.handle.length < 4 || index < 0 || index === stack.length - 1) return false
-    return stack
-      .slice(0, index)
-      .every(({ handle }) => isBuiltIn(originalOf(handle)) || this.isWireup(originalOf(handle)))
+    return stack.slice(0, index).every((each) => isBuiltIn(each) || this.isWireup(originalOf(each.handle)))
   }
 
   private visitFunction(layer: Layer, method: string, path: string, arity: number): void {
@@ -76,14 +74,14 @@ export class RouteScan {
     const app = isApp(handler) ? handler : mountedApp(handler, layer)
     const router = app ? routerOf(app) : isRouter(handler) ? handler : undefined
     if (!router) {
-      layer.handle = track(layer.handle)
+      trackLayer(layer)
       this.note({ name: `${method} ${path || '/'}`, handler, arity }, path)
       return
     }
     const outer = this.installed.length
     this.visitRouter(router, path)
     if (this.installed.length === outer) return
-    layer.handle = trackExit(layer.handle)
+    trackExit(layer)
     if (outer > 0) this.installed = this.installed.slice(0, outer)
   }
 
@@ -96,7 +94,7 @@ export class RouteScan {
 }
 
 /** Express 4 begins each app with these two. */
-function isBuiltIn({ name }: Handler): boolean {
+function isBuiltIn({ name }: Layer): boolean {
   return name === 'query' || name === 'expressInit'
 }
 

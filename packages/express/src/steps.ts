@@ -1,15 +1,21 @@
 import { injectionTarget, type RequestTracker, type Role, trackStep } from '@wireup/core/adapter'
 import type { Request } from 'express'
-import type { ExpressRoute, Handler, Layer, Next } from './internals.ts'
+import { hasAsyncErrors, withoutRejection } from './async-errors.ts'
+import type { ExpressRoute, Handler, Layer, Next, Router } from './internals.ts'
 import { enter, isInHiddenRouter, proceed } from './next.ts'
 
-const HANDLER: Role = { style: 'middleware', callbackAt: 2, before: enter, proceed }
+const HANDLER: Role = {
+  style: 'middleware',
+  callbackAt: 2,
+  before: (scope, args) => enter(scope, args[2]),
+  proceed,
+}
 
 /** A plain function that takes `next` may hand the request to a router, as vhost does, which no scan can see. */
 const MIDDLEWARE: Role = {
   ...HANDLER,
-  before(scope) {
-    enter(scope)
+  before(scope, args) {
+    enter(scope, args[2])
     watchRoutes(scope.request as Request)
   },
 }
@@ -18,9 +24,9 @@ const ERROR_HANDLER: Role = {
   ...HANDLER,
   requestAt: 1,
   callbackAt: 3,
-  before(scope, [error]) {
-    enter(scope)
-    scope.threw(error)
+  before(scope, args) {
+    enter(scope, args[3])
+    scope.threw(args[0])
   },
 }
 
@@ -39,9 +45,12 @@ const OTHER_CONTAINER: Role = {
 
 const standIns = new WeakMap<Handler, Handler>()
 
-/** The functions from the one that Express calls down to the user's. OpenTelemetry's wrappers have `__original`. */
-function wrappersOf(handler: Handler & { __original?: Handler }): Handler[] {
-  const inner = standIns.get(handler) ?? handler.__original
+/** OpenTelemetry's wrappers have `__original`. Others copy the properties of what they wrap, so ours names itself. */
+type Wrapper = Handler & { __original?: Handler; wireupMiddleware?: Handler }
+
+/** The functions from the one that Express calls down to the user's. */
+function wrappersOf(handler: Wrapper): Handler[] {
+  const inner = standIns.get(handler) ?? handler.__original ?? handler.wireupMiddleware
   return inner && inner !== handler ? [handler, ...wrappersOf(inner)] : [handler]
 }
 
@@ -49,21 +58,35 @@ export function originalOf(handler: Handler): Handler {
   return wrappersOf(handler).at(-1) as Handler
 }
 
-/** Gives the stand-in for a function. One with four parameters is an error handler, except in `app.param`. */
-export function track(handler: Handler, mayHandleErrors = true): Handler {
+/** Puts a stand-in in the place of a layer's function. One with four parameters is an error handler. */
+export function trackLayer(layer: Layer): void {
+  replace(layer, layer.handle.length === 4 ? ERROR_HANDLER : roleOf(layer.handle))
+}
+
+export function trackExit(layer: Layer): void {
+  replace(layer, OTHER_CONTAINER)
+}
+
+/** Gives the stand-in for a `param` callback. */
+export function trackParam(callback: Handler, { stack }: Router): Handler {
+  return standIn(callback, roleOf(callback), stack.some(hasAsyncErrors))
+}
+
+function roleOf(handler: Handler): Role {
   const original = originalOf(handler)
-  if (mayHandleErrors && handler.length === 4) return standIn(handler, ERROR_HANDLER)
   const mayHideRouter = !injectionTarget(original) && (original.length === 0 || original.length > 2)
-  return standIn(handler, mayHideRouter ? MIDDLEWARE : HANDLER)
+  return mayHideRouter ? MIDDLEWARE : HANDLER
 }
 
-export function trackExit(router: Handler): Handler {
-  return standIn(router, OTHER_CONTAINER)
+function replace(layer: Layer, role: Role): void {
+  if (hasAsyncErrors(layer)) layer.__handle = standIn(layer.handle, role, true)
+  else layer.handle = standIn(layer.handle, role, false)
 }
 
-function standIn(handler: Handler, role: Role): Handler {
+function standIn(handler: Handler, role: Role, passesErrorsOn: boolean): Handler {
   if (wrappersOf(handler).some((each) => standIns.has(each))) return handler
-  const tracked = trackStep(handler, role, originalOf(handler).length)
+  const inner = passesErrorsOn ? withoutRejection(handler) : handler
+  const tracked = trackStep(inner, role, originalOf(handler).length)
   standIns.set(tracked, handler)
   return tracked
 }
@@ -84,7 +107,7 @@ export function eachLayer(stack: Layer[], visit: (layer: Layer, late: boolean) =
 export function trackRoute({ stack }: ExpressRoute): void {
   if (Object.hasOwn(stack, 'push')) return
   eachLayer(stack, (layer) => {
-    if (!('stack' in layer.handle)) layer.handle = track(layer.handle)
+    if (!('stack' in layer.handle)) trackLayer(layer)
   })
 }
 
