@@ -78,7 +78,7 @@ export interface Wired {
 }
 
 /** What this package's own tools may add to the options. */
-export interface WireOptions extends TransformOptions, Pick<Surroundings, 'emits'> {
+export interface WireOptions extends TransformOptions, Pick<Surroundings, 'emits' | 'isUnbundled'> {
   /** Takes the place of `root`. */
   project?: Project
 }
@@ -89,6 +89,7 @@ export function wire(code: string, filename: string, options: WireOptions = {}):
   const reader = new Reader(new SourceFile(code, filename, project.root), project)
   const surroundings = {
     emits: options.emits,
+    isUnbundled: options.isUnbundled,
     isAutowired: (path: string) => isAutowired(project, path, options.autowire, (file) => reader.peek(file)),
   }
   try {

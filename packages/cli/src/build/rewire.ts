@@ -23,7 +23,7 @@ export class Rewirer {
     const replaced = new Set<string>()
     let errors = 0
     for (const project of projects) {
-      const overlay = new Overlay(project.fileNames)
+      const overlay = new Overlay(project)
       for (const output of this.#emit(project, overlay, round)) {
         writeOutput(output.path, overlay.restoreMap(output).text)
         replaced.add(output.path)

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path'
 import type { Node, ParseResult } from 'oxc-parser'
 import { manifestFor } from '../project/manifest.ts'
-import { compilerOptionsFor } from '../project/resolver.ts'
+import { compilerOptionsFor } from '../project/project.ts'
 import { COMMONJS_FILE, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import { isModuleStatement } from '../source/module-syntax.ts'
 import { closest, isCallable, walk } from '../source/nodes.ts'

@@ -1,6 +1,6 @@
 import MagicString from 'magic-string'
 import { parseSync, type StaticImportEntry } from 'oxc-parser'
-import { isTypesOnly } from '../project/resolver.ts'
+import { projectAt } from '../project/project.ts'
 import type { Step } from './source-maps.ts'
 
 /**
@@ -17,7 +17,10 @@ export function linkMetadataImports(path: string, step: Step, bare: string): Ste
     const types = entries.filter((entry) => !values.has(localName(entry)))
     // An absolute path or a URL is one of the compiler's helpers.
     if (types.length === 0 || /^(\/|[a-z]:\\|file:)/i.test(moduleRequest.value)) continue
-    if (types.length === entries.length && isTypesOnly(moduleRequest.value, path)) {
+    if (
+      types.length === entries.length &&
+      projectAt().resolver.kindOf(moduleRequest.value, path) === 'declarations'
+    ) {
       text.update(start, end, `var ${types.map(localName).join(', ')};`)
       continue
     }

@@ -1,5 +1,5 @@
 import type { Node } from 'oxc-parser'
-import { compilerOptionsFor } from '../project/resolver.ts'
+import { compilerOptionsFor } from '../project/project.ts'
 import { walk } from '../source/nodes.ts'
 import { parse } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'

@@ -1,33 +1,24 @@
-import { readdirSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { dirname, join } from 'node:path'
 import type { Node } from 'oxc-parser'
-import { importKey } from '../project/resolver.ts'
-import {
-  DECLARATION_FILE,
-  isDependency,
-  isRelative,
-  SOURCE_FILE,
-  TYPESCRIPT_FILE,
-} from '../source/file-kinds.ts'
+import { isDependency, isRelative, SOURCE_FILE, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import { stringOf } from '../source/nodes.ts'
-import { packageOf } from './packages.ts'
+import {
+  ownDeclarationFiles,
+  packageDeclarationFiles,
+  typePackageFiles,
+  withReferences,
+} from './declaration-files.ts'
 import type { Memory, Reader } from './reader.ts'
 
-const REFERENCE = /^\/\/\/\s*<reference\s+path=['"]([^'"]+)['"]/gm
-/** A listing of the project's folders serves all the files of one build. */
-const LISTING_LASTS_MS = 2000
-
 const MODULES = (): Memory<string, Node[] | undefined> => new Map()
-const REFERENCES = () => new WeakMap<object, string[]>()
-const LISTINGS = () => new Map<string, { paths: string[]; time: number }>()
 
 /**
  * The blocks that hold a module's exports: its file, or each `declare module` of its name.
  * `undefined` means that there is no such module, and an empty list that its types can't be read.
  */
 export function findModule(reader: Reader, specifier: string, importer: string): Node[] | undefined {
-  const blocks = reader.remember(reader.project.cache(MODULES), importKey(specifier, importer), () =>
+  const blocks = reader.remember(reader.project.cache(MODULES), reader.key(specifier, importer), () =>
     search(reader, specifier, importer),
   )
   if (blocks?.length) return blocks
@@ -45,8 +36,10 @@ function search(reader: Reader, specifier: string, importer: string): Node[] | u
   const path = reader.resolve(specifier, importer)
   if (!isRelative(specifier)) {
     const isTyped = path !== undefined && TYPESCRIPT_FILE.test(path)
-    const paths = isTyped ? withReferences(reader, path) : declarationFilesBeside(reader, importer)
-    const blocks = declaredIn(reader, paths, specifier)
+    // A package may spread one `declare module` over several files.
+    const blocks = isTyped
+      ? declaredIn(reader, withReferences(reader, [path]), specifier)
+      : declaredForProject(reader, specifier, importer)
     if (blocks.length > 0) return blocks
   }
   if (!path) return undefined
@@ -54,58 +47,24 @@ function search(reader: Reader, specifier: string, importer: string): Node[] | u
   return isReadable ? [reader.parse(path).program] : []
 }
 
+/** A module with no types of its own may be declared by the project, or by a package that its `types` names. */
+function declaredForProject(reader: Reader, specifier: string, importer: string): Node[] {
+  for (const list of [ownDeclarationFiles, packageDeclarationFiles, typePackageFiles]) {
+    const blocks = declaredIn(reader, list(reader, importer), specifier)
+    if (blocks.length > 0) return blocks
+  }
+  return []
+}
+
 function declaredIn(reader: Reader, paths: string[], specifier: string): Node[] {
   return paths.flatMap((path) => {
-    if (!reader.peek(path)?.text.includes('declare module')) return []
+    const text = reader.peek(path)?.text
+    if (!text?.includes('declare module') || !text.includes(specifier)) return []
     const { body } = reader.parse(path).program
     // In a file that is a module itself, such a block only adds to another module.
     if (body.some(({ type }) => /^(Import|Export|TSExport)/.test(type))) return []
     return body.flatMap((node) =>
       node.type === 'TSModuleDeclaration' && node.body && stringOf(node.id) === specifier ? node.body : [],
     )
-  })
-}
-
-/** A package may spread one `declare module` over several files. */
-function withReferences(reader: Reader, path: string): string[] {
-  const snapshot = DECLARATION_FILE.test(path) ? reader.peek(path) : undefined
-  if (!snapshot) return []
-  const references = reader.project.cache(REFERENCES)
-  let paths = references.get(snapshot)
-  if (!paths) {
-    const own = snapshot.text.includes('declare module') ? [path] : []
-    paths = [
-      ...own,
-      ...Array.from(snapshot.text.matchAll(REFERENCE), ([, to = '']) => join(dirname(path), to)),
-    ]
-    references.set(snapshot, paths)
-  }
-  return paths
-}
-
-/** The declaration files of the importer's own package, where a module with no types may be declared. */
-function declarationFilesBeside(reader: Reader, importer: string): string[] {
-  const { folder, manifest } = packageOf(reader, importer)
-  if (!manifest || isDependency(importer)) return []
-  const listings = reader.project.cache(LISTINGS)
-  let listing = listings.get(folder)
-  if (!listing || Date.now() - listing.time > LISTING_LASTS_MS) {
-    listing = { paths: declarationFilesIn(folder, 4), time: Date.now() }
-    listings.set(folder, listing)
-  }
-  return listing.paths
-}
-
-function declarationFilesIn(folder: string, depth: number): string[] {
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
-    const path = join(folder, entry.name)
-    if (!entry.isDirectory()) return DECLARATION_FILE.test(path) ? path : []
-    const isSkipped = depth === 0 || /^\.|^(?:node_modules|dist|build|out)$/.test(entry.name)
-    try {
-      return isSkipped ? [] : declarationFilesIn(path, depth - 1)
-    } catch {
-      // A folder that can't be listed, such as a database's volume, holds no source.
-      return []
-    }
   })
 }

@@ -1,7 +1,6 @@
 import type { Project } from '../project/project.ts'
-import { forgetResolutions, importKey, resolveTypes, tsconfigsFor } from '../project/resolver.ts'
 import type { Snapshot } from '../project/snapshots.ts'
-import { isDependency, isRelative } from '../source/file-kinds.ts'
+import { isRelative } from '../source/file-kinds.ts'
 import { ParsedFile } from '../source/parsed-file.ts'
 import { SourceFile } from '../source/source-file.ts'
 
@@ -101,16 +100,23 @@ export class Reader {
     this.#snapshots.get(this.file.path)?.parsed?.reduceToOutline()
   }
 
+  /** Equal for imports that are sure to lead to the same module. */
+  key(specifier: string, importer: string): string {
+    return this.project.resolver.key(specifier, importer)
+  }
+
   /** The source or declaration file that holds a module's types. */
   resolve(specifier: string, importer: string): string | undefined {
-    return this.remember(this.project.cache(RESOLUTIONS), importKey(specifier, importer), () => {
-      const mayBeAlias = !isRelative(specifier) && !isDependency(importer)
-      if (mayBeAlias) for (const tsconfig of tsconfigsFor(importer)) this.read(tsconfig)
-      let path = resolveTypes(specifier, importer, (manifest) => this.read(manifest))
+    return this.remember(this.project.cache(RESOLUTIONS), this.key(specifier, importer), () => {
+      const { resolver } = this.project
+      const tsconfig = resolver.tsconfigOf(importer)
+      if (tsconfig && (!isRelative(specifier) || tsconfig.compilerOptions.rootDirs))
+        for (const source of tsconfig.sources) this.read(source)
+      let path = resolver.types(specifier, importer, (manifest) => this.read(manifest))
       if (path && !this.read(path)) {
         // The resolver remembers a file that has since been deleted.
-        forgetResolutions()
-        path = resolveTypes(specifier, importer)
+        resolver.forget()
+        path = resolver.types(specifier, importer)
       }
       this.#inputs.push({ specifier, importer, path })
       return path
@@ -119,7 +125,7 @@ export class Reader {
 
   /** The same, for a look around that the result doesn't depend on unless the module is missing. */
   locate(specifier: string, importer: string): string | undefined {
-    return resolveTypes(specifier, importer) ?? this.resolve(specifier, importer)
+    return this.project.resolver.types(specifier, importer) ?? this.resolve(specifier, importer)
   }
 
   /** Does work once for all transforms, and again when a file that it read has changed. */
@@ -170,7 +176,7 @@ export class Reader {
     for (const input of inputs) {
       if (!('specifier' in input)) {
         if (this.peek(input.path) !== input) return false
-      } else if (!input.path && resolveTypes(input.specifier, input.importer)) {
+      } else if (!input.path && this.project.resolver.types(input.specifier, input.importer)) {
         // What was missing has been written or installed since.
         return false
       }

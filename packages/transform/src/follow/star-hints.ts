@@ -1,5 +1,4 @@
 import type { Node } from 'oxc-parser'
-import { resolveTypes } from '../project/resolver.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { exportsOf, type Link } from './block-names.ts'
 import type { Reader } from './reader.ts'
@@ -41,7 +40,7 @@ function guess(reader: Reader, block: Node, name: string): Link | undefined {
   hintsByBarrel.set(block, hints)
   const note = (each: string, star: Link) => hints.stars.has(each) || hints.stars.set(each, star)
   const scan = (specifier: string, importer: string, star: Link) => {
-    const path = resolveTypes(specifier, importer)
+    const path = reader.project.resolver.types(specifier, importer)
     if (!path || hints.seen.has(path)) return
     hints.seen.add(path)
     const text = reader.peek(path)?.text ?? ''

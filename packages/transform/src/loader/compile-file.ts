@@ -4,7 +4,7 @@ import { toCommonJs } from '../compile/commonjs.ts'
 import { awaitsAtTopLevel, type Format, formatOf, usesCommonJsGlobals } from '../compile/format.ts'
 import { composeMaps, type Step, withFirstLine, withInlineMap } from '../compile/source-maps.ts'
 import { compileTypeScript, type Warning } from '../compile/typescript.ts'
-import { compilerOptionsFor } from '../project/resolver.ts'
+import { compilerOptionsFor } from '../project/project.ts'
 import { needsCompiling } from '../source/file-kinds.ts'
 import { parse } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'
@@ -32,7 +32,7 @@ export interface CompiledFile {
 
 export function compileFile(path: string, code: string, preference: Preference): Computed<CompiledFile> {
   const file = new SourceFile(code, path, process.cwd())
-  const { result: wired, files: followed, resolutions } = wire(code, path)
+  const { result: wired, files: followed, resolutions } = wire(code, path, { isUnbundled: true })
   const files = [...followed, ...(wired?.folders ?? [])]
   const natural = formatOf(file)
   const format = chooseFormat(file, natural, preference)

@@ -12,7 +12,8 @@ import {
 import { createRequire } from 'node:module'
 import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { resolveTypes } from '../project/resolver.ts'
+import { NODE_CONDITIONS } from '../project/conditions.ts'
+import { projectAt } from '../project/project.ts'
 
 /** A result, and what it depends on besides the inputs that the caller knew beforehand. */
 export interface Computed<Value> {
@@ -40,7 +41,7 @@ const recentStamps = new Map<string, string>()
 export function cached<Value>(name: unknown[], inputs: unknown[], compute: () => Computed<Value>): Value {
   setUp ??= { folder: cacheFolder(), tools: describeTools() }
   if (!setUp.folder) return compute().value
-  const path = join(setUp.folder, digest([name, process.cwd(), process.version]))
+  const path = join(setUp.folder, digest([name, process.cwd(), process.version, NODE_CONDITIONS]))
   const key = digest([inputs, setUp.tools])
   const entry = readEntry<Value>(path, key)
   if (entry) return entry.value
@@ -58,7 +59,9 @@ function readEntry<Value>(path: string, inputs: string): Entry<Value> | undefine
     const isValid =
       entry.inputs === inputs &&
       entry.stamps.every(([file, stamp]) => recentStamp(file) === stamp) &&
-      entry.resolutions.every(({ specifier, importer, path }) => resolveTypes(specifier, importer) === path)
+      entry.resolutions.every(
+        ({ specifier, importer, path }) => projectAt().resolver.types(specifier, importer) === path,
+      )
     return isValid ? entry : undefined
   } catch {
     return undefined

@@ -46,7 +46,7 @@ function find<Output extends Eventually<ResolveFnOutput>>(
   const asSource = () => {
     const [, name = '', suffix = ''] = /^(.[^?#]*)(.*)$/s.exec(specifier) ?? []
     const url = (request: string) => {
-      const path = resolveSource(request, importer, 'import')
+      const path = resolveSource(request, importer, [...context.conditions])
       return path && pathToFileURL(path).href
     }
     // A `#` or `?` starts the suffix of a URL, unless it is part of the file's name.

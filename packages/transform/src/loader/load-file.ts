@@ -1,7 +1,7 @@
 import { dirname } from 'node:path'
 import { manifestFor } from '../project/manifest.ts'
+import { compilerOptionsFor } from '../project/project.ts'
 import { readText } from '../project/read-text.ts'
-import { compilerOptionsFor } from '../project/resolver.ts'
 import { isProjectSource, needsCompiling } from '../source/file-kinds.ts'
 import { type CompiledFile, compileFile, type Preference } from './compile-file.ts'
 import { cached } from './disk-cache.ts'

@@ -1,7 +1,8 @@
 import { isBuiltin } from 'node:module'
 import { awaitsAtTopLevel, declaredFormat } from '../compile/format.ts'
+import { NODE_CONDITIONS } from '../project/conditions.ts'
+import { projectAt } from '../project/project.ts'
 import { readText } from '../project/read-text.ts'
-import { resolveModule } from '../project/resolver.ts'
 import { isDependency, isProjectSource, needsCompiling, SOURCE_FILE } from '../source/file-kinds.ts'
 import { parse } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'
@@ -59,4 +60,8 @@ function isPlainAndSynchronous(start: string): Computed<boolean> {
     }
   }
   return answer(true)
+}
+
+function resolveModule(specifier: string, importer: string, by: 'import' | 'require'): string | undefined {
+  return projectAt().resolver.module(specifier, importer, NODE_CONDITIONS[by])
 }

@@ -1,4 +1,5 @@
 import Module from 'node:module'
+import { NODE_CONDITIONS } from '../project/conditions.ts'
 import { needsCompiling } from '../source/file-kinds.ts'
 import { announce, newsOfFailure } from './announce.ts'
 import type { CompiledFile } from './compile-file.ts'
@@ -26,12 +27,12 @@ export function hookRequire(hooksReachRequire: boolean): void {
     const importer = parent?.filename
     if (!importer) return resolveFilename(request, parent, ...rest)
     const source = prefersSource(request, importer)
-      ? resolveSource(request, importer, 'require')
+      ? resolveSource(request, importer, NODE_CONDITIONS.require)
       : resolveAlias(request, importer)
     try {
       return source || resolveFilename(request, parent, ...rest)
     } catch (error) {
-      const found = resolveSource(request, importer, 'require')
+      const found = resolveSource(request, importer, NODE_CONDITIONS.require)
       if (!found) throw error
       return found
     }
@@ -59,7 +60,7 @@ function loadRequired(path: string, hooksReachRequire: boolean): CompiledFile | 
     // Node would load this module's imports by itself, and fail on TypeScript. So it becomes CommonJS, as under tsx.
     const commonJs = loadFile(path, 'only-commonjs')
     const importsSource = commonJs?.converted?.imports.some((specifier) =>
-      needsCompiling(resolveSource(specifier, path, 'import') ?? ''),
+      needsCompiling(resolveSource(specifier, path, NODE_CONDITIONS.import) ?? ''),
     )
     return importsSource ? commonJs : loaded
   } catch (error) {

@@ -1,24 +1,11 @@
 import { existsSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { resolve } from 'node:path'
-import { ResolverFactory } from 'oxc-resolver'
-import { resolveModule } from '../project/resolver.ts'
+import type { Conditions } from '../project/conditions.ts'
+import { projectAt } from '../project/project.ts'
 import { DECLARATION_FILE, isDependency, needsCompiling } from '../source/file-kinds.ts'
 
-// These know nothing but tsconfig's `paths` and `baseUrl`.
-const aliasesOnly = {
-  modules: [],
-  exportsFields: [],
-  importsFields: [],
-  nodePath: false,
-  extensions: ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs'],
-  extensionAlias: { '.js': ['.ts', '.tsx', '.js'], '.mjs': ['.mts', '.mjs'], '.cjs': ['.cts', '.cjs'] },
-}
-const ownAliases = new ResolverFactory({ ...aliasesOnly, tsconfig: 'auto' })
-const rootConfig = resolve('tsconfig.json')
-const rootAliases = existsSync(rootConfig)
-  ? new ResolverFactory({ ...aliasesOnly, tsconfig: { configFile: rootConfig } })
-  : undefined
+const rootConfig = existsSync('tsconfig.json') ? resolve('tsconfig.json') : undefined
 
 /**
  * Resolves what a TypeScript project writes and Node doesn't know: `.js` for a `.ts` file, no extension,
@@ -27,12 +14,12 @@ const rootAliases = existsSync(rootConfig)
 export function resolveSource(
   specifier: string,
   importer: string,
-  by: 'import' | 'require',
+  conditions: Conditions,
 ): string | undefined {
   if (isBuiltin(specifier) || /^[a-z]{2,}:/.test(specifier)) return undefined
   // A package may `require` what isn't there on purpose, to see whether it is.
-  if (by === 'require' && isDependency(importer) && !needsCompiling(importer)) return undefined
-  const path = resolveModule(specifier, importer, by)
+  if (conditions.includes('require') && isDependency(importer) && !needsCompiling(importer)) return undefined
+  const path = projectAt().resolver.module(specifier, importer, conditions)
   return path && !DECLARATION_FILE.test(path) ? path : undefined
 }
 
@@ -47,7 +34,8 @@ export function prefersSource(specifier: string, importer: string): boolean {
  */
 export function resolveAlias(specifier: string, importer: string): string | undefined {
   if (/^[./]|^[a-z]+:/i.test(specifier) || isBuiltin(specifier) || isDependency(importer)) return undefined
-  const resolver = ownAliases.findTsconfigSync(importer) ? ownAliases : rootAliases
-  const path = resolver?.resolveFileSync(importer, specifier).path
+  const { resolver, tsconfigs } = projectAt()
+  const tsconfig = resolver.tsconfigOf(importer) ?? (rootConfig ? tsconfigs.at(rootConfig) : undefined)
+  const path = resolver.alias(specifier, importer, tsconfig)
   return path && !isDependency(path) && !DECLARATION_FILE.test(path) ? path : undefined
 }

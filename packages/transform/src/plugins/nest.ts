@@ -41,7 +41,8 @@ function redirectEmit(program: Program, options: TransformOptions): void {
     options: program.getCompilerOptions(),
     projectReferences: program.getProjectReferences(),
   }
-  const overlay = new Overlay(rootNames, options)
+  const configPath = config.options.configFilePath as string | undefined
+  const overlay = new Overlay({ configPath, fileNames: rootNames, options: config.options }, options)
   const wiredProgram = createOverlayProgram(ts, config, overlay, program)
   const done = new Set<string>()
   const emitWired = (source: string, transformers: unknown) => {

@@ -1,8 +1,13 @@
+import type { TsconfigCompilerOptions } from 'oxc-resolver'
+import { Resolver } from './resolver.ts'
 import { Snapshots } from './snapshots.ts'
+import { type NamedTsconfig, Tsconfigs } from './tsconfigs.ts'
 
 export interface ProjectSettings {
   /** The folder that `autowire` patterns and source positions start from. */
   root: string
+  /** By default, each file has the tsconfig.json that an editor would find. */
+  tsconfig?: NamedTsconfig
 }
 
 /** Names one of a project's caches, and makes it when it is first asked for. */
@@ -11,11 +16,15 @@ export type Cache<Contents> = () => Contents
 /** All that outlives the transform of one file: the files as they were last seen, and what was worked out from them. */
 export class Project {
   readonly root: string
-  readonly files: Snapshots = new Snapshots()
+  readonly tsconfigs: Tsconfigs
+  readonly resolver: Resolver
+  readonly files: Snapshots = new Snapshots(() => this.resolver.forget())
   readonly #caches = new Map<Cache<unknown>, unknown>()
 
-  constructor({ root }: ProjectSettings) {
+  constructor({ root, tsconfig }: ProjectSettings) {
     this.root = root
+    this.tsconfigs = new Tsconfigs(tsconfig)
+    this.resolver = new Resolver(this.tsconfigs)
   }
 
   /**
@@ -42,4 +51,9 @@ export function projectAt(root: string = process.cwd()): Project {
   const project = projects.get(root) ?? new Project({ root })
   projects.set(root, project)
   return project
+}
+
+/** How the loader and Jest are to compile a file. */
+export function compilerOptionsFor(path: string): TsconfigCompilerOptions {
+  return projectAt().tsconfigs.of(path)?.compilerOptions ?? {}
 }

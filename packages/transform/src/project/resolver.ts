@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
-import { dirname, join } from 'node:path'
-import { type ResolveResult, ResolverFactory, type TsconfigCompilerOptions } from 'oxc-resolver'
+import { dirname, join, sep } from 'node:path'
+import { type NapiResolveOptions, type ResolveResult, ResolverFactory } from 'oxc-resolver'
 import { DECLARATION_FILE, isDependency, isRelative } from '../source/file-kinds.ts'
 import { manifestPath } from '../source/paths.ts'
+import { type Conditions, NODE_CONDITIONS, ownTypeConditions, packageTypeConditions } from './conditions.ts'
+import { type OwnPackage, ownPackageOf, sourceOfOutput, targetsOf } from './own-package.ts'
+import type { Tsconfig, Tsconfigs } from './tsconfigs.ts'
 
-const shared = {
-  tsconfig: 'auto' as const,
+const SOURCES: NapiResolveOptions = {
   extensions: ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs', '.json', '.node'],
   extensionAlias: {
     '.js': ['.ts', '.tsx', '.js', '.jsx'],
@@ -15,65 +17,175 @@ const shared = {
     '.cjs': ['.cts', '.cjs'],
   },
 }
-const forImport = new ResolverFactory({ ...shared, conditionNames: ['node', 'import'] })
-const forRequire = forImport.cloneWithOptions({ ...shared, conditionNames: ['node', 'require'] })
-const forTypes = forImport.cloneWithOptions({
-  ...shared,
-  conditionNames: ['types', 'node', 'import', 'require'],
-})
+/** Leaves nothing but tsconfig's `paths` and `baseUrl`. */
+const NO_PACKAGES: NapiResolveOptions = { modules: [], exportsFields: [], importsFields: [], nodePath: false }
 
-/** What decides where the imports of a folder's files lead. */
+/** What decides where a file's imports lead. */
 interface Surroundings {
-  folder: string
-  tsconfigs: string[]
-  /** Equal for folders that see the same packages and tsconfig paths. */
-  packages: string
-  /** The results of `importKey`, as a long string is slow to look up until it has been used once. */
-  keys: Map<string, string>
+  tsconfig: Tsconfig | undefined
+  own: OwnPackage | undefined
+  /** Equal for files that see the same packages and the same tsconfig.json. */
+  id: string
 }
 
-const surroundings = new Map<string, Surroundings>()
-let generation = 0
+/** Says where an import leads: as TypeScript does for its types, and as Node and tsx do for its code. */
+export class Resolver {
+  readonly #tsconfigs: Tsconfigs
+  /** One for each tsconfig.json and set of conditions. Each keeps a picture of the disk. */
+  readonly #factories = new Map<string, ResolverFactory>()
+  readonly #files = new Map<string, Surroundings>()
+  readonly #folders = new Map<string, { own: OwnPackage | undefined; top: string }>()
+  #generation = 0
 
-/** A watcher outlives the resolver's picture of the disk, so a miss is asked about again, afresh. */
-function fresh(resolve: () => ResolveResult): string | undefined {
-  const { path } = resolve()
-  if (path) return path
-  forImport.clearCache()
-  return resolve().path
-}
+  constructor(tsconfigs: Tsconfigs) {
+    this.#tsconfigs = tsconfigs
+  }
 
-/** Resolves as TypeScript does: `.js` for `.ts`, no extension, a folder's index, tsconfig paths. */
-export function resolveModule(
-  specifier: string,
-  importer: string,
-  by: 'import' | 'require',
-): string | undefined {
-  return fresh(() =>
-    (by === 'import' ? forImport : forRequire).resolveFileSync(importer, withFolderSlash(specifier)),
-  )
-}
+  /** The source or declaration file that holds a module's types. `onManifest` hears of a package.json on the way. */
+  types(specifier: string, importer: string, onManifest?: (path: string) => void): string | undefined {
+    return this.#fresh(() => {
+      const before = this.#generation
+      const { path, packageJsonPath } = this.#findTypes(specifier, importer)
+      if (packageJsonPath && !isRelative(specifier)) onManifest?.(packageJsonPath)
+      return this.#generation === before ? path : this.#findTypes(specifier, importer).path
+    })
+  }
 
-/** The source or declaration file that holds a module's types. `onManifest` hears of a package.json on the way. */
-export function resolveTypes(
-  specifier: string,
-  importer: string,
-  onManifest?: (path: string) => void,
-): string | undefined {
-  return fresh(() => {
-    const before = generation
-    const result = findTypes(specifier, importer)
-    if (result.packageJsonPath && !isRelative(specifier)) onManifest?.(result.packageJsonPath)
-    return generation === before ? result : findTypes(specifier, importer)
-  })
-}
+  /** The file that runs. Beyond Node's rules, this knows `.js` for `.ts`, no extension, an index, and tsconfig paths. */
+  module(specifier: string, importer: string, conditions: Conditions): string | undefined {
+    const find = (tsconfig?: Tsconfig) =>
+      this.#factory(conditions, tsconfig).resolveFileSync(importer, withFolderSlash(specifier)).path
+    return this.#fresh(() => {
+      const tsconfig = this.tsconfigOf(importer)
+      // `customConditions` and `rootDirs` are TypeScript's alone, so they serve only where nothing else does.
+      return this.alias(specifier, importer) ?? find() ?? (tsconfig && find(tsconfig))
+    })
+  }
 
-/** The resolver would take `users.ts` for `./users/`, which can only mean the folder. */
-function findTypes(specifier: string, importer: string): ResolveResult {
-  const spelt = withFolderSlash(specifier)
-  const meansIndex =
-    isRelative(spelt) && spelt.endsWith('/') && !existsSync(manifestPath(join(dirname(importer), spelt)))
-  return forTypes.resolveDtsSync(importer, meansIndex ? `${spelt}index` : specifier)
+  /** The file that tsconfig's `paths` or `baseUrl` gives for a name. */
+  alias(specifier: string, importer: string, tsconfig = this.tsconfigOf(importer)): string | undefined {
+    if (!tsconfig || isRelative(specifier)) return undefined
+    const { paths, baseUrl } = tsconfig.compilerOptions
+    if (!paths && !baseUrl) return undefined
+    return this.#factory(undefined, tsconfig).resolveFileSync(importer, specifier).path
+  }
+
+  /** Whether there is code to import, only declarations, or nothing that can be seen from here. */
+  kindOf(specifier: string, importer: string): 'code' | 'declarations' | 'unknown' {
+    if (isBuiltin(specifier)) return 'code'
+    const path =
+      this.module(specifier, importer, NODE_CONDITIONS.import) ??
+      this.module(specifier, importer, NODE_CONDITIONS.require) ??
+      this.types(specifier, importer)
+    if (!path) return 'unknown'
+    return DECLARATION_FILE.test(path) ? 'declarations' : 'code'
+  }
+
+  /** Whether the importer's own package.json leads an import to what `tsc` makes of one of its sources. */
+  leadsToOutput(specifier: string, importer: string): boolean {
+    return this.#sourceBehind(specifier, importer, NODE_CONDITIONS.import) !== undefined
+  }
+
+  /** The tsconfig.json whose settings a file's imports follow. An installed package has none. */
+  tsconfigOf(file: string): Tsconfig | undefined {
+    return this.#surroundingsOf(file).tsconfig
+  }
+
+  /** Equal for imports that are sure to lead to the same module, so that one answer serves them all. */
+  key(specifier: string, importer: string): string {
+    const { id } = this.#surroundingsOf(importer)
+    if (isRelative(specifier)) return `${id}\0${join(dirname(importer), withFolderSlash(specifier))}`
+    // The importer's format, which its extension may set, chooses among the targets of `imports`.
+    return `${id}\0${/\.([cm])[jt]s$/.exec(importer)?.[1] ?? ''}\0${specifier}`
+  }
+
+  /** Drops the picture of the disk. */
+  forget(): void {
+    for (const factory of this.#factories.values()) factory.clearCache()
+    this.#tsconfigs.forget()
+    this.#files.clear()
+    this.#folders.clear()
+    this.#generation++
+  }
+
+  /** A watcher outlives the picture of the disk, so a miss is asked about again, afresh. */
+  #fresh(find: () => string | undefined): string | undefined {
+    const path = find()
+    if (path) return path
+    this.forget()
+    return find()
+  }
+
+  #findTypes(specifier: string, importer: string): ResolveResult {
+    const { tsconfig, own } = this.#surroundingsOf(importer)
+    if (isRelative(specifier)) return this.#findRelativeTypes(specifier, importer, tsconfig)
+    const settings = tsconfig?.settings ?? {}
+    const general = packageTypeConditions(settings)
+    const exact = specifier.startsWith('#') ? ownTypeConditions(settings, importer, own?.type) : general
+    const source = this.#sourceBehind(specifier, importer, exact)
+    if (own && source) return { path: source, packageJsonPath: manifestPath(own.folder) }
+    const found = this.#factory(exact, tsconfig).resolveDtsSync(importer, specifier)
+    // What TypeScript would refuse may still run, under the loader or a bundler.
+    return found.path || exact === general
+      ? found
+      : this.#factory(general, tsconfig).resolveDtsSync(importer, specifier)
+  }
+
+  #findRelativeTypes(specifier: string, importer: string, tsconfig: Tsconfig | undefined): ResolveResult {
+    const resolver = this.#factory(packageTypeConditions({}), tsconfig)
+    const target = join(dirname(importer), withFolderSlash(specifier))
+    // The resolver would take `users.ts` for `./users/`, which can only mean the folder.
+    const find = (path: string) =>
+      resolver.resolveDtsSync(
+        importer,
+        path.endsWith(sep) && !existsSync(manifestPath(path)) ? `${path}index` : path,
+      )
+    const found = find(target)
+    if (found.path) return found
+    const others = inOtherRoots(target, tsconfig?.settings.rootDirs ?? [])
+    return others.map(find).find(({ path }) => path) ?? found
+  }
+
+  /** As for `tsc`, an import of the project's own output means the source, unless a tsconfig path comes first. */
+  #sourceBehind(specifier: string, importer: string, conditions: Conditions): string | undefined {
+    const { tsconfig, own } = this.#surroundingsOf(importer)
+    if (!own || !tsconfig?.path.startsWith(own.folder + sep)) return undefined
+    const sources = targetsOf(own, specifier, conditions).map((target) => sourceOfOutput(target, tsconfig))
+    const source = sources.find(Boolean)
+    return source && !this.alias(specifier, importer) ? source : undefined
+  }
+
+  /** Without conditions, it knows no packages. */
+  #factory(conditions: Conditions | undefined, tsconfig: Tsconfig | undefined): ResolverFactory {
+    const id = `${conditions}\0${tsconfig?.path}`
+    let factory = this.#factories.get(id)
+    if (!factory) {
+      factory = new ResolverFactory({
+        ...SOURCES,
+        ...(conditions ? { conditionNames: [...conditions] } : NO_PACKAGES),
+        ...(tsconfig && { tsconfig: { configFile: tsconfig.path } }),
+      })
+      this.#factories.set(id, factory)
+    }
+    return factory
+  }
+
+  #surroundingsOf(file: string): Surroundings {
+    let found = this.#files.get(file)
+    if (!found) {
+      const folder = dirname(file)
+      const isInstalled = isDependency(file)
+      const tsconfig = isInstalled ? undefined : this.#tsconfigs.of(file)
+      const around = this.#folders.get(folder) ?? {
+        own: isInstalled ? undefined : ownPackageOf(folder),
+        top: nearestWithPackages(folder),
+      }
+      this.#folders.set(folder, around)
+      found = { tsconfig, own: around.own, id: `${around.top}\0${tsconfig?.path}` }
+      this.#files.set(file, found)
+    }
+    return found
+  }
 }
 
 /** `.` and `..` name a folder, and never the file beside it that has its name. */
@@ -81,56 +193,15 @@ function withFolderSlash(specifier: string): string {
   return specifier.replace(/(?:^|\/)\.\.?$/, '$&/')
 }
 
-/** The tsconfig.json of a file, and those that it extends. The files of a folder are taken to share it. */
-export function tsconfigsFor(file: string): string[] {
-  return surroundingsOf(file).tsconfigs
+/** `rootDirs` are one folder to TypeScript. This gives a path's place in each of the others. */
+function inOtherRoots(path: string, rootDirs: string[]): string[] {
+  const [own] = rootDirs.filter((root) => path.startsWith(root + sep)).sort((a, b) => b.length - a.length)
+  return own ? rootDirs.filter((root) => root !== own).map((root) => root + path.slice(own.length)) : []
 }
 
-/** Equal for imports that are sure to lead to the same module, so that the resolver is asked once for them all. */
-export function importKey(specifier: string, importer: string): string {
-  const { folder, packages, keys } = surroundingsOf(importer)
-  let key = keys.get(specifier)
-  if (key === undefined) {
-    const target = isRelative(specifier) ? join(folder, withFolderSlash(specifier)) : specifier
-    key = `${packages}\0${target}`
-    keys.set(specifier, key)
-  }
-  return key
-}
-
-function surroundingsOf(file: string): Surroundings {
-  const folder = dirname(file)
-  let found = surroundings.get(folder)
-  if (!found) {
-    const tsconfigs = isDependency(file) ? [] : (forImport.findTsconfigSync(file)?.tsconfigFilePaths ?? [])
-    let top = folder
-    while (dirname(top) !== top && !existsSync(`${top}/package.json`) && !existsSync(`${top}/node_modules`))
-      top = dirname(top)
-    found = { folder, tsconfigs, packages: `${top}\0${tsconfigs[0]}`, keys: new Map() }
-    surroundings.set(folder, found)
-  }
-  return found
-}
-
-/** Drops the resolver's picture of the disk. */
-export function forgetResolutions(): void {
-  forImport.clearCache()
-  surroundings.clear()
-  generation++
-}
-
-/** Whether importing the module would fail because it is nothing but declarations. */
-export function isTypesOnly(specifier: string, importer: string): boolean {
-  if (isBuiltin(specifier)) return false
-  // After a miss the picture of the disk is fresh, so the other two need ask only once.
-  const path =
-    resolveModule(specifier, importer, 'import') ??
-    forRequire.resolveFileSync(importer, specifier).path ??
-    forTypes.resolveDtsSync(importer, specifier).path
-  // What can't be found at all may be a bundler's alias, and the bundler reports it if it isn't.
-  return DECLARATION_FILE.test(path ?? '')
-}
-
-export function compilerOptionsFor(path: string): TsconfigCompilerOptions {
-  return forImport.findTsconfigSync(path)?.tsconfig.compilerOptions ?? {}
+function nearestWithPackages(folder: string): string {
+  const isTop =
+    dirname(folder) === folder ||
+    ['package.json', 'node_modules'].some((name) => existsSync(join(folder, name)))
+  return isTop ? folder : nearestWithPackages(dirname(folder))
 }

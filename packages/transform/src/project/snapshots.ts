@@ -2,7 +2,6 @@ import { statSync } from 'node:fs'
 import { isDependency } from '../source/file-kinds.ts'
 import type { ParsedFile } from '../source/parsed-file.ts'
 import { readText } from './read-text.ts'
-import { forgetResolutions } from './resolver.ts'
 
 /** One version of a file. It stays the same object for as long as the text does, so it is parsed once. */
 export interface Snapshot {
@@ -27,6 +26,12 @@ const INSTALLED_TRUSTED_MS = 200
 /** The latest version of each file that has been looked at. */
 export class Snapshots {
   readonly #latest = new Map<string, Snapshot>()
+  readonly #onSettingsChange: () => void
+
+  /** The callback hears that a package.json or a tsconfig.json has changed. */
+  constructor(onSettingsChange: () => void) {
+    this.#onSettingsChange = onSettingsChange
+  }
 
   /** A file as it is on the disk at the time `now`, or `undefined` if there is none. */
   current(path: string, now: number = Date.now()): Snapshot | undefined {
@@ -39,8 +44,7 @@ export class Snapshots {
     const age = now - changedAt
     snapshot.changedAt = age > SETTLED_AFTER_MS ? changedAt : Number.NaN
     if (age > INSTALLED_AFTER_MS && isDependency(path)) snapshot.trustedUntil = now + INSTALLED_TRUSTED_MS
-    // A package.json or a tsconfig.json decides where imports lead.
-    if (known && known !== snapshot && path.endsWith('.json')) forgetResolutions()
+    if (known && known !== snapshot && path.endsWith('.json')) this.#onSettingsChange()
     return snapshot
   }
 

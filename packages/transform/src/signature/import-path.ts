@@ -6,7 +6,9 @@ import { packageOf } from '../follow/packages.ts'
 import { publicNameOf } from '../follow/public-name.ts'
 import type { Memory } from '../follow/reader.ts'
 import type { Declaration } from '../follow/search.ts'
-import { importKey, isTypesOnly } from '../project/resolver.ts'
+import { NODE_CONDITIONS } from '../project/conditions.ts'
+import type { Resolver } from '../project/resolver.ts'
+import { lookUp } from '../source/bindings.ts'
 import { DECLARATION_FILE, isRelative } from '../source/file-kinds.ts'
 import type { Imported } from '../source/names.ts'
 import { fileOf, treeOf } from '../source/parsed-file.ts'
@@ -15,23 +17,58 @@ import type { Module } from './module.ts'
 
 /** An import, and the file that it is written in. */
 type Step = Imported & { importer: string }
+type Kind = ReturnType<Resolver['kindOf']>
+
+/** `@/db`, `~/db` and `$lib/db` can only be aliases. */
+const NO_PACKAGE_NAME = /^(?:@\/|[~$])/
+
+const KINDS = (): Memory<string, Kind> => new Map()
 
 /** How the transformed file can import a value that another file declares, if it can. */
 export function importPathOf(module: Module, declaration: Declaration): Imported | undefined {
   const { path } = fileOf(declaration.node)
   const isSource = !DECLARATION_FILE.test(path)
   const isBeside = isSource && isInOwnPackage(module, path) && module.surroundings.emits?.(path) !== false
-  const found = isBeside ? fromDeclaringFile(module, declaration) : fromOutside(module, declaration)
-  return found && (isSource || hasCode(module, found.specifier)) ? found : undefined
+  const found = isBeside
+    ? (throughOwnPackage(module, declaration) ?? fromDeclaringFile(module, declaration))
+    : fromOutside(module, declaration)
+  return found && (isSource || kindOf(module, found.specifier) !== 'declarations') ? found : undefined
 }
 
-const WITH_CODE = (): Memory<string, boolean> => new Map()
+/**
+ * The specifier by which the transformed file can run a module that it imports for types alone. Where that module
+ * can't be seen to exist there is none, as the import would stop the program.
+ */
+export function runnableSpecifier(module: Module, specifier: string): string | undefined {
+  const { reader, file, surroundings } = module
+  const kind = kindOf(module, specifier)
+  if (kind === 'unknown') {
+    reader.dontRemember()
+    const isBundlersAlias = !surroundings.isUnbundled && NO_PACKAGE_NAME.test(specifier)
+    return isBundlersAlias || importsValueFrom(module, specifier) ? specifier : undefined
+  }
+  // `tsc` leaves a tsconfig path in its output, where Node doesn't know it.
+  const aliased = surroundings.emits && reader.project.resolver.alias(specifier, file.path)
+  if (aliased && surroundings.emits?.(aliased) && kind === 'code') return specifierOf(module, aliased)
+  return kind === 'code' ? specifier : undefined
+}
 
-/** Whether a module is more than declarations. */
-export function hasCode({ reader, file }: Module, specifier: string): boolean {
-  return reader.remember(reader.project.cache(WITH_CODE), importKey(specifier, file.path), () => {
+function importsValueFrom({ parsed }: Module, specifier: string): boolean {
+  return parsed.program.body.some(
+    (statement) =>
+      statement.type === 'ImportDeclaration' &&
+      statement.source.value === specifier &&
+      statement.specifiers.some(({ local }) => {
+        const binding = lookUp(local.name, 'value', parsed.program)
+        return binding && parsed.usesAsValue(local.name, binding)
+      }),
+  )
+}
+
+function kindOf({ reader, file }: Module, specifier: string): Kind {
+  return reader.remember(reader.project.cache(KINDS), reader.key(specifier, file.path), () => {
     if (!isBuiltin(specifier)) reader.resolve(specifier, file.path)
-    return !isTypesOnly(specifier, file.path)
+    return reader.project.resolver.kindOf(specifier, file.path)
   })
 }
 
@@ -41,6 +78,19 @@ export function specifierOf(module: Module, path: string): string {
   return module.surroundings.emits ? written.replace(/\.([cm]?)[jt]sx?$/, '.$1js') : written
 }
 
+/** Where package.json leads to the project's own output, the class that runs is there, and Node's conditions choose it. */
+function throughOwnPackage(module: Module, { route }: Declaration): Imported | undefined {
+  const { resolver } = module.reader.project
+  const last = route.findLastIndex(({ specifier, importer }) => resolver.leadsToOutput(specifier, importer))
+  const hop = route[last]
+  if (!hop || route.slice(last + 1).some(({ isTypeOnly }) => isTypeOnly)) return undefined
+  // A build makes the output, and enters no barrel. Any other tool needs the output to be there.
+  const isUsable = module.surroundings.emits
+    ? hop === route.at(-1)
+    : resolver.module(hop.specifier, hop.importer, NODE_CONDITIONS.import)
+  return isUsable ? respell(module, hop) : undefined
+}
+
 /** Goes straight to the file, since a barrel on the way could close an import cycle. */
 function fromDeclaringFile(module: Module, { node, route }: Declaration): Imported | undefined {
   const { path: file } = fileOf(node)
@@ -48,10 +98,15 @@ function fromDeclaringFile(module: Module, { node, route }: Declaration): Import
   if (!path) return undefined
   // The project's own import of the file shows how its tools want the path spelt.
   const example = module.surroundings.emits ? undefined : (route.at(-1) ?? module.reader.arrivals.get(file))
-  return {
-    specifier: (example && respell(module, { ...example, path })?.specifier) ?? specifierOf(module, file),
-    path,
-  }
+  const respelt = example && isKnownToTools(module, example) && respell(module, { ...example, path })
+  return { specifier: respelt ? respelt.specifier : specifierOf(module, file), path }
+}
+
+/** Only TypeScript finds a file through `rootDirs`, or finds the source of an output that hasn't been built. */
+function isKnownToTools({ reader }: Module, { specifier, importer }: Omit<Step, 'path'>): boolean {
+  const { resolver } = reader.project
+  if (isRelative(specifier)) return !resolver.tsconfigOf(importer)?.compilerOptions.rootDirs
+  return !resolver.leadsToOutput(specifier, importer)
 }
 
 /** Enters another package as the project's own code does, or else by the name that the package exports. */

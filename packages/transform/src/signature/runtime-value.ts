@@ -7,7 +7,7 @@ import { lookUp } from '../source/bindings.ts'
 import { isRelative } from '../source/file-kinds.ts'
 import { type Imported, splitName } from '../source/names.ts'
 import { type Callable, closest, isCallable, parentOf } from '../source/nodes.ts'
-import { hasCode, importPathOf } from './import-path.ts'
+import { importPathOf, runnableSpecifier } from './import-path.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 
@@ -90,7 +90,8 @@ export function asCode(text: string): Code {
 }
 
 function importedIfAny(module: Module, imported: Imported): Code | undefined {
-  return hasCode(module, imported.specifier) ? importedValue(module, imported) : undefined
+  const specifier = runnableSpecifier(module, imported.specifier)
+  return specifier === undefined ? undefined : importedValue(module, { ...imported, specifier })
 }
 
 /**

@@ -4,7 +4,6 @@ import type { Node } from 'oxc-parser'
 import { isTypeOnlyLink, namesOf } from '../follow/block-names.ts'
 import type { Memo } from '../follow/reader.ts'
 import { EVERYWHERE, typeArguments, type Written } from '../follow/resolve-type.ts'
-import { importKey } from '../project/resolver.ts'
 import { lookUp } from '../source/bindings.ts'
 import { declaredIn } from '../source/declarations.ts'
 import { isRelative } from '../source/file-kinds.ts'
@@ -43,7 +42,7 @@ function spellOut(module: Module, type: Node): string | undefined {
   const { file, parsed } = module
   const names: string[] = []
   if (!gatherNames(type, names) || !module.has(type) || closest(type, isNamespace)) return undefined
-  let subject = importKey('', file.path) + file.textOf(type)
+  let subject = module.reader.key('', file.path) + file.textOf(type)
   for (const name of names) {
     const binding = lookUp(name, 'type', type)
     if (binding && !binding.from) return undefined
@@ -54,7 +53,7 @@ function spellOut(module: Module, type: Node): string | undefined {
     if (!binding?.from) continue
     const { specifier, path } = binding.from
     const use = parsed.usesAsValue(name, binding) ? 'value' : isTypeOnlyLink(binding.node) ? 'type' : 'either'
-    subject += `${use} ${path[0] ?? '*'} ${isRelative(specifier) ? importKey(specifier, file.path) : specifier}`
+    subject += `${use} ${path[0] ?? '*'} ${isRelative(specifier) ? module.reader.key(specifier, file.path) : specifier}`
   }
   return subject
 }

@@ -1,16 +1,31 @@
 import { resolve } from 'node:path'
 import { composeMaps, readInlineMap, withInlineMap } from '../compile/source-maps.ts'
+import { Project } from '../project/project.ts'
 import { readText } from '../project/read-text.ts'
 import { readSourceFolder } from '../project/source-folder.ts'
 import { type Diagnostic, TransformError } from '../source/diagnostic.ts'
 import { DECLARATION_FILE, isDependency, SOURCE_FILE } from '../source/file-kinds.ts'
-import { type SourceMap, type TransformOptions, type TransformResult, wire } from '../transform.ts'
+import {
+  type SourceMap,
+  type TransformOptions,
+  type TransformResult,
+  type WireOptions,
+  wire,
+} from '../transform.ts'
 
 /** A file of JavaScript, or its map, as the compiler emitted it from `source`. */
 export interface OutputFile {
   path: string
   text: string
   source: string
+}
+
+/** What the compiler was asked to build. */
+export interface Build {
+  /** Absent where the files are named on the command line. */
+  configPath?: string
+  fileNames: readonly string[]
+  options: Record<string, unknown>
 }
 
 /**
@@ -23,13 +38,19 @@ export class Overlay {
   readonly errors: Diagnostic[] = []
   readonly #seen = new Set<string>()
   readonly #included: Set<string>
-  readonly #options: TransformOptions
-  readonly #emits = (path: string) => this.#included.has(path)
+  readonly #options: WireOptions
 
-  /** `included` are the files that the project's tsconfig.json lists. */
-  constructor(included: readonly string[], options: TransformOptions = {}) {
-    this.#included = new Set(included.map((path) => resolve(path)))
-    this.#options = options
+  constructor(build: Build, { autowire, root = process.cwd() }: TransformOptions = {}) {
+    const { configPath, options } = build
+    const fileNames = new Set(build.fileNames.map((path) => resolve(path)))
+    const tsconfig = configPath ? { path: resolve(configPath), fileNames, options } : undefined
+    this.#included = fileNames
+    this.#options = {
+      autowire,
+      project: new Project({ root, tsconfig }),
+      emits: (path) => fileNames.has(path),
+      isUnbundled: true,
+    }
   }
 
   /** The text to compile in place of a file's own, if there is one. */
@@ -56,7 +77,7 @@ export class Overlay {
 
   #wire(path: string): void {
     try {
-      const { result } = wire(readText(path), path, { ...this.#options, emits: this.#emits })
+      const { result } = wire(readText(path), path, this.#options)
       if (!result) return
       this.wired.set(path, result)
       this.#checkDiscovered(path, result.folders)
