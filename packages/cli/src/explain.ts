@@ -9,6 +9,20 @@ export class UsageError extends Error {
   }
 }
 
+/** Problems that the command found itself, in a container that core has accepted. */
+export class ProblemsFound extends Error {
+  readonly problems: readonly Finding[]
+
+  constructor(problems: readonly Finding[]) {
+    super()
+    this.problems = problems
+  }
+}
+
+export interface Finding extends Omit<Problem, 'code'> {
+  readonly code: string
+}
+
 /** What to print for a command that failed. */
 export function explain(failure: unknown): string {
   // Apps that are mounted in one another each report the problems of the routes that they share.
@@ -21,13 +35,14 @@ export function explain(failure: unknown): string {
   return `${[...others, ...problems, ...total].join('\n\n')}\n`
 }
 
-function problemsIn(error: unknown): readonly Problem[] {
+function problemsIn(error: unknown): readonly Finding[] {
+  if (error instanceof ProblemsFound) return error.problems
   // By name, as the error may come from another copy of core, or from the loader's thread.
   if (!(error instanceof Error) || error.name !== 'WireupError') return []
   const { code, message, problems } = error as WireupError
   return problems?.length ? problems : [{ code, message }]
 }
 
-function explainProblem({ code, message, at }: Problem): string {
+function explainProblem({ code, message, at }: Finding): string {
   return `${at ? `${at}: ` : ''}${code}: ${message}`.split(/\r?\n/).map(printable).join('\n')
 }

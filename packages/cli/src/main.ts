@@ -21,9 +21,12 @@ function command(name: string, description: string): Command {
     .option('-e, --export <name>', 'the container to use, where the module exports several')
 }
 
-command('check', 'print every problem in the wiring, and the providers that nothing uses').action(
-  (file, options) => runAndExit(() => check(file, options)),
+command(
+  'check',
+  "print every problem in the wiring, with the compiler's help, and the providers that nothing uses",
 )
+  .option('--strict', 'fail on a warning too')
+  .action((file, options) => runAndExit(() => check(file, options)))
 
 command('graph', 'draw the services and what they depend on')
   .addOption(

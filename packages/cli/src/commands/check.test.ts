@@ -7,7 +7,7 @@ describe('wireup check', () => {
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
     expect(stdout).toContain('No problems in 6 providers and 0 entry points.\nThe module exports no app')
     expect(stdout).toMatch(
-      /Nothing injects 2 providers:\n {2}Orders {2}shop.ts:\d+:\d+\n {2}Audit {2}shop.ts:\d+:\d+\n$/,
+      /Nothing injects 2 providers:\n {2}Orders {2}shop.ts:\d+:\d+\n {2}Audit {2}shop.ts:\d+:\d+\n\nTypeScript/,
     )
   })
 
@@ -38,6 +38,13 @@ describe('wireup check', () => {
     expect(loose.code).toBe(0)
     expect(loose.stderr).toContain('[LOOSE_TYPE_MATCH]')
     expect(loose.stdout).toContain('Read the 1 warning above')
+  })
+
+  it('fails on a warning with --strict, and passes without one', async () => {
+    const loose = await wireup(['check', '--strict', 'typed.ts'], { env: { REPOSITORIES: 'any' } })
+    expect({ code: loose.code, stdout: loose.stdout }).toEqual({ code: 1, stdout: '' })
+    expect(loose.stderr).toMatch(/^LOOSE_TYPE_MATCH: .*\n\nFound 1 problem.\n$/m)
+    expect((await wireup(['check', '--strict', 'shop.ts'])).code).toBe(0)
   })
 
   it('checks each container of a module, or the one that is named', async () => {

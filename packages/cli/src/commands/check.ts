@@ -1,24 +1,33 @@
 import { setImmediate } from 'node:timers/promises'
 import { describeGraph, type GraphDescription, type ServiceDescription } from '@wireup/core'
+import { type Finding, ProblemsFound } from '../explain.ts'
 import { loadProject } from '../project/load.ts'
+import { proveTypes } from '../proof/prove-types.ts'
 import { count, printable } from '../wording.ts'
 
-/** Loading a project validates it, and throws its problems. This reports on one that has none. */
-export async function check(file: string, options: { export?: string }): Promise<string> {
-  let warnings = 0
-  process.on('warning', ({ name }) => {
-    if (name === 'WireupWarning') warnings++
+/** Loading a project validates it, and throws its problems. One that has none goes to the compiler. */
+export async function check(file: string, options: { export?: string; strict?: boolean }): Promise<string> {
+  const warnings: Finding[] = []
+  process.on('warning', ({ name, message, code = name }: Error & { code?: string }) => {
+    // Node has printed all of it, so its first line will do.
+    if (name === 'WireupWarning') warnings.push({ code, message: message.split('\n')[0] ?? '' })
   })
   const { containers, exportsApp } = await loadProject(file, options.export)
   const reports = Array.from(containers, ([name, container]) => {
     const heading = containers.size > 1 ? [`${name}:`] : []
-    return [...heading, ...report(describeGraph(container), exportsApp)].map(printable).join('\n')
+    return [...heading, ...report(describeGraph(container), exportsApp)]
   })
+  const { mismatches, summary } = await proveTypes(file, [...containers.values()])
   // Node prints each warning on the next tick, to standard error.
   await setImmediate()
-  if (warnings > 0)
-    reports.push(`Read the ${count(warnings, 'warning')} above: the wiring may not be what you meant.`)
-  return `${reports.join('\n\n')}\n`
+  const problems = options.strict ? [...mismatches, ...warnings] : mismatches
+  if (problems.length > 0) throw new ProblemsFound(problems)
+  if (summary.length > 0) reports.push(summary)
+  if (warnings.length > 0)
+    reports.push([
+      `Read the ${count(warnings.length, 'warning')} above: the wiring may not be what you meant.`,
+    ])
+  return `${reports.map((lines) => lines.map(printable).join('\n')).join('\n\n')}\n`
 }
 
 function report(graph: GraphDescription, exportsApp: boolean): string[] {

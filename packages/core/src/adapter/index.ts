@@ -1,4 +1,6 @@
+export { describeMatches } from '../container/describe-matches.ts'
 export { checkOnly } from '../container/unbuilt.ts'
+export type { MatchDescription, Origin } from '../graph/describe-matches.ts'
 export type { ForgottenInjected, ReportedArguments } from '../keys/forgotten-injected.ts'
 export { requestEngine, trackerOf } from '../requests/engine.ts'
 export {

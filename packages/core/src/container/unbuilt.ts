@@ -1,4 +1,5 @@
 import type { Node } from '../graph/node.ts'
+import { recordCallSites } from '../providers/call-sites.ts'
 import { replaceBy } from '../resolvers/prepare.ts'
 import { ambient } from '../scopes/ambient.ts'
 
@@ -23,4 +24,5 @@ export function leaveUnbuilt(node: Node): void {
  */
 export function checkOnly(): void {
   ambient.checkOnly = true
+  recordCallSites()
 }

@@ -3,6 +3,7 @@ import { WireupError } from '../errors/wireup-error.ts'
 import type { Dependency, Descriptor, Resolved, ResolvedAll, Untyped } from '../keys/dependency.ts'
 import { type Class, createToken, isKey, type Key, type Token } from '../keys/key.ts'
 import type { Signature } from '../keys/signature-format.ts'
+import { noteCallSite } from './call-sites.ts'
 import type { DependenciesFor, Produces, ProviderOptions, Satisfying, Supplying } from './options.ts'
 import { markInjectable } from './signature.ts'
 
@@ -30,6 +31,7 @@ type Parts = Readonly<Record<string, Key>>
 type Supplies<As, Provides> = Satisfying<As> & Supplying<Provides>
 
 function provider(declaration: Declaration): Provider {
+  noteCallSite(declaration)
   return { [PROVIDER]: declaration }
 }
 

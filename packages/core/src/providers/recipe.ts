@@ -30,6 +30,8 @@ export interface Recipe {
   readonly closesEarly?: boolean | undefined
   /** `close: 'never'`: the value's dispose method is not called. */
   readonly neverCloses?: boolean | undefined
+  /** Its function is declared to return the service itself, so that is neither awaited nor run as a generator. */
+  readonly returnsValue?: boolean | undefined
   readonly target?: Callable | undefined
   readonly value?: unknown
   readonly traits?: TokenTraits | undefined

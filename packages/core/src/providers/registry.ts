@@ -6,6 +6,7 @@ import { identityOf } from '../keys/type-key.ts'
 import { BindingIndex } from './binding-index.ts'
 import { type Binding, bindingsOf } from './bindings.ts'
 import { buildRecipe } from './build-recipe.ts'
+import { passCallSite } from './call-sites.ts'
 import { checkKey, checkTarget } from './check.ts'
 import { collect } from './collect.ts'
 import { implicitRecipe } from './implicit.ts'
@@ -75,7 +76,9 @@ export class Registry {
       const declaration = declarationOf(item) ?? { kind: 'factory', target: item }
       if (declaration.kind === 'decorator') this.decorations.add(declaration)
       const provider = readProvider(declaration, names, problems)
-      if (provider) providers.push(provider)
+      if (!provider) return
+      providers.push(provider)
+      passCallSite(declaration, provider.recipe)
     })
     const added = bindingsOf(providers, autowire, this.depth)
     const inherited = new Set(parent?.bindings)
@@ -168,6 +171,7 @@ export class Registry {
       options: inherited,
       fallbackName: `decorated ${name}`,
     })
+    passCallSite(decoration, decorator)
     this.decorators.set(inner, decorator)
     this.own.add(decorator)
   }

@@ -1,0 +1,92 @@
+// The type of the value that a provider gives.
+import type { MatchDescription, Origin } from '@wireup/core/adapter'
+import type { Node, Type } from './compiler-api.ts'
+import type { Syntax } from './syntax.ts'
+import { targetNode, targetOf } from './targets.ts'
+import type { Types } from './types.ts'
+
+export interface Given {
+  /** The value has any one of these types, so each has to fit. */
+  readonly types: readonly Type[]
+  /** The type parameters that they may be written with. */
+  readonly typeParameters: readonly string[]
+  /** Where no type was written, the expressions that the value comes from. */
+  readonly expressions?: readonly Node[] | undefined
+}
+
+/** One for each overload of the provider's function. None if the source doesn't show it. */
+export function givenBy(provider: Origin, syntax: Syntax, types: Types): Given[] {
+  const { kind, part } = provider
+  if (part)
+    return givenBy(part.whole, syntax, types).flatMap((whole) => memberOf(whole, part.field, syntax, types))
+  if (kind === 'class' || kind === 'function') return builtBy(provider, syntax, types)
+  const [key, value = key] = syntax.callAt(provider.call)?.arguments ?? []
+  if (!key || !value) return []
+  // A call in a loop or a helper declares many providers, and its arguments have the types of them all.
+  const keyType = types.at(key)
+  if (value !== key && types.has(keyType, 'Union', 'String', 'Any')) return []
+  if (kind === 'value') return [givenAt(value, syntax, types)]
+  const supplied = types.property(keyType, 'prototype') ?? types.checker.getTypeArguments(keyType)[0]
+  return supplied ? [{ types: [supplied], typeParameters: syntax.typeParametersAround(key) }] : []
+}
+
+/** The value in `args`, from the options of the provider's call, or else from those of `@injectable`. */
+export function givenInArguments(
+  { owner, name, path }: MatchDescription,
+  syntax: Syntax,
+  types: Types,
+): Given[] {
+  const inCall = syntax.callAt(owner.call)?.arguments?.[owner.isDecorator ? 2 : 1]
+  const decorators = syntax.declarationAt(owner.at, owner.ownName)?.modifiers ?? []
+  const inDecorators = Array.from(decorators, ({ expression }) => expression?.arguments?.[0])
+  const [args] = [inCall, ...inDecorators].flatMap((options) =>
+    options ? memberOf(givenAt(options, syntax, types), 'args', syntax, types) : [],
+  )
+  const names = [name, path?.length === 1 ? String(path[0]) : undefined]
+  return names.flatMap((each) => (args && each ? memberOf(args, each, syntax, types) : [])).slice(0, 1)
+}
+
+function givenAt(node: Node, syntax: Syntax, types: Types): Given {
+  const typed = syntax.is(node, 'ShorthandPropertyAssignment') ? (node.name as Node) : node
+  return { types: [types.at(typed)], typeParameters: syntax.typeParametersAround(node), expressions: [node] }
+}
+
+function memberOf(whole: Given, name: string, syntax: Syntax, types: Types): Given[] {
+  const written = whole.expressions?.map((each) => syntax.writtenMember(each, name))
+  if (written?.length === 1 && written[0]) return [givenAt(written[0], syntax, types)]
+  const found = whole.types.map((type) => types.property(types.present(type), name))
+  if (!found.every((type) => type !== undefined)) return []
+  const expressions = written?.every((each) => each !== undefined) ? written : undefined
+  return [{ ...whole, types: found, expressions }]
+}
+
+function builtBy(provider: Origin, syntax: Syntax, types: Types): Given[] {
+  // Most providers are classes, whose declaration has the type of their instances.
+  const declaration = provider.kind === 'class' ? targetNode(provider, syntax) : undefined
+  if (declaration && syntax.is(declaration, 'ClassDeclaration'))
+    return [{ types: [types.at(declaration)], typeParameters: syntax.typeParametersAround(declaration) }]
+
+  const { node, signatures = [] } = targetOf(provider, syntax, types) ?? {}
+  return signatures.map((signature) => {
+    const result = types.returned(signature)
+    const isValue = provider.kind === 'class' || provider.returnsValue
+    return {
+      types: isValue ? [result] : types.members(result).flatMap((each) => injectedFrom(each, types)),
+      typeParameters: [...types.typeParametersOf(signature), ...syntax.typeParametersAround(node?.parent)],
+      expressions: syntax.resultsOf(node),
+    }
+  })
+}
+
+const GENERATOR = /^(Async)?(Generator|Iterator|IterableIterator)$/
+
+/** What the container makes of a function's result: it awaits a promise, and takes what a generator yields. */
+function injectedFrom(result: Type, types: Types): Type[] {
+  if (!types.has(result, 'Object', 'Intersection')) return [result]
+  // A thenable that has no `catch`, such as Fastify's reply, is a value.
+  const isPromise = types.property(result, 'catch') || result.getSymbol()?.name === 'PromiseLike'
+  return types.members(isPromise ? types.awaited(result) : result).map((type) => {
+    const [yielded] = GENERATOR.test(type.getSymbol()?.name ?? '') ? types.checker.getTypeArguments(type) : []
+    return yielded ?? type
+  })
+}

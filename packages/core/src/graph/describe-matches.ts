@@ -1,0 +1,101 @@
+import { serviceNames } from '../advice/describe-keys.ts'
+import { describeAsker } from '../advice/describe-parameter.ts'
+import type { Collection } from '../keys/dependency.ts'
+import type { Matcher } from '../matching/matcher.ts'
+import { callSiteOf } from '../providers/call-sites.ts'
+import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
+import type { Input, Node } from './node.ts'
+
+/** Where the source says what a provider or an entry point is. Positions are `path:line:column`. */
+export interface Origin {
+  readonly kind: Recipe['kind']
+  /** As messages name it. */
+  readonly name: string
+  /** The name of its class or function. */
+  readonly ownName: string | undefined
+  /** The position of its class or function, where the transform recorded one. */
+  readonly at: string | undefined
+  /** The position of its call of `factory`, `decorate`, `instance` or `scopeToken`. */
+  readonly call: string | undefined
+  readonly isDecorator: boolean
+  /** Whether what its function returns is injected as it is, even if it looks like a promise or a generator. */
+  readonly returnsValue: boolean
+  /** For a service of `provides`: the provider of the whole, and the field. */
+  readonly part: { readonly whole: Origin; readonly field: string } | undefined
+}
+
+/** One value that goes into one parameter or field. */
+export interface MatchDescription {
+  /** As in `Checkout (parameter orders)`. */
+  readonly asker: string
+  readonly owner: Origin
+  readonly name: string | undefined
+  readonly at: string | undefined
+  /** The index of the owner's parameter, and then the names of the fields that lead down from it. */
+  readonly path: readonly [number, ...string[]] | undefined
+  readonly optional: boolean
+  readonly lazy: boolean
+  /** Set where the value is one member of a list or a map. */
+  readonly memberOf: Collection | undefined
+  /** Absent for a fixed value from the owner's `args`. */
+  readonly provider: Origin | undefined
+}
+
+/** What fills each parameter of these nodes, in terms that a compiler can look up. Config is left out. */
+export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescription[] {
+  const nameOf = serviceNames(matcher)
+  const origins = new Map<Recipe, Origin>()
+
+  const originOf = (recipe: Recipe): Origin => {
+    const { kind, at, source, target, inner, parameters, value } = recipe
+    const origin = origins.get(recipe) ?? {
+      kind,
+      name: nameOf(recipe),
+      ownName: source?.signature?.name ?? target?.name,
+      at,
+      call: callSiteOf(recipe),
+      isDecorator: inner !== undefined,
+      returnsValue: recipe.returnsValue === true,
+      part:
+        kind === 'part'
+          ? { whole: originOf(unaliased(parameters[0]?.recipe as Recipe)), field: value as string }
+          : undefined,
+    }
+    origins.set(recipe, origin)
+    return origin
+  }
+
+  const describe = (owner: Recipe, input: Input): MatchDescription[] => {
+    const { parameter } = input
+    const match = parameter.lazy ? matcher.match(parameter, owner) : input
+    // A route of `handlers(Class)` takes that class as `this`, which is no match to prove.
+    if ('miss' in match || parameter.name === 'this') return []
+    // The tokens that scopes supply are their own types.
+    const providers = match.recipes.filter(({ traits }) => !traits).map(originOf)
+    return (parameter.fixed ? [undefined] : providers).map((provider) => ({
+      asker: describeAsker(owner, parameter, nameOf(owner)),
+      owner: originOf(owner),
+      name: parameter.name,
+      at: parameter.at,
+      path: owner.target && (pathTo(parameter, owner.parameters) as MatchDescription['path']),
+      optional: Boolean(parameter.optional),
+      lazy: Boolean(parameter.lazy),
+      memberOf: match.qualifiers && parameter.collection,
+      provider,
+    }))
+  }
+
+  return nodes.flatMap(({ recipe, inputs }) =>
+    recipe.kind === 'part' ? [] : inputs.flatMap((input) => describe(recipe, input)),
+  )
+}
+
+function pathTo(wanted: Parameter, among: readonly Parameter[]): (number | string)[] | undefined {
+  for (const [index, each] of among.entries()) {
+    // The graph may hold a copy of a lazy parameter.
+    const isWanted = each === wanted || (wanted.annotation && each.annotation === wanted.annotation)
+    const rest = isWanted ? [] : each.fields && pathTo(wanted, each.fields)
+    if (rest) return [each.isField ? (each.name as string) : index, ...rest]
+  }
+  return undefined
+}
