@@ -8,6 +8,7 @@ import { checkFormat } from '../providers/signature.ts'
 
 export type { EmittedParameter, EmittedType, Signature } from '../keys/signature-format.ts'
 export { withDefaults } from './defaults.ts'
+export { recordTypes } from './record-types.ts'
 
 /** Gives the function that replaces one with `Injected` or `Config` parameters. */
 export function withInjection<F extends (...args: never) => unknown>(fn: F, signature: Signature): F {

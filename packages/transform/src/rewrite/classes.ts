@@ -26,7 +26,10 @@ export function signClasses(plan: Plan): void {
       extra: mark && `injectable: () => (${options})`,
     })
     const field = ` static ${signatureKey(output)} = ${signature};`
-    output.text.prependLeft(target.body.start + 1, mark ? field + keepForAutomocks(output) : field)
+    output.text.prependLeft(
+      target.body.start + 1,
+      mark ? field + keepForAutomocks(output) + keepTypes(plan) : field,
+    )
     if (!mark) continue
     // The line breaks in the options have moved with them. The rest stay, so that later lines keep their numbers.
     const breaks = module.file.textOf(mark.decorator).split('\n').length - options.split('\n').length
@@ -38,4 +41,11 @@ export function signClasses(plan: Plan): void {
 function keepForAutomocks(output: Output): string {
   const value = `new ${output.global('Set')}([this${signatureKey(output)}])`
   return ` static { ${output.global('Object')}.defineProperty(this, "wireup.original", { value: ${value} }) }`
+}
+
+/** The compiler records the parameter types of a decorated class only, and Nest builds a class by them. */
+function keepTypes({ module, output }: Plan): string {
+  const tsconfig = module.reader.project.tsconfigs.of(module.file.path)
+  if (!tsconfig?.compilerOptions.emitDecoratorMetadata) return ''
+  return ` static { ${output.helper('recordTypes')}(this) }`
 }
