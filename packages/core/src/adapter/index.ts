@@ -1,7 +1,15 @@
+export { classParameters, reportWiring } from '../container/bridging.ts'
 export { describeMatches } from '../container/describe-matches.ts'
 export { checkOnly } from '../container/unbuilt.ts'
 export type { MatchDescription, Origin } from '../graph/describe-matches.ts'
 export type { ForgottenInjected, ReportedArguments } from '../keys/forgotten-injected.ts'
+export {
+  type ClassParameter,
+  type ListedClass,
+  type Listing,
+  type Revision,
+  readListing,
+} from '../providers/listing.ts'
 export { requestEngine, trackerOf } from '../requests/engine.ts'
 export {
   type FastifyReplyLike,

@@ -30,6 +30,9 @@ export function missingKeyFix(
   if (typeof value === 'function' && isInjectable(value)) {
     return `${keyName(value)} is @injectable, but was not listed. Export it from a listed module, or add it to \`injectables\`.`
   }
+  if (typeof value === 'function' && isOfNest(value)) {
+    return `${keyName(value)} has Nest's @Injectable(). If Nest provides it, list fromNest(${keyName(value)}). To move it, take it out of \`providers\` and list it in \`injectables\`.`
+  }
   if (isDeclaredType(key) && requestTokenNames.has(name)) {
     return `Import ${name} from Wireup's adapter, which supplies it, and not from the framework.`
   }
@@ -40,6 +43,12 @@ export function missingKeyFix(
   if (isDeclaredType(key)) return `List a factory that returns ${name}, or a class that implements it.`
   const autowire = registry.autowire ? ", or match its file with the transform's `autowire` patterns" : ''
   return `Add a provider for ${name} to \`injectables\`, or \`as: ${asKey(key, name)}\` to the one that implements it${autowire}.`
+}
+
+function isOfNest(type: object): boolean {
+  return Boolean(
+    (Reflect as { hasMetadata?(key: string, target: object): boolean }).hasMetadata?.('__injectable__', type),
+  )
 }
 
 /** Looks among the providers of the same type, with other qualifiers or type arguments. */

@@ -1,7 +1,7 @@
 import { keysByRecipe, serviceName } from '../advice/describe-keys.ts'
 import type { Node } from '../graph/node.ts'
 import { bottomUp, inputsOf } from '../graph/walk.ts'
-import type { Key } from '../keys/key.ts'
+import type { Class, Key } from '../keys/key.ts'
 import type { Lifetime } from '../providers/options.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
 import { isDisposable } from '../resolvers/resource.ts'
@@ -31,6 +31,8 @@ export interface EntryDescription {
 /** A provider, as it is wired. */
 export interface ServiceDescription extends EntryDescription {
   readonly kind: 'class' | 'factory' | 'instance' | 'supplied'
+  /** For a class, the class that is built. */
+  readonly type?: Class
   /** The keys that lead to it. An implied key answers only where no other provider has it. A name has the
    * type's file after it where two types share the name. */
   readonly keys: readonly {
@@ -93,6 +95,7 @@ export function describeGraph(container: Container): GraphDescription {
       ...describeEntry(node),
       name: serviceName(node.recipe, keys.get(node.recipe)),
       kind: KINDS[kind as keyof typeof KINDS] ?? 'factory',
+      ...(kind === 'class' && { type: target as Class }),
       keys: keys.get(node.recipe)?.map(({ written: _, ...key }) => key) ?? [],
       lifetime: node.lifetime,
       lazy: node.lifetime === 'singleton' && Boolean(node.recipe.lazy ?? settings.lazy),

@@ -30,7 +30,7 @@ type Keys = Dependency | readonly Dependency[]
 type Parts = Readonly<Record<string, Key>>
 type Supplies<As, Provides> = Satisfying<As> & Supplying<Provides>
 
-function provider(declaration: Declaration): Provider {
+export function provider(declaration: Declaration): Provider {
   noteCallSite(declaration)
   return { [PROVIDER]: declaration }
 }
