@@ -1,15 +1,17 @@
 import type { OnApplicationShutdown, OnModuleInit, Type } from '@nestjs/common'
 import type { ApplicationConfig, ExternalContextCreator, HttpAdapterHost } from '@nestjs/core'
 import type { Module } from '@nestjs/core/injector/module.js'
-import { Container, type Key, WireupError } from '@wireup/core'
+import { Container, type Key } from '@wireup/core'
 import type { Route } from '@wireup/core/adapter'
 import { type CallEngine, callEngine } from './calls/call.ts'
 import { scopeHooks } from './calls/hooks.ts'
 import { scopeJobs } from './calls/jobs.ts'
 import { scopeGateways, scopeMicroservices } from './calls/messages.ts'
 import { scopeFieldResolvers, scopeResolvers } from './calls/resolvers.ts'
-import type { NestApp } from './loading.ts'
+import { checkClasses } from './classes/check.ts'
+import { rethrowWithHint } from './hints.ts'
 import { functionsOfApp, functionsOfClass } from './methods/scan.ts'
+import type { NestApp } from './nest-app.ts'
 import type { WireupModuleOptions } from './options.ts'
 import { checkConsumers } from './providers/check-consumers.ts'
 import { publishJobs } from './providers/job-hosts.ts'
@@ -64,7 +66,10 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     const containers = bridged.get(app.modules) ?? new Set()
     this.isDuplicate = containers.has(container)
     bridged.set(app.modules, containers.add(container))
-    if (!this.isDuplicate) this.openScopes()
+    if (!this.isDuplicate) {
+      checkClasses(this.services, app)
+      this.openScopes()
+    }
 
     this.stopWaiting = linkToNest(this.services, app.modules)
     this.overrides = new Overrides(this.services, app)
@@ -103,7 +108,8 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     if (this.isDuplicate) return
     scopeHooks(modules, this.container)
     scopeFieldResolvers(modules)
-    const jobs = scopeJobs(modules, this.container) ? publishJobs(this.services, this.app.module) : []
+    scopeJobs(modules, this.container)
+    const jobs = modules.includes(this.app.module) ? publishJobs(this.services, this.app) : []
     await this.ready(jobs.flatMap((prototype) => [...functionsOfClass(prototype, this.services)])).catch(
       rethrowWithHint,
     )
@@ -147,12 +153,4 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     const functions = functionsOfApp(this.app, this.nest.config, this.services)
     return this.engine.ready([...functions, ...this.middleware, ...more])
   }
-}
-
-function rethrowWithHint(error: unknown): never {
-  if (!(error instanceof WireupError)) throw error
-  const { code, message, problems } = error
-  if (!problems.some((problem) => problem.code === 'TRANSFORM_MISSING')) throw error
-  const hint = 'In a class that is built without the transform, mark each injected parameter @Wired(Key).'
-  throw new WireupError(code, `${message}\n\n${hint}`, { problems })
 }

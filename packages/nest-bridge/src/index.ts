@@ -1,5 +1,6 @@
 export { type Injected, inject } from '@wireup/core'
 export { Wired } from './methods/wired.ts'
+export { WiredHost } from './methods/wired-host.ts'
 export type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts'
 export { fromNest } from './providers/from-nest.ts'
 export { NestRequest, NestResponse } from './requests/tokens.ts'

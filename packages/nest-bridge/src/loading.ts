@@ -1,29 +1,15 @@
-import type { InjectionToken, Provider, Type } from '@nestjs/common'
-import { type ModulesContainer, NestContainer } from '@nestjs/core'
+import type { InjectionToken } from '@nestjs/common'
+import { NestContainer } from '@nestjs/core'
 import { InstanceLoader } from '@nestjs/core/injector/instance-loader.js'
 import type { Module } from '@nestjs/core/injector/module.js'
 import { wireHandlers } from './methods/wired.ts'
+import { APP, type NestApp } from './nest-app.ts'
 import { once, patch } from './patch.ts'
 import { checkConsumers } from './providers/check-consumers.ts'
 import { BRIDGE } from './providers/exports.ts'
+import { checkFeatures, provideListed } from './providers/listed.ts'
 import { redirectMovedClasses } from './providers/moved-classes.ts'
 import { exportWired } from './providers/wired-constructors.ts'
-
-/** Nest's token for a `NestApp`. */
-export const APP: unique symbol = Symbol('The Nest app')
-
-/** What the bridge knows of an app before Nest builds any of it. */
-export interface NestApp {
-  readonly modules: ModulesContainer
-  /** The `WireupModule`. */
-  readonly module: Module
-  /** What a testing module's `overrideProvider` was given. */
-  readonly overrides: ReadonlyMap<InjectionToken, Omit<Provider, 'provide'>>
-  /** Wireup's classes that the app names as Nest's guards or providers. */
-  readonly moved: Set<Type>
-  /** Set if start-up has failed. Nest goes on building what doesn't depend on the failure. */
-  failure?: { readonly error: unknown }
-}
 
 const overrides = new WeakMap<NestContainer, Map<InjectionToken, object>>()
 
@@ -39,14 +25,16 @@ export const watchLoading: () => void = once(() => {
       async function (this: InstanceLoader, loading) {
         const nest: NestContainer = Reflect.get(this, 'container')
         const hosts = [...nest.getModules().values()].filter((module) => module.hasProvider(BRIDGE))
-        if (hosts.length === 0) return load.call(this, loading)
         const modules = [...(loading ?? nest.getModules()).values()]
+        const isLazy = hosts.some((host) => !modules.includes(host))
+        checkFeatures(modules, hosts)
+        if (hosts.length === 0) return load.call(this, loading)
         const apps = hosts.map((host) => appOf(nest, host))
+        for (const app of apps) if (modules.includes(app.module)) provideListed(app)
         wireHandlers()
         redirectMovedClasses(modules, apps)
         exportWired(modules, hosts[0] as Module)
         checkConsumers(modules)
-        const isLazy = hosts.some((host) => !modules.includes(host))
         try {
           await load.call(this, loading)
           for (const host of hosts) await bridgeOf(host)?.loaded(modules)
@@ -88,7 +76,13 @@ function appOf(nest: NestContainer, module: Module): NestApp {
     // Nest calls the hooks of the most distant module first at start-up, and last at shutdown.
     module.distance = Number.POSITIVE_INFINITY
     const modules = nest.getModules()
-    const app: NestApp = { modules, module, overrides: overrides.get(nest) ?? new Map(), moved: new Set() }
+    const app: NestApp = {
+      modules,
+      module,
+      overrides: overrides.get(nest) ?? new Map(),
+      moved: new Set(),
+      honoured: new Map(),
+    }
     module.addProvider({ provide: APP, useValue: app })
   }
   return module.getProviderByKey<NestApp>(APP).instance

@@ -1,7 +1,9 @@
+import { WorkerHost } from '@nestjs/bullmq'
 import { Controller, type DynamicModule, Get, Module, Param } from '@nestjs/common'
 import { type Container, config, factory, token } from '@wireup/core'
+import type { Job, Worker } from 'bullmq'
 import { expectTypeOf, it } from 'vitest'
-import { fromNest, type Injected, NestRequest, Wired, WireupModule } from './index.ts'
+import { fromNest, type Injected, NestRequest, Wired, WiredHost, WireupModule } from './index.ts'
 
 declare const container: Container
 class Users {
@@ -70,4 +72,19 @@ it("types the platform's request as the app names it", () => {
   expectTypeOf<Injected<NestRequest<{ ip: string }>>>().toEqualTypeOf<{ ip: string }>()
   expectTypeOf<NestRequest>().toBeUnknown()
   factory((request: { ip: string }) => request.ip, { as: 'ip', deps: [NestRequest], lifetime: 'scoped' })
+})
+
+it('lets a processor declare injected parameters, and keeps the rest of its base class', () => {
+  class Invoices extends WiredHost(WorkerHost) {
+    async process(job: Job<string>, users: Injected<Users>) {
+      return users.find(job.data)
+    }
+  }
+  expectTypeOf(new Invoices().worker).toEqualTypeOf<Worker>()
+  class _Plain extends WorkerHost {
+    // @ts-expect-error: BullMQ's own type has a token there
+    async process(_job: Job, _users: Injected<Users>) {}
+  }
+  // @ts-expect-error: it is no processor's base
+  WiredHost(Users)
 })

@@ -1,10 +1,18 @@
 import type { DynamicModule, FactoryProvider, InjectionToken, Provider } from '@nestjs/common'
 import { ApplicationConfig, ExternalContextCreator, HttpAdapterHost } from '@nestjs/core'
-import { Container, type ContainerOptions, createContainer, WireupError } from '@wireup/core'
+import {
+  Container,
+  type ContainerOptions,
+  createContainer,
+  type Injectables,
+  WireupError,
+} from '@wireup/core'
 import { Bridge, type BridgeOptions } from './bridge.ts'
-import { APP, watchLoading } from './loading.ts'
+import { watchLoading } from './loading.ts'
+import { APP } from './nest-app.ts'
 import type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts'
 import { BRIDGE, exportAll, exportSingleton } from './providers/exports.ts'
+import { FEATURE, LISTED, ROOT_OPTIONS } from './providers/listed.ts'
 import { Services } from './providers/services.ts'
 
 /** Joins a Nest app to a container. It is a global module: import it once, in the root module. */
@@ -42,11 +50,29 @@ export class WireupModule {
       )
     }
     const { gracePeriod, closeContainer, ...containerOptions } = { ...source, ...options }
-    // Nest needs the keys now, so the first app's container is made now.
-    const unused = [createContainer(containerOptions)]
-    const services = exportAll(new Services(unused[0] as Container))
-    const useFactory = (): Container => unused.pop() ?? createContainer(containerOptions)
-    return defineModule({ gracePeriod, closeContainer, useFactory, ownsContainer: true }, services)
+    // The app's container has to wait for the feature modules. This empty one checks the options now.
+    createContainer({ ...containerOptions, injectables: [], config: undefined, configSchema: undefined })
+    const useFactory = (container: Container): Container => container
+    const module = defineModule(
+      { gracePeriod, closeContainer, inject: [LISTED], useFactory, ownsContainer: true },
+      [],
+    )
+    module.providers?.push({ provide: ROOT_OPTIONS, useValue: () => containerOptions })
+    return module
+  }
+
+  /**
+   * Lets a feature module list its own services. They join the one container that `forRoot({ … })` makes.
+   *
+   * @example
+   * \@Module({ imports: [WireupModule.forFeature([UserService])], controllers: [UserController] })
+   * class UserModule {}
+   */
+  static forFeature(injectables: Injectables): DynamicModule {
+    watchLoading()
+    // A class for each call, as Nest may be set to merge the dynamic modules of one class that look alike.
+    class WireupFeatureModule {}
+    return { module: WireupFeatureModule, providers: [{ provide: FEATURE, useValue: () => injectables }] }
   }
 
   /**

@@ -2,29 +2,32 @@ import { Logger } from '@nestjs/common'
 import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js'
 import type { Module } from '@nestjs/core/injector/module.js'
 import { type Container, WireupError } from '@wireup/core'
+import { isHandler } from '../methods/handlers.ts'
 import { callerOf, GATEWAY_HOOKS, imitate, methodsOf } from '../methods/metadata.ts'
 import { injects, prototypeOf } from '../methods/scan.ts'
 import type { Method } from '../patch.ts'
-import { wrappersOf } from '../providers/nest-graph.ts'
-import { openAmbientScope } from './call.ts'
+import { instancesNamed, wrappersOf } from '../providers/nest-graph.ts'
+import { joinScope, openAmbientScope } from './call.ts'
 
 /**
- * Serves the methods with injected parameters that are called straight on their instance: lifecycle hooks, a
- * gateway's hooks, and those that another library's decorator marks. Each call outside a scope gets one.
+ * Serves the methods that are called straight on their instance: the handlers of queues and CQRS, and, if they have
+ * injected parameters, lifecycle hooks, a gateway's hooks, and those that another library's decorator marks.
  */
 export function scopeHooks(modules: readonly Module[], container: Container): void {
+  noteSagaCommands(modules)
   for (const wrapper of wrappersOf(modules)) {
     const prototype = prototypeOf(wrapper)
     if (!prototype || wrapper.isAlias) continue
     for (const [name, method] of methodsOf(prototype)) {
-      if (!injects(prototype, name)) continue
+      const usesScope = injects(prototype, name)
+      if (!usesScope && !isHandler(prototype, name)) continue
       const caller = callerOf(prototype, name)
       if (caller !== 'hook' && caller !== 'other') continue
       if (!wrapper.isDependencyTreeStatic()) {
-        refuseOrWarn(`${prototype.constructor.name}.${name}`, GATEWAY_HOOKS.has(name))
+        if (usesScope) refuseOrWarn(`${prototype.constructor.name}.${name}`, GATEWAY_HOOKS.has(name))
         continue
       }
-      const value = imitate(inScope(method, container), method)
+      const value = inScope(method, { container, prototype, name, usesScope })
       for (const instance of instancesOf(wrapper)) {
         Object.defineProperty(instance, name, { value, configurable: true, writable: true })
       }
@@ -32,9 +35,45 @@ export function scopeHooks(modules: readonly Module[], container: Container): vo
   }
 }
 
-function inScope(method: Method, container: Container): Method {
-  return function (this: unknown, ...args: unknown[]): unknown {
-    return openAmbientScope() ? method.apply(this, args) : container.scope(() => method.apply(this, args))
+interface Site {
+  readonly container: Container
+  readonly prototype: object
+  readonly name: string
+  /** Whether the method is known to use the scope's services. */
+  readonly usesScope: boolean
+}
+
+/**
+ * Runs each call in the current scope, or else in one of its own. Nobody awaits an event handler of CQRS or a saga's
+ * command, and the bus swallows their errors, so the scope that they use has to wait for them and fail with them.
+ */
+export function inScope(method: Method, { container, prototype, name, usesScope }: Site): Method {
+  const handlesEvents = name === 'handle' && isHandler(prototype, name)
+  return imitate(function (this: unknown, ...args: unknown[]): unknown {
+    const call = (): unknown => method.apply(this, args)
+    const scope = openAmbientScope()
+    if (!scope) return container.scope(call)
+    const isUnawaited = handlesEvents || sagaCommands.has(args[0] as object)
+    return usesScope && isUnawaited ? joinScope(scope, call) : call()
+  }, method)
+}
+
+interface EventBus {
+  commandBus?: { execute(command: object): unknown }
+}
+
+const sagaCommands = new WeakSet<object>()
+
+/** The event bus uses its command bus for sagas alone. */
+function noteSagaCommands(modules: readonly Module[]): void {
+  for (const bus of instancesNamed<EventBus>(modules, 'EventBus')) {
+    const { commandBus } = bus
+    if (!commandBus || !('registerSagas' in bus)) continue
+    const execute = (command: object): unknown => {
+      sagaCommands.add(command)
+      return commandBus.execute(command)
+    }
+    bus.commandBus = Object.create(commandBus, { execute: { value: execute } })
   }
 }
 

@@ -1,10 +1,13 @@
 import type { InjectionToken } from '@nestjs/common'
+import type { Module } from '@nestjs/core/injector/module.js'
 import { factory, type Injectables, type Key, type Token, token, WireupError } from '@wireup/core'
 
 /** What one call of `fromNest` asked for. */
 export interface Link {
   readonly key: Key
   readonly nestToken: InjectionToken
+  /** The module to look from first, where the link serves a class of one feature. */
+  readonly module?: Module | undefined
 }
 
 /** A provider's value, in a box: a promise of the value itself would read its `then`, which a proxy may refuse. */
@@ -46,10 +49,15 @@ export function fromNest(key: Key, nestToken: InjectionToken = key as InjectionT
       'The key given to fromNest(…) is undefined, which usually means an import cycle.\n  Fix: Call fromNest in the file that creates the container.',
     )
   }
+  return providersOfLink({ key, nestToken })
+}
+
+export function providersOfLink(link: Link): Injectables {
+  const { key, nestToken } = link
   const name = nameOf(key)
   const socket = token<Socket>(`The link to ${nameOf(nestToken)}`)
   const borrowed = token<Borrowed>(`Nest's ${nameOf(nestToken)}`)
-  links.set(socket, { key, nestToken })
+  links.set(socket, link)
 
   async function borrow({ find }: Socket): Promise<Borrowed> {
     if (find) return find()

@@ -5,6 +5,7 @@ import type { Module } from '@nestjs/core/injector/module.js'
 import { type Key, WireupError } from '@wireup/core'
 import { checkLink } from './check-link.ts'
 import { type Borrowed, isLink, type Link, linkOf, nameOf } from './from-nest.ts'
+import { lookUp, providersOfToken } from './nest-graph.ts'
 import type { Services } from './services.ts'
 
 /**
@@ -16,13 +17,13 @@ export function linkToNest(services: Services, modules: ModulesContainer): (reas
   const suppliersOf = (key: Key): InstanceWrapper[] => lendersOf(key, services, modules)
   for (const key of services.borrowed) {
     if (!isLink(key)) continue
-    const { nestToken } = linkOf(key) as Link
+    const link = linkOf(key) as Link
     services.container.get(key).find = () =>
       new Promise((resolve, reject) => {
-        const providers = providersOf(nestToken, modules)
+        const providers = providersOf(link, modules)
         for (const provider of providers) checkLink(provider, services, suppliersOf)
         waiting.add(reject)
-        borrow(nestToken, providers).then(resolve, reject)
+        borrow(link.nestToken, providers).then(resolve, reject)
       })
   }
   return (reason) => {
@@ -34,7 +35,7 @@ export function linkToNest(services: Services, modules: ModulesContainer): (reas
 export function lendersOf(key: Key, { borrowed }: Services, modules: ModulesContainer): InstanceWrapper[] {
   if (!borrowed.has(key)) return []
   const link = [...borrowed].map(linkOf).find((each) => each?.key === key)
-  return link ? providersOf(link.nestToken, modules) : []
+  return link ? providersOf(link, modules) : []
 }
 
 /** `ModuleRef.get` would give an empty shell while Nest is still building. A constructor's argument is awaited. */
@@ -46,8 +47,9 @@ export function whenBuilt({ token, host }: InstanceWrapper): Promise<Borrowed> {
   return (host as Module).getProviderByKey<ModuleRef>(ModuleRef).instance.create(Receiver)
 }
 
-function providersOf(token: InjectionToken, modules: ModulesContainer): InstanceWrapper[] {
-  return [...modules.values()].flatMap(({ providers }) => providers.get(token) ?? [])
+function providersOf({ nestToken, module }: Link, modules: ModulesContainer): InstanceWrapper[] {
+  const nearest = module && lookUp(nestToken, module)
+  return nearest ? [nearest] : providersOfToken(nestToken, modules.values())
 }
 
 /** Several modules may hand out one value, as each import of `ConfigModule` does. */

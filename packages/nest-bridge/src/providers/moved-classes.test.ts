@@ -3,6 +3,7 @@ import { APP_GUARD } from '@nestjs/core'
 import { Container, type HttpRequest, injectable } from '@wireup/core'
 import { describe, expect, it } from 'vitest'
 import { createApp, createContext, listen } from '../fixtures/apps.ts'
+import { watchWarnings } from '../fixtures/warnings.ts'
 import { type Injected, WireupModule } from '../index.ts'
 
 @injectable
@@ -108,6 +109,7 @@ describe("a class of Wireup's that Nest is asked to build", () => {
   })
 
   it("stays Nest's if it takes nothing and has a hook of Nest's", async () => {
+    const warnings = watchWarnings()
     @injectable
     class Warmer {
       warm = false
@@ -120,5 +122,6 @@ describe("a class of Wireup's that Nest is asked to build", () => {
       providers: [Warmer],
     })
     expect(app.get(Warmer, { each: true }).map(({ warm }) => warm)).toContain(true)
+    expect(warnings).toEqual([expect.stringContaining('SECOND_INSTANCE')])
   })
 })

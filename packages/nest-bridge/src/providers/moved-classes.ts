@@ -2,8 +2,9 @@ import type { Type } from '@nestjs/common'
 import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js'
 import type { Module } from '@nestjs/core/injector/module.js'
 import { WireupError } from '@wireup/core'
-import type { NestApp } from '../loading.ts'
+import { isInjectable, isKnownToNest, takesArguments } from '../classes/declarations.ts'
 import { ENHANCER_METHODS, LIFECYCLE_HOOKS } from '../methods/metadata.ts'
+import type { NestApp } from '../nest-app.ts'
 import { delegate } from './delegate.ts'
 import { throughBridge } from './exports.ts'
 import { classOf, wrappersOf } from './nest-graph.ts'
@@ -68,23 +69,4 @@ export function checkMiddleware(modules: readonly Module[]): void {
       `${type.name} is @injectable, but Nest builds its middleware itself, and gave it no arguments.\n  Fix: Give it Nest's @Injectable() instead. Its \`use\` method can take scoped services.`,
     )
   }
-}
-
-function isKnownToNest(type: Type): boolean {
-  return Reflect.getMetadataKeys(type).length > 0
-}
-
-// Both marks are part of the emitted format, so they are the same in every release.
-const INJECTABLE = Symbol.for('wireup.injectable')
-const SIGNATURE = Symbol.for('wireup.signature')
-
-function isInjectable(type: Type): boolean {
-  return INJECTABLE in type || Reflect.get(type, SIGNATURE)?.injectable !== undefined
-}
-
-function takesArguments(type: Type): boolean {
-  const parent = Object.getPrototypeOf(type)
-  const parameters = Object.hasOwn(type, SIGNATURE) ? Reflect.get(type, SIGNATURE).params : undefined
-  if (parameters) return parameters.length > 0
-  return type.length > 0 || (SIGNATURE in parent && takesArguments(parent))
 }

@@ -14,6 +14,23 @@ export function classOf({ metatype, inject }: InstanceWrapper): Type | undefined
   return metatype && !inject ? (metatype as Type) : undefined
 }
 
+export function providersOfToken(token: unknown, modules: Iterable<Module>): InstanceWrapper[] {
+  return [...modules].flatMap(({ providers }) => providers.get(token as InjectionToken) ?? [])
+}
+
+/** Whether two tokens are one, or `useExisting` makes them lead to one provider. */
+export function areAliases(one: unknown, other: unknown, modules: readonly Module[]): boolean {
+  const chainOf = (token: unknown): Set<unknown> => {
+    const chain = new Set([token])
+    for (const each of chain) {
+      for (const { isAlias, inject } of providersOfToken(each, modules)) if (isAlias) chain.add(inject?.[0])
+    }
+    return chain
+  }
+  const others = chainOf(other)
+  return [...chainOf(one)].some((token) => others.has(token))
+}
+
 /** The built providers of a class of an optional package, which the bridge can't import. */
 export function instancesNamed<T>(modules: readonly Module[], name: string): T[] {
   return wrappersOf(modules).flatMap((wrapper) => (classOf(wrapper)?.name === name && wrapper.instance) || [])

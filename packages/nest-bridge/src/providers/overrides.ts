@@ -1,7 +1,7 @@
 import type { InjectionToken, Provider } from '@nestjs/common'
 import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js'
 import { Container, type Key, type Override } from '@wireup/core'
-import type { NestApp } from '../loading.ts'
+import type { NestApp } from '../nest-app.ts'
 import { checkLink } from './check-link.ts'
 import { lendersOf, whenBuilt } from './link.ts'
 import type { Services } from './services.ts'

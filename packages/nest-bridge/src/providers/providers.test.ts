@@ -17,6 +17,7 @@ import {
 } from '@wireup/core'
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { createContext, moduleOf } from '../fixtures/apps.ts'
+import { watchWarnings } from '../fixtures/warnings.ts'
 import { fromNest, Wired, WireupModule } from '../index.ts'
 
 @injectable
@@ -152,8 +153,10 @@ describe("Nest's constructors", () => {
       code: 'LIFETIME_MISMATCH',
       message: expect.stringContaining('Reception would keep Greeter'),
     })
+    const warnings = watchWarnings()
     const app = await boot(moduleOf({ providers: [own], exports: [own] }) as never)
     expect((await app.resolve(Reception)).greeter).toBe('its own')
+    expect(warnings).toEqual([expect.stringContaining('SECOND_INSTANCE')])
   })
 
   it("keep a singleton's private fields under instrumentation that hands out proxies", async () => {
@@ -370,8 +373,10 @@ describe('the module', () => {
     }
     const provider = { provide: 'x', useValue: { onApplicationShutdown: () => log.push('provider') } }
     const imports = [WireupModule.forRoot(greeting(factory(Pool))), moduleOf({ providers: [provider] })]
+    const warnings = watchWarnings()
     await (await createContext({ imports })).close()
     expect(log).toEqual(['provider', 'pool'])
+    expect(warnings).toEqual([expect.stringContaining('never calls Pool.onModuleDestroy')])
   })
 
   it('closes the container after the hooks of a global module that was imported first', async () => {

@@ -10,6 +10,10 @@ import { linkOf } from './from-nest.ts'
 
 type Binding = ServiceDescription['keys'][number]
 
+export function isBuiltAtStart(service: ServiceDescription | undefined): boolean {
+  return service?.lifetime === 'singleton' && !service.lazy
+}
+
 /** A container's services, by the keys that lead to them. */
 export class Services {
   readonly all: readonly ServiceDescription[]

@@ -1,3 +1,4 @@
+import { isHandlerClass, neverAsHandler } from '../methods/handlers.ts'
 import { hideJob, imitate, LIFECYCLE_HOOKS } from '../methods/metadata.ts'
 import type { Method } from '../patch.ts'
 
@@ -41,6 +42,8 @@ export function standIn(first: unknown, current: () => unknown): unknown {
       if (LIFECYCLE_HOOKS.has(name)) return undefined
       const target = service()
       const value = Reflect.get(target, name)
+      // The service's handlers too must be found only once, on their host.
+      if (name === 'constructor' && isHandlerClass(value)) return neverAsHandler(value)
       if (typeof value !== 'function' || name === 'constructor' || Object.hasOwn(target, name)) return value
       return methods.get(value) ?? forward(value)
     },
