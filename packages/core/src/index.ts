@@ -43,6 +43,7 @@ export {
   named,
   type Provider,
   scopeToken,
+  worker,
 } from './providers/provider.ts'
 export { HttpRequest } from './requests/http-request.ts'
 export { type ErrorHandler, Scope } from './scopes/types.ts'

@@ -60,9 +60,12 @@ export function wireupFastify(
     Object.defineProperty(start, 'name', { get: () => engine.describeBuilds().trim() })
     instance.addHook('onReady', start)
     if (options.closeContainer === false) return
+    // Not awaited here, so that requests drain meanwhile. Closing the container waits for them.
+    instance.addHook('preClose', async () => void engine.stopWorkers())
     instance.addHook('onClose', () => {
       closed = true
-      return container.close()
+      // A request may have called `app.close()`, but this hook is none of its work.
+      return container.run(() => container.close())
     })
   }
 

@@ -130,9 +130,17 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     await this.ready().catch(rethrowWithHint)
   }
 
+  startWorkers(): Promise<void> {
+    return this.engine.ready([])
+  }
+
+  async stopWorkers(): Promise<void> {
+    if (this.options.closeContainer ?? true) await this.engine.stopWorkers()
+  }
+
   /** The only hook that Nest calls after the requests have drained. */
   async onApplicationShutdown(): Promise<void> {
-    if (this.options.closeContainer ?? true) await this.container.close()
+    if (this.options.closeContainer ?? true) await this.container.run(() => this.container.close())
     else await this.overrides.restore()
   }
 
@@ -151,6 +159,6 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
 
   private ready(more: Route[] = []): Promise<void> {
     const functions = functionsOfApp(this.app, this.nest.config, this.services)
-    return this.engine.ready([...functions, ...this.middleware, ...more])
+    return this.engine.ready([...functions, ...this.middleware, ...more], { startsWorkers: false })
   }
 }

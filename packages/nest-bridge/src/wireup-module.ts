@@ -14,6 +14,7 @@ import type { WireupModuleAsyncOptions, WireupModuleOptions } from './options.ts
 import { BRIDGE, exportAll, exportSingleton } from './providers/exports.ts'
 import { FEATURE, LISTED, ROOT_OPTIONS } from './providers/listed.ts'
 import { Services } from './providers/services.ts'
+import { runWorkersWithApp } from './workers.ts'
 
 /** Joins a Nest app to a container. It is a global module: import it once, in the root module. */
 export class WireupModule {
@@ -105,6 +106,7 @@ function defineModule(
   services: FactoryProvider[],
 ): DynamicModule {
   watchLoading()
+  runWorkersWithApp()
   const { imports, inject = [], useFactory } = options
   const containerToken = Container as unknown as InjectionToken
   const exports: Provider[] = [{ provide: containerToken, inject, useFactory }, ...services]

@@ -7,7 +7,7 @@ import { Reader, type Resolution } from './follow/reader.ts'
 import { wireupPackageUsed } from './follow/wireup-exports.ts'
 import { isAutowired } from './project/autowire.ts'
 import { type Project, projectAt } from './project/project.ts'
-import { completeInjected } from './rewrite/ambient.ts'
+import { CONTAINER_INJECTED, completeContainerInjected, completeInjected } from './rewrite/ambient.ts'
 import { signClasses } from './rewrite/classes.ts'
 import { expandDiscover } from './rewrite/discover.ts'
 import { rewriteFunctions } from './rewrite/functions.ts'
@@ -110,7 +110,8 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
   if (DECLARATION_FILE.test(path)) return undefined
   const wireupPackage = wireupPackageUsed(reader)
   const autowired = surroundings.isAutowired(path)
-  if ((!wireupPackage && !autowired) || WRITTEN_SIGNATURE.test(code)) return undefined
+  const asksContainer = CONTAINER_INJECTED.test(code)
+  if ((!wireupPackage && !autowired && !asksContainer) || WRITTEN_SIGNATURE.test(code)) return undefined
 
   const module = new Module(reader, surroundings)
   checkStrayMarkers(module)
@@ -124,6 +125,7 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
   if (autowired) findAutowired(plan)
   rewriteFunctions(plan)
   completeInjected(plan)
+  if (asksContainer) completeContainerInjected(plan)
   completeKeyOf(plan)
   const folders = expandDiscover(plan)
   signClasses(plan)

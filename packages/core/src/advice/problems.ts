@@ -11,6 +11,7 @@ import { type NameOf, serviceNames } from './describe-keys.ts'
 import { describeAsker, wantedName } from './describe-parameter.ts'
 import { missingKeyFix, missingNameFix } from './fixes.ts'
 import { lookAlikeFix } from './look-alike.ts'
+import { switchedOffFix } from './switched-off.ts'
 import { describeTie } from './ties.ts'
 
 const SHOWN = 6
@@ -60,11 +61,16 @@ export function missProblem(
     return explain('AMBIGUOUS_DEPENDENCY', wanted, `but ${names} each fit`, fix)
   }
   if (isKey(key)) {
-    const fix = missingKeyFix(parameter, owner, registry, suggest)
+    const fix = switchedOffFix(parameter, registry) ?? missingKeyFix(parameter, owner, registry, suggest)
     return explain('MISSING_DEPENDENCY', wanted, 'which has no provider', fix)
   }
   const but = `which ${annotation?.unfollowed ?? 'is no key'}, and no provider has the name of the parameter`
-  return explain('MISSING_DEPENDENCY', wanted, but, missingNameFix(parameter, registry, suggest))
+  return explain(
+    'MISSING_DEPENDENCY',
+    wanted,
+    but,
+    switchedOffFix(parameter, registry) ?? missingNameFix(parameter, registry, suggest),
+  )
 }
 
 export function cycleProblem(cycle: readonly Recipe[], matcher: Matcher): Problem {
@@ -81,7 +87,9 @@ export function strayDecoratorProblem({ key, name, found, at }: StrayDecorator, 
   const fix =
     found > 0
       ? 'Pick one by its class, its type arguments or qualified(…).'
-      : (isUnknown && lookAlikeFix(key, keyName(key), registry.bindings)) || 'List one.'
+      : switchedOffFix({ key }, registry) ||
+        (isUnknown && lookAlikeFix(key, keyName(key), registry.bindings)) ||
+        'List one.'
   const message = `decorate(${name}, …) needs exactly one provider to wrap, and has ${found}.\n  Fix: ${fix}`
   return { code: found > 0 ? 'AMBIGUOUS_DEPENDENCY' : 'MISSING_DEPENDENCY', message, at }
 }

@@ -11,6 +11,8 @@ import { oneOffRecipe } from '../providers/one-off.ts'
 import type { Arguments } from '../providers/options.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
+import { isRecord } from '../providers/record.ts'
+import { bareCall, resolveStandalone } from '../providers/standalone.ts'
 import { ambientScope, scopeOn } from '../scopes/ambient.ts'
 import type { BaseScope } from '../scopes/base-scope.ts'
 import type { Scope } from '../scopes/types.ts'
@@ -69,6 +71,14 @@ function requestCalling(args: unknown[]): BaseScope | undefined {
   const scope: (BaseScope & { isCalledWith?(args: unknown[]): boolean }) | undefined =
     scopeOn(args[0]) ?? scopeOn(args[1])
   return scope?.isCalledWith?.(args) ? scope : undefined
+}
+
+/** `injected`, from one container. The transform gives a bare call a description of its parameter. */
+export function injectedFrom(container: Caller, given: readonly unknown[]): unknown {
+  if (given.length === 0) throw bareCall('container.injected')
+  const get = (dependency: Dependency): unknown => currentScopeOf(container).get(dependency)
+  const [wanted] = given
+  return isRecord(wanted) && wanted.format === 2 ? resolveStandalone(wanted, get) : get(wanted as Dependency)
 }
 
 /** Calls a function or a constructor, with every parameter injected except those that `args` gives. */

@@ -15,14 +15,14 @@ import { ambient, ambientScope } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
 import { ContainerScope } from '../scopes/container-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
+import { settleHere } from '../scopes/settle-here.ts'
 import { FactoryScope, SingletonScope } from '../scopes/singleton-scope.ts'
 import type { ErrorHandler, Forceable, Scope, ScopeOwner } from '../scopes/types.ts'
 import { UnitScope } from '../scopes/unit-scope.ts'
 import { describeBuilds } from './builds.ts'
-import { callOnce, currentScopeOf, pickFields, readInjected, withOwnScope } from './calls.ts'
+import { callOnce, currentScopeOf, injectedFrom, pickFields, readInjected, withOwnScope } from './calls.ts'
 import { type Definition, define } from './definition.ts'
 import type { Family } from './family.ts'
-import { idle } from './idle.ts'
 import { OpenScopes } from './open-scopes.ts'
 import { override } from './override.ts'
 import { type Settings, settingsFrom } from './settings.ts'
@@ -31,7 +31,9 @@ import { Singletons } from './singletons.ts'
 import { Startup } from './startup.ts'
 import { Deadline } from './time-limit.ts'
 import type { ChildOptions, Container, ContainerOptions } from './types.ts'
+import { guardClosing, idle } from './waiting-for-scopes.ts'
 import { Wiring } from './wiring.ts'
+import { Workers } from './workers.ts'
 
 let lastSerial = 0
 
@@ -56,6 +58,7 @@ export class WiredContainer implements ScopeOwner {
   readonly openScopes: OpenScopes = new OpenScopes()
   readonly root: ContainerScope = new ContainerScope(this)
   readonly singletons: Singletons
+  readonly workers: Workers | undefined
   readonly startup: Startup = new Startup(this)
   readonly shutdown: Shutdown = new Shutdown(this)
   /** Dropped when the container has closed, and the wiring with it. */
@@ -88,8 +91,10 @@ export class WiredContainer implements ScopeOwner {
       ? { ...base.definition, nodes: [], borrowed: [] }
       : define(options, this.settings, parent?.definition, problems)
     this.wire()
-    // A view has no providers of its own to validate.
-    if (!base) this.wiring.listed(problems)
+    // A view has no providers of its own to validate, and no workers.
+    if (!base) this.wiring.validate(problems)
+    const { workers } = this.definition.registry
+    this.workers = !base && workers.length > 0 ? new Workers(this, workers) : undefined
     if (parent) parent.descendants = (parent.descendants ?? new Set()).add(this)
     if (base) base.descendants = (base.descendants ?? new Set()).add(this)
   }
@@ -114,7 +119,8 @@ export class WiredContainer implements ScopeOwner {
   }
 
   close(): Promise<void> {
-    return this.shutdown.run(new Deadline(this.settings.closeTimeout))
+    const closing = this.shutdown.run(new Deadline(this.settings.closeTimeout))
+    return guardClosing(closing, withDescendants<WiredContainer>(this))
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -145,6 +151,10 @@ export class WiredContainer implements ScopeOwner {
     return withOwnScope(this, injected)
   }
 
+  injected(...given: unknown[]): unknown {
+    return injectedFrom(this.current(), given)
+  }
+
   call(fn: Callable, args?: Arguments): unknown {
     return callOnce(this.current(), fn, args)
   }
@@ -164,7 +174,7 @@ export class WiredContainer implements ScopeOwner {
   }
 
   run<T>(fn: () => T): T {
-    return this.current().root.run(fn)
+    return this.current().root.run(() => settleHere(fn()) as T)
   }
 
   override(key: Dependency, value: unknown, during?: () => unknown): unknown {
@@ -241,15 +251,13 @@ export class WiredContainer implements ScopeOwner {
     return this.openScopes.refusing
   }
 
-  startWith(more: () => Promise<void>): Promise<void> {
-    return this.current().startup.startWith(more)
-  }
-
   /** Names the singletons that are still being built, its ancestors' too, for the error of a timeout. */
   describeBuilds(): string {
     const owners = new Set<WiredContainer | undefined>([this])
     for (const owner of owners) owners.add(owner?.parent).add(owner?.base)
-    return describeBuilds([...owners].flatMap((owner) => (owner ? [owner.singletons.builds] : [])))
+    const builds = [...owners].flatMap((owner) => (owner ? [owner.singletons.builds] : []))
+    const worker = this.workers?.starting
+    return describeBuilds(builds) + (worker ? ` The worker ${worker} has yet to yield.` : '')
   }
 
   /** Keyed by what it looks like, so that a function which is made anew for each job is noted once. */

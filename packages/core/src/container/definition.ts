@@ -20,7 +20,10 @@ export function define(
   parent: Definition | undefined,
   problems: Problem[],
 ): Definition {
-  const registry = new Registry({ injectables, autowire, strict, hide, parent: parent?.registry }, problems)
   const config = parent && !ownConfig ? parent.config : applySchema(given, configSchema, problems)
+  const registry = new Registry(
+    { injectables, config, autowire, strict, hide, parent: parent?.registry },
+    problems,
+  )
   return { registry, config, ownConfig, nodes: [], borrowed: [] }
 }

@@ -2,7 +2,7 @@ import type { Override as OverrideRecord } from '../matching/match.ts'
 import { type Member, withDescendants } from '../overrides/member.ts'
 import { Overrides } from '../overrides/overrides.ts'
 import { readOverride } from '../overrides/record.ts'
-import { isPromise } from '../resolvers/pending.ts'
+import { settleHere } from '../scopes/settle-here.ts'
 import type { Family } from './family.ts'
 import { Deadline, type Timed } from './time-limit.ts'
 import type { Override } from './types.ts'
@@ -20,11 +20,11 @@ export function override(
   if (!during) return handle
   let result: unknown
   try {
-    result = during()
+    result = settleHere(during())
   } finally {
-    if (!isPromise(result)) handle.restore()
+    if (!(result instanceof Promise)) handle.restore()
   }
-  return isPromise(result) ? result.finally(handle.restore) : result
+  return result instanceof Promise ? result.finally(handle.restore) : result
 }
 
 function begin(container: Overridable, record: OverrideRecord | undefined): Override {

@@ -4,6 +4,7 @@ import type { OpenScopes } from './open-scopes.ts'
 import type { Singletons } from './singletons.ts'
 import type { Startup } from './startup.ts'
 import { type Deadline, reportTimeout, type Timed } from './time-limit.ts'
+import type { Workers } from './workers.ts'
 
 /** What closing needs of a container. */
 interface Closable extends Timed {
@@ -12,12 +13,13 @@ interface Closable extends Timed {
   readonly openScopes: OpenScopes
   readonly singletons: Singletons
   readonly startup: Startup
+  readonly workers: Workers | undefined
   readonly descendants: ReadonlySet<{ readonly shutdown: Shutdown }> | undefined
   /** Lets go of every singleton, for good. */
   forget(): void
 }
 
-/** Closes a container: its scopes, then its descendants, then its singletons, all within one time limit. */
+/** Closes a container: its workers, its scopes, its descendants and then its singletons, all within one time limit. */
 export class Shutdown {
   /** Set once it is too late to make a child, as nothing would close it. */
   reachedDescendants = false
@@ -39,8 +41,23 @@ export class Shutdown {
     return this.closing
   }
 
+  /** Stops the workers of its descendants, and then its own. It makes no promise if there are none. */
+  stopWorkers(deadline: Deadline): Promise<unknown> | undefined {
+    const { descendants, workers } = this.container
+    const theirs = Array.from(
+      descendants ?? [],
+      ({ shutdown }) => shutdown.stopWorkers(deadline) ?? [],
+    ).flat()
+    return theirs.length > 0
+      ? Promise.all(theirs).then(() => workers?.stop(deadline))
+      : workers?.stop(deadline)
+  }
+
   private async closeInOrder(deadline: Deadline): Promise<void> {
     const { root, family, openScopes, singletons } = this.container
+    // A job that a worker has fetched already still gets its scope.
+    const stopping = this.stopWorkers(deadline)
+    if (stopping) await stopping
     openScopes.refusing = true
     singletons.forgetReady()
     await this.drainScopes(deadline)

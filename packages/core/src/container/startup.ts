@@ -10,6 +10,7 @@ import type { Settings } from './settings.ts'
 import type { Singletons } from './singletons.ts'
 import { settlesBy } from './time-limit.ts'
 import type { Wiring } from './wiring.ts'
+import type { Workers } from './workers.ts'
 
 // A caller whose `start()` fails often exits at once. So the error waits a moment, for builds that are about to
 // arrive and then for cleanups, but never so long that a framework's own timeout would hide it.
@@ -21,15 +22,17 @@ interface Startable extends Member {
   readonly settings: Settings
   readonly family: Family
   readonly singletons: Singletons
+  readonly workers: Workers | undefined
   readonly wiring: Wiring
   readonly refusing: boolean
 }
 
-/** Starts a container, and undoes a start that fails. */
+/** Starts a container: its singletons, and then its workers. It undoes a start that fails. */
 export class Startup {
   private readonly container: Startable
   private started = false
-  private starting: Promise<void> | undefined = undefined
+  private building: Promise<void> | undefined = undefined
+  private startingWorkers: Promise<void> | undefined = undefined
   private reject: ((error: unknown) => void) | undefined = undefined
 
   constructor(container: Startable) {
@@ -37,28 +40,48 @@ export class Startup {
   }
 
   start(): Promise<void> {
-    this.starting ??= this.buildSingletons().finally(() => {
-      this.starting = undefined
-      this.reject = undefined
-    })
-    return this.starting
+    return this.container.workers ? this.build().then(() => this.startWorkers()) : this.build()
   }
 
-  /** Starts, and then runs `more`. If that fails, so has the start, unless the container was serving before. */
-  async startWith(more: () => Promise<void>): Promise<void> {
-    const isFirst = !this.started && !this.starting
-    await this.start()
+  /**
+   * Builds the singletons, and then runs `more`. If that fails, so has the start, unless the container was serving
+   * before. The workers are left to `startWorkers`.
+   */
+  async buildWith(more: () => Promise<void>): Promise<void> {
+    const isFirst = !this.started && !this.building
+    await this.build()
     try {
       await more()
     } catch (error) {
-      if (isFirst) await this.undo()
+      if (isFirst && !this.startingWorkers) await this.undo()
       throw error
     }
+  }
+
+  /** They start once, however often it is called. If one fails, so has the whole start. */
+  startWorkers(): Promise<void> | undefined {
+    const { workers } = this.container
+    if (!workers || ambient.checkOnly) return undefined
+    this.startingWorkers ??= workers.start().catch(async (error) => {
+      // A container that is closing will close its singletons itself.
+      if (!workers.stopped) await this.undo()
+      this.startingWorkers = undefined
+      throw error
+    })
+    return this.startingWorkers
   }
 
   /** Makes a start that is waiting for a singleton fail now. */
   abort(error: unknown): void {
     this.reject?.(error)
+  }
+
+  private build(): Promise<void> {
+    this.building ??= this.buildSingletons().finally(() => {
+      this.building = undefined
+      this.reject = undefined
+    })
+    return this.building
   }
 
   private async buildSingletons(): Promise<void> {

@@ -50,6 +50,11 @@ export class Deadline {
     return settlesBy(this.at, work)
   }
 
+  /** The same, except that work which begins after the time is up gets a share of the extra time. */
+  hasTimeFor(work: Promise<unknown>): Promise<boolean> {
+    return Date.now() < this.at ? this.isMetBy(work) : this.isMetInExtraTime(work)
+  }
+
   /** Waits until `work` settles or no cleanup is running. It reports and skips each one that outlasts a wait. */
   async skipStuckCleanups(container: Timed, work: Promise<unknown>, scopes: () => Cleaning[]): Promise<void> {
     const errorFor = (name: string): Error =>
@@ -58,12 +63,16 @@ export class Deadline {
       const running = scopes().flatMap((scope) =>
         scope.runningCleanup ? [{ scope, name: scope.runningCleanup }] : [],
       )
-      const now = Date.now()
-      if (await settlesBy(now + Math.max((this.extraTimeEnds - now) / 2, 10), work)) return
+      if (await this.isMetInExtraTime(work)) return
       for (const { scope, name } of running)
         if (scope.runningCleanup === name) scope.skipCleanup(errorFor(name))
       if (running.length === 0 && !scopes().some(({ runningCleanup }) => runningCleanup)) return
     }
+  }
+
+  private isMetInExtraTime(work: Promise<unknown>): Promise<boolean> {
+    const now = Date.now()
+    return settlesBy(now + Math.max((this.extraTimeEnds - now) / 2, 10), work)
   }
 }
 

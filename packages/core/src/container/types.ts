@@ -1,4 +1,4 @@
-import type { Dependency, Resolved } from '../keys/dependency.ts'
+import type { Dependency, Resolved, Untyped } from '../keys/dependency.ts'
 import type { AnyGenerator, InjectSignature, Iterated } from '../keys/inject-signature.ts'
 import { type Class, createToken, type Token } from '../keys/key.ts'
 import type { ConfigSchema } from '../providers/config-schema.ts'
@@ -59,9 +59,9 @@ export interface Override extends Disposable, AsyncDisposable {
 
 /** A validated graph of providers, and the singletons built from it. */
 export interface Container extends Resolves, AsyncDisposable {
-  /** Builds every singleton that is not lazy. It rejects as soon as one fails, and closes the others. */
+  /** Builds every singleton that is not lazy, then starts the workers. It rejects as soon as one fails, and undoes the rest. */
   start(): Promise<void>
-  /** Refuses new scopes, waits for the open ones, then closes the singletons. `closeTimeout` limits all of that. */
+  /** Stops the workers, refuses new scopes, waits for the open ones, and closes the singletons, within `closeTimeout`. */
   close(): Promise<void>
   /** Waits until the scopes that are open now have closed: for a host that freezes when its handler returns. */
   idle(): Promise<void>
@@ -83,6 +83,13 @@ export interface Container extends Resolves, AsyncDisposable {
     (<Args extends unknown[], Result>(
       fn: (...args: Args) => Result,
     ) => (...args: Partial<Args>) => Promise<Awaited<Result>>)
+
+  /**
+   * `injected`, from this container: for a parameter's default in code that runs where no container is current.
+   * In one of its scopes, it resolves from that scope.
+   */
+  injected<T = Untyped>(name?: string): T
+  injected<D extends Dependency>(dependency: D): Resolved<D>
 
   /** Calls `fn` once, with every parameter injected except those that `args` gives. */
   call<Result>(fn: (...args: never) => Result, args?: Arguments): Result

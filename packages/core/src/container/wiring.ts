@@ -1,4 +1,4 @@
-import type { Problem } from '../errors/wireup-error.ts'
+import { type Problem, refuse } from '../errors/wireup-error.ts'
 import { Graph, type GraphHost } from '../graph/graph.ts'
 import { lookUpManner } from '../graph/look-up.ts'
 import type { Input, Node } from '../graph/node.ts'
@@ -56,13 +56,26 @@ export class Wiring implements GraphHost {
     if (nodes.length + borrowed.length > 0) reuseNodes([...borrowed, ...nodes], this.graph)
   }
 
-  link(recipe: Recipe, problems?: Problem[]): Node {
-    return this.graph.link([recipe], problems)[0] as Node
+  link(recipe: Recipe): Node {
+    return this.graph.link([recipe])[0] as Node
   }
 
-  /** The nodes of the providers that were listed. The first call validates them. */
-  listed(problems?: Problem[]): Node[] {
-    this.listedNodes ??= this.graph.link(this.graph.matcher.listed(), problems)
+  /** Throws one error with these problems, and all those of the providers and workers that were listed. */
+  validate(problems: Problem[]): void {
+    const { matcher } = this.graph
+    const hasFailedSchema = problems.some(({ code }) => code === 'INVALID_CONFIG')
+    try {
+      this.listedNodes = this.graph.link([...matcher.listed(), ...matcher.registry.workers], problems)
+    } catch (error) {
+      // A schema that fails gives no defaults, so nobody can say which paths are not set.
+      if (hasFailedSchema) refuse(problems.filter(({ code }) => code !== 'MISSING_CONFIG'))
+      throw error
+    }
+  }
+
+  /** The nodes of the providers that were listed. */
+  listed(): Node[] {
+    this.listedNodes ??= this.graph.link(this.graph.matcher.listed())
     return this.listedNodes
   }
 

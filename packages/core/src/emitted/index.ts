@@ -1,10 +1,10 @@
 // What the transform's output imports. Don't call it by hand: it exists so that compiled code keeps working.
 import { injected } from '../functions/inject.ts'
 import { wrap } from '../functions/wrap.ts'
-import { descriptor } from '../keys/dependency.ts'
 import { SIGNATURE, type Signature, type StandaloneParameter } from '../keys/signature-format.ts'
 import { type Callable, fromEmitted } from '../providers/parameters.ts'
 import { checkFormat } from '../providers/signature.ts'
+import { resolveStandalone } from '../providers/standalone.ts'
 
 export type { EmittedParameter, EmittedType, Signature } from '../keys/signature-format.ts'
 export { withDefaults } from './defaults.ts'
@@ -26,8 +26,5 @@ export function withSignature(target: unknown, signature: Signature): void {
 
 /** Stands for a bare `injected()`. */
 export function fromAmbient(parameter: StandaloneParameter): unknown {
-  if (!parameter.fields) return injected(descriptor(fromEmitted(parameter)))
-  const { fields, ...whole } = parameter
-  const provided = whole.ref || whole.name ? fromAmbient({ ...whole, optional: 'undefined' }) : undefined
-  return provided ?? Object.fromEntries(fields.map((field) => [field.name, fromAmbient(field)]))
+  return resolveStandalone(parameter, injected)
 }

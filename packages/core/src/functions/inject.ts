@@ -1,10 +1,10 @@
-import { transformMissing } from '../errors/transform-missing.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { type Dependency, needOf, type Resolved, type Untyped } from '../keys/dependency.ts'
 import type { InjectSignature } from '../keys/inject-signature.ts'
 import { isKey, keyName } from '../keys/key.ts'
 import { explicitFunction } from '../providers/injected-function.ts'
 import type { Callable } from '../providers/parameters.ts'
+import { bareCall } from '../providers/standalone.ts'
 import { ambientScope } from '../scopes/ambient.ts'
 import type { Scope } from '../scopes/types.ts'
 import { noContainer, wrap } from './wrap.ts'
@@ -29,16 +29,7 @@ export const inject = ((deps: readonly unknown[], fn: Callable): Callable =>
 export function injected<T = Untyped>(name?: string): T
 export function injected<D extends Dependency>(dependency: D): Resolved<D>
 export function injected(...given: [dependency?: Dependency]): unknown {
-  if (given.length === 0) {
-    throw new WireupError(
-      'TRANSFORM_MISSING',
-      transformMissing(
-        'this bare injected()',
-        'it does not know what to give',
-        'Pass the key, as in injected(UserService)',
-      ),
-    )
-  }
+  if (given.length === 0) throw bareCall('injected')
   const [dependency] = given
   const scope = ambientScope()
   if (scope) return scope.get(dependency as Dependency)

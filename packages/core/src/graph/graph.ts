@@ -35,7 +35,10 @@ export class Graph {
     const nodes = linker.visitAll(roots)
     // Doubts about a graph that is invalid would be noise.
     refuse(problems)
-    linker.linked.forEach(({ recipe, matches }) => {
+    linker.linked.forEach((frame) => {
+      const { recipe, matches } = frame
+      if (frame.hasLazy)
+        for (const doubt of linker.doubtsOfLazy(frame)) registry.warnings.raise(doubt, problems)
       warnOfDoubts(recipe, matches, registry, problems)
     })
     refuse(problems)

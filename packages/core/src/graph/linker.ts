@@ -1,11 +1,13 @@
+import { lazyMustAwait } from '../advice/awaited-lazy.ts'
 import { cycleProblem, missProblem } from '../advice/problems.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { flatten } from '../matching/fields.ts'
 import type { Arrange, Match } from '../matching/match.ts'
 import type { Matcher } from '../matching/matcher.ts'
-import type { Parameter, Recipe } from '../providers/recipe.ts'
+import { isAsync, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { type Input, Node } from './node.ts'
 import { addNodeProblems } from './node-problems.ts'
+import { inputsOf, reach } from './walk.ts'
 
 /** The graph that a linker adds to. */
 interface LinkedGraph {
@@ -54,6 +56,18 @@ export class Linker {
     const nodes = [...roots].map(this.visit, this)
     for (const target of this.later) this.visit(target)
     return nodes
+  }
+
+  /** Finds each plain `Lazy` of a service that a scope would have to await. Call it once all has been visited. */
+  doubtsOfLazy({ recipe, matches }: Frame): Problem[] {
+    const builtInScope = (nodes: Node[]): Node[] => nodes.filter(({ lifetime }) => lifetime !== 'singleton')
+    return matches.flatMap(({ parameter, recipes }) => {
+      if (!parameter.lazy || parameter.lazyAsync) return []
+      const targets = builtInScope(recipes.flatMap((target) => this.known(target) ?? []))
+      const needed = [...reach(targets, (node) => builtInScope(inputsOf(node))).keys()]
+      const awaited = needed.find((node) => isAsync(node.recipe.target))
+      return awaited ? [lazyMustAwait(recipe, parameter, awaited.recipe)] : []
+    })
   }
 
   private visit(root: Recipe): Node {

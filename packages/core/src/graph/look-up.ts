@@ -14,6 +14,6 @@ export function lookUpManner(need: Parameter): string {
     qualifier === undefined && config === undefined && !collection && !optional && !lazy && !asker
   if (isPlain) return name ?? ''
   if (asker && !askerIds.has(asker)) askerIds.set(asker, askers++)
-  const flags = [config !== undefined, collection, optional, lazy]
+  const flags = [config !== undefined, collection, optional, lazy, need.lazyAsync, need.lazyOptional]
   return JSON.stringify([qualifier, flags, name, alias?.name, asker && askerIds.get(asker)])
 }

@@ -21,7 +21,7 @@ export function scopedChain(node: Node, nameOf: NameOf = plainName): { path: str
 export function addNodeProblems(node: Node, matcher: Matcher, found: Problem[]): void {
   const { name, at, problems } = node.recipe
   if (problems?.length) found.push(...problems)
-  if (node.lifetime === 'singleton' && node.scopedBy && node.scopedBy !== node)
+  if ((node.lifetime === 'singleton' || node.recipe.isWorker) && node.scopedBy && node.scopedBy !== node)
     found.push(lifetimeProblem(node, serviceNames(matcher)))
   if (node.depth === MAX_DEPTH + 1 && !isEntryOrLookUp(node.recipe)) {
     const message = `${name} heads a chain of more than ${MAX_DEPTH} dependencies.\n  Fix: Shorten it, or break it with Lazy.`
@@ -34,7 +34,10 @@ function lifetimeProblem(node: Node, nameOf: NameOf): Problem {
   const { path, scoped } = scopedChain(node, nameOf)
   const { parameter } = node.inputs.find(({ nodes }) => nodes.includes(node.scopedBy as Node)) ?? {}
   const through = parameter?.name ? ` (${parameter.isField ? 'field' : 'parameter'} ${parameter.name})` : ''
-  const cause = `${name}${through} is a singleton, so it would keep the scoped ${scoped} after its scope has closed.`
-  const fix = `Give ${name} lifetime: 'scoped'. Or, if ${scoped} need not be awaited, make the parameter Lazy and call it in a method.`
+  const { isWorker } = node.recipe
+  const cause = `${name}${through} is a ${isWorker ? 'worker' : 'singleton'}, so it would keep the scoped ${scoped} after its scope has closed.`
+  const fix = isWorker
+    ? `Take the Container, and run each job through container.inject(job), whose parameters may be scoped.`
+    : `Give ${name} lifetime: 'scoped'. Or make the parameter Lazy<${scoped}>, or Lazy<Promise<${scoped}>> if it has to be awaited, and call it in a method.`
   return problem('LIFETIME_MISMATCH', cause, path, fix, parameter?.at ?? node.recipe.at)
 }

@@ -17,6 +17,10 @@ export interface Need {
   readonly optional?: boolean | undefined
   readonly fallback?: unknown
   readonly lazy?: boolean | undefined
+  /** The `Lazy` gives a promise. */
+  readonly lazyAsync?: boolean | undefined
+  /** The `Lazy` gives the fallback where there is no scope, or a value was not supplied. */
+  readonly lazyOptional?: boolean | undefined
 }
 
 /** A need whose key has been checked. */
@@ -94,16 +98,21 @@ export function optional<D extends Dependency, Fallback = undefined>(
 
 /**
  * A function that resolves the dependency in the scope that is current when it is called. Where two files
- * import each other, pass the key in a function: `lazy(() => Other)`.
+ * import each other, pass the key in a function: `lazy(() => Other)`. With `async`, it gives a promise.
  */
 export function lazy<D extends Dependency>(dependency: () => D): Descriptor<Lazy<Resolved<D>>>
 export function lazy<D extends Dependency>(dependency: D): Descriptor<Lazy<Resolved<D>>>
-export function lazy(dependency: unknown): Descriptor {
+export function lazy<D extends Dependency>(
+  dependency: D | (() => D),
+  options: { async: true },
+): Descriptor<Lazy<Promise<Resolved<D>>>>
+export function lazy(dependency: unknown, options?: { async: true }): Descriptor {
   // An arrow function has no prototype, so it can't be a class.
   const isDeferred = typeof dependency === 'function' && !dependency.prototype
   return {
     get [NEED](): Need {
-      return { ...needOf(isDeferred ? dependency() : dependency), lazy: true }
+      const need = needOf(isDeferred ? dependency() : dependency)
+      return { ...need, lazy: true, lazyAsync: options?.async, lazyOptional: need.optional }
     },
   }
 }

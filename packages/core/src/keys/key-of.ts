@@ -21,10 +21,20 @@ export function keyOf(emitted?: StandaloneParameter): unknown {
   const key = emittedKey(emitted, valueIfLoaded(emitted))
   const identity = typeof key === 'object' ? key[TOKEN].identity : undefined
   if (identity) identity.withSupertypes = emitted.ref
-  const { qualifier, collection, config, optional, lazy } = emitted
+  const { qualifier, collection, config, optional, lazy, lazyAsync, lazyOptional } = emitted
   if ((qualifier ?? collection ?? config ?? optional ?? lazy) === undefined) return key
   const absence = optional && { optional: true, fallback: optional === 'null' ? null : undefined }
-  return descriptor({ key, qualifier, collection, config, lazy, alias: aliasKey(emitted), ...absence })
+  return descriptor({
+    key,
+    qualifier,
+    collection,
+    config,
+    lazy,
+    lazyAsync,
+    lazyOptional,
+    alias: aliasKey(emitted),
+    ...absence,
+  })
 }
 
 // In an import cycle the class may not exist yet. Its declaration then stands for it.

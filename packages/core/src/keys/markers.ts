@@ -8,7 +8,10 @@
  */
 export type Injected<T, _Qualifier extends string = never> = NoInfer<T>
 
-/** A function that resolves `T` in the scope that is current when it is called. */
+/**
+ * A function that resolves `T` in the scope that is current when it is called. `Lazy<Promise<T>>` awaits what has to
+ * be awaited. `Lazy<T | undefined>` gives `undefined` where no scope is open, or a value was not supplied.
+ */
 export type Lazy<T> = () => T
 
 /**
@@ -32,6 +35,10 @@ export interface Register {}
 type Template = `${string}\${${string}}${string}`
 
 export type ConfigPath = Register extends { config: infer Shape } ? PathsOf<Shape> | Template | '' : string
+
+/** The whole config, as `when` is given it. */
+// biome-ignore lint/suspicious/noExplicitAny: a config that was not declared has no type to check
+export type WholeConfig = Register extends { config: infer Shape } ? Shape : any
 
 export type ConfigValue<Path, Undeclared> = Path extends Template
   ? string

@@ -102,8 +102,14 @@ export interface EmittedParameter extends EmittedType {
   optional?: 'undefined' | 'null'
   /** `Lazy<A>`. The other fields describe `A`. */
   lazy?: true
+  /** `Lazy<Promise<A>>`. */
+  lazyAsync?: true
+  /** `Lazy<A | undefined>`. It has `optional` too, which alone stands for `a?: Lazy<A>`. */
+  lazyOptional?: true
   /** Apart from what `optional` says, the type is known to exclude `undefined` and `null`. */
   nonNull?: true
+  /** Beside `nonNull`, unless the type is known to exclude plain functions too. */
+  mayBeFunction?: true
   /**
    * Format 2. An object of dependencies: one for each field that is taken, under the field's `name`.
    * A provider of the whole object, by `key`, `ref` or the parameter's name, comes first.

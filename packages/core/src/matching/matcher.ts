@@ -43,7 +43,12 @@ export class Matcher {
     const overrides = this.overrides.length > 0 ? [] : NO_OVERRIDES
     if (fixed) return { parameter, overrides, recipes: [], constant: fixed.value, nodes: UNLINKED }
     if (recipe)
-      return { parameter, overrides, recipes: [this.follow(recipe, asker, overrides)], nodes: UNLINKED }
+      return {
+        parameter,
+        overrides,
+        recipes: [this.follow(this.registry.listedOr(recipe), asker, overrides)],
+        nodes: UNLINKED,
+      }
 
     const choice = choose(parameter, parameter.asker ?? asker, this.registry)
     // These overrides replace no one recipe: that of a whole collection, and that of a type which a name has filled.

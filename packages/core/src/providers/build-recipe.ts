@@ -13,11 +13,12 @@ import {
   fromDependencies,
   isClass,
 } from './parameters.ts'
+import type { Declaration } from './provider.ts'
 import { isGenerator, type Parameter, type Recipe, type Source } from './recipe.ts'
-import { completeSignature, isInjectable } from './signature.ts'
+import { completeSignature, injectableOptions, isInjectable } from './signature.ts'
 import { hasUnreadDefaults } from './unread-defaults.ts'
 
-const OPTIONS = ['lifetime', 'deps', 'as', 'qualifier', 'provides', 'args', 'lazy', 'close']
+const OPTIONS = ['lifetime', 'deps', 'as', 'qualifier', 'provides', 'args', 'lazy', 'close', 'when']
 const LIFETIMES: unknown[] = [undefined, 'singleton', 'scoped', 'transient']
 
 /** Reads a class or function, and the options it came with. */
@@ -48,8 +49,8 @@ export function buildRecipe(source: Source): Recipe {
     ? fromDependencies(deps, signature?.params?.slice(skipped))
     : (readsWrapper ? injected.parameters() : declaredParameters(target, signature))?.slice(skipped)
   let parameters: Parameter[] = declared ?? []
-  if (options.args) parameters = withArguments(parameters, options.args, complain)
-  if (callArguments) parameters = withArguments(parameters, callArguments, complain)
+  if (options.args) parameters = withArguments(parameters, options.args, complain, argumentRecipe)
+  if (callArguments) parameters = withArguments(parameters, callArguments, complain, argumentRecipe)
 
   const count = parameters.length + skipped
   if (!declared && count < constructorOwner(target, signature).length) {
@@ -77,6 +78,22 @@ export function buildRecipe(source: Source): Recipe {
     parts: options.provides && Object.keys(options.provides),
     takesDefaults: isUnread && hasUnreadDefaults(target),
   }
+}
+
+const argumentRecipes = new WeakMap<object, Recipe>()
+
+/** The recipe of a provider in `args`. Like an unlisted class, it is scoped if it has to be, and else a singleton. */
+function argumentRecipe(declaration: Declaration & { kind: 'factory' }): Recipe {
+  let recipe = argumentRecipes.get(declaration)
+  if (!recipe) {
+    const target = declaration.target as Callable
+    const options = { ...injectableOptions(target), ...declaration.options }
+    const { signature } = declaration
+    const fallbackName = signature?.name ?? (target.name || 'a provider in args')
+    recipe = { ...buildRecipe({ target, signature, options, fallbackName, declaration }), implicit: true }
+    argumentRecipes.set(declaration, recipe)
+  }
+  return recipe
 }
 
 function unknownParameters(name: string, target: Callable, signature: Signature | undefined): string {

@@ -63,6 +63,8 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
   }
 
   const visit = (item: unknown, where: string): void => {
+    // What `isProduction && metrics` leaves in a list.
+    if (item === false) return
     if (Array.isArray(item)) {
       // `Array.from` fills the holes of a sparse array, which `forEach` would skip.
       Array.from(item).forEach((each, index) => {

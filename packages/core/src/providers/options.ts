@@ -1,5 +1,6 @@
 import type { Dependency, Resolved } from '../keys/dependency.ts'
 import type { Key } from '../keys/key.ts'
+import type { WholeConfig } from '../keys/markers.ts'
 
 /** How long a value is shared: for the container's life, within one scope, or not at all. */
 export type Lifetime = 'singleton' | 'scoped' | 'transient'
@@ -7,12 +8,18 @@ export type Lifetime = 'singleton' | 'scoped' | 'transient'
 /** Arguments by parameter name, or by position. */
 export type Arguments = Readonly<Record<string, unknown>> | readonly unknown[]
 
+/** The key of each field of an object, or of each place in a tuple. */
+export type Parts = Readonly<Record<string, Key>> | readonly Key[]
+
+/** The option that every provider, decorator and worker takes. */
+export interface Conditional {
+  /** Asked once, of the validated config. While it is false, this is absent, and needs no config or dependencies. */
+  when?(config: WholeConfig): boolean
+}
+
 /** The options of `factory` and `@injectable`. */
-export interface ProviderOptions<
-  Deps = readonly Dependency[],
-  As = Key | readonly Key[],
-  Provides = Readonly<Record<string, Key>>,
-> {
+export interface ProviderOptions<Deps = readonly Dependency[], As = Key | readonly Key[], Provides = Parts>
+  extends Conditional {
   /** `'singleton'` unless you say otherwise. */
   lifetime?: Lifetime
   /** What to pass for each parameter. The transform reads this from the types if you leave it out. */
@@ -21,9 +28,9 @@ export interface ProviderOptions<
   as?: As
   /** Tells this provider from the others of the same key. */
   qualifier?: string
-  /** For a factory that returns several services in one object: the key of each field. */
+  /** For a factory that returns several services in one object or tuple: the key of each. */
   provides?: Provides
-  /** Arguments by parameter name or by position: fixed values, or descriptors such as `config('url')`. */
+  /** Arguments by parameter name or by position: fixed values, providers, or descriptors such as `config('url')`. */
   args?: Arguments
   /** Build this singleton when it is first needed, not in `start()`. */
   lazy?: boolean
@@ -53,4 +60,4 @@ export type Satisfying<As> = As extends readonly [infer First, ...infer Rest]
 
 export type Supplying<Provides> = [Provides] extends [never]
   ? unknown
-  : { [Field in keyof Provides]: Resolved<Provides[Field]> }
+  : { readonly [Field in keyof Provides]: Resolved<Provides[Field]> }

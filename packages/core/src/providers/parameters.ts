@@ -57,6 +57,8 @@ export function fromEmitted(annotation: EmittedParameter): DeclaredParameter {
     collection: annotation.collection,
     config: annotation.config,
     lazy: annotation.lazy,
+    lazyAsync: annotation.lazyAsync,
+    lazyOptional: annotation.lazyOptional,
     alias: aliasKey(annotation),
     optional: annotation.optional !== undefined,
     fallback: annotation.optional === 'null' ? null : undefined,

@@ -4,7 +4,16 @@ import type { Dependency, Descriptor, Resolved, ResolvedAll, Untyped } from '../
 import { type Class, createToken, isKey, type Key, type Token } from '../keys/key.ts'
 import type { Signature } from '../keys/signature-format.ts'
 import { noteCallSite } from './call-sites.ts'
-import type { DependenciesFor, Produces, ProviderOptions, Satisfying, Supplying } from './options.ts'
+import type {
+  Conditional,
+  DependenciesFor,
+  Parts,
+  Produces,
+  ProviderOptions,
+  Satisfying,
+  Supplying,
+} from './options.ts'
+import { isRecord } from './record.ts'
 import { markInjectable } from './signature.ts'
 
 const PROVIDER: unique symbol = Symbol.for('wireup.provider')
@@ -13,8 +22,9 @@ const PROVIDER: unique symbol = Symbol.for('wireup.provider')
 export type Declaration =
   | { kind: 'factory'; target: unknown; options?: ProviderOptions; signature?: Signature }
   | { kind: 'decorator'; key: unknown; target: unknown; options?: ProviderOptions; signature?: Signature }
-  | { kind: 'instance'; key: unknown; value: unknown }
-  | { kind: 'supplied'; key: Key }
+  | { kind: 'worker'; target: unknown; options?: ProviderOptions; signature?: Signature }
+  | { kind: 'instance'; key: unknown; value: unknown; options?: Conditional }
+  | { kind: 'supplied'; key: Key; options?: Conditional }
   | { kind: 'named'; providers: Readonly<Record<string, unknown>> }
 
 /** Says how to get a service. List it in `injectables`, or export it from a module that is listed. */
@@ -22,12 +32,11 @@ export interface Provider {
   readonly [PROVIDER]: unknown
 }
 
-/** What `injectables` takes: providers, classes, module namespaces, and arrays and records of these. */
-export type Injectables = readonly object[] | object
+/** What `injectables` takes: providers, classes, module namespaces, and arrays and records of these. `false` is skipped. */
+export type Injectables = readonly (object | false)[] | object
 
 /** A descriptor here is `all(key)` or `byQualifier(key)`, for a provider of the whole collection. */
 type Keys = Dependency | readonly Dependency[]
-type Parts = Readonly<Record<string, Key>>
 type Supplies<As, Provides> = Satisfying<As> & Supplying<Provides>
 
 export function provider(declaration: Declaration): Provider {
@@ -52,16 +61,20 @@ export function declarationOf(value: unknown): Declaration | undefined {
 export function factory<
   const Deps extends readonly Dependency[],
   const As extends Keys = [],
-  Provides extends Parts = never,
+  const Provides extends Parts = never,
 >(
   target: (...args: ResolvedAll<Deps>) => NoInfer<Produces<Supplies<As, Provides>>>,
   options: ProviderOptions<Deps, As, Provides> & { deps: Deps },
 ): Provider
-export function factory<Args extends unknown[], const As extends Keys = [], Provides extends Parts = never>(
+export function factory<
+  Args extends unknown[],
+  const As extends Keys = [],
+  const Provides extends Parts = never,
+>(
   target: new (...args: Args) => NoInfer<Supplies<As, Provides>>,
   options?: ProviderOptions<NoInfer<DependenciesFor<Args>>, As, Provides>,
 ): Provider
-export function factory<const As extends Keys = [], Provides extends Parts = never>(
+export function factory<const As extends Keys = [], const Provides extends Parts = never>(
   target: (...args: Untyped[]) => NoInfer<Produces<Supplies<As, Provides>>>,
   options?: ProviderOptions<never, As, Provides>,
 ): Provider
@@ -69,9 +82,57 @@ export function factory(target: unknown, options?: object, signature?: Signature
   return provider({ kind: 'factory', target, options, signature })
 }
 
-/** Provides an object that already exists. The container never closes it. */
-export function instance<K extends Dependency>(key: K, value: NoInfer<Resolved<K>>): Provider {
-  return provider({ kind: 'instance', key, value })
+/**
+ * Provides an object that already exists. The container never closes it. Given alone, its class is its key.
+ *
+ * @example
+ * instance(new Clock())
+ * instance(keyOf<Logger>(), pino())
+ */
+export function instance(value: object): Provider
+export function instance<K extends Dependency>(
+  key: K,
+  value: NoInfer<Resolved<K>>,
+  options?: Conditional,
+): Provider
+export function instance(...given: [unknown, unknown?, Conditional?]): Provider {
+  const [first, value, options] = given
+  if (given.length > 1) return provider({ kind: 'instance', key: first, value, options })
+  return provider({ kind: 'instance', key: classOf(first), value: first })
+}
+
+function classOf(value: unknown): unknown {
+  // The container explains a key that is undefined.
+  if (value === undefined) return undefined
+  const type: unknown = typeof value === 'object' && value && Object.getPrototypeOf(value)?.constructor
+  if (typeof type === 'function' && !isRecord(value) && !Array.isArray(value)) return type
+  throw new WireupError(
+    'INVALID_ARGUMENT',
+    'instance(object) takes an instance of a class, which becomes its key.\n  Fix: For any other value, give the key first, as in instance(keyOf<Settings>(), settings).',
+  )
+}
+
+type Work = Generator<unknown, unknown, undefined> | AsyncGenerator<unknown, unknown, undefined>
+type WorkerOptions<Deps> = Pick<ProviderOptions<Deps>, 'deps' | 'args' | 'when'>
+
+/**
+ * Runs a consumer or a timer for as long as the app does. The generator starts it, yields, and then stops it.
+ * Workers start once every singleton is built. They stop first, while scopes can still open.
+ *
+ * @example
+ * worker(async function* (container: Container, queue: Queue) {
+ *   const consumer = await queue.consume(container.inject(sendInvoice))
+ *   yield
+ *   await consumer.close()
+ * })
+ */
+export function worker<const Deps extends readonly Dependency[]>(
+  generator: (...args: ResolvedAll<Deps>) => Work,
+  options: WorkerOptions<Deps> & { deps: Deps },
+): Provider
+export function worker(generator: (...args: Untyped[]) => Work, options?: WorkerOptions<never>): Provider
+export function worker(target: unknown, options?: object, signature?: Signature): Provider {
+  return provider({ kind: 'worker', target, options, signature })
 }
 
 /**
@@ -82,11 +143,11 @@ export function instance<K extends Dependency>(key: K, value: NoInfer<Resolved<K
  * createContainer({ injectables: [scopeToken(keyOf<User>())] })
  */
 export function scopeToken<T>(name: string): Token<T>
-export function scopeToken<T>(key: Class<T> | Token<T>): Provider
-export function scopeToken(nameOrKey: Key): Token | Provider {
+export function scopeToken<T>(key: Class<T> | Token<T>, options?: Conditional): Provider
+export function scopeToken(nameOrKey: Key, options?: Conditional): Token | Provider {
   return typeof nameOrKey === 'string' || !isKey(nameOrKey)
     ? createToken(nameOrKey, { suppliedBy: 'scope' })
-    : provider({ kind: 'supplied', key: nameOrKey })
+    : provider({ kind: 'supplied', key: nameOrKey, options })
 }
 
 /**
@@ -140,7 +201,7 @@ export function injectable(target: Class, context?: ClassDecoratorContext): void
 export function injectable<
   const Deps extends readonly Dependency[],
   const As extends Keys = [],
-  Provides extends Parts = never,
+  const Provides extends Parts = never,
 >(
   options: ProviderOptions<Deps, As, Provides> & { deps: Deps },
 ): <Args extends unknown[]>(
@@ -150,7 +211,7 @@ export function injectable<
     (Deps extends DependenciesFor<Args> ? unknown : 'deps does not fit the constructor'),
   context?: ClassDecoratorContext,
 ) => void
-export function injectable<const As extends Keys = [], Provides extends Parts = never>(
+export function injectable<const As extends Keys = [], const Provides extends Parts = never>(
   options?: ProviderOptions<never, As, Provides>,
 ): Marks<new (...args: never) => Supplies<As, Provides>>
 export function injectable(targetOrOptions?: object): unknown {

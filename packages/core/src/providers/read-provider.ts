@@ -7,7 +7,7 @@ import type { Signature } from '../keys/signature-format.ts'
 import { isDeclaredType } from '../keys/type-key.ts'
 import { buildRecipe } from './build-recipe.ts'
 import { checkKey, checkTarget } from './check.ts'
-import type { ProviderOptions } from './options.ts'
+import type { Parts, ProviderOptions } from './options.ts'
 import { type Callable, isClass } from './parameters.ts'
 import { NO_TYPES, type ProvidedTypes, providedTypes, typesOfKey } from './provided-types.ts'
 import type { Declaration } from './provider.ts'
@@ -58,7 +58,7 @@ export function readProvider(
   const { qualifier } = options
   const isNamedClass = self?.key === target && self.written !== ANONYMOUS
   const fallbackName = isNamedClass ? undefined : nameAfterKeys({ self, stated, parts, names }, signature)
-  const built = buildRecipe({ target, signature, fallbackName, options })
+  const built = buildRecipe({ target, signature, fallbackName, options, declaration })
   const recipe = qualifier === undefined ? built : { ...built, name: `${built.name}('${qualifier}')` }
   const declared = signature?.self ?? signature?.returns?.ref
   const types = self && !self.collection ? providedTypes(declared, self.key) : NO_TYPES
@@ -111,7 +111,7 @@ function statedKeys(
 }
 
 function partsOf(
-  provides: Readonly<Record<string, Key>>,
+  provides: Parts,
   target: Callable,
   signature: Signature | undefined,
   problems: Problem[],

@@ -37,6 +37,8 @@ export interface Recipe {
   readonly traits?: TokenTraits | undefined
   /** For a decorator, the recipe that it wraps, which is its first parameter too. */
   readonly inner?: Recipe | undefined
+  /** Set for the entry that stands for a worker's parameters. Its `target` is the generator function. */
+  readonly isWorker?: boolean | undefined
   /** Set where no provider was listed for it. */
   readonly implicit?: boolean | undefined
   readonly source?: Source | undefined
@@ -85,6 +87,8 @@ export interface Source {
   readonly target: Callable
   readonly options: ProviderOptions
   readonly signature?: Signature | undefined
+  /** The provider that it came from, which may be both listed and in somebody's `args`. */
+  readonly declaration?: object | undefined
   /** For a function with no name of its own. */
   readonly fallbackName?: string | undefined
   /** What one `call` or `create` passes. It wins over the `args` of the options. */

@@ -1,7 +1,7 @@
 import type { Problem } from '../errors/wireup-error.ts'
 import { WiringWarnings } from '../errors/wiring-warnings.ts'
 import { type Collection, type Need, needName, needOf } from '../keys/dependency.ts'
-import { type Key, keyName } from '../keys/key.ts'
+import { isKey, type Key, keyName } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { BindingIndex } from './binding-index.ts'
 import { type Binding, bindingsOf } from './bindings.ts'
@@ -9,11 +9,13 @@ import { buildRecipe } from './build-recipe.ts'
 import { passCallSite } from './call-sites.ts'
 import { checkKey, checkTarget } from './check.ts'
 import { collect } from './collect.ts'
+import { Conditions } from './conditions.ts'
 import { implicitRecipe } from './implicit.ts'
 import { inherit, isHidden } from './inherit.ts'
 import { NO_TYPES } from './provided-types.ts'
 import { type Declaration, declarationOf } from './provider.ts'
 import { type Provided, readProvider } from './read-provider.ts'
+import { readWorker } from './read-worker.ts'
 import { aliasRecipe, type Recipe, unaliased } from './recipe.ts'
 
 type Decoration = Declaration & { kind: 'decorator' }
@@ -28,6 +30,8 @@ export interface StrayDecorator {
 
 interface RegistryOptions {
   readonly injectables?: unknown
+  /** What each `when` is asked of. */
+  readonly config?: unknown
   readonly autowire: boolean
   readonly strict?: boolean | undefined
   readonly parent?: Registry | undefined
@@ -45,6 +49,9 @@ export class Registry {
   /** For each decorated recipe, the recipe that wraps it. */
   readonly decorators: Map<Recipe, Recipe>
   readonly hidden: readonly Need[]
+  /** Those that were listed here, in order. A child does not run its parent's. */
+  readonly workers: Recipe[] = []
+  readonly conditions: Conditions
   readonly warnings: WiringWarnings
   readonly strayDecorators: StrayDecorator[] = []
 
@@ -54,12 +61,13 @@ export class Registry {
   private readonly decorations: Set<Decoration>
 
   constructor(
-    { injectables = [], autowire, strict = false, parent, hide = [] }: RegistryOptions,
+    { injectables = [], config, autowire, strict = false, parent, hide = [] }: RegistryOptions,
     problems: Problem[],
   ) {
     this.autowire = autowire
     this.parent = parent
     this.warnings = parent?.warnings ?? new WiringWarnings(strict)
+    this.conditions = new Conditions(config, parent?.conditions)
     this.depth = parent ? parent.depth + 1 : 0
     const index = (): BindingIndex => new BindingIndex(this.depth)
     this.indexes = { single: index(), list: index(), map: index() }
@@ -73,10 +81,13 @@ export class Registry {
 
     const providers: Provided[] = []
     collect(injectables, problems).forEach((names, item) => {
-      const declaration = declarationOf(item) ?? { kind: 'factory', target: item }
-      if (declaration.kind === 'decorator') this.decorations.add(declaration)
+      const declaration: Declaration = declarationOf(item) ?? { kind: 'factory', target: item }
+      if (declaration.kind === 'decorator') this.addDecoration(declaration, problems)
+      if (declaration.kind === 'worker') this.addWorker(declaration, problems)
       const provider = readProvider(declaration, names, problems)
-      if (!provider) return
+      if (!provider || declaration.kind === 'named') return
+      const { when } = provider.recipe.source?.options ?? declaration.options ?? {}
+      if (!this.conditions.allowsProvider(provider, when, problems)) return
       providers.push(provider)
       passCallSite(declaration, provider.recipe)
     })
@@ -113,12 +124,21 @@ export class Registry {
     const { value } = identityOf(key)
     const recipe = value === undefined ? undefined : implicitRecipe(value, this.autowire)
     if (!recipe || index.related(key).some(({ reason }) => reason !== 'implements')) return found
+    if (!this.conditions.allowsUnlisted(value, recipe)) return found
     const own = { key: value as Key, name: recipe.name, types: NO_TYPES, depth: this.depth }
     return [{ ...own, qualifier, collection: undefined, recipe, reason: 'stated' }]
   }
 
   candidates(key: Key, qualifier: string | undefined): Recipe[] {
     return this.find(key, qualifier).map(({ recipe }) => recipe)
+  }
+
+  /** For a provider in `args`: the recipe that it has here if it is listed too, so that there is one instance. */
+  listedOr(recipe: Recipe): Recipe {
+    const declaration = recipe.implicit && recipe.source?.declaration
+    if (!declaration) return recipe
+    const listed = this.bindings.find((each) => unaliased(each.recipe).source?.declaration === declaration)
+    return listed ? unaliased(listed.recipe) : recipe
   }
 
   /** The last decorator around a recipe, or the recipe itself. A decorator looks only inside itself. */
@@ -139,6 +159,20 @@ export class Registry {
     const rival = this.indexFor(binding.collection).add(binding)
     if (!rival) this.bindings.push(binding)
     else if (rival.recipe !== recipe) problems.push(duplicate(rival, binding))
+  }
+
+  private addDecoration(decoration: Decoration, problems: Problem[]): void {
+    const { key, options, signature } = decoration
+    const need = needOf(key)
+    const subject = { name: `decorate(${isKey(need.key) ? needName(need) : '…'}, …)`, at: signature?.at }
+    if (this.conditions.allows('decorator', options?.when, subject, problems))
+      this.decorations.add(decoration)
+  }
+
+  private addWorker(declaration: Declaration & { kind: 'worker' }, problems: Problem[]): void {
+    const recipe = readWorker(declaration, this.workers.length + 1, problems)
+    if (recipe && this.conditions.allows('worker', declaration.options?.when, recipe, problems))
+      this.workers.push(recipe)
   }
 
   private noteOwn(recipe: Recipe): void {

@@ -1,5 +1,5 @@
 import { internals, WiredContainer } from '../container/container.ts'
-import { checkDuration } from '../container/time-limit.ts'
+import { checkDuration, Deadline } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { ambient, ambientScope, runInNew, scopeOn } from '../scopes/ambient.ts'
@@ -75,12 +75,19 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     }
   }
 
-  async ready(routes: Iterable<Route>): Promise<void> {
+  async ready(routes: Iterable<Route>, { startsWorkers = true } = {}): Promise<void> {
     const all = [...routes]
     const { container } = this
     checkRoutes(container, all)
     if (ambient.checkOnly) return
-    await container.startWith(() => buildHandlers(container, all))
+    const { startup } = container.current()
+    await startup.buildWith(() => buildHandlers(container, all))
+    if (startsWorkers) await startup.startWorkers()
+  }
+
+  async stopWorkers(): Promise<void> {
+    const { shutdown, settings } = this.container
+    await shutdown.stopWorkers(new Deadline(settings.closeTimeout))
   }
 
   describeBuilds(): string {

@@ -48,8 +48,13 @@ export interface RequestEngine<Request extends object, Response = unknown> {
    * container already, it only calls `next`. Once the container is closing, it refuses the request.
    */
   serve<T>(request: Request, response: Response, next: () => T): T
-  /** Checks the routes, reporting every problem at once, then starts the container and the class handlers. */
-  ready(routes: Iterable<Route>): Promise<void>
+  /**
+   * Checks the routes, reporting every problem at once, then starts the singletons, the class handlers and the
+   * workers. A framework that gets ready in stages passes `startsWorkers: false` in all but the last.
+   */
+  ready(routes: Iterable<Route>, options?: { readonly startsWorkers?: boolean }): Promise<void>
+  /** Stops the workers for good, ahead of `container.close()`, as the app begins to close. It never rejects. */
+  stopWorkers(): Promise<void>
   /** For the error of a timeout: a space and a sentence that names the singletons still being built, or nothing. */
   describeBuilds(): string
 }

@@ -1,5 +1,5 @@
 import type { Node } from '../graph/node.ts'
-import { type Dependency, descriptor, type Need, type Resolved } from '../keys/dependency.ts'
+import type { Dependency, Need, Resolved } from '../keys/dependency.ts'
 import { type Cleanup, runCleanup } from '../resolvers/cleanup.ts'
 import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
 import { countUse, HOT } from '../resolvers/hot.ts'
@@ -12,6 +12,7 @@ import { ambient, ambientScope, type Context, runIn, runInNew } from './ambient.
 import { type Call, callInScope, callLater } from './call.ts'
 import { GivenValues, setValue } from './given-values.ts'
 import { HiddenDependencies } from './hidden-dependencies.ts'
+import { resolveLazy } from './lazy.ts'
 import { Lifespan } from './lifespan.ts'
 import { MAX_NESTING, mustBeAwaited, nestedTooDeep, scopeClosed } from './scope-errors.ts'
 import { settleHere } from './settle-here.ts'
@@ -235,7 +236,7 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     const current = ambientScope()
     // Outside any scope, a service that was built in one falls back on its own.
     const useCurrent = current && descendsFrom(current.owner, this.owner) && (this.shared || !current.shared)
-    return (useCurrent ? current : this).getOutliving(descriptor(need))
+    return resolveLazy(useCurrent ? current : this, need)
   }
 
   /** Like `get`, except that a singleton is still to be had once this scope has closed. */

@@ -42,7 +42,8 @@ function isKey(module: Module, node: Node): boolean {
 function takesKeys(module: Module, { callee }: CallExpression, position: number, isWhole: boolean): boolean {
   const name = module.wireupName(callee)
   // The type arguments of their target are read.
-  if (name === 'factory' || name === 'decorate') return position !== (name === 'factory' ? 0 : 1)
+  if (name === 'factory' || name === 'worker') return position !== 0
+  if (name === 'decorate') return position !== 1
   if (name === 'named') return false
   const target = unwrap(callee)
   const specifier = importedAs(target, 'value')?.specifier

@@ -16,6 +16,7 @@ const NAMES = [
   'injected',
   'factory',
   'decorate',
+  'worker',
   'discover',
   'inject',
   'keyOf',
@@ -32,6 +33,11 @@ const ANY_NAME = new RegExp(String.raw`(?:([\w$]+)\.)?\b(${NAMES.join('|')})\b`,
 
 export function isWireupSpecifier(specifier: string): boolean {
   return WIREUP_SPECIFIER.test(specifier)
+}
+
+/** Whether a file's text imports a package of Wireup. */
+export function importsWireup(code: string): boolean {
+  return IMPORTS_WIREUP.test(code)
 }
 
 /** The Wireup package that the transformed file takes something from, judging by its text alone. */

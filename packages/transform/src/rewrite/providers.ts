@@ -5,14 +5,15 @@ import { type Context, EVERYWHERE, enter } from '../follow/resolve-type.ts'
 import { describesItself, ownConstructor } from '../signature/constructors.ts'
 import { hasOption, keySource } from '../signature/provider-options.ts'
 import { type SignatureOptions, writeResultSignature, writeSignature } from '../signature/write-signature.ts'
-import { declarationOf, isCallable, isClass, keyName, type Target, unwrap } from '../source/nodes.ts'
+import { declarationOf, isCallable, isClass, keyName, nameOf, type Target, unwrap } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { type Plan, targetOf } from './plan.ts'
 
-/** Appends a signature to each `factory(…)` and `decorate(…)`, and returns their targets. */
+/** Appends a signature to each `factory(…)`, `decorate(…)` and `worker(…)`, and returns the targets of the first two. */
 export function signProviders(plan: Plan): Set<Target> {
   const providers = new Set<Target>()
   for (const { call, name } of plan.module.calls) {
+    if (name === 'worker') sign(plan, call, 0, { returns: false, name: nameOf(call) })
     if (name !== 'factory' && name !== 'decorate') continue
     const target = sign(plan, call, name === 'factory' ? 0 : 1)
     if (target) providers.add(target)
@@ -21,7 +22,12 @@ export function signProviders(plan: Plan): Set<Target> {
 }
 
 /** `position` is that of the target. It also counts the parameters that are handed in: the decorated value. */
-function sign(plan: Plan, call: CallExpression, position: 0 | 1): Target | undefined {
+function sign(
+  plan: Plan,
+  call: CallExpression,
+  position: 0 | 1,
+  more?: Partial<SignatureOptions>,
+): Target | undefined {
   const argument = call.arguments[position]
   const last = call.arguments.at(-1)
   if (!argument || !last || call.arguments.some(({ type }) => type === 'SpreadElement')) return undefined
@@ -34,6 +40,7 @@ function sign(plan: Plan, call: CallExpression, position: 0 | 1): Target | undef
     keys,
     skip: position,
     returns: position === 0 && !(keys === 'deps' && hasOption(options, 'as')),
+    ...more,
   }
   const signature = target
     ? writeSignature(plan.module, plan.output, target, { ...settings, context: contextOf(target, argument) })

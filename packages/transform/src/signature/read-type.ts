@@ -14,6 +14,7 @@ import {
   type Written,
 } from '../follow/resolve-type.ts'
 import { stringOf } from '../source/nodes.ts'
+import { excludesFunctions } from './callability.ts'
 import type { Module } from './module.ts'
 import { excludesNullish } from './nullability.ts'
 import { quote } from './output.ts'
@@ -49,8 +50,12 @@ export interface Dependency {
   collection?: 'list' | 'map'
   optional?: 'undefined' | 'null'
   lazy?: true
+  lazyAsync?: boolean
+  lazyOptional?: boolean
   /** Apart from what `optional` says, it is known to exclude `undefined` and `null`. */
   nonNull?: boolean
+  /** It is `nonNull`, and not known to exclude plain functions. */
+  mayBeFunction?: boolean
   /** An object type that is written in place. */
   object?: Written
   /** It is written with `Injected` or `Config`. */
@@ -72,7 +77,8 @@ export function readType(module: Module, written: Written): Dependency {
   const resolved = resolveType(module.reader, written)
   const dependency = readResolved(module, written, resolved)
   if (written.context.staysInFile) return dependency
-  return { ...dependency, nonNull: excludesNullish(module.reader, resolved) }
+  const nonNull = excludesNullish(module.reader, resolved)
+  return { ...dependency, nonNull, mayBeFunction: nonNull && !excludesFunctions(module.reader, resolved) }
 }
 
 export function readResolved(module: Module, written: Written, resolved: Resolved): Dependency {
@@ -149,7 +155,7 @@ function readReference(
   }
   const marker = first && module.wireupName(type)
   if (first && marker === 'Config') return withText('config', first, { marked: true })
-  if (first && marker === 'Lazy') return { ...read(first), object: undefined, lazy: true }
+  if (first && marker === 'Lazy') return readLazy(module, { type: first, context })
   if (first && marker === 'Injected') {
     const dependency: Dependency = { ...read(first), marked: true }
     return second ? withText('qualifier', second, dependency) : dependency
@@ -161,6 +167,14 @@ function readReference(
   if (declaration) return unfollowed(type, 'is a type parameter', 'use a class or an interface.')
   const dependency = unfollowed(type, 'is a global type, or is not imported', `import it, or ${NAME_IT}`)
   return global === 'Pick' ? { ...dependency, object: { type, context } } : dependency
+}
+
+function readLazy(module: Module, result: Written): Dependency {
+  const { type, context, global } = structureOf(resolveType(module.reader, result))
+  const [awaited] = global === 'Promise' ? typeArguments(type) : []
+  const wanted = readType(module, awaited ? { type: awaited, context } : result)
+  const lazyOptional = wanted.optional !== undefined
+  return { ...wanted, object: undefined, lazy: true, lazyAsync: awaited !== undefined, lazyOptional }
 }
 
 function readUnion(type: TSUnionType, read: (type: Node) => Dependency): Dependency {

@@ -89,7 +89,10 @@ function writePlace(module: Module, output: Output, parameter: Parameter, isProv
     config && writeText('config', config(output)),
     optional && `optional: "${optional}"`,
     lazy && 'lazy: true',
+    parameter.lazyAsync && 'lazyAsync: true',
+    parameter.lazyOptional && 'lazyOptional: true',
     parameter.nonNull && 'nonNull: true',
+    parameter.mayBeFunction && 'mayBeFunction: true',
     fields && `fields: [${fields.map((field) => writeParameter(module, output, field)).join(', ')}]`,
   ])
 }

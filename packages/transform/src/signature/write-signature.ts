@@ -23,6 +23,8 @@ export interface SignatureOptions {
   returns?: boolean
   /** The type arguments that the target is given, as in `factory(Box<User>)`. */
   context?: Context
+  /** For a target that has no name of its own. */
+  name?: string | undefined
   /** One more field, as code. */
   extra?: string
 }
@@ -34,7 +36,7 @@ export function writeSignature(
   options: SignatureOptions,
 ): string {
   const { returns, extra, context = EVERYWHERE } = options
-  const name = nameOf(target)
+  const name = nameOf(target) ?? options.name
   const [callable, inner] =
     (isClass(target) ? describedConstructor(module, target, context) : [target, context]) ?? []
   const parameters = callable && inner && readSignature(module, callable, inner, options)

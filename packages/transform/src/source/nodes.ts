@@ -1,5 +1,6 @@
 import type {
   ArrowFunctionExpression,
+  CallExpression,
   Class,
   Function as FunctionNode,
   MethodDefinition,
@@ -93,8 +94,8 @@ export function keyName(key: Node, computed: boolean): string | undefined {
 }
 
 /** The name that JavaScript gives a function or class. */
-export function nameOf(target: Target): string | undefined {
-  if (target.id) return target.id.name
+export function nameOf(target: Target | CallExpression): string | undefined {
+  if ('id' in target && target.id) return target.id.name
   const holder = holderOf(target)
   switch (holder?.type) {
     case 'VariableDeclarator':
