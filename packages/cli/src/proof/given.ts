@@ -12,6 +12,8 @@ export interface Given {
   readonly typeParameters: readonly string[]
   /** Where no type was written, the expressions that the value comes from. */
   readonly expressions?: readonly Node[] | undefined
+  /** Whether one of those may be a promise of the value. */
+  readonly isAwaited?: boolean
 }
 
 /** One for each overload of the provider's function. None if the source doesn't show it. */
@@ -57,7 +59,7 @@ function memberOf(whole: Given, name: string, syntax: Syntax, types: Types): Giv
   const found = whole.types.map((type) => types.property(types.present(type), name))
   if (!found.every((type) => type !== undefined)) return []
   const expressions = written?.every((each) => each !== undefined) ? written : undefined
-  return [{ ...whole, types: found, expressions }]
+  return [{ types: found, typeParameters: whole.typeParameters, expressions }]
 }
 
 function builtBy(provider: Origin, syntax: Syntax, types: Types): Given[] {
@@ -67,26 +69,35 @@ function builtBy(provider: Origin, syntax: Syntax, types: Types): Given[] {
     return [{ types: [types.at(declaration)], typeParameters: syntax.typeParametersAround(declaration) }]
 
   const { node, signatures = [] } = targetOf(provider, syntax, types) ?? {}
-  return signatures.map((signature) => {
+  return signatures.flatMap((signature) => {
     const result = types.returned(signature)
-    const isValue = provider.kind === 'class' || provider.returnsValue
-    return {
-      types: isValue ? [result] : types.members(result).flatMap((each) => injectedFrom(each, types)),
-      typeParameters: [...types.typeParametersOf(signature), ...syntax.typeParametersAround(node?.parent)],
-      expressions: syntax.resultsOf(node),
-    }
+    const typeParameters = [
+      ...types.typeParametersOf(signature),
+      ...syntax.typeParametersAround(node?.parent),
+    ]
+    const expressions = syntax.resultsOf(node)
+    if (provider.kind === 'class' || provider.returnsValue)
+      return { types: [result], typeParameters, expressions }
+    const awaited = types.members(result).flatMap((each) => settled(each, types))
+    const yielded = awaited.map((each) => yieldedBy(each, types))
+    // Only running it shows whether another iterator is a generator, or an awaited generator a resource.
+    const isPlain = yielded.every((each, index) => each === awaited[index])
+    const isResource = node?.asteriskToken || /^(Async)?Generator$/.test(result.getSymbol()?.name ?? '')
+    const readings = isPlain || isResource ? [yielded] : [yielded, awaited]
+    return readings.map((each) => ({ types: each, typeParameters, expressions, isAwaited: true }))
   })
 }
 
-const GENERATOR = /^(Async)?(Generator|Iterator|IterableIterator)$/
-
-/** What the container makes of a function's result: it awaits a promise, and takes what a generator yields. */
-function injectedFrom(result: Type, types: Types): Type[] {
+/** A thenable that has no `catch`, such as Fastify's reply, is a value, and is not awaited. */
+function settled(result: Type, types: Types): Type[] {
   if (!types.has(result, 'Object', 'Intersection')) return [result]
-  // A thenable that has no `catch`, such as Fastify's reply, is a value.
-  const isPromise = types.property(result, 'catch') || result.getSymbol()?.name === 'PromiseLike'
-  return types.members(isPromise ? types.awaited(result) : result).map((type) => {
-    const [yielded] = GENERATOR.test(type.getSymbol()?.name ?? '') ? types.checker.getTypeArguments(type) : []
-    return yielded ?? type
-  })
+  const isPromise = /^Promise(Like)?$/.test(result.getSymbol()?.name ?? '') || types.property(result, 'catch')
+  return isPromise ? types.members(types.awaited(result)) : [result]
+}
+
+function yieldedBy(type: Type, types: Types): Type {
+  const isIterator = /^(Async)?(Generator|Iterator|Iterable|IterableIterator)$/.test(
+    type.getSymbol()?.name ?? '',
+  )
+  return (isIterator && types.checker.getTypeArguments(type)[0]) || type
 }

@@ -1,6 +1,7 @@
 // The compiler types `{ mode: 'fast' }` as `{ mode: string }`, unless it is written where its type is expected.
 // A provider's value never is. So before a value is refused, its expression is read as if it stood in the call.
 import type { Node, Type } from './compiler-api.ts'
+import type { Given } from './given.ts'
 import type { Syntax } from './syntax.ts'
 import type { Types } from './types.ts'
 import { all, best, fitOf, type Verdict } from './verdict.ts'
@@ -15,13 +16,15 @@ export class Literals {
   }
 
   /** Whether all the expressions that a value may come from fit. `undefined` and `null` suit an optional parameter. */
-  fitResults(expressions: readonly Node[], wanted: Type, isOptional: boolean): Verdict {
+  fitResults({ expressions = [], isAwaited }: Given, wanted: Type, isOptional: boolean): Verdict {
     const types = this.#types
-    const results = expressions.flatMap((each) => this.#branches(each))
-    const isAbsent = (node: Node): boolean => types.has(types.at(node), 'Undefined', 'Null')
-    return all(
-      results.filter((each) => !(isOptional && isAbsent(each))).map((each) => this.#fit(each, wanted)),
-    )
+    const fit = (node: Node): Verdict => {
+      const type = types.at(node)
+      if (isOptional && types.has(type, 'Undefined', 'Null')) return 'yes'
+      const value = isAwaited ? types.awaited(type) : type
+      return best([fitOf(isOptional ? types.present(value) : value, wanted, types), this.#fit(node, wanted)])
+    }
+    return all(expressions.flatMap((each) => this.#branches(each)).map(fit))
   }
 
   #branches(expression: Node): Node[] {

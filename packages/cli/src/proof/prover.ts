@@ -74,6 +74,6 @@ export class Prover {
       types.mentions(wanted.type, wanted.typeParameters) ||
       values.some((type) => types.mentions(type, given.typeParameters))
     if (isGeneric) return 'unsure'
-    return given.expressions ? this.#literals.fitResults(given.expressions, wanted.type, optional) : 'no'
+    return given.expressions ? this.#literals.fitResults(given, wanted.type, optional) : 'no'
   }
 }

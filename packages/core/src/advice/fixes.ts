@@ -10,6 +10,7 @@ import { isHidden } from '../providers/inherit.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
+import { copiesFix, hasListedCopy } from './copies.ts'
 import { typeName, wrappedTypeName } from './describe-parameter.ts'
 import { lookAlikeFix } from './look-alike.ts'
 
@@ -24,6 +25,9 @@ export function missingKeyFix(
   const name = typeName(parameter)
   if (isHidden(registry.hidden, key, parameter.qualifier))
     return `This child container hides ${name}. Take it out of \`hide\`.`
+  if (parameter.name !== undefined && isHidden(registry.hidden, parameter.name, undefined))
+    return `This child container hides '${parameter.name}'. Take it out of \`hide\`, or rename the parameter.`
+  if (hasListedCopy(key, registry)) return copiesFix(key)
   const { value } = identityOf(key)
   const fix = search ? relatedFix(parameter, asker, registry) : undefined
   if (fix) return fix

@@ -1,12 +1,14 @@
 import type { ErrorCode, Problem } from '../errors/wireup-error.ts'
-import { isKey, isToken } from '../keys/key.ts'
+import { isKey, isToken, type Key } from '../keys/key.ts'
 import type { Choice } from '../matching/choice.ts'
 import type { Match } from '../matching/match.ts'
 import type { Parameter, Recipe } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
-import { describeAsker } from './describe-parameter.ts'
+import { copiesFix, lacksListedCopy } from './copies.ts'
+import { describeAsker, typeName } from './describe-parameter.ts'
 import { looseMatch, nameOverType } from './loose-matches.ts'
 import { absentByTie, defaultsTaken, implementersUnseen, leftOutOfList, unfollowedType } from './omissions.ts'
+import { nameUnheeded } from './same-name.ts'
 
 /** Warns of a recipe's matches that are valid, yet may not be what was meant. Under `strict` they are `problems`. */
 export function warnOfDoubts(
@@ -19,6 +21,11 @@ export function warnOfDoubts(
   if (message) registry.warnings.raise({ code: 'TRANSFORM_MISSING', message, at: recipe.at }, problems)
   for (let index = 0; index < matches.length; index++) {
     const { parameter, choice } = matches[index] as Match<unknown>
+    if (choice && lacksListedCopy(parameter, choice, registry)) {
+      const message = `${describeAsker(recipe, parameter)} does not get the ${typeName(parameter)} that is listed.\n  Fix: ${copiesFix(parameter.key as Key)}`
+      registry.warnings.raise({ code: 'TWO_COPIES', message, at: parameter.at ?? recipe.at }, problems)
+      continue
+    }
     // Only a type that the transform has read can be matched loosely.
     if (!choice || !(parameter.annotation || isToken(parameter.key) || choice.bindings.length === 0)) continue
     checkChoice(recipe, parameter, choice, registry, (code, text) => {
@@ -49,6 +56,7 @@ function checkChoice(
     if (choice.bindings.length === 0) doubt('UNFOLLOWED_TYPE', unfollowedType(parameter, registry))
   } else {
     for (const binding of choice.bindings) doubt('LOOSE_TYPE_MATCH', looseMatch(parameter, binding, registry))
+    doubt('LOOSE_TYPE_MATCH', nameUnheeded(asker, parameter, choice, registry))
     if (choice.isCollection) doubt('INCOMPLETE_LIST', leftOutOfList(asker, parameter, choice, registry))
   }
 }

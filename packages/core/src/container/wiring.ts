@@ -10,6 +10,7 @@ import type { InForce } from '../overrides/overrides.ts'
 import { reuseNodes } from '../overrides/reuse.ts'
 import { functionName, type InjectedFunction } from '../providers/injected-function.ts'
 import { isEntryOrLookUp, type Parameter, type Recipe } from '../providers/recipe.ts'
+import { mayGetNothing } from '../resolvers/absent.ts'
 import type { SingletonHost } from '../resolvers/contract.ts'
 import { prepare } from '../resolvers/prepare.ts'
 import { ambient } from '../scopes/ambient.ts'
@@ -83,8 +84,9 @@ export class Wiring implements GraphHost {
     const known = this.byKey.get(dependency)
     if (known) return known
     const lookUp = this.lookUpFor(dependency)
-    const { parameter, nodes } = lookUp.inputs[0] as Input
-    const direct = parameter.collection || parameter.optional ? undefined : nodes[0]
+    const input = lookUp.inputs[0] as Input
+    const { parameter, nodes } = input
+    const direct = parameter.collection || parameter.optional || mayGetNothing(input) ? undefined : nodes[0]
     if (direct && isKey(dependency)) this.byKey.set(dependency, direct)
     return direct ?? lookUp
   }

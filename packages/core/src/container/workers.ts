@@ -5,8 +5,8 @@ import type { Node } from '../graph/node.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { NOT_A_GENERATOR } from '../providers/read-worker.ts'
 import type { Recipe } from '../providers/recipe.ts'
+import { type AnyGenerator, hasGeneratorMethods } from '../resolvers/generators.ts'
 import { Pending } from '../resolvers/pending.ts'
-import { type AnyGenerator, isGeneratorObject } from '../resolvers/resource.ts'
 import type { ContainerScope } from '../scopes/container-scope.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
 import type { Family } from './family.ts'
@@ -78,7 +78,7 @@ export class Workers {
     const { recipe } = node
     // What it starts must not inherit the request that happened to start the app.
     const generator = root.enter(() => (recipe.target as Callable)(...args))
-    if (!isGeneratorObject(generator)) throw misuse(recipe, NOT_A_GENERATOR)
+    if (!hasGeneratorMethods(generator)) throw misuse(recipe, NOT_A_GENERATOR)
     // It counts as running before it has yielded. A generator queues the `next` that would stop it meanwhile.
     this.running.push({ node, generator })
     family.discards.use(node)

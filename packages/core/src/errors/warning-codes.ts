@@ -1,3 +1,8 @@
 /** The warnings about the wiring that have no error of the same name. Under `strict` they are errors too. */
 export type WiringWarningCode =
-  'INCOMPLETE_LIST' | 'NEST_METADATA_IGNORED' | 'SECOND_INSTANCE' | 'LOOSE_TYPE_MATCH' | 'UNFOLLOWED_TYPE'
+  | 'INCOMPLETE_LIST'
+  | 'NEST_METADATA_IGNORED'
+  | 'SECOND_INSTANCE'
+  | 'LOOSE_TYPE_MATCH'
+  | 'TWO_COPIES'
+  | 'UNFOLLOWED_TYPE'

@@ -55,7 +55,7 @@ export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescri
       at,
       call: callSiteOf(recipe),
       isDecorator: inner !== undefined,
-      returnsValue: recipe.returnsValue === true,
+      returnsValue: recipe.declaredResult === 'value',
       part:
         kind === 'part'
           ? { whole: originOf(unaliased(parameters[0]?.recipe as Recipe)), field: value as string }

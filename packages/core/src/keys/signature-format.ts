@@ -89,6 +89,8 @@ export interface EmittedType {
    * generator type. So what it returns is the service, even if that is a thenable or an iterator.
    */
   isValue?: true
+  /** Only on `returns`: the key was found inside a `Generator` type, or inside another type of iterator. */
+  yields?: 'generator' | 'iterator'
 }
 
 export interface EmittedParameter extends EmittedType {

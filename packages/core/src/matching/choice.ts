@@ -6,6 +6,8 @@ export interface Choice {
   readonly isCollection?: boolean
   /** Set where the parameter's name chose the provider, and not its type. */
   readonly byName?: boolean
+  /** The provider's name, where its type chose it and the parameter has that name too. */
+  readonly alsoNamed?: Binding
   /** What the type would have chosen, where the name came first, or where a tie left an optional parameter absent. */
   readonly passedOver?: readonly Binding[]
   /** Set where the asker fitted its own parameter, and was passed over. */

@@ -6,10 +6,11 @@ import type { Binding } from '../providers/bindings.ts'
 import { type ConfigPatch, evaluate, findPatched, overlaps, pathsIn, sourceOf } from '../providers/config.ts'
 import { type Parameter, type Recipe, valueRecipe } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
-import type { Miss } from './choice.ts'
+import type { Choice, Miss } from './choice.ts'
 import type { Match, Override } from './match.ts'
 import { overridesKey } from './overrides.ts'
 import { choose } from './rules.ts'
+import { isDecoratedAlone } from './same-name.ts'
 
 /** Shared by all matches while no override is in force, so nothing is ever added to it. */
 const NO_OVERRIDES: Override[] = []
@@ -57,6 +58,7 @@ export class Matcher {
       if (override) return { parameter, overrides: [override], recipes: [override.recipe], nodes: UNLINKED }
     }
     if ('miss' in choice) return choice
+    if (choice.alsoNamed) return this.matchBothKeys(parameter, choice, choice.alsoNamed, asker)
     const { bindings, isCollection } = choice
     const recipes: Recipe[] = new Array(bindings.length)
     for (let index = 0; index < bindings.length; index++) {
@@ -110,6 +112,21 @@ export class Matcher {
     if (collection) return { key, qualifier, collection, recipe }
     const [binding] = this.registry.find(key, qualifier)
     return { key, qualifier, recipe, replaced: this.registry.outermost((binding as Binding).recipe) }
+  }
+
+  /** For a provider that has both the parameter's type and its name. The latest override of either wins. */
+  private matchBothKeys(parameter: Parameter, choice: Choice, named: Binding, asker?: Recipe): Match {
+    const { registry } = this
+    const typed = choice.bindings[0] as Binding
+    const outermost = [typed, named].map(({ recipe }) => registry.outermost(recipe, asker))
+    const override = this.overrides.findLast(
+      ({ replaced, key }) => outermost.includes(replaced as Recipe) && !differInArguments(key, parameter.key),
+    )
+    const overrides = override ? [override] : []
+    // The name leads through its own decorators, and then through those of the provider's own type.
+    const start = isDecoratedAlone(typed, registry) ? typed : named
+    const recipes = [override?.recipe ?? this.follow(start.recipe, asker, overrides, parameter.key)]
+    return { parameter, overrides, recipes, constant: parameter.fallback, choice, nodes: UNLINKED }
   }
 
   private matchConfig(parameter: Parameter, expression: string): Match | Miss {

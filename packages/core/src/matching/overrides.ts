@@ -21,7 +21,7 @@ export function reaches(
   if (overridesKey(override, parameter)) return true
   if (override.collection) return false
   const isMember = parameter.collection !== undefined && hasKey(override, parameter)
-  const bindings = choice?.bindings ?? []
+  const bindings = [...(choice?.bindings ?? []), ...(choice?.alsoNamed ? [choice.alsoNamed] : [])]
   return (
     isMember || recipes.includes(replaced as Recipe) || bindings.some(({ recipe }) => recipe === replaced)
   )

@@ -6,11 +6,11 @@ import type { Registry } from '../providers/registry.ts'
 import { byName } from './by-name.ts'
 import { byType } from './by-type.ts'
 import { type Choice, type Miss, NOTHING } from './choice.ts'
+import { followName } from './same-name.ts'
 
 /** What the rules choose among. */
 interface Candidates {
   readonly parameter: Parameter
-  readonly registry: Registry
   /** The providers that answer best to the parameter's type. */
   readonly typed: Choice
   /** The provider that has the parameter's name. */
@@ -37,6 +37,11 @@ const IN_ORDER = Object.values(RULES)
 
 /** Chooses the providers for a parameter, by its type and its name. Overrides and decorators come afterwards. */
 export function choose(parameter: Parameter, asker: Recipe | undefined, registry: Registry): Choice | Miss {
+  const choice = byRules(parameter, asker, registry)
+  return 'miss' in choice ? choice : followName(choice, parameter, asker, registry)
+}
+
+function byRules(parameter: Parameter, asker: Recipe | undefined, registry: Registry): Choice | Miss {
   const { key, annotation, collection, alias, qualifier } = parameter
   // The first rule decides nearly every parameter, which is worth a short cut at start-up.
   const stated = collection || alias ? undefined : registry.stated(key, qualifier)
@@ -45,7 +50,7 @@ export function choose(parameter: Parameter, asker: Recipe | undefined, registry
 
   const named = annotation && byName(parameter, asker, registry)
   const typed = (named && longTie(parameter, registry)) ?? byType(parameter, asker, registry)
-  const candidates = { parameter, registry, typed, named }
+  const candidates = { parameter, typed, named }
   for (const rule of IN_ORDER) {
     const choice = rule(candidates)
     if (!choice) continue
@@ -65,16 +70,14 @@ function chooseNamed({ named, typed }: Candidates): Choice | undefined {
 }
 
 /** For an interface a name comes first. For a class it does if the other provider merely implements that class. */
-function nameComesFirst({ parameter: { key, qualifier }, typed, named, registry }: Candidates): boolean {
+function nameComesFirst({ parameter: { key, qualifier }, typed, named }: Candidates): boolean {
   if (!named) return false
   if (!isKey(key)) return true
   if (typed.isCollection) return isDeclaredType(key)
   if (qualifier !== undefined) return false
   const { recipe, reason } = typed.bindings[0] as Binding
   const built = unaliased(named.recipe)
-  // Where both lead to one provider, the choice decides only which overrides and decorators apply.
-  if (built === unaliased(recipe))
-    return isDeclaredType(key) && !(recipe.kind === 'alias' && registry.decorators.has(recipe))
+  if (built === unaliased(recipe)) return false
   return isDeclaredType(key) || reason === 'implements' || built.target === identityOf(key).value
 }
 

@@ -74,6 +74,7 @@ export function buildRecipe(source: Source): Recipe {
     lifetime: options.lifetime,
     lazy: options.lazy,
     closesEarly: options.close === 'before-response',
+    declaredResult: source.declaredResult,
     neverCloses: options.close === 'never',
     parts: options.provides && Object.keys(options.provides),
     takesDefaults: isUnread && hasUnreadDefaults(target),

@@ -2,6 +2,9 @@ import { WireupError } from '../errors/wireup-error.ts'
 
 type Outcome = { readonly failed: false } | { readonly failed: true; readonly error: unknown }
 
+/** Marks a generator that is known to yield a resource, even if an async factory returns it. */
+export const LENDS: unique symbol = Symbol.for('wireup.lends')
+
 const SUCCESS: Outcome = { failed: false }
 const STOPPED: Outcome = { failed: true, error: 'The resource was given up before its work had ended.' }
 
@@ -16,8 +19,14 @@ const STOPPED: Outcome = { failed: true, error: 'The resource was given up befor
  *   close: 'before-response',
  * })
  */
-export async function* fromCallback<T>(
+export function fromCallback<T>(
   lend: (use: (resource: T) => Promise<void>) => PromiseLike<unknown>,
+): AsyncGenerator<T, void, unknown> {
+  return Object.assign(borrow(lend), { [LENDS]: true })
+}
+
+async function* borrow<T>(
+  lend: (use: (resource: T) => Promise<void>) => unknown,
 ): AsyncGenerator<T, void, unknown> {
   if (typeof lend !== 'function') {
     throw new WireupError(

@@ -7,16 +7,24 @@ import { injectableOptions, isInjectable, signatureOf } from './signature.ts'
 /** The classes given to `handlers`, which need no listing. */
 export const handlerClasses: WeakSet<Class> = new WeakSet()
 
-const recipes = new WeakMap<object, Recipe>()
+const tokenRecipes = new WeakMap<object, Recipe>()
 
-/** The recipe for a key that no provider was listed for, if it can do without one. */
-export function implicitRecipe(key: Key, autowire: boolean): Recipe | undefined {
+/**
+ * The recipe for a key that no provider was listed for, if it can do without one. A class's depends on whether it was
+ * a handler by then, so it is kept in `classRecipes`, which unrelated containers don't share.
+ */
+export function implicitRecipe(
+  key: Key,
+  autowire: boolean,
+  classRecipes: WeakMap<object, Recipe>,
+): Recipe | undefined {
   if (typeof key === 'string') return undefined
   const isHandler = !isToken(key) && handlerClasses.has(key)
   const eligible = isToken(key)
     ? key[TOKEN].suppliedBy
     : isHandler || (autowire && canAutowire(key as Callable))
   if (!eligible) return undefined
+  const recipes = isToken(key) ? tokenRecipes : classRecipes
   let recipe = recipes.get(key)
   if (!recipe) {
     if (isToken(key)) {

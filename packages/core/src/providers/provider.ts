@@ -214,10 +214,10 @@ export function injectable<
 export function injectable<const As extends Keys = [], const Provides extends Parts = never>(
   options?: ProviderOptions<never, As, Provides>,
 ): Marks<new (...args: never) => Supplies<As, Provides>>
-export function injectable(targetOrOptions?: object): unknown {
-  return typeof targetOrOptions === 'function'
-    ? markInjectable(targetOrOptions, {})
-    : (target: object): void => markInjectable(target, targetOrOptions ?? {})
+export function injectable(targetOrOptions?: object, context?: ClassDecoratorContext): unknown {
+  if (typeof targetOrOptions === 'function') return markInjectable(targetOrOptions, {}, context)
+  return (target: object, context?: ClassDecoratorContext): void =>
+    markInjectable(target, targetOrOptions ?? {}, context)
 }
 
 /**

@@ -7,6 +7,7 @@ import type { Signature } from '../keys/signature-format.ts'
 import { isDeclaredType } from '../keys/type-key.ts'
 import { buildRecipe } from './build-recipe.ts'
 import { checkKey, checkTarget } from './check.ts'
+import { declaredResult } from './declared-result.ts'
 import type { Parts, ProviderOptions } from './options.ts'
 import { type Callable, isClass } from './parameters.ts'
 import { NO_TYPES, type ProvidedTypes, providedTypes, typesOfKey } from './provided-types.ts'
@@ -58,7 +59,8 @@ export function readProvider(
   const { qualifier } = options
   const isNamedClass = self?.key === target && self.written !== ANONYMOUS
   const fallbackName = isNamedClass ? undefined : nameAfterKeys({ self, stated, parts, names }, signature)
-  const built = buildRecipe({ target, signature, fallbackName, options, declaration })
+  const result = declaredResult(signature?.returns, stated, names)
+  const built = buildRecipe({ target, signature, fallbackName, options, declaration, declaredResult: result })
   const recipe = qualifier === undefined ? built : { ...built, name: `${built.name}('${qualifier}')` }
   const declared = signature?.self ?? signature?.returns?.ref
   const types = self && !self.collection ? providedTypes(declared, self.key) : NO_TYPES

@@ -1,6 +1,7 @@
 import type { Problem } from '../errors/wireup-error.ts'
 import type { TokenTraits } from '../keys/key.ts'
 import type { Signature } from '../keys/signature-format.ts'
+import type { DeclaredResult } from './declared-result.ts'
 import type { Arguments, Lifetime, ProviderOptions } from './options.ts'
 import type { Callable, DeclaredParameter } from './parameters.ts'
 
@@ -30,8 +31,7 @@ export interface Recipe {
   readonly closesEarly?: boolean | undefined
   /** `close: 'never'`: the value's dispose method is not called. */
   readonly neverCloses?: boolean | undefined
-  /** Its function is declared to return the service itself, so that is neither awaited nor run as a generator. */
-  readonly returnsValue?: boolean | undefined
+  readonly declaredResult?: DeclaredResult | undefined
   readonly target?: Callable | undefined
   readonly value?: unknown
   readonly traits?: TokenTraits | undefined
@@ -89,6 +89,7 @@ export interface Source {
   readonly signature?: Signature | undefined
   /** The provider that it came from, which may be both listed and in somebody's `args`. */
   readonly declaration?: object | undefined
+  readonly declaredResult?: DeclaredResult | undefined
   /** For a function with no name of its own. */
   readonly fallbackName?: string | undefined
   /** What one `call` or `create` passes. It wins over the `args` of the options. */

@@ -56,6 +56,8 @@ export class Registry {
   readonly strayDecorators: StrayDecorator[] = []
 
   private readonly depth: number
+  /** The recipes of the classes that were not listed, which children share. */
+  private readonly unlisted: WeakMap<object, Recipe>
   private readonly indexes: Record<Collection | 'single', BindingIndex>
   /** Every `decorate`, the parent's too, in the order of listing. */
   private readonly decorations: Set<Decoration>
@@ -66,6 +68,7 @@ export class Registry {
   ) {
     this.autowire = autowire
     this.parent = parent
+    this.unlisted = parent?.unlisted ?? new WeakMap()
     this.warnings = parent?.warnings ?? new WiringWarnings(strict)
     this.conditions = new Conditions(config, parent?.conditions)
     this.depth = parent ? parent.depth + 1 : 0
@@ -122,7 +125,7 @@ export class Registry {
     if (isHidden(this.hidden, key, qualifier)) return this.unhidden(found, key, qualifier)
     if (qualifier !== undefined || (found[0] && found[0].reason !== 'implements')) return found
     const { value } = identityOf(key)
-    const recipe = value === undefined ? undefined : implicitRecipe(value, this.autowire)
+    const recipe = value === undefined ? undefined : implicitRecipe(value, this.autowire, this.unlisted)
     if (!recipe || index.related(key).some(({ reason }) => reason !== 'implements')) return found
     if (!this.conditions.allowsUnlisted(value, recipe)) return found
     const own = { key: value as Key, name: recipe.name, types: NO_TYPES, depth: this.depth }

@@ -34,7 +34,15 @@ export function completeSignature(target: object, passed: Signature | undefined)
 }
 
 /** What `@injectable` does when it runs, which it does only where the transform did not. */
-export function markInjectable(target: object, options: ProviderOptions): void {
+export function markInjectable(
+  target: object,
+  options: ProviderOptions,
+  context?: ClassDecoratorContext,
+): void {
+  // A decorator further out may replace the class. An initializer gets the one that is left in the end.
+  context?.addInitializer?.(function (this: object): void {
+    if (this !== target) markInjectable(this, options)
+  })
   Object.defineProperty(target, INJECTABLE, { value: options, configurable: true })
   if (Object.hasOwn(target, ORIGINAL) && ownSignature(target)) return
   const original: Signature = { format: 1, injectable: () => options }

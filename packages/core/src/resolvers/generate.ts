@@ -108,7 +108,7 @@ class Writer {
   }
 
   private build(plan: Plan, name: string): void {
-    const { node, inputs, make } = plan
+    const { node, inputs, make, unguarded } = plan
     const self = this.constant(plan)
     if (plan.async) this.code += `if (now) throw new MustWait(${self}.node)\n`
     const args = inputs.map((input) => this.input(input))
@@ -117,7 +117,11 @@ class Writer {
       const anyPending = waits.map((arg) => `${arg} instanceof Pending`).join(' || ')
       this.code += `if (${anyPending}) ${name} = new PendingInputs(${self}, scope, [${args}], ${inputs.findIndex(mayWait)})\nelse `
     }
-    if (make === asList) this.code += `${name} = [${args}]\n`
+    if (make !== unguarded && (unguarded === asList || plan.plainClass)) {
+      const anyMissing = args.map((arg) => `${arg} == null`).join(' || ')
+      this.code += `if (${anyMissing}) ${name} = ${this.constant(make)}(${self}, scope, [${args}], now)\nelse `
+    }
+    if (unguarded === asList) this.code += `${name} = [${args}]\n`
     else if (!plan.plainClass) {
       this.setUp += `${self}.findDispose ??= (value) => value?.[Symbol.asyncDispose] ?? value?.[Symbol.dispose]\n`
       this.code += `${name} = ${this.constant(make)}(${self}, scope, [${args}], now)\n`

@@ -1,3 +1,4 @@
+import { isSomething } from './absent.ts'
 import { generate } from './generate.ts'
 import { openingLast } from './open-last.ts'
 import { addShortcuts } from './plain-class.ts'
@@ -13,7 +14,7 @@ export function countUse(plan: Plan): void {
   if (plan.uses === 1) plan.openingLast = openingLast(plan)
   if (plan.uses < HOT || plan.openingLast || plan.host) return
   const { node, inputs } = plan
-  if (plan.make === asList && inputs.every(({ fixed }) => fixed.built)) {
+  if (plan.unguarded === asList && inputs.every(({ fixed }) => fixed.built && isSomething(fixed.value))) {
     // A handler that takes only singletons and config gets the same arguments every time.
     node.value = inputs.map(({ fixed }) => fixed.value)
     node.built = true

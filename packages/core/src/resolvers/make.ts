@@ -1,9 +1,10 @@
 import type { Node } from '../graph/node.ts'
 import type { Callable } from '../providers/parameters.ts'
 import type { FactoryCall, ResolverScope } from './contract.ts'
+import { type AnyGenerator, isAwaitedResource, isResourceGenerator, type Step } from './generators.ts'
 import { isPromise } from './pending.ts'
 import type { Constructor, Plan } from './plan.ts'
-import { type AnyGenerator, isGeneratorObject, keepGenerator, keepValue, type Step } from './resource.ts'
+import { keepGenerator, keepValue } from './resource.ts'
 import { PendingBuild } from './waiting.ts'
 
 export function makeInstance({ node }: Plan, scope: ResolverScope, args: unknown[]): unknown {
@@ -51,7 +52,10 @@ export function callFactory(plan: Plan, scope: ResolverScope, args: unknown[]): 
     end(call)
     throw error
   }
-  return isPromise(result) ? new PendingCall(plan, call, result) : keepResult(call, result)
+  // A query builder has a `then` too, which would run the query.
+  const waits =
+    result instanceof Promise || (plan.node.recipe.declaredResult !== 'value' && isPromise(result))
+  return waits ? new PendingCall(plan, call, result as Promise<unknown>) : keepResult(call, result)
 }
 
 /** For a `function*`, which never waits, and so needs no context of its own. */
@@ -62,10 +66,15 @@ export function startGenerator({ node }: Plan, scope: ResolverScope, args: unkno
 }
 
 function start(call: Call): unknown {
-  const result = callWith((call.factory as Node).recipe.target as Callable, call.args)
-  if (!isGeneratorObject(result)) return result
+  const { recipe } = call.factory as Node
+  const result = callWith(recipe.target as Callable, call.args)
+  if (!isResourceGenerator(result, recipe)) return result
   call.generator = result
   return result.next()
+}
+
+async function startAwaited({ generator }: Call): Promise<unknown> {
+  return generator?.next()
 }
 
 function keepResult(call: Call, result: unknown): unknown {
@@ -89,11 +98,19 @@ function end(call: Call): void {
 class PendingCall extends PendingBuild {
   constructor(plan: Plan, call: Call, result: Promise<unknown>) {
     super(plan, call.scope)
+    this.await(call, result)
+  }
+
+  private await(call: Call, result: Promise<unknown>): void {
     // A library's own promise might call back at once, before anyone listens.
     Promise.resolve(result).then(
       (arrived) => {
         let value: unknown
         try {
+          if (!call.generator && isAwaitedResource(arrived, this.plan.node.recipe)) {
+            call.generator = arrived
+            return this.await(call, call.scope.enterCall(call, startAwaited))
+          }
           value = keepResult(call, arrived)
         } catch (error) {
           return this.settle(true, error)

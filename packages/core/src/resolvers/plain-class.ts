@@ -1,9 +1,10 @@
 // Most of a graph is classes with a few inputs that never wait. Where no code can be generated for them, this
 // builds them without an array of arguments.
 import { reach } from '../graph/walk.ts'
+import { isSomething } from './absent.ts'
 import type { ResolverScope } from './contract.ts'
 import { type Constructor, mayWait, type Plan } from './plan.ts'
-import { buildValue, resolve } from './resolve.ts'
+import { buildValue, keep, resolve } from './resolve.ts'
 import { isDisposable, keepDisposable } from './resource.ts'
 
 const MOST_INPUTS = 4
@@ -24,6 +25,8 @@ function buildPlainClass(plan: Plan, scope: ResolverScope, now: boolean): unknow
   const b = length > 1 && resolve(inputs[1] as Plan, scope, now)
   const c = length > 2 && resolve(inputs[2] as Plan, scope, now)
   const d = length > 3 && resolve(inputs[3] as Plan, scope, now)
+  if (plan.make !== plan.unguarded && !(isSomething(a) && isSomething(b) && isSomething(c) && isSomething(d)))
+    return keep(plan, scope, plan.make(plan, scope, [a, b, c, d].slice(0, length), now), now)
   scope.building = node
   const instance = construct(plan.plainClass as Constructor, length, a, b, c, d)
   if (isDisposable(instance)) keepDisposable(instance, node, scope)

@@ -19,6 +19,8 @@ export class Plan {
   declare readonly node: Node
   declare readonly inputs: readonly Plan[]
   declare readonly make: Make
+  /** What `make` comes to when no argument is `undefined` or `null`. A short cut past `make` has to check that. */
+  declare readonly unguarded: Make
   /** Holds the value where that is the same for every scope: a singleton's, or a constant. */
   declare fixed: { readonly built: boolean; readonly value: unknown }
   /** Where a scope keeps the value, or 0 if it doesn't. */
@@ -43,10 +45,11 @@ export class Plan {
   /** Generated code gives each plan its own, which sees only that plan's values, and so is quick. */
   declare findDispose: ((value: unknown) => unknown) | undefined
 
-  constructor(node: Node, inputs: readonly Plan[], make: Make) {
+  constructor(node: Node, inputs: readonly Plan[], make: Make, unguarded: Make = make) {
     this.node = node
     this.inputs = inputs
     this.make = make
+    this.unguarded = unguarded
     this.fixed = NOT_FIXED
     this.slot = 0
     this.host = undefined

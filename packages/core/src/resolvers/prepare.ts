@@ -1,6 +1,7 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Input, Node } from '../graph/node.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
+import { guarded, isSomething, mayGetNothing } from './absent.ts'
 import type { ResolverScope, SingletonHost } from './contract.ts'
 import { callFactory, makeInstance, startGenerator } from './make.ts'
 import { type Constructor, type Make, Plan, planOf } from './plan.ts'
@@ -13,7 +14,8 @@ export function prepare(node: Node, host: SingletonHost): void {
   const { recipe, lifetime } = node
   const inputs = node.inputs.map((input) => planInput(input, node))
   const make = makerOf(node)
-  const plan = new Plan(node, inputs, arranged(make, node))
+  const unguarded = arranged(make, node)
+  const plan = new Plan(node, inputs, guarded(unguarded, node), unguarded)
   node.plan = plan
   plan.fixed = node
   if (recipe.kind === 'value') {
@@ -21,7 +23,7 @@ export function prepare(node: Node, host: SingletonHost): void {
     node.value = recipe.value
     node.built = true
   }
-  if (plan.make === makeInstance && !recipe.inner && !recipe.parts && !recipe.neverCloses)
+  if (unguarded === makeInstance && !recipe.inner && !recipe.parts && !recipe.neverCloses)
     plan.plainClass = recipe.target as unknown as Constructor
   plan.async = make === callFactory && isAsync(recipe.target)
   if (lifetime === 'singleton') plan.host = host
@@ -62,16 +64,14 @@ function planInput(input: Input, owner: Node): Plan {
   return only ? planOf(only) : planSpecialInput(input, owner)
 }
 
-function planSpecialInput({ parameter, nodes, qualifiers, constant }: Input, owner: Node): Plan {
+function planSpecialInput(input: Input, owner: Node): Plan {
+  const { parameter, nodes, qualifiers, constant } = input
   if (parameter.lazy) {
     const need = { ...parameter, lazy: false }
     return new Plan(owner, [], (_plan, scope) => () => scope.getLater(need))
   }
   const plans = nodes.map(planOf)
-  if (qualifiers) {
-    const asMap: Make = (_plan, _scope, args) => new Map(qualifiers.map((name, index) => [name, args[index]]))
-    return new Plan(owner, plans, parameter.collection === 'list' ? asList : asMap)
-  }
+  if (qualifiers) return new Plan(owner, plans, collector(input, qualifiers))
   const [plan] = plans
   if (!plan) {
     const fixed = new Plan(owner, [], first)
@@ -82,6 +82,17 @@ function planSpecialInput({ parameter, nodes, qualifiers, constant }: Input, own
   return new Plan(owner, [], (_plan, scope, _args, now) =>
     isSupplied(plan.node, scope) ? resolve(plan, scope, now) : constant,
   )
+}
+
+/** Makes a list or a map. A provider that gives nothing is no member of one whose type excludes that. */
+function collector(input: Input, qualifiers: readonly (string | undefined)[]): Make {
+  const keepsAll = !mayGetNothing(input)
+  if (input.parameter.collection === 'list')
+    return keepsAll ? asList : (_plan, _scope, args) => args.filter(isSomething)
+  return (_plan, _scope, args) => {
+    const entries = qualifiers.map((name, index) => [name, args[index]] as const)
+    return new Map(keepsAll ? entries : entries.filter(([, value]) => isSomething(value)))
+  }
 }
 
 function partOf({ node: { recipe } }: Plan, _scope: ResolverScope, [whole]: unknown[]): unknown {

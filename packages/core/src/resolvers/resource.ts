@@ -1,20 +1,11 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import type { Failure, Resource, ResourceOwner } from './contract.ts'
+import type { AnyGenerator, Step } from './generators.ts'
 import { planOf } from './plan.ts'
 import { warnIfViewOfSingleton } from './shared-dispose.ts'
 
 export type { Failure, Resource } from './contract.ts'
-
-export type AnyGenerator =
-  Generator<unknown, unknown, undefined> | AsyncGenerator<unknown, unknown, undefined>
-export type Step = IteratorResult<unknown, unknown>
-
-/** Goes by shape, since a compiler may have lowered the generator. */
-export function isGeneratorObject(value: unknown): value is AnyGenerator {
-  if (typeof value !== 'object' || value === null) return false
-  return 'next' in value && 'throw' in value && typeof value.throw === 'function'
-}
 
 class GeneratorResource implements Resource {
   readonly node: Node

@@ -96,6 +96,16 @@ export function resolveResult(reader: Reader, written: Written, isGenerator: boo
   return result && (isNamed(result[1]) || !resolved.body) ? result : [written, resolved]
 }
 
+/** The kind of iterator that `resolveResult` looks inside, if there is one. */
+export function iteratorIn(reader: Reader, written: Written): 'generator' | 'iterator' | undefined {
+  const { type, context, global = '' } = structureOf(resolveType(reader, written))
+  const isWrapper = RESULT_WRAPPER.test(global)
+  if (isWrapper && /Generator|Iterator/.test(global))
+    return global.endsWith('Generator') ? 'generator' : 'iterator'
+  const inner = isWrapper ? typeArguments(type)[0] : undefined
+  return inner && iteratorIn(reader, { type: inner, context })
+}
+
 /** Whether a type is surely none of those that `resolveResult` looks inside, nor a union that has one. */
 export function isPlainResult(reader: Reader, written: Written): boolean {
   const { type, context, declaration, global } = structureOf(resolveType(reader, written))

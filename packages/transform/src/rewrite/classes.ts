@@ -1,3 +1,4 @@
+import type { Class } from 'oxc-parser'
 import { hasMarkedConstructor, injectableMark } from '../signature/constructors.ts'
 import type { Output } from '../signature/output.ts'
 import { keySource } from '../signature/provider-options.ts'
@@ -30,11 +31,22 @@ export function signClasses(plan: Plan): void {
       target.body.start + 1,
       mark ? field + keepForAutomocks(output) + keepTypes(plan) : field,
     )
+    if (target.decorators.length > (mark ? 1 : 0)) signReplacement(output, target)
     if (!mark) continue
     // The line breaks in the options have moved with them. The rest stay, so that later lines keep their numbers.
     const breaks = module.file.textOf(mark.decorator).split('\n').length - options.split('\n').length
     output.text.update(mark.decorator.start, mark.decorator.end, ' '.padEnd(breaks + 1, '\n'))
   }
+}
+
+/** Another decorator may put a subclass or a wrapper in the class's place. That gets the signature too. */
+function signReplacement(output: Output, { type, id, end }: Class): void {
+  if (type !== 'ClassDeclaration' || !id) return
+  const [object, field] = [output.global('Object'), signatureKey(output)]
+  const key = field.slice(1, -1)
+  const value = `${id.name}${field} ?? ${id.name}.prototype?.constructor${field}`
+  const define = `${object}.defineProperty(${id.name}, ${key}, { value: ${value}, configurable: true })`
+  output.text.appendLeft(end, `;${object}.hasOwn(${id.name}, ${key}) || ${define};`)
 }
 
 /** Automocks drop symbol keys or blank out functions, but copy a `Set`. So a mock keeps its class's signature. */

@@ -2,6 +2,7 @@ import type { Node } from 'oxc-parser'
 import {
   type Context,
   isPlainResult,
+  iteratorIn,
   resolveBuilt,
   resolveResult,
   type Written,
@@ -33,9 +34,12 @@ export function readResult(
     : { type, unfollowed: stated.unfollowed }
 }
 
-/** Whether a function declares that what it returns is the service itself, though that may have a `then` or a `next`. */
-export function returnsValue(module: Module, target: Node, context: Context): boolean {
+/** The field that says whether what a function returns is the service itself, or yields it. The result can't tell. */
+export function writeResultKind(module: Module, target: Node, context: Context): string | undefined {
   const type = 'returnType' in target ? target.returnType?.typeAnnotation : undefined
-  if (!type || (isCallable(target) && (target.async || target.generator))) return false
-  return isPlainResult(module.reader, { type, context })
+  if (!type || (isCallable(target) && target.generator)) return undefined
+  const yields = iteratorIn(module.reader, { type, context })
+  if (yields) return `yields: "${yields}"`
+  const isAsync = isCallable(target) && target.async
+  return !isAsync && isPlainResult(module.reader, { type, context }) ? 'isValue: true' : undefined
 }

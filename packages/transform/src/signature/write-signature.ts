@@ -9,7 +9,7 @@ import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
 import type { KeySource } from './provider-options.ts'
 import { type Parameter, parametersOf, readParameter } from './read-parameter.ts'
-import { readResult, returnsValue } from './read-result.ts'
+import { readResult, writeResultKind } from './read-result.ts'
 import { checkParameter, record, writeParameter, writeType } from './write-parameter.ts'
 
 /** Every signature starts this way, and compilers and minifiers keep it so. It marks a file as done. */
@@ -99,6 +99,6 @@ function writeResult(module: Module, output: Output, target: Node, context: Cont
   const result = readResult(module, target, context)
   return (
     result &&
-    `returns: ${record(writeType(module, output, result, true), returnsValue(module, target, context) && 'isValue: true')}`
+    `returns: ${record(writeType(module, output, result, true), writeResultKind(module, target, context))}`
   )
 }

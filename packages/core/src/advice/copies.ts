@@ -1,0 +1,50 @@
+// One class exists twice when its package is installed twice, or its module is loaded twice. Each copy is a key.
+import { isKey, type Key, keyName } from '../keys/key.ts'
+import { identityOf } from '../keys/type-key.ts'
+import type { Choice } from '../matching/choice.ts'
+import type { Binding } from '../providers/bindings.ts'
+import { append } from '../providers/families.ts'
+import type { Parameter } from '../providers/recipe.ts'
+import type { Registry } from '../providers/registry.ts'
+
+const classesByName = new WeakMap<Registry, Map<string, Binding[]>>()
+
+/** Whether a key is a class, and a provider is listed for another copy of that class. */
+export function hasListedCopy(key: Key, registry: Registry): boolean {
+  const { value, reference } = identityOf(key)
+  if (typeof value !== 'function') return false
+  return (classesIn(registry).get(keyName(value)) ?? []).some((binding) => {
+    const other = identityOf(binding.key)
+    if (other.value === value) return false
+    // Where the transform has not named both, only their text is left to compare.
+    if (reference && other.reference) return reference.id === other.reference.id
+    return Function.prototype.toString.call(value) === Function.prototype.toString.call(other.value)
+  })
+}
+
+/** Whether a parameter is valid without the listed copy of its class: it is optional, a collection, or autowired. */
+export function lacksListedCopy(
+  { key }: Parameter,
+  { bindings, isCollection }: Choice,
+  registry: Registry,
+): boolean {
+  const isUnprovided = isCollection || bindings.length === 0 || bindings[0]?.recipe.implicit === true
+  return isUnprovided && isKey(key) && hasListedCopy(key, registry)
+}
+
+export function copiesFix(key: Key): string {
+  const name = keyName(identityOf(key).value ?? key)
+  return `There are two copies of the class ${name}, and the provider is for the other one. Install its package once (\`npm dedupe\`), and load its module once.`
+}
+
+function classesIn(registry: Registry): Map<string, Binding[]> {
+  let classes = classesByName.get(registry)
+  if (classes) return classes
+  classes = new Map()
+  for (const binding of registry.bindings) {
+    const { value } = identityOf(binding.key)
+    if (typeof value === 'function') append(classes, keyName(value), binding)
+  }
+  classesByName.set(registry, classes)
+  return classes
+}
