@@ -28,19 +28,34 @@ export function ownPackageOf(folder: string): OwnPackage | undefined {
   }
 }
 
-/** The files that the package.json names for an import, whether or not they exist. */
+/**
+ * The files that the package.json names for an import, whether or not they exist. Node takes the first, and
+ * TypeScript the first that has types.
+ */
 export function targetsOf(own: OwnPackage, specifier: string, conditions: Conditions): string[] {
   const { folder, name, imports, exports } = own
   try {
     let targets: string[] = []
-    if (imports && specifier.startsWith('#')) targets = resolveImports(imports, specifier, conditions)
+    if (imports && specifier.startsWith('#')) targets = resolveImports(inTurn(imports), specifier, conditions)
     else if (exports && name && `${specifier}/`.startsWith(`${name}/`))
-      targets = resolveExports(exports, specifier.slice(name.length + 1), conditions)
-    return targets.filter((target) => target.startsWith('./')).map((target) => join(folder, target))
+      targets = resolveExports(inTurn(exports), specifier.slice(name.length + 1), conditions)
+    const foreign = targets.findIndex((target) => !target.startsWith('./'))
+    return targets.slice(0, foreign === -1 ? undefined : foreign).map((target) => join(folder, target))
   } catch {
     // It has no entry for the import.
     return []
   }
+}
+
+/** Writes each choice by conditions as a list, so that every target that fits is given, and not only the first. */
+function inTurn<Targets>(targets: Targets): Targets {
+  if (typeof targets !== 'object' || targets === null) return targets
+  if (Array.isArray(targets)) return targets.map(inTurn) as Targets
+  const entries = Object.entries(targets).map(([key, value]) => [key, inTurn(value)])
+  const isBySubpath = entries.some(([key]) => /^[.#]/.test(key))
+  return isBySubpath
+    ? Object.fromEntries(entries)
+    : (entries.map(([key, value]) => ({ [key]: value })) as Targets)
 }
 
 /** The source that `tsc` makes a file of `outDir` or `declarationDir` from. */

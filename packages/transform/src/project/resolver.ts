@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
-import { dirname, join, sep } from 'node:path'
+import { basename, dirname, join, sep } from 'node:path'
 import { type NapiResolveOptions, type ResolveResult, ResolverFactory } from 'oxc-resolver'
-import { DECLARATION_FILE, isDependency, isRelative } from '../source/file-kinds.ts'
+import { DECLARATION_FILE, isDependency, isRelative, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import { manifestPath } from '../source/paths.ts'
 import { type Conditions, NODE_CONDITIONS, ownTypeConditions, packageTypeConditions } from './conditions.ts'
 import { type OwnPackage, ownPackageOf, sourceOfOutput, targetsOf } from './own-package.ts'
@@ -19,6 +19,8 @@ const SOURCES: NapiResolveOptions = {
 }
 /** Leaves nothing but tsconfig's `paths` and `baseUrl`. */
 const NO_PACKAGES: NapiResolveOptions = { modules: [], exportsFields: [], importsFields: [], nodePath: false }
+
+const HAS_FORMAT = /\.([cm])[jt]s$/
 
 /** What decides where a file's imports lead. */
 interface Surroundings {
@@ -54,7 +56,7 @@ export class Resolver {
   /** The file that runs. Beyond Node's rules, this knows `.js` for `.ts`, no extension, an index, and tsconfig paths. */
   module(specifier: string, importer: string, conditions: Conditions): string | undefined {
     const find = (tsconfig?: Tsconfig) =>
-      this.#factory(conditions, tsconfig).resolveFileSync(importer, withFolderSlash(specifier)).path
+      findCode(this.#factory(conditions, tsconfig), withFolderSlash(specifier), importer)
     return this.#fresh(() => {
       const tsconfig = this.tsconfigOf(importer)
       // `customConditions` and `rootDirs` are TypeScript's alone, so they serve only where nothing else does.
@@ -67,7 +69,7 @@ export class Resolver {
     if (!tsconfig || isRelative(specifier)) return undefined
     const { paths, baseUrl } = tsconfig.compilerOptions
     if (!paths && !baseUrl) return undefined
-    return this.#factory(undefined, tsconfig).resolveFileSync(importer, specifier).path
+    return findCode(this.#factory(undefined, tsconfig), specifier, importer)
   }
 
   /** Whether there is code to import, only declarations, or nothing that can be seen from here. */
@@ -83,7 +85,8 @@ export class Resolver {
 
   /** Whether the importer's own package.json leads an import to what `tsc` makes of one of its sources. */
   leadsToOutput(specifier: string, importer: string): boolean {
-    return this.#sourceBehind(specifier, importer, NODE_CONDITIONS.import) !== undefined
+    const [target] = this.#ownTargets(specifier, importer, NODE_CONDITIONS.import)
+    return target?.source !== undefined
   }
 
   /** The tsconfig.json whose settings a file's imports follow. An installed package has none. */
@@ -96,7 +99,7 @@ export class Resolver {
     const { id } = this.#surroundingsOf(importer)
     if (isRelative(specifier)) return `${id}\0${join(dirname(importer), withFolderSlash(specifier))}`
     // The importer's format, which its extension may set, chooses among the targets of `imports`.
-    return `${id}\0${/\.([cm])[jt]s$/.exec(importer)?.[1] ?? ''}\0${specifier}`
+    return `${id}\0${HAS_FORMAT.exec(importer)?.[1] ?? ''}\0${specifier}`
   }
 
   /** Drops the picture of the disk. */
@@ -122,7 +125,8 @@ export class Resolver {
     const settings = tsconfig?.settings ?? {}
     const general = packageTypeConditions(settings)
     const exact = specifier.startsWith('#') ? ownTypeConditions(settings, importer, own?.type) : general
-    const source = this.#sourceBehind(specifier, importer, exact)
+    const { source } =
+      this.#ownTargets(specifier, importer, exact).find(({ path, source }) => source ?? hasTypes(path)) ?? {}
     if (own && source) return { path: source, packageJsonPath: manifestPath(own.folder) }
     const found = this.#factory(exact, tsconfig).resolveDtsSync(importer, specifier)
     // What TypeScript would refuse may still run, under the loader or a bundler.
@@ -146,13 +150,17 @@ export class Resolver {
     return others.map(find).find(({ path }) => path) ?? found
   }
 
-  /** As for `tsc`, an import of the project's own output means the source, unless a tsconfig path comes first. */
-  #sourceBehind(specifier: string, importer: string, conditions: Conditions): string | undefined {
+  /** Where the importer's own package.json leads. As for `tsc`, a target in the project's output means its source. */
+  #ownTargets(
+    specifier: string,
+    importer: string,
+    conditions: Conditions,
+  ): { path: string; source?: string }[] {
     const { tsconfig, own } = this.#surroundingsOf(importer)
-    if (!own || !tsconfig?.path.startsWith(own.folder + sep)) return undefined
-    const sources = targetsOf(own, specifier, conditions).map((target) => sourceOfOutput(target, tsconfig))
-    const source = sources.find(Boolean)
-    return source && !this.alias(specifier, importer) ? source : undefined
+    if (!own || !tsconfig?.path.startsWith(own.folder + sep)) return []
+    const targets = targetsOf(own, specifier, conditions)
+    if (targets.length === 0 || this.alias(specifier, importer)) return []
+    return targets.map((path) => ({ path, source: sourceOfOutput(path, tsconfig) }))
   }
 
   /** Without conditions, it knows no packages. */
@@ -186,6 +194,23 @@ export class Resolver {
     }
     return found
   }
+}
+
+/** To TypeScript and tsx, `./users` never means `users.mts`. Here it may, but only if there is no `users/index.ts`. */
+function findCode(factory: ResolverFactory, specifier: string, importer: string): string | undefined {
+  const { path } = factory.resolveFileSync(importer, specifier)
+  const index = () => factory.resolveFileSync(importer, `${specifier}/index`).path
+  // As under tsx, a target of `imports` may be a folder.
+  if (!path) return specifier.startsWith('#') ? index() : undefined
+  const isGuessed = HAS_FORMAT.test(path) && path.replace(HAS_FORMAT, '').endsWith(sep + basename(specifier))
+  return (isGuessed && !isDependency(path) && index()) || path
+}
+
+/** A target of `imports` or `exports` names its TypeScript file exactly, or the JavaScript that goes with that. */
+function hasTypes(target: string): boolean {
+  if (TYPESCRIPT_FILE.test(target)) return existsSync(target)
+  const twins = ['.$1ts', '.$1tsx', '.d.$1ts'].map((end) => target.replace(/\.([cm]?)jsx?$/, end))
+  return twins.some((twin) => twin !== target && existsSync(twin))
 }
 
 /** `.` and `..` name a folder, and never the file beside it that has its name. */

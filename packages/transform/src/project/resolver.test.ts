@@ -1,0 +1,101 @@
+import { join } from 'node:path'
+import { describe, expect, test } from 'vitest'
+import { project, run } from '../fixtures/project.ts'
+import { transform } from '../transform.ts'
+
+const taking = (imports: string, type = 'Mailer') =>
+  `import { createContainer, injectable, named } from '@wireup/core'
+  ${imports}
+  @injectable class Signup { constructor(readonly mailer: ${type}) {} }
+  export const result = createContainer({ injectables: [Signup, named({ mailer: 'by name' })] }).get(Signup).mailer`
+const tsconfig = (compilerOptions: object, more = {}) => JSON.stringify({ compilerOptions, ...more })
+const wired = (files: Record<string, string>, source: string, name = 'src/main.ts') => {
+  const root = project({ ...files, [name]: source })
+  return transform(source, join(root, name), { root })?.code
+}
+
+describe("a type that can't be followed", () => {
+  test.for([
+    ["import type { Mailer } from 'not-installed'"],
+    ["import { type Mailer } from 'host:mail'"],
+    ["import { Mailer } from '~/mail'"],
+    ["import type { Mailer } from '#mail'"],
+    ["import type { Mailer } from './$types'"],
+    ["import type * as mail from 'not-installed'", 'mail.Mailer'],
+    ['', "import('not-installed').Mailer"],
+  ])('runs no module that may not exist, and is matched by name: %s %s', async ([imports = '', type]) => {
+    expect(await run(taking(imports, type))).toBe('by name')
+  })
+
+  test.for([
+    ["import type { Mailer } from 'untyped'", 'untyped', true],
+    ["import type { Mailer } from '@/mail'", '@/mail', true],
+    ["import { type Mailer, send } from 'aliased'\nsend()", 'aliased', true],
+    ["import type { Mailer } from 'not-installed'", 'not-installed', false],
+  ] as const)(
+    'is imported under a bundler only if its module must exist: %s',
+    ([imports, from, isImported]) => {
+      const code = wired({ 'node_modules/untyped/index.js': 'exports.Mailer = class {}' }, taking(imports))
+      expect(code?.includes(`import * as __wireup0 from "${from}"`)).toBe(isImported)
+    },
+  )
+})
+
+describe('a `declare module` is found', () => {
+  const DECLARED = "declare module 'host:mail' { interface Mailer {} }"
+  const finds = (files: Record<string, string>) =>
+    wired(files, taking("import type { Mailer } from 'host:mail'"))?.includes('"host:mail#Mailer"')
+
+  test.for([
+    ['in a package that `types` names', { types: ['host'] }, 'node_modules/@types/host/index.d.ts'],
+    ['in a subpath that `types` names', { types: ['host/client'] }, 'node_modules/host/client.d.ts'],
+    ['in a file that `types` names', { types: ['./.generated/env.d.ts'] }, '.generated/env.d.ts'],
+    ['under `typeRoots`', { typeRoots: ['./.types'] }, '.types/host/index.d.ts'],
+  ] as const)('%s', ([, options, path]) => {
+    expect(finds({ 'tsconfig.json': tsconfig(options), [path]: DECLARED })).toBe(true)
+  })
+
+  test('wherever `include` reaches, but for what `exclude` names', () => {
+    const files = { '.generated/[id]/a/b/c/d/env.d.ts': DECLARED }
+    const include = ['src', '.generated/[id]/**/*.ts']
+    expect(finds({ ...files, 'tsconfig.json': tsconfig({ types: [] }, { include }) })).toBe(true)
+    expect(
+      finds({ ...files, 'tsconfig.json': tsconfig({ types: [] }, { include, exclude: ['.generated/*/a'] }) }),
+    ).toBe(false)
+  })
+
+  test('behind a `/// <reference types>`, but not in a package that nothing names', () => {
+    const files = {
+      'tsconfig.json': tsconfig({ types: [] }),
+      'node_modules/@types/host/index.d.ts': DECLARED,
+    }
+    expect(finds({ ...files, 'src/env.d.ts': '/// <reference types="host" />' })).toBe(true)
+    expect(finds(files)).toBe(false)
+  })
+})
+
+test('a package with types for each format gives an ES module and a CommonJS file the same key', () => {
+  const files = {
+    'tsconfig.json': tsconfig({ module: 'nodenext' }),
+    'node_modules/mail/package.json': '{ "exports": { "import": "./new.mjs", "require": "./old.cjs" } }',
+    'node_modules/mail/new.d.mts': "export type { Server as Mailer } from 'node:http'",
+    'node_modules/mail/old.d.cts': 'export interface Mailer {}',
+  }
+  for (const name of ['main.mts', 'main.cts'])
+    expect(wired(files, taking("import type { Mailer } from 'mail'"), name)).toContain('node:http#Server')
+})
+
+test.for([
+  ['has been built', { 'dist/db.js': 'export class Db {}' }, '#app/db.js'],
+  ['has not', {}, './db.ts'],
+] as const)('a class behind `imports` into an outDir that %s is the one that runs', ([, built, from]) => {
+  const files = {
+    ...built,
+    'package.json': '{ "type": "module", "imports": { "#app/*": "./dist/*" } }',
+    'tsconfig.json': tsconfig({ module: 'nodenext', rootDir: 'src', outDir: 'dist' }),
+    'src/db.ts': 'export class Db {}',
+  }
+  expect(wired(files, taking("import type { Db } from '#app/db.js'", 'Db'))).toContain(
+    `__wireup0 from "${from}"`,
+  )
+})
