@@ -1,6 +1,6 @@
 import { cpSync, existsSync, readdirSync, rmSync, statSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
-import { NODES, Project, TYPESCRIPTS, WIREUP, workspaceTool } from './project.ts'
+import { NODES, Project, TYPESCRIPTS, tool, WIREUP, workspaceTool } from './project.ts'
 
 const TSC = 'node_modules/typescript/bin/tsc'
 const BASE = {
@@ -45,7 +45,9 @@ function filesIn(app: Project, folder: string): Record<string, string> {
   )
 }
 
-describe.for(Object.entries(TYPESCRIPTS))('wireup build with TypeScript %s', ([, typescript]) => {
+const COMPILERS = { ...TYPESCRIPTS, '7.0': tool('typescript-7.0') }
+
+describe.for(Object.entries(COMPILERS))('wireup build with TypeScript %s', ([version, typescript]) => {
   const setUp = (files: Record<string, string>) =>
     new Project(undefined, { 'tsconfig.json': tsconfig(), ...files }).link('typescript', () => typescript)
   const build = (app: Project, ...args: string[]) => app.attempt(NODES['24'], WIREUP, 'build', ...args)
@@ -149,6 +151,73 @@ describe.for(Object.entries(TYPESCRIPTS))('wireup build with TypeScript %s', ([,
     expect(stdout).toMatch(/warning UNGUARDED_CLEANUP: src\/leak\.ts:2:/)
   })
 
+  // What follows is the same code for TypeScript 5.9 and 6.
+  const testOnce = test.skipIf(version === '6')
+  const BAD = "import type { Injected } from '@wireup/core'\nexport const f = (a: Injected<string>) => a"
+
+  testOnce("under noEmitOnError, the transform's errors leave the old output as it is", async () => {
+    const app = setUp({
+      ...SHOP,
+      'tsconfig.json': tsconfig({ noEmitOnError: true, sourceMap: true }),
+      'src/bad.ts': `${BAD}\nexport const a: number = 'text'`,
+      'dist/main.js': 'old',
+    })
+    const { code, stdout } = await build(app)
+    expect([code, filesIn(app, 'dist')]).toEqual([1, { 'dist/main.js': 'old' }])
+    expect(stdout).toMatch(/UNUSABLE_TYPE.*TS2322/s)
+
+    app.write({ 'src/bad.ts': BAD })
+    const prints = app.start(NODES['24'], WIREUP, 'build', '--watch')
+    await prints(/UNUSABLE_TYPE[\s\S]*Found 1 error/)
+    expect(filesIn(app, 'dist')).toEqual({ 'dist/main.js': 'old' })
+    app.write({ 'src/bad.ts': '' })
+    await prints(/Found 0 errors/)
+    await expectToRun(app)
+  })
+
+  testOnce('finds types by the settings of the tsconfig that -p names, and of the command line', async () => {
+    const ports = ['Aliased', 'Generated', 'Hosted', 'Mapped']
+    const imports = `import { createContainer, injectable } from '@wireup/core'
+      import type { Generated } from './generated.js'
+      import type { Hosted } from 'host:ports'
+      import type { Mapped } from '#app/mapped.js'`
+    const app = setUp({
+      'package.json': '{ "type": "module", "imports": { "#app/*": "./out/*" } }',
+      'tsconfig.json': tsconfig({ paths: { '~/*': ['./decoy/*'] } }),
+      'tsconfig.build.json': tsconfig({
+        paths: { '~/*': ['./src/*'] },
+        rootDirs: ['src', 'gen'],
+        types: ['host'],
+      }),
+      'node_modules/@types/host/index.d.ts': '/// <reference path="./ports.d.ts" />',
+      'node_modules/@types/host/ports.d.ts': "declare module 'host:ports' { interface Hosted {} }",
+      'decoy/aliased.ts': 'export interface Aliased {}',
+      'gen/generated.d.ts': 'export interface Generated {}',
+      'src/globals.d.ts': SHOP['src/globals.d.ts'],
+      'src/aliased.ts': 'export interface Aliased {}',
+      'src/mapped.ts': 'export interface Mapped {}',
+      'src/all.ts': `${imports}
+        import type { Aliased } from './aliased.js'
+        @injectable export class All implements ${ports} {}`,
+      'src/main.ts': `${imports}
+        import type { Aliased } from '~/aliased.js'
+        import { All } from './all.js'
+        @injectable class User { constructor(${ports.map((port, index) => `readonly p${index}: ${port}`)}) {} }
+        const user = createContainer({ injectables: [All, User] }).get(User)
+        console.log(Object.values(user).filter((it) => it instanceof All).length)`,
+    })
+    expect(await build(app, '-p', 'tsconfig.build.json', '--outDir', 'out')).toEqual(succeeds)
+    expect(await app.node('out/main.js')).toEqual({ stdout: '4\n', stderr: '' })
+  })
+
+  testOnce('builds files that the command line names, beside their sources', async () => {
+    const app = setUp(SHOP)
+    rmSync(app.path('tsconfig.json'))
+    const flags = ['--module', 'nodenext', '--skipLibCheck', '--noCheck', '--sourceMap']
+    expect(await build(app, ...flags, ...Object.keys(SHOP))).toEqual(succeeds)
+    await expectToRun(app, 'src/main.js')
+  })
+
   const LIBRARY = {
     'mail/package.json': '{ "name": "mail", "type": "module", "exports": "./dist/index.js" }',
     'mail/tsconfig.json': tsconfig({ composite: true }),
@@ -177,6 +246,24 @@ describe.for(Object.entries(TYPESCRIPTS))('wireup build with TypeScript %s', ([,
     expect((await app.node('dist/main.js')).stdout).toBe('sent by smtp\n')
     expect(await build(app, '-b', '--clean')).toEqual(succeeds)
     expect(filesIn(app, 'mail/dist')).toEqual({})
+  })
+
+  testOnce('under noEmitOnError, builds references before it reads what needs them', async () => {
+    const app = withReference()
+    app.link('mail', () => app.path('mail'))
+    app.write({
+      'tsconfig.json': tsconfig({ noEmitOnError: true }, { references: [{ path: 'mail' }] }),
+      'src/bad.ts': BAD,
+      'src/by-path.ts': `import type { Injected } from '@wireup/core'
+        import type { Sender } from '../mail/dist/index.js'
+        export const f = (a: Injected<Sender>) => a`,
+    })
+    const { code, stdout } = await build(app)
+    expect([code, stdout.match(/^error \w+/gm)]).toEqual([1, ['error UNUSABLE_TYPE']])
+    expect(filesIn(app, 'dist')).toEqual({})
+    app.write({ 'src/bad.ts': '' })
+    expect(await build(app, '--force')).toEqual(succeeds)
+    expect((await app.node('dist/main.js')).stdout).toBe('sent by smtp\n')
   })
 
   test('makes a library that works in an app which has only its declarations', async () => {
@@ -233,5 +320,43 @@ test.for([
   expect(await app.attempt(NODES['24'], WIREUP, 'build')).toMatchObject({
     code: 1,
     stderr: expect.stringContaining(message),
+  })
+})
+
+describe('package.json imports', () => {
+  const setUp = (imports: object) =>
+    new Project(undefined, {
+      'package.json': JSON.stringify({ type: 'module', imports }),
+      'tsconfig.json': tsconfig({ noCheck: true }),
+      'src/db.ts': "export class Db { name = 'real' }",
+      'src/fake.ts': "export class Db { name = 'fake' }",
+      'src/read.ts': `import type { Injected } from '@wireup/core'
+        import type { Db } from '#db'
+        export const read = (it: Injected<Db>) => console.log(it.name)`,
+      'src/main.ts': `import { createContainer, instance } from '@wireup/core'
+        import { Db } from '#db'
+        import { read } from './read.js'
+        createContainer({ injectables: [instance(Db, new Db())] }).inject(read)()`,
+    }).link('typescript', workspaceTool)
+
+  test("that lead into outDir give the class that Node's conditions choose", async () => {
+    const app = setUp({ '#db': { test: './dist/fake.js', default: './dist/db.js' } })
+    expect((await app.node(WIREUP, 'build')).stdout).toBe('')
+    expect((await app.node('dist/main.js')).stdout).toBe('real\n')
+    expect((await app.node('--conditions=test', 'dist/main.js')).stdout).toBe('fake\n')
+  })
+
+  test('that lead the output back to the sources are warned of', async () => {
+    const { stdout } = await setUp({ '#db': './src/db.ts' }).node(WIREUP, 'build')
+    expect(stdout).toMatch(/^warning IMPORTS_SOURCE: dist.main\.js imports '#db', .* src.db\.ts/)
+  })
+})
+
+test('with TypeScript 7.0, an absolute path in tsconfig.json is refused', async () => {
+  const app = new Project(undefined, SHOP).link('typescript', () => tool('typescript-7.0'))
+  app.write({ 'tsconfig.json': tsconfig({}, { include: [app.path('src')] }) })
+  expect(await app.attempt(NODES['24'], WIREUP, 'build')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('Make the path relative'),
   })
 })

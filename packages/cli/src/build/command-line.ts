@@ -14,6 +14,8 @@ export interface CommandLine {
   watch: boolean
   /** The projects that it compiles, each after those that it references. */
   projects(): Project[]
+  /** In build mode: what to give `tsc` to build only some of them. */
+  argsFor?(projects: Project[]): string[]
 }
 
 export function isBuildMode(args: readonly string[]): boolean {
@@ -33,11 +35,20 @@ export function readCommandLine(compiler: Compiler, args: string[]): CommandLine
   if (isBuild) {
     if (args.some((arg) => /^(-d|--dry|--clean)$/i.test(arg))) return onlyTsc
     const roots = parsed.fileNames.length > 0 ? parsed.fileNames : ['.']
-    return compiles(() => withReferences(roots, read))
+    const flags = args.filter((arg, index) => index > 0 && !roots.includes(arg))
+    const argsFor = (some: Project[]) => [
+      '--build',
+      ...some.map(({ configPath = '' }) => configPath),
+      ...flags,
+    ]
+    return { ...compiles(() => withReferences(roots, read)), argsFor }
   }
   // Without references, `tsc` refuses the options of `--build`.
   const alone = (projects: () => Project[]) => (common.length === args.length ? compiles(projects) : onlyTsc)
-  if (parsed.fileNames.length > 0) return project ? onlyTsc : alone(() => [parsed])
+  if (parsed.fileNames.length > 0)
+    return project
+      ? onlyTsc
+      : alone(() => [compiler.readFiles?.({ ...parsed, options: overrides }) ?? parsed])
   const path = typeof project === 'string' ? configIn(project) : nearestConfig(process.cwd())
   if (!path || !existsSync(path)) return onlyTsc
   if (!read(path).projectReferences?.length) return alone(() => [read(path)])
@@ -66,7 +77,8 @@ function withReferences(roots: string[], read: (path: string) => Project): Proje
   return roots.flatMap(visit)
 }
 
-function configIn(name: string): string {
+/** The tsconfig.json that a file's or a folder's name stands for. */
+export function configIn(name: string): string {
   return resolve(name, statSync(name, { throwIfNoEntry: false })?.isFile() ? '' : 'tsconfig.json')
 }
 

@@ -23,11 +23,13 @@ export interface Watched {
   finish(failed: boolean): number
 }
 
-/** The project's TypeScript. Version 7 has an API that shares nothing with that of 5.9 and 6. */
+/** The project's TypeScript. The API of 7.1 shares nothing with that of 5.9 and 6, and 7.0 has only its command. */
 export interface Compiler {
   parseArguments(args: string[]): Project
   /** `overrides` are options from the command line. */
   readProject(configPath: string, overrides: CompilerOptions): Project
+  /** The project of a command line that names its files, if that takes more than parsing it. */
+  readFiles?(parsed: Project): Project
   /** Reads the project through the overlay, and then emits the JavaScript of the sources that `choose` gives. */
   emit(project: Project, overlay: Overlay, choose: () => string[]): OutputFile[]
   /** Builds now and after every change, printing what `tsc --watch` prints. */

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
-import { type OutputFile, Overlay, writeOutput } from '@wireup/transform/internal'
+import { resolve } from 'node:path'
+import { findSourceImport, type OutputFile, Overlay, writeOutput } from '@wireup/transform/internal'
 import type { Compiler, Project } from './compiler.ts'
 
 /** What `tsc` has just done. */
@@ -18,6 +19,19 @@ export class Rewirer {
     this.#compiler = compiler
   }
 
+  /** Prints the transform's errors in the projects that have `noEmitOnError`, and gives their number. It writes nothing. */
+  countRefusals(projects: Project[]): number {
+    const errors = projects.flatMap((project) => {
+      if (!project.options.noEmitOnError || project.fileNames.length === 0) return []
+      const overlay = new Overlay(project)
+      this.#compiler.emit(project, overlay, () => [])
+      // The compiler refuses a mistake of syntax itself.
+      return overlay.errors.filter(({ code }) => code !== 'SYNTAX')
+    })
+    print('error', errors)
+    return errors.length
+  }
+
   /** Prints the transform's errors and warnings. Gives the number of errors, and the files that it wired. */
   rewire(projects: Project[], round: Round): { errors: number; replaced: Set<string> } {
     const replaced = new Set<string>()
@@ -31,8 +45,8 @@ export class Rewirer {
       const warnings = [...overlay.wired.values()].flatMap(({ warnings }) => warnings)
       // The compiler has reported a mistake of syntax in its own words.
       const refusals = overlay.errors.filter(({ code }) => code !== 'SYNTAX' || !round.failed)
-      for (const { code, message } of warnings) console.log(`warning ${code}: ${message}\n`)
-      for (const { code, message } of refusals) console.log(`error ${code}: ${message}\n`)
+      print('warning', warnings)
+      print('error', refusals)
       errors += refusals.length
     }
     return { errors, replaced }
@@ -62,4 +76,18 @@ export class Rewirer {
     for (const { source, path } of outputs) emitted.get(source).paths.push(path)
     return outputs
   }
+}
+
+/** Warns of output that would run the sources in its own place. The output must have been written. */
+export function checkOutput(projects: Project[]): void {
+  for (const { options } of projects) {
+    const { outDir, noEmit } = options
+    const found =
+      typeof outDir === 'string' && !noEmit && existsSync(outDir) && findSourceImport(resolve(outDir))
+    if (found) print('warning', [found])
+  }
+}
+
+function print(level: 'error' | 'warning', diagnostics: { code: string; message: string }[]): void {
+  for (const { code, message } of diagnostics) console.log(`${level} ${code}: ${message}\n`)
 }

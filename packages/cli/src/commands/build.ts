@@ -1,12 +1,14 @@
 import { spawnSync } from 'node:child_process'
 import { statSync } from 'node:fs'
 import { writeOutput } from '@wireup/transform/internal'
-import { type CommandLine, readCommandLine } from '../build/command-line.ts'
-import type { Compiler } from '../build/compiler.ts'
+import { type CommandLine, isBuildMode, readCommandLine } from '../build/command-line.ts'
+import type { Compiler, Project } from '../build/compiler.ts'
 import { findCompiler } from '../build/find-compiler.ts'
-import { Rewirer } from '../build/rewire.ts'
+import { checkOutput, Rewirer } from '../build/rewire.ts'
+import { stagesOf } from '../build/stages.ts'
 
-/** The exit code of `tsc` for errors that didn't keep it from writing its output. */
+/** The exit codes of `tsc` for errors that kept it from writing its output, and for those that didn't. */
+const ERRORS_WITHOUT_OUTPUT = 1
 const ERRORS_WITH_OUTPUT = 2
 
 /**
@@ -20,13 +22,31 @@ export async function build(args: string[]): Promise<number> {
     await watch(compiler, commandLine)
     return 0
   }
+  const run = (args: string[]) => {
+    const { status, error } = spawnSync(process.execPath, [tsc, ...args], { stdio: 'inherit' })
+    if (error) throw error
+    return status
+  }
+  const rewirer = new Rewirer(compiler)
   const started = Date.now()
-  const { status, error } = spawnSync(process.execPath, [tsc, ...commandLine.args], { stdio: 'inherit' })
-  if (error) throw error
+  const built: Project[] = []
+  let status: number | null = 0
+  for (const { args, projects } of stagesOf(commandLine)) {
+    if (rewirer.countRefusals(projects) > 0) {
+      // For the compiler's own errors. Not every project that is referenced may be checked without being emitted.
+      if (!isBuildMode(args)) run([...args, '--noEmit'])
+      status = ERRORS_WITHOUT_OUTPUT
+    } else {
+      status = run(args)
+      built.push(...projects)
+    }
+    if (status !== 0) break
+  }
   // It was killed, so nothing can be said of what it wrote.
   if (status === null) return 1
   const wrote = (path: string) => (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) >= started
-  const { errors } = new Rewirer(compiler).rewire(commandLine.projects(), { failed: status !== 0, wrote })
+  const { errors } = rewirer.rewire(built, { failed: status !== 0, wrote })
+  checkOutput(built)
   return status || (errors > 0 ? ERRORS_WITH_OUTPUT : 0)
 }
 
@@ -35,9 +55,14 @@ async function watch(compiler: Compiler, { args, projects }: CommandLine): Promi
   const held = new Map<string, string>()
   const finish = (failed: boolean): number => {
     try {
-      const { errors, replaced } = rewirer.rewire(projects(), { failed, wrote: (path) => held.has(path) })
+      const current = projects()
+      const refusals = rewirer.countRefusals(current)
+      // What is held waits for a round without them.
+      if (refusals > 0) return refusals
+      const { errors, replaced } = rewirer.rewire(current, { failed, wrote: (path) => held.has(path) })
       for (const [path, text] of held) if (!replaced.has(path)) writeOutput(path, text)
       held.clear()
+      checkOutput(current)
       return errors
     } catch (error) {
       // Such as a package.json that is half edited. What is held waits for the next round.

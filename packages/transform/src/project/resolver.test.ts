@@ -4,10 +4,10 @@ import { project, run } from '../fixtures/project.ts'
 import { transform } from '../transform.ts'
 
 const taking = (imports: string, type = 'Mailer') =>
-  `import { createContainer, injectable, named } from '@wireup/core'
+  `import { createContainer, injectable, instance } from '@wireup/core'
   ${imports}
   @injectable class Signup { constructor(readonly mailer: ${type}) {} }
-  export const result = createContainer({ injectables: [Signup, named({ mailer: 'by name' })] }).get(Signup).mailer`
+  export const result = createContainer({ injectables: [Signup, instance('mailer', 'by name')] }).get(Signup).mailer`
 const tsconfig = (compilerOptions: object, more = {}) => JSON.stringify({ compilerOptions, ...more })
 const wired = (files: Record<string, string>, source: string, name = 'src/main.ts') => {
   const root = project({ ...files, [name]: source })
