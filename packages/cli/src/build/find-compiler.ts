@@ -13,7 +13,10 @@ export async function findCompiler(folder: string): Promise<{ compiler: Compiler
   const { version, isSupported, isNative, tsc, load } = typescript
   if (version.startsWith('7.0.')) return { compiler: new CommandCompiler(tsc), tsc }
   if (!isSupported)
-    throw new UsageError(`\`wireup build\` can't use TypeScript ${version}.`, 'Install TypeScript 5.9 or later.')
+    throw new UsageError(
+      `\`wireup build\` can't use TypeScript ${version}.`,
+      'Install TypeScript 5.9 or later.',
+    )
   if (!isNative) return { compiler: new ClassicCompiler(await load()), tsc }
   return { compiler: new NativeCompiler({ ...(await load('sync')), ...(await load('fs')) }), tsc }
 }
