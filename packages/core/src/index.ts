@@ -4,6 +4,7 @@ export {
   describeGraph,
   type EntryDescription,
   type GraphDescription,
+  type OffDescription,
   type ServiceDescription,
 } from './container/describe.ts'
 export {

@@ -111,7 +111,8 @@ describe.skipIf(!redisUrl || !postgresUrl)('a worker', () => {
 
   test('says so when Redis refuses it, and exits', async () => {
     const url = Object.assign(new URL(redisUrl), { username: 'nobody', password: 'wrong' })
-    await using worker = startDemo(['worker'], { REDIS_URL: url.href })
+    await using ledger = await openLedger({ postgres: true })
+    await using worker = startDemo(['worker'], { REDIS_URL: url.href, DATABASE_URL: ledger.url })
     expect(await worker.exited).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('Could not use the Redis'),
@@ -120,6 +121,27 @@ describe.skipIf(!redisUrl || !postgresUrl)('a worker', () => {
 })
 
 describe.skipIf(!redisUrl || !postgresUrl)('worker processes', () => {
+  test('fail none of 200 queued jobs at a SIGTERM, and leave the rest for the next', async () => {
+    await using queue = await openQueue()
+    await using ledger = await openLedger({ env: queue.env, postgres: true })
+    const order = { ...(await ledger.accounts()), amount: 1 }
+    const jobs = await Promise.all(Array.from({ length: 200 }, () => queue.add({ user: 'alice', order })))
+    await using lock = await ledger.lock(order.from)
+    await using worker = startDemo(['worker'], { ...queue.env, DATABASE_URL: ledger.url })
+    await lock.blocks(5)
+    worker.child.kill('SIGTERM')
+    await worker.prints(/Stopping/)
+    await lock.release()
+    expect(await worker.exited).toMatchObject({ code: 0, stderr: '' })
+    expect(await queue.counts()).toEqual({ completed: 5, waiting: 195, active: 0, delayed: 0, failed: 0 })
+
+    using _log = vi.spyOn(console, 'log').mockImplementation(() => {})
+    await using _next = await startWorker(ledger.container)
+    await vi.waitUntil(async () => (await queue.counts()).completed === 200, { timeout: 60_000 })
+    const attempts = await Promise.all(jobs.map(async ({ id }) => (await queue.job(id)).attemptsMade))
+    expect([new Set(attempts), await ledger.balances(order)]).toEqual([new Set([1]), [800, 1200]])
+  })
+
   test('share one queue, and each finishes its running jobs when it is stopped', async () => {
     await using queue = await openQueue()
     await using ledger = await openLedger({ env: queue.env, postgres: true })

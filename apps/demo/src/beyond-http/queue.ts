@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
-import { type Container, config } from '@wireup/core'
+import { type Config, type Container, config, worker } from '@wireup/core'
 import { Queue, UnrecoverableError, Worker } from 'bullmq'
 import { Redis, type RedisOptions } from 'ioredis'
 import { z } from 'zod'
@@ -8,7 +8,6 @@ import type { Settings } from '../config.ts'
 import { parse, transferOrder, userName } from '../ledger/input.ts'
 import { Refusal } from '../ledger/refusal.ts'
 import type { Transfer } from '../ledger/transfers.ts'
-import { drain } from '../shutdown.ts'
 import { transferAs } from './as-user.ts'
 
 const transferJob = z.object({ user: userName, order: transferOrder })
@@ -32,8 +31,9 @@ export async function enqueue(
 ): Promise<string | undefined> {
   // A job runs again if its worker dies just after the commit. With a key, the money still moves once.
   const order = { key: randomUUID(), ...parse(transferOrder, input) }
-  const { name, connection } = await connect(container)
-  const queue = new Queue<TransferJob>(name, { connection })
+  const settings = container.get(config<Settings['queue']>('queue'))
+  const connection = await connect(settings)
+  const queue = new Queue<TransferJob>(settings.name, { connection })
   try {
     return (await queue.add('transfer', { user, order }, RETRIES)).id
   } finally {
@@ -42,17 +42,8 @@ export async function enqueue(
   }
 }
 
-/** Runs each job in a scope of its own. Disposing the result takes no more jobs, and waits for running ones. */
-export async function startWorker(container: Container): Promise<AsyncDisposable> {
-  const { name, connection } = await connect(container, { maxRetriesPerRequest: null })
-  try {
-    requireSharedLedger(container)
-    await container.start()
-  } catch (error) {
-    connection.disconnect()
-    throw error
-  }
-
+/** Runs each job in a scope of its own. When it stops, it takes no more jobs, and waits for those that are running. */
+const consumer = worker(async function* (container: Container, queue: Config<'queue', Settings['queue']>) {
   async function run({ data }: { data: unknown }): Promise<Transfer> {
     try {
       const { user, order } = parse(transferJob, data)
@@ -63,18 +54,26 @@ export async function startWorker(container: Container): Promise<AsyncDisposable
     }
   }
 
-  const worker = new Worker(name, run, { connection, concurrency: 5, ...RETENTION })
+  const connection = await connect(queue, { maxRetriesPerRequest: null })
+  const jobs = new Worker(queue.name, run, { connection, concurrency: 5, ...RETENTION })
     .on('completed', (job, transfer) => console.log(`Job ${job.id} made transfer ${transfer.id}.`))
     .on('failed', (job, error) => console.error(`Job ${job?.id} failed: ${error.message}`))
     .on('error', (error) => console.error(error.message))
-
-  return {
-    async [Symbol.asyncDispose](): Promise<void> {
-      // Closing the container rolls back the jobs that are stuck. They fail, and so go back on the queue.
-      await drain(worker.close(), () => container.close().catch(console.error))
-      connection.disconnect()
-    },
+  try {
+    yield
+    // A job that outlasts `closeTimeout` is rolled back. It fails, and so goes back on the queue.
+    await jobs.close()
+  } finally {
+    connection.disconnect()
   }
+})
+
+/** Starts the consumer in a child container, so that no other command runs it. Closing either container stops it. */
+export async function startWorker(container: Container): Promise<AsyncDisposable> {
+  requireSharedLedger(container)
+  const child = container.child({ injectables: [consumer] })
+  await child.start()
+  return child
 }
 
 function requireSharedLedger(container: Container): void {
@@ -85,10 +84,9 @@ function requireSharedLedger(container: Container): void {
 }
 
 async function connect(
-  container: Container,
+  { url }: Settings['queue'],
   options: Pick<RedisOptions, 'maxRetriesPerRequest'> = {},
-): Promise<{ name: string; connection: Redis }> {
-  const { url, name } = container.get(config<Settings['queue']>('queue'))
+): Promise<Redis> {
   if (!url) throw new Error('The queue needs Redis. Set REDIS_URL to its address.')
   const connection = new Redis(url, options)
   try {
@@ -98,5 +96,5 @@ async function connect(
     connection.disconnect()
     throw new Error(`Could not use the Redis at REDIS_URL: ${(cause as Error).message}`, { cause })
   }
-  return { name, connection }
+  return connection
 }

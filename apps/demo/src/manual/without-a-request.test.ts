@@ -1,5 +1,6 @@
 import { Client } from '@modelcontextprotocol/sdk/client/index.js'
 import { InMemoryTransport } from '@modelcontextprotocol/sdk/inMemory.js'
+import { describeGraph } from '@wireup/core'
 import { describe, expect, test } from 'vitest'
 import { startNode } from '../fixtures/demo-process.ts'
 import { openQueue } from '../fixtures/queue.ts'
@@ -45,6 +46,15 @@ describe.skipIf(!postgresUrl || !redisUrl)('the recipes without a request', () =
     expect(await order('gold')).toMatchObject({ isError: true, content: [{ text: 'No gold is left.' }] })
     expect(await shop.orders()).toEqual(['alice: tea'])
     await client.close()
+  })
+
+  test('start-up checks what the job takes', async () => {
+    await shop.page.import('order-as.ts')
+    const { services, entries } = describeGraph((await shop.page.import('shop.ts')).container)
+    const names = entries.flatMap(({ dependencies }) =>
+      dependencies.map(({ service }) => services[service].name),
+    )
+    expect(names).toContain('Orders')
   })
 
   test('work that was cancelled is rolled back', async () => {

@@ -11,6 +11,15 @@ describe('wireup check', () => {
     )
   })
 
+  it('lists the workers, which it does not start, and what is off', async () => {
+    const { code, stdout, stderr } = await wireup(['check', 'workers.ts'])
+    expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
+    expect(stdout).toMatch(
+      /1 worker would start.*\n {2}outbox {2}workers.ts:\d+.*\n\nSwitched off.*\n {2}Smtp /,
+    )
+    expect(stdout).not.toContain('Nothing injects')
+  })
+
   it('prints every problem with its source position, and fails', async () => {
     const { code, stdout, stderr } = await wireup(['check', 'broken.ts'])
     expect({ code, stdout }).toEqual({ code: 1, stdout: '' })

@@ -31,7 +31,7 @@ export async function check(file: string, options: { export?: string; strict?: b
 }
 
 function report(graph: GraphDescription, exportsApp: boolean): string[] {
-  const { services, entries } = graph
+  const { services, entries, workers, off } = graph
   const lines = [
     `No problems in ${count(services.length, 'provider')} and ${count(entries.length, 'entry point')}.`,
   ]
@@ -39,14 +39,20 @@ function report(graph: GraphDescription, exportsApp: boolean): string[] {
   else if (entries.length === 0)
     lines.push("No route injects from this container. Is the app's adapter installed?")
 
-  const unused = unusedIn(graph).map(({ name, at }) => `  ${name}${at ? `  ${at}` : ''}`)
-  if (unused.length > 0) lines.push('', `Nothing injects ${count(unused.length, 'provider')}:`, ...unused)
+  const list = (heading: string, items: readonly { name: string; at?: string }[]): void => {
+    if (items.length > 0)
+      lines.push('', heading, ...items.map(({ name, at }) => `  ${name}${at ? `  ${at}` : ''}`))
+  }
+  const unused = unusedIn(graph)
+  list(`${count(workers.length, 'worker')} would start with the app:`, workers)
+  list('Switched off by `when`, and so not checked:', off)
+  list(`Nothing injects ${count(unused.length, 'provider')}:`, unused)
   return lines
 }
 
-function unusedIn({ services, entries }: GraphDescription): ServiceDescription[] {
+function unusedIn({ services, entries, workers }: GraphDescription): ServiceDescription[] {
   const used = new Set(
-    [...services, ...entries].flatMap(({ dependencies }, index) =>
+    [...services, ...entries, ...workers].flatMap(({ dependencies }, index) =>
       dependencies.map(({ service }) => service).filter((service) => service !== index),
     ),
   )

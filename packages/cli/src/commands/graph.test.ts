@@ -44,6 +44,11 @@ describe('wireup graph', () => {
     })
   })
 
+  it('draws workers, and what is off', async () => {
+    const { stdout } = await wireup(['graph', 'workers.ts'])
+    expect(stdout).toContain('n1["outbox<br>worker"]:::worker\n  n2["Smtp<br>off"]:::off\n  n1 --> n0\n')
+  })
+
   it('writes DOT', async () => {
     const { stdout } = await wireup(['graph', 'shop.ts', '--format', 'dot'])
     expect(stdout).toMatch(/^digraph wireup {\n/)

@@ -1,8 +1,14 @@
-import type { EntryDescription, GraphDescription, Lifetime, ServiceDescription } from '@wireup/core'
+import type {
+  EntryDescription,
+  GraphDescription,
+  Lifetime,
+  OffDescription,
+  ServiceDescription,
+} from '@wireup/core'
 import { printable } from '../wording.ts'
 
 /** What decides the colour of a box. */
-export type Group = Lifetime | 'entry'
+export type Group = Lifetime | 'entry' | 'worker' | 'off'
 
 export interface Box {
   readonly name: string
@@ -35,13 +41,20 @@ export const COLOURS: Record<Group, { fill: string; stroke: string }> = {
   scoped: { fill: '#fef3c7', stroke: '#d97706' },
   transient: { fill: '#d1fae5', stroke: '#059669' },
   entry: { fill: '#f1f5f9', stroke: '#64748b' },
+  worker: { fill: '#ede9fe', stroke: '#7c3aed' },
+  off: { fill: '#ffffff', stroke: '#cbd5e1' },
 }
 export const INK = '#0f172a'
 
-export function toDiagram({ services, entries }: GraphDescription): Diagram {
+export function toDiagram({ services, entries, workers, off }: GraphDescription): Diagram {
   return {
-    boxes: [...services.map(serviceBox), ...entries.map(entryBox)],
-    arrows: [...services, ...entries].flatMap(arrowsFrom),
+    boxes: [
+      ...services.map(serviceBox),
+      ...entries.map(entryBox),
+      ...workers.map((worker): Box => ({ ...entryBox(worker), group: 'worker' })),
+      ...off.map(offBox),
+    ],
+    arrows: [...services, ...entries, ...workers].flatMap(arrowsFrom),
   }
 }
 
@@ -52,6 +65,17 @@ export function caption({ group, marks }: Box): string {
 
 function entryBox({ name, config, at }: EntryDescription): Box {
   return { name: printable(name), group: 'entry', marks: [], keys: [], config, at }
+}
+
+function offBox({ kind, name, at }: OffDescription): Box {
+  return {
+    name: printable(name),
+    group: 'off',
+    marks: kind === 'provider' ? [] : [kind],
+    keys: [],
+    config: [],
+    at,
+  }
 }
 
 function serviceBox(service: ServiceDescription): Box {

@@ -75,10 +75,11 @@ function onKey(event: KeyboardEvent): void {
 for (const [group, { stroke }] of Object.entries(COLOURS)) {
   document.styleSheets[0]?.insertRule(`[data-group=${group}] { --group: ${stroke} }`)
 }
-const entries = items.filter(({ group }) => group === 'entry').length
+const entries = items.filter(({ group }) => group === 'entry' || group === 'worker').length
+const providers = items.filter(({ group }) => group !== 'off').length - entries
 document.title = `${data.title} · Wireup`
 byId('title').textContent = data.title
-byId('totals').textContent = `${count(items.length - entries, 'provider')}, ${count(entries, 'entry point')}`
+byId('totals').textContent = `${count(providers, 'provider')}, ${count(entries, 'entry point')}`
 byId('list').append(...rows.values())
 focus.checked = items.length > READABLE
 

@@ -1,7 +1,7 @@
-import { factory, handlers, inject, token } from '@wireup/core'
+import { Container, factory, handlers, inject, token, worker } from '@wireup/core'
 import { expect } from 'vitest'
 import { createApp, withRoutes } from '../app/create-app.ts'
-import { Journal } from '../app/journal.ts'
+import { Journal, pause } from '../app/journal.ts'
 import { Connection, Database, Pool, Trace, Transaction } from '../app/services.ts'
 import { get, hidden, json, post, step } from '../app/steps.ts'
 import type { App } from '../driver.ts'
@@ -10,6 +10,16 @@ import type { Context, Serve } from './context.ts'
 
 const Mailer = token('Mailer')
 const needsMailer = step([Database, Mailer], () => json('sent'))
+
+const consumer = worker(
+  async function* (journal, container) {
+    journal.note('singletons', 'worker started')
+    yield
+    await pause()
+    await container.scope(() => journal.note('singletons', 'last job'))
+  },
+  { deps: [Journal, Container] },
+)
 
 /** The message of an error that may come at start-up, or else with the first request. */
 async function complaint(serve: Serve, app: App, line: string): Promise<string> {
@@ -28,6 +38,15 @@ export function lifecycle({ itAlone: it }: Context): void {
     expect(app.journal.read('singletons')).toEqual(['database opened'])
     await server.close()
     expect(app.journal.read('singletons')).toEqual(['database opened', 'database closed'])
+  })
+
+  it('a worker starts after the singletons, and stops with the server, while scopes can still open', async (serve) => {
+    const app = createApp({}, consumer)
+    const server = await serve(app)
+    expect(app.journal.read('singletons')).toEqual(['database opened', 'worker started'])
+    await server.close()
+    expect(app.journal.read('singletons').slice(2)).toEqual(['last job', 'database closed'])
+    expect(app.journal.read('reports')).toEqual([])
   })
 
   it('without ready(app), the first requests start the container, once', async (serve) => {
@@ -92,7 +111,7 @@ export function lifecycle({ itAlone: it }: Context): void {
   })
 
   it('a nested route that injects an unknown service fails start-up, and is named', async (serve) => {
-    const app = withRoutes(createApp(), post('/mail', needsMailer, { prefix: '/admin' }))
+    const app = withRoutes(createApp({}, consumer), post('/mail', needsMailer, { prefix: '/admin' }))
     const error = await serve(app).catch((thrown) => thrown)
     expect(error).toMatchObject({ code: 'MISSING_DEPENDENCY' })
     for (const part of [/POST \/admin\/mail/, /Mailer/, /dependency 2/]) expect(error.message).toMatch(part)

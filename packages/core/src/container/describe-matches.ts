@@ -9,6 +9,6 @@ export function describeMatches(container: Container): MatchDescription[] {
   const { wiring, checked } = internals(container, 'describeMatches')
   const { graph } = wiring
   const entries = Array.from(checked?.values() ?? [], ({ injected, name }) => functionRecipe(injected, name))
-  const roots = graph.link([...graph.matcher.listed(), ...entries])
+  const roots = graph.link([...graph.matcher.listed(), ...graph.matcher.registry.workers, ...entries])
   return matchesOf(bottomUp([...graph.nodes.values(), ...roots], inputsOf), graph.matcher)
 }

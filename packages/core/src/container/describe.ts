@@ -18,7 +18,7 @@ export interface DependencyDescription {
   readonly optional: boolean
 }
 
-/** A route, or a function given to `container.inject`. */
+/** A route, a worker, or a function given to `container.inject`. */
 export interface EntryDescription {
   readonly name: string
   /** The source position, as `path:line:column`, where the transform recorded one. */
@@ -51,11 +51,21 @@ export interface ServiceDescription extends EntryDescription {
   readonly closesBeforeResponse: boolean
 }
 
+/** Something that was listed, and whose `when` is false. */
+export interface OffDescription {
+  readonly kind: 'provider' | 'decorator' | 'worker'
+  readonly name: string
+  readonly at?: string
+}
+
 /** A container's graph, as plain data. */
 export interface GraphDescription {
   /** A service comes after those that it depends on, except through `Lazy`. */
   readonly services: readonly ServiceDescription[]
   readonly entries: readonly EntryDescription[]
+  /** In the order in which they start. */
+  readonly workers: readonly EntryDescription[]
+  readonly off: readonly OffDescription[]
 }
 
 const KINDS = { class: 'class', value: 'instance', supplied: 'supplied' } as const
@@ -68,11 +78,12 @@ export function describeGraph(container: Container): GraphDescription {
   const entries = graph.link(
     Array.from(checked?.values() ?? [], ({ injected, name }) => functionRecipe(injected, name)),
   )
+  const workers = graph.link(matcher.registry.workers)
   graph.link(matcher.listed())
   // The container is no provider of its own, so it shows only where something injects it.
   const linked = [...graph.nodes.values()].filter(({ recipe }) => recipe.traits?.suppliedBy !== 'container')
   // A child's graph holds its parent's singletons, but not yet what lies below them.
-  const nodes = bottomUp([...linked, ...entries.flatMap(inputsOf)], inputsOf)
+  const nodes = bottomUp([...linked, ...[...entries, ...workers].flatMap(inputsOf)], inputsOf)
   const indexes = new Map(nodes.map(({ recipe }, index) => [recipe, index]))
 
   const keys = keysByRecipe(matcher)
@@ -105,5 +116,10 @@ export function describeGraph(container: Container): GraphDescription {
     }
   }
 
-  return { services: nodes.map(describeService), entries: entries.map(describeEntry) }
+  return {
+    services: nodes.map(describeService),
+    entries: entries.map(describeEntry),
+    workers: workers.map(describeEntry),
+    off: matcher.registry.conditions.off.map(({ kind, name, at }) => ({ kind, name, at })),
+  }
 }

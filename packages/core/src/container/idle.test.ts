@@ -32,6 +32,26 @@ describe('idle', () => {
     await Promise.all([earlier.close(), idle])
   })
 
+  it('lets each waiter go when its own scopes and all earlier ones have closed', async () => {
+    const container = createContainer()
+    const done = []
+    const scopes = [0, 1, 2].map((index) => {
+      const scope = container.openScope()
+      container.idle().then(() => done.push(index))
+      return scope
+    })
+    const afterClosing = (index) =>
+      scopes[index]
+        .close()
+        .then(setImmediate)
+        .then(() => [...done])
+    expect([await afterClosing(1), await afterClosing(0), await afterClosing(2)]).toEqual([
+      [],
+      [0, 1],
+      [0, 1, 2],
+    ])
+  })
+
   it('gives up with close on a scope that is never closed', async () => {
     const errors = []
     const container = createContainer({ closeTimeout: 0, onError: ({ code }) => errors.push(code) })
@@ -58,5 +78,37 @@ describe('idle', () => {
   it('refuses to wait for the scope that calls it', async () => {
     const container = createContainer()
     await expect(container.scope(() => container.idle())).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' })
+  })
+})
+
+describe('close inside a scope', () => {
+  it.each([
+    ['awaits it', async (container) => void (await container.close())],
+    ['returns it', (container) => container.close()],
+    ['awaits it among others', (container) => Promise.all([container.close()])],
+    ["awaits it in a child's scope", (container) => container.child().scope(() => container.close())],
+  ])('is refused at once if the scope %s, and goes ahead afterwards', async (_, work) => {
+    const log = []
+    const container = createContainer({ injectables: [resource('Db', log)[1]], closeTimeout: Infinity })
+    await container.start()
+    await expect(container.scope(() => work(container))).rejects.toThrow('awaited inside a scope')
+    await container.close()
+    expect(log).toEqual(['open Db', 'close Db'])
+  })
+
+  it('may be begun there, to be followed up or awaited outside', async () => {
+    const log = []
+    const container = createContainer()
+    const [closing] = await container.scope(async () => {
+      const closing = container.close()
+      closing.then(() => log.push('closed'), log.push.bind(log))
+      closing.catch(() => log.push('failed'))
+      closing.finally(() => log.push('finally'))
+      await setImmediate()
+      log.push('work done')
+      return [closing]
+    })
+    await closing
+    expect(log).toEqual(['work done', 'closed', 'finally'])
   })
 })

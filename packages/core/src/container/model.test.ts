@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import * as fc from 'fast-check'
 import { expect, it, vi } from 'vitest'
-import { Container, createContainer, currentScope, factory, injected } from '../index.ts'
+import { Container, createContainer, currentScope, factory, injected, worker } from '../index.ts'
 import { isolate } from '../testing/index.ts'
 
 // Random graphs and random histories, run on real containers and on a model small enough to check by eye.
@@ -118,7 +118,8 @@ function instrument(shouldFail = () => false) {
       }
       return factory(hiding, { as: `${spec.key}`, lifetime: spec.scoped ? 'scoped' : spec.lifetime })
     }
-    return factory(target, { as: `${spec.key}`, deps: spec.deps.map(String), lifetime: spec.lifetime })
+    const { key, deps, lifetime, when } = spec
+    return factory(target, { as: `${key}`, deps: deps.map(String), lifetime, when })
   }
   return { record, provide }
 }
@@ -426,4 +427,80 @@ it("gives each isolated test its own fakes and nobody else's, and builds what th
     expect(record.faults).toEqual([])
   })
   await fc.assert(property, options)
+})
+
+it('runs the workers that are on, on the providers that are on, between the first build and the first cleanup', async () => {
+  const seen = { refused: 0, 'failed starts': 0, 'last jobs': 0 }
+  const on = fc.nat(5).map((n) => n > 0)
+  const drawnWorkers = fc.array(
+    fc.record({ on, wanted: index, job: index, ticks: fc.nat(2), fails: fc.nat(7).map((n) => n === 0) }),
+    { minLength: 1, maxLength: 3 },
+  )
+  const switches = fc.record({
+    off: fc.uniqueArray(index, { maxLength: 1 }),
+    faked: index,
+    hasFake: fc.boolean(),
+  })
+  const property = fc.asyncProperty(
+    history,
+    drawnWorkers,
+    switches,
+    async ({ drawn }, specs, { off, faked, hasFake }) => {
+      const services = valid(drawn).map((spec) => ({ ...spec, cleanupThrows: false }))
+      const { record, provide } = instrument()
+      const log = []
+      const isOn = (key) => !off.includes(key)
+      const singletons = services.filter(({ key, lifetime }) => isOn(key) && lifetime === 'singleton')
+      const workers = specs.map((spec, id) => {
+        const deps = services[spec.wanted].scoped ? [] : [spec.wanted]
+        async function* work(container, ...given) {
+          const built = new Set(record.built.map(({ key }) => key))
+          if (!hasFake && !singletons.every(({ key }) => built.has(key)))
+            record.faults.push(`${id} started early`)
+          if (spec.fails) throw new Error('start')
+          log.push(`start ${id}`)
+          yield
+          for (let tick = 0; tick < spec.ticks; tick++) await setImmediate()
+          if (isOn(spec.job)) await container.scope((scope) => scope.getAsync(`${spec.job}`))
+          seen['last jobs']++
+          if (given.flatMap((each) => [each, ...below(each)]).some(({ closed }) => closed))
+            record.faults.push(`${id} outlived a dependency`)
+          log.push(`stop ${id}`)
+        }
+        const options = { deps: [Container, ...deps.map(String)], when: (config) => config.workers[id] }
+        return { ...spec, id, deps, provider: worker(work, options) }
+      })
+      const create = () =>
+        createContainer({
+          injectables: [
+            workers.map(({ provider }) => provider),
+            services.map((spec) => provide({ ...spec, when: (config) => !config.off.includes(spec.key) })),
+          ],
+          config: { off, workers: specs.map(({ on }) => on) },
+          onError: (error) => record.errors.push(error),
+        })
+
+      const running = workers.filter(({ on }) => on)
+      if ([...services.filter(({ key }) => isOn(key)), ...running].some(({ deps }) => !deps.every(isOn))) {
+        expect(create).toThrow(new RegExp(`needs '${off[0]}'.* is off`, 's'))
+        return void seen.refused++
+      }
+      const container = create()
+      const fake = hasFake && isOn(faked) && container.override(`${faked}`, { deps: [] })
+      const failing = running.findIndex(({ fails }) => fails)
+      expect(await container.start().catch(({ message }) => message)).toBe(failing < 0 ? undefined : 'start')
+      if (failing >= 0) seen['failed starts']++
+      if (fake) await fake.restore()
+      await container.close()
+
+      const ids = running.slice(0, failing < 0 ? undefined : failing).map(({ id }) => id)
+      expect(log).toEqual([...ids.map((id) => `start ${id}`), ...ids.reverse().map((id) => `stop ${id}`)])
+      expect([record.faults, record.errors]).toEqual([[], []])
+      expect(
+        record.built.filter(({ key, spec, closed }) => !isOn(key) || (isResource(spec) && !closed)),
+      ).toEqual([])
+    },
+  )
+  await fc.assert(property, options)
+  for (const [what, count] of Object.entries(seen)) expect(count, what).toBeGreaterThan(20)
 })

@@ -11,6 +11,7 @@ import {
   factory,
   inject,
   injected,
+  instance,
   lazy,
   qualified,
   scopeToken,
@@ -266,4 +267,13 @@ describe('override', () => {
     refusal('MISSING_CONFIG', () => app().override(config('db.Host'), 1))
     refusal('INVALID_ARGUMENT', () => app().override(lazy(Database), () => {}))
   })
+})
+
+it("settles a callback's lazy thenable under the override, and inside run", async () => {
+  const container = createContainer({ injectables: [instance('mode', 'real')] })
+  const then = vi.fn((resolve) => resolve(container.get('mode')))
+  expect(await container.override('mode', 'fake', () => ({ then }))).toBe('fake')
+  expect([container.get('mode'), then.mock.calls.length]).toEqual(['real', 1])
+  then.mockImplementation((resolve) => resolve(injected('mode')))
+  expect(await container.run(() => ({ then }))).toBe('real')
 })

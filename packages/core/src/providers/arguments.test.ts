@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { described, refusal } from '../fixtures/support.ts'
+import { described, refusal, resource } from '../fixtures/support.ts'
 import { all, config, createContainer, factory, instance, lazy, optional } from '../index.ts'
 
 class Client {
@@ -22,6 +22,32 @@ describe('args', () => {
   it('passes anything else as it is', () => {
     expect(argsOf({ args: [Client, 'n'] })).toEqual([Client, 'n'])
     expect(argsOf({ args: [Number.NaN, undefined] })).toEqual([Number.NaN, undefined])
+  })
+
+  it('resolves a provider, and validates it', () => {
+    const url = (deps) => factory((n) => `pg:${n}`, { deps })
+    expect(argsOf({ args: [url(['n']), instance('unused', 2)] })).toEqual(['pg:7', 2])
+    refusal('MISSING_DEPENDENCY', () => make({ args: [url(['absent']), 1] }))
+    refusal('INVALID_PROVIDER', () => make({ args: [factory(() => 1, { when: () => true }), 1] }))
+  })
+
+  it('builds and closes a provider once, though it is listed too or given twice', async () => {
+    for (const isListed of [true, false]) {
+      const log = []
+      const [, pool] = resource('Pool', log)
+      const users = ['a', 'b'].map((as) => factory((each) => ({ each }), { as, args: [pool] }))
+      const container = createContainer({ injectables: [users, isListed && pool] })
+      await container.start()
+      await container.child().start()
+      await container.close()
+      expect(log).toEqual(['open Pool', 'close Pool'])
+    }
+  })
+
+  it("gives a child's provider the child's services", () => {
+    const client = factory(Client, { args: [factory((n) => n, { deps: ['n'] }), 1] })
+    const child = make({ args: [0, 0] }).child({ injectables: [instance('n', 8), client] })
+    expect(child.get(Client).args).toEqual([8, 1])
   })
 
   it('goes by position too, alone or beside deps', () => {

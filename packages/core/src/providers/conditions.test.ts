@@ -6,6 +6,7 @@ import {
   config,
   createContainer,
   decorate,
+  describeGraph,
   factory,
   injectable,
   instance,
@@ -112,6 +113,20 @@ describe('when', () => {
     expect([has('smtp'), has('log')]).toEqual([
       [true, true],
       [false, false],
+    ])
+  })
+
+  it('shows in describeGraph, beside the workers', () => {
+    function* consume() {
+      yield
+    }
+    const workers = [worker(consume, { deps: [Mailer] }), worker(consume, { when: when('smtp') })]
+    const graph = describeGraph(make('log', workers))
+    expect(graph.workers).toMatchObject([{ name: 'consume', dependencies: [{ service: 0 }] }])
+    expect(graph.services.map(({ name }) => name)).toEqual(['Printed'])
+    expect(graph.off).toEqual([
+      { kind: 'provider', name: 'Smtp' },
+      { kind: 'worker', name: 'consume' },
     ])
   })
 

@@ -160,6 +160,53 @@ describe('configSchema', () => {
     expect(message).toBe("The config is invalid at 'key': got (hidden), or (hidden)")
   })
 
+  const secret = 'postgres//app:Hunter2@db/app'
+  const quote = (change) => (text, context) => context.addIssue(`Bad: ${change(text)}`)
+  it.each([
+    ['trims', z.string().superRefine(quote((text) => text.trim()))],
+    ['cuts', z.string().superRefine(quote((text) => text.slice(12, 22)))],
+    ['changes the case of', z.string().superRefine(quote((text) => text.toUpperCase()))],
+    ['encodes', z.string().superRefine(quote(encodeURIComponent))],
+    ['throws', z.string().transform((text) => BigInt(text))],
+  ])('prints no secret if the schema %s it', (_, url) => {
+    const error = refusal('INVALID_CONFIG', () =>
+      createContainer({ configSchema: z.object({ url }), config: { url: `${secret}\n` } }),
+    )
+    expect(inspect(error)).not.toMatch(/hunter/i)
+  })
+
+  it('prints no secret that the schema quotes under another path', () => {
+    const configSchema = z
+      .object({ url: z.string() })
+      .superRefine(({ url }, context) =>
+        context.addIssue({ path: ['ca'], message: `${url.slice(9)} needs it` }),
+      )
+    const { message } = refusal('INVALID_CONFIG', () =>
+      createContainer({ configSchema, config: { url: secret } }),
+    )
+    expect(message).toBe("The config is invalid at 'ca': it is not set.")
+  })
+
+  it.each([
+    [z.url(), secret, 'Invalid URL'],
+    [z.string().min(8), 'short', 'Too small'],
+    [z.coerce.number().max(65_535), '70000', 'Too big'],
+    [z.number().min(1), 0, 'Too small'],
+    [z.enum(['smtp', 'log']), 'post', '"smtp"|"log"'],
+    [z.string(), undefined, 'received undefined'],
+  ])('prints what the schema would say of any such value (%#)', (schema, value, words) => {
+    const options = { configSchema: z.object({ value: schema }), config: { value } }
+    expect(refusal('INVALID_CONFIG', () => createContainer(options)).message).toContain(words)
+  })
+
+  it('does not blame the paths that it would have defaulted, and still reports other problems', () => {
+    const injectables = [factory(() => ({}), { as: 'pool', deps: [config('db.size'), 'absent'] })]
+    const { problems } = refusal('INVALID_GRAPH', () =>
+      createContainer({ injectables, configSchema, config: { port: 'x', db: { url: 'pg://h' } } }),
+    )
+    expect(problems.map(({ code }) => code)).toEqual(['INVALID_CONFIG', 'MISSING_DEPENDENCY'])
+  })
+
   it('refuses an async schema', () => {
     refusal('INVALID_CONFIG', () => createContainer({ configSchema: z.object({}).refine(async () => true) }))
   })

@@ -3,6 +3,7 @@ import { type Dependency, descriptor, needOf } from '../keys/dependency.ts'
 import { type Class, isKey, type Key } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { collect } from './collect.ts'
+import { NO_CONFIG_YET } from './conditions.ts'
 import type { Lifetime, ProviderOptions } from './options.ts'
 import {
   type Declaration,
@@ -71,7 +72,7 @@ export interface Listing {
 export function readListing(injectables: Injectables): Listing {
   const problems: Problem[] = []
   const items = collect(injectables, problems)
-  const registry = new Registry({ injectables, autowire: false }, [])
+  const registry = new Registry({ injectables, config: NO_CONFIG_YET, autowire: false }, [])
   const classes = new Map<object, ListedClass>()
   for (const [item, names] of items) {
     const listed = readClass(declared(item), names, registry)

@@ -486,3 +486,18 @@ describe('autowire', () => {
     expect(refusal('AMBIGUOUS_DEPENDENCY', () => get(One, Two)).message).toContain('One and Two')
   })
 })
+
+describe('instance(object)', () => {
+  it('has its class as its key', () => {
+    class Settings {}
+    const settings = new Settings()
+    expect(createContainer({ injectables: [instance(settings)] }).get(Settings)).toBe(settings)
+  })
+
+  it.each([[{}], [[]], [class {}], ['name'], [null], [token('Port')]])(
+    'refuses %s, which has no class of its own',
+    (value) => {
+      refusal('INVALID_ARGUMENT', () => instance(value))
+    },
+  )
+})

@@ -31,7 +31,7 @@ export interface StrayDecorator {
 interface RegistryOptions {
   readonly injectables?: unknown
   /** What each `when` is asked of. */
-  readonly config?: unknown
+  readonly config: unknown
   readonly autowire: boolean
   readonly strict?: boolean | undefined
   readonly parent?: Registry | undefined

@@ -193,3 +193,65 @@ test("Nest's legacy decorators still work, and decorate the injected method", as
   })
   expect(result).toEqual(['users', ':id', true, [['title', String]], '1db'])
 })
+
+describe('worker', () => {
+  test('is read like a factory, and named after its constant', async () => {
+    const result = await run(`${PRELUDE} import { describeGraph, worker } from '@wireup/core'
+      const seen = []
+      const consumer = worker(async function* (db: Db, port: Config<'port'>) { seen.push(db.id, port); yield })
+      const container = createContainer({ injectables: [Db, consumer], config: { port: 80 } })
+      await container.start()
+      export const result = [describeGraph(container).workers[0].name, ...seen]`)
+    expect(result).toEqual(['consumer', 'db', 80])
+  })
+})
+
+describe('Lazy', () => {
+  test.for([
+    ['later: Lazy<Promise<Tx>>', ['tx', 'SCOPE_REQUIRED']],
+    ['later: Lazy<Promise<Tx | undefined>>', ['tx', undefined]],
+    ['later: GetTx', ['tx', 'SCOPE_REQUIRED']],
+    ['later: Lazy<Log | null>', ['log', null]],
+    ['later?: Lazy<Log>', ['log', 'SCOPE_REQUIRED']],
+  ])('reads %s', async ([parameter, expected]) => {
+    const result = await run(`${PRELUDE}
+      type Tx = string
+      type Log = string
+      type GetTx = Lazy<Promise<Tx>>
+      class Service { constructor(public ${parameter}) {} }
+      const lifetime = 'scoped'
+      const injectables = [Service, factory(async (): Promise<Tx> => 'tx', { lifetime }), factory((): Log => 'log', { lifetime })]
+      const container = createContainer({ injectables, strict: true })
+      const { later } = container.get(Service)
+      export const result = [await container.scope(later), await (async () => later())().catch(({ code }) => code)]`)
+    expect(result).toEqual(expected)
+  })
+})
+
+describe('a function in args', () => {
+  test.for([
+    ['string', false],
+    ['number | undefined', false],
+    ['Db', false],
+    ['Options', false],
+    ['Db[]', false],
+    ['() => string', true],
+    ['Callback', true],
+    ['Callable', true],
+    ['Heir', true],
+    ['string | Callback', true],
+    ['Lazy<Db>', true],
+    ['unknown', true],
+    ['object', true],
+  ])('for a parameter of type %s is passed on: %s', async ([type, isPassed]) => {
+    const result = await run(`${PRELUDE}
+      interface Options { size?: number }
+      type Callback = () => string
+      interface Callable { (): string }
+      interface Heir extends Callable { name: string }
+      class Service { constructor(public value: ${type}) {} }
+      const injectables = [factory(Service, { args: { value: () => 'text' } })]
+      export const result = await (async () => createContainer({ injectables }).get(Service).value())().catch(String)`)
+    expect(result).toMatch(isPassed ? /^text$/ : /has a function in `args` for value.*wrap it in factory/)
+  })
+})
