@@ -3,13 +3,14 @@ import { findForgottenInjected } from './checks/forgotten-injected.ts'
 import { checkStrayMarkers, checkStrayProperties } from './checks/stray-markers.ts'
 import { findUnguardedCleanup } from './checks/unguarded-cleanup.ts'
 import { mapEdits } from './compile/map-edits.ts'
-import { Reader, type Resolution } from './follow/reader.ts'
+import { type Declared, Reader, type Resolution } from './follow/reader.ts'
 import { wireupPackageUsed } from './follow/wireup-exports.ts'
 import { isAutowired } from './project/autowire.ts'
 import { type Project, projectAt } from './project/project.ts'
 import { CONTAINER_INJECTED, completeContainerInjected, completeInjected } from './rewrite/ambient.ts'
 import { signClasses } from './rewrite/classes.ts'
 import { expandDiscover } from './rewrite/discover.ts'
+import { listInjectedFields } from './rewrite/fields.ts'
 import { rewriteFunctions } from './rewrite/functions.ts'
 import { completeKeyOf } from './rewrite/key-of.ts'
 import { signListedClasses } from './rewrite/listings.ts'
@@ -75,6 +76,7 @@ export interface Wired {
   result: TransformResult | undefined
   files: string[]
   resolutions: Resolution[]
+  declared: Declared[]
 }
 
 /** What this package's own tools may add to the options. */
@@ -94,8 +96,8 @@ export function wire(code: string, filename: string, options: WireOptions = {}):
   }
   try {
     const result = rewrite(reader, surroundings)
-    const { files, resolutions } = reader.inputs()
-    return { result: result && { ...result, files }, files, resolutions }
+    const inputs = reader.inputs()
+    return { result: result && { ...result, files: inputs.files }, ...inputs }
   } catch (error) {
     if (error instanceof TransformError)
       error.files = [...new Set([...error.files, ...reader.inputs().files])]
@@ -128,6 +130,7 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
   if (asksContainer) completeContainerInjected(plan)
   completeKeyOf(plan)
   const folders = expandDiscover(plan)
+  listInjectedFields(plan)
   signClasses(plan)
   checkStrayProperties(module)
 

@@ -97,6 +97,9 @@ function argumentsLookDifferent(one: TypeReference, other: TypeReference): boole
     if (!counterpart || meansAnything(argument) || meansAnything(counterpart)) return false
     if (argument.id !== undefined && counterpart.id !== undefined)
       return argument.id === counterpart.id && argumentsLookDifferent(argument, counterpart)
+    // The same text may name other types, as it does in two files that each declare a `Row`.
+    if (argument.id === counterpart.id && argument.text === counterpart.text)
+      return (argument.args ?? []).some(({ id }, part) => id && (counterpart.args?.[part]?.id ?? id) !== id)
     // Only their text is left to compare. A handler of `Paid | Sent` is meant to be one of `Paid`.
     const members = unionMembers(counterpart)
     return !unionMembers(argument).some((member) => members.includes(member))

@@ -1,6 +1,5 @@
 // Finds what is valid, yet gets less than was probably meant: a default, nothing, or a list with a gap.
 import { listSome } from '../errors/list.ts'
-import { transformMissing } from '../errors/transform-missing.ts'
 import { type Key, keyName } from '../keys/key.ts'
 import { contradicts } from '../keys/type-fit.ts'
 import { identityOf, isDeclaredType } from '../keys/type-key.ts'
@@ -12,6 +11,7 @@ import { append } from '../providers/families.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { isInjectable } from '../providers/signature.ts'
+import { notRead, unreadMarkOf } from '../providers/unread.ts'
 import { typeName, wrappedTypeName } from './describe-parameter.ts'
 import { implementedClassFix } from './look-alike.ts'
 import { describeTie } from './ties.ts'
@@ -19,9 +19,13 @@ import { describeTie } from './ties.ts'
 /** For a class or function with default parameters that the transform has not read. */
 export function defaultsTaken({ name, target }: Recipe, registry: Registry): string | undefined {
   // Beside providers that have `deps` or were transformed, an unmarked one is plain JavaScript or from a package.
-  if (!isInjectable(target as object) && summaryOf(registry).hasKnownParameters) return undefined
+  const mark = unreadMarkOf(target as object)
+  const isPlain = mark
+    ? mark.isInstalled
+    : !isInjectable(target as object) && summaryOf(registry).hasKnownParameters
+  if (isPlain) return undefined
   const consequence = 'its parameters get their defaults, and nothing is injected'
-  return transformMissing(name, consequence, 'List them in `deps` (`deps: []` keeps the defaults)')
+  return notRead(target as object, name, consequence, 'List them in `deps` (`deps: []` keeps the defaults)')
 }
 
 /** For an optional parameter that several providers fit. The text follows who asks. */

@@ -13,6 +13,7 @@ import { missingKeyFix, missingNameFix } from './fixes.ts'
 import { lookAlikeFix } from './look-alike.ts'
 import { switchedOffFix } from './switched-off.ts'
 import { describeTie } from './ties.ts'
+import { unreadHint } from './unread.ts'
 
 const SHOWN = 6
 
@@ -61,7 +62,9 @@ export function missProblem(
     return explain('AMBIGUOUS_DEPENDENCY', wanted, `but ${names} each fit`, fix)
   }
   if (isKey(key)) {
-    const fix = switchedOffFix(parameter, registry) ?? missingKeyFix(parameter, owner, registry, suggest)
+    const fix =
+      switchedOffFix(parameter, registry) ??
+      missingKeyFix(parameter, owner, registry, suggest) + unreadHint(owner, parameter, registry)
     return explain('MISSING_DEPENDENCY', wanted, 'which has no provider', fix)
   }
   const but = `which ${annotation?.unfollowed ?? 'is no key'}, and no provider has the name of the parameter`

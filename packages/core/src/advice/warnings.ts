@@ -9,6 +9,7 @@ import { describeAsker, typeName } from './describe-parameter.ts'
 import { looseMatch, nameOverType } from './loose-matches.ts'
 import { absentByTie, defaultsTaken, implementersUnseen, leftOutOfList, unfollowedType } from './omissions.ts'
 import { nameUnheeded } from './same-name.ts'
+import { absentBesideUnread, unreadArgument } from './unread.ts'
 
 /** Warns of a recipe's matches that are valid, yet may not be what was meant. Under `strict` they are `problems`. */
 export function warnOfDoubts(
@@ -55,8 +56,16 @@ function checkChoice(
   else if (!isKey(key)) {
     if (choice.bindings.length === 0) doubt('UNFOLLOWED_TYPE', unfollowedType(parameter, registry))
   } else {
-    for (const binding of choice.bindings) doubt('LOOSE_TYPE_MATCH', looseMatch(parameter, binding, registry))
     doubt('LOOSE_TYPE_MATCH', nameUnheeded(asker, parameter, choice, registry))
+    for (const binding of choice.bindings)
+      doubt(
+        'LOOSE_TYPE_MATCH',
+        looseMatch(parameter, binding, registry) ?? unreadArgument(asker, parameter, binding),
+      )
+    doubt(
+      choice.isCollection ? 'INCOMPLETE_LIST' : 'UNFOLLOWED_TYPE',
+      absentBesideUnread(asker, parameter, choice, registry),
+    )
     if (choice.isCollection) doubt('INCOMPLETE_LIST', leftOutOfList(asker, parameter, choice, registry))
   }
 }

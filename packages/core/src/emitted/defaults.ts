@@ -1,5 +1,4 @@
-import type { WireupError } from '../errors/wireup-error.ts'
-import { descriptor } from '../keys/dependency.ts'
+import { wrap } from '../functions/wrap.ts'
 import type { Signature } from '../keys/signature-format.ts'
 import { type Callable, fromEmitted } from '../providers/parameters.ts'
 import { checkFormat } from '../providers/signature.ts'
@@ -10,19 +9,19 @@ import { ambientScope } from '../scopes/ambient.ts'
  * A default can't wait, so this resolves them first. An argument that is given still wins.
  */
 export function withDefaults<F extends (...args: never) => unknown>(fn: F, signature: Signature): F {
-  const { own = 0, params = [] } = checkFormat(signature)
+  const { name = fn.name, at, own = 0, params = [] } = checkFormat(signature)
+  // Each gives its value in a list, or a promise of that where there is something to wait for.
+  const getters = params.map((parameter, index) =>
+    index < own || parameter.fields
+      ? undefined
+      : wrap({ target: (value) => [value], name, at, own: 0, parameters: () => [fromEmitted(parameter)] }),
+  )
   async function wrapper(this: unknown, ...args: unknown[]): Promise<unknown> {
-    const scope = ambientScope()
-    for (const [index, parameter] of params.entries()) {
-      if (!scope || index < own || args[index] !== undefined || parameter.fields) continue
-      const dependency = descriptor(fromEmitted(parameter))
-      try {
-        // With nothing to wait for, the body starts at once, as it did.
-        args[index] = scope.get(dependency)
-      } catch (error) {
-        if ((error as WireupError | undefined)?.code !== 'ASYNC_DEPENDENCY') throw error
-        args[index] = await scope.getAsync(dependency)
-      }
+    for (const [index, get] of getters.entries()) {
+      if (!get || args[index] !== undefined || !ambientScope()) continue
+      const got = get() as unknown[] | Promise<unknown[]>
+      // With nothing to wait for, the body starts at once, as it did.
+      args[index] = (Array.isArray(got) ? got : await got)[0]
     }
     return (fn as unknown as Callable).apply(this, args)
   }

@@ -1,3 +1,4 @@
+import { checkInjectedFields } from '../advice/injected-fields.ts'
 import { strayDecoratorProblem } from '../advice/problems.ts'
 import { warnOfDoubts } from '../advice/warnings.ts'
 import { type Problem, refuse } from '../errors/wireup-error.ts'
@@ -40,6 +41,7 @@ export class Graph {
       if (frame.hasLazy)
         for (const doubt of linker.doubtsOfLazy(frame)) registry.warnings.raise(doubt, problems)
       warnOfDoubts(recipe, matches, registry, problems)
+      checkInjectedFields(recipe, this.matcher, problems)
     })
     refuse(problems)
     this.commit(linker.linked)

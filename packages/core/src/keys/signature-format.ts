@@ -14,6 +14,11 @@
  * - an `@injectable` class has its signature in a `Set` under `'wireup.original'`, which automocks copy;
  * - the holder of a decorated method with injected parameters has the undecorated method under
  *   `Symbol.for('wireup.method:<name>')`.
+ *
+ * A class lists its own fields that start as `injected(…)` under `Symbol.for('wireup.fields')`, as parameters.
+ *
+ * What could not be read says so, and never looks like what isn't there: a type has `unfollowed`, a type argument
+ * or a base has `unread`, and a listed class has no signature, unless a `Listing` says that it is from a package.
  */
 export interface Signature {
   format: 1 | 2
@@ -49,7 +54,7 @@ export interface TypeReference {
   text: string
   /** Where it is declared, to tell two types of one name apart in messages. */
   file?: string
-  /** The type arguments, as far as they were written. */
+  /** The type arguments, as far as they were written. For an argument with no `id`, the named types inside it. */
   args?: TypeReference[]
   /**
    * All that it is declared to extend, at any distance, with the type arguments filled in. A parameter's
@@ -58,6 +63,11 @@ export interface TypeReference {
   extends?: TypeReference[]
   /** For a class, all that it or an ancestor implements, and all that those types extend. */
   implements?: TypeReference[]
+  /**
+   * On an argument, why it has no `id` though one was meant, to follow its text: "is a type parameter of Crud".
+   * On a provided class, why `extends` and `implements` may lack something: "its base class could not be read".
+   */
+  unread?: string
 }
 
 export interface EmittedType {
@@ -125,4 +135,16 @@ export interface StandaloneParameter extends EmittedParameter {
   format?: 2
 }
 
+/** Format 2. What the transform found in a list of injectables, or in the target of a factory. */
+export interface Listing {
+  format: 2
+  at: string
+  /**
+   * The classes and functions that carry no signature of their own. One with no `value` can't be imported, and goes
+   * by its name. One with no `signature` is from a package, and may be a whole list.
+   */
+  known: { value?: () => unknown; signature?: Signature }[]
+}
+
+export const FIELDS: unique symbol = Symbol.for('wireup.fields')
 export const SIGNATURE: unique symbol = Symbol.for('wireup.signature')

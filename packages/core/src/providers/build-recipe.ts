@@ -16,6 +16,7 @@ import {
 import type { Declaration } from './provider.ts'
 import { isGenerator, type Parameter, type Recipe, type Source } from './recipe.ts'
 import { completeSignature, injectableOptions, isInjectable } from './signature.ts'
+import { notRead } from './unread.ts'
 import { hasUnreadDefaults } from './unread-defaults.ts'
 
 const OPTIONS = ['lifetime', 'deps', 'as', 'qualifier', 'provides', 'args', 'lazy', 'close', 'when']
@@ -102,8 +103,9 @@ function unknownParameters(name: string, target: Callable, signature: Signature 
   const subject = owner === target ? name : `${keyName(owner)}, whose constructor ${name} inherits`
   const consequence = 'the types of its parameters are unknown'
   // A signature without parameters shows that the transform is on, and could not read this one file.
-  if (!signature || isInjectable(owner)) return transformMissing(subject, consequence, 'List them in `deps`')
-  return `The transform did not run on ${subject}, so ${consequence}.\n  Fix: List them in \`deps\`, or give it a constructor or factory in your own code.`
+  if (isInjectable(owner)) return transformMissing(subject, consequence, 'List them in `deps`')
+  if (!signature) return notRead(target, subject, consequence, 'List them in `deps`')
+  return `The transform could not read ${subject}, so ${consequence}.\n  Fix: List them in \`deps\`, or give it a constructor or factory in your own code.`
 }
 
 // A function's `length` counts `a?: A` too.

@@ -10,8 +10,19 @@ export type Listed = Map<object, readonly string[]>
 
 const NO_NAMES: readonly string[] = []
 
+const WARNING: unique symbol = Symbol.for('wireup.warning')
+
+/** An entry of a list that provides nothing, and warns whichever container gets it. */
+export function warningInList(warning: Problem): object {
+  return { [WARNING]: warning }
+}
+
 /** Flattens `injectables`. What is listed must be a provider; what a module exports need not be. */
-export function collect(injectables: unknown, problems: Problem[]): Listed {
+export function collect(
+  injectables: unknown,
+  problems: Problem[],
+  warn?: (warning: Problem) => void,
+): Listed {
   const listed: Listed = new Map()
   const seen = new Set<object>()
 
@@ -72,6 +83,7 @@ export function collect(injectables: unknown, problems: Problem[]): Listed {
         else visit(each, `${where}[${index}]`)
       })
     } else if (isListable(item)) add(item)
+    else if (isRecord(item) && WARNING in item) warn?.(item[WARNING] as Problem)
     else if (isRecord(item) || isModule(item)) search(item, where, 0)
     else if (item instanceof Promise) reject(where, item, 'Await the import.')
     else if (typeof item === 'function')

@@ -1,4 +1,3 @@
-import { transformMissing } from '../errors/transform-missing.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { type KeyedNeed, needName, needOf } from '../keys/dependency.ts'
 import { ANONYMOUS, isKey, type Key, keyName } from '../keys/key.ts'
@@ -14,6 +13,7 @@ import { NO_TYPES, type ProvidedTypes, providedTypes, typesOfKey } from './provi
 import type { Declaration } from './provider.ts'
 import { type Recipe, valueRecipe } from './recipe.ts'
 import { completeSignature, injectableOptions } from './signature.ts'
+import { notRead } from './unread.ts'
 
 /** A provider's recipe, and all that it can be asked for by. */
 export interface Provided {
@@ -144,7 +144,7 @@ function keyless(target: Callable, signature: Signature | undefined): Problem {
   const code = 'INVALID_PROVIDER'
   const label = labelOf(target, signature)
   if (!signature)
-    return { code, message: transformMissing(label, 'nothing can ask for what it builds', 'Give it `as`') }
+    return { code, message: notRead(target, label, 'nothing can ask for what it builds', 'Give it `as`') }
   const { type, unfollowed = 'has no name of its own' } = signature.returns ?? {}
   const cause = type ? `its return type, ${type}, ${unfollowed}` : 'it has no return type'
   const fix = type ? 'Give it `as`, or list it in named(…).' : 'Write its return type.'

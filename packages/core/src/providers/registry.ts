@@ -83,7 +83,8 @@ export class Registry {
     this.hidden = [...(parent?.hidden ?? []), ...hiding]
 
     const providers: Provided[] = []
-    collect(injectables, problems).forEach((names, item) => {
+    const listed = collect(injectables, problems, (warning) => this.warnings.raise(warning, problems))
+    listed.forEach((names, item) => {
       const declaration: Declaration = declarationOf(item) ?? { kind: 'factory', target: item }
       if (declaration.kind === 'decorator') this.addDecoration(declaration, problems)
       if (declaration.kind === 'worker') this.addWorker(declaration, problems)

@@ -1,10 +1,10 @@
-import type { Node } from 'oxc-parser'
+import type { Node, Program } from 'oxc-parser'
 import { isDeclared } from '../source/bindings.ts'
 import { addDeclared, addTo, declaredIn, importedBy, isImportEntry } from '../source/declarations.ts'
-import { DECLARATION_FILE } from '../source/file-kinds.ts'
+import { DECLARATION_FILE, isDependency } from '../source/file-kinds.ts'
 import { type Imported, splitName } from '../source/names.ts'
 import { declarationOf, keyName, parentOf, statementsOf, unwrap } from '../source/nodes.ts'
-import { fileOf } from '../source/parsed-file.ts'
+import { fileOf, treeOf } from '../source/parsed-file.ts'
 
 /** An export of another module, which a statement imports or passes on. */
 export interface Link extends Imported {
@@ -47,11 +47,39 @@ export function isAmbient(node: Node): boolean {
   return DECLARATION_FILE.test(fileOf(node).path)
 }
 
+/** Whether a file has no import or export, so that what it declares is global. */
+export function isScript({ body }: Program): boolean {
+  return !body.some(({ type }) => /^(Import|Export|TSExport)/.test(type))
+}
+
+/** Whether the project declares something globally: in `declare global`, or in a declaration file that is no module. */
+export function isGlobal(declaration: Node): boolean {
+  const { file, program } = treeOf(declaration)
+  if (isDependency(file.path)) return false
+  for (let node = parentOf(declaration); node; node = parentOf(node)) {
+    if (node.type === 'TSModuleDeclaration' && (node.kind === 'global' || node.id.type === 'Literal'))
+      return node.kind === 'global'
+  }
+  return DECLARATION_FILE.test(file.path) && isScript(program)
+}
+
+/** The types of the language and the platform that have no value of their name. */
+const BUILT_IN_TYPE =
+  /^(Record|Partial|Required|Readonly\w*|Pick|Omit|NonNullable|Awaited|ReturnType|PromiseLike|(Async)?(Iterable|Iterator|IterableIterator|Generator)|NodeJS)$/
+
+export function isBuiltInType(name: string): boolean {
+  return name in globalThis || BUILT_IN_TYPE.test(name)
+}
+
 /** The names that lead to a declaration from the top of its file: `['Shop', 'Cart']`. */
 export function pathTo(declaration: Node): string[] {
+  if (declaration.type === 'MethodDefinition' || declaration.type === 'PropertyDefinition') {
+    const owner = declaration.parent?.parent as Node
+    return [...pathTo(owner), keyName(declaration.key, declaration.computed) ?? '']
+  }
   const path = 'id' in declaration && declaration.id ? namesOf(declaration.id) : ['default']
   for (let node = parentOf(declaration); node; node = parentOf(node)) {
-    if (node.type === 'TSModuleDeclaration' || node.type === 'TSEnumDeclaration')
+    if ((node.type === 'TSModuleDeclaration' && node.kind !== 'global') || node.type === 'TSEnumDeclaration')
       path.unshift(...namesOf(node.id))
   }
   return path

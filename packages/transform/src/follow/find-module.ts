@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path'
 import type { Node } from 'oxc-parser'
 import { isDependency, isRelative, SOURCE_FILE, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import { stringOf } from '../source/nodes.ts'
+import { isScript } from './block-names.ts'
 import {
   ownDeclarationFiles,
   packageDeclarationFiles,
@@ -60,10 +61,10 @@ function declaredIn(reader: Reader, paths: string[], specifier: string): Node[] 
   return paths.flatMap((path) => {
     const text = reader.peek(path)?.text
     if (!text?.includes('declare module') || !text.includes(specifier)) return []
-    const { body } = reader.parse(path).program
+    const { program } = reader.parse(path)
     // In a file that is a module itself, such a block only adds to another module.
-    if (body.some(({ type }) => /^(Import|Export|TSExport)/.test(type))) return []
-    return body.flatMap((node) =>
+    if (!isScript(program)) return []
+    return program.body.flatMap((node) =>
       node.type === 'TSModuleDeclaration' && node.body && stringOf(node.id) === specifier ? node.body : [],
     )
   })

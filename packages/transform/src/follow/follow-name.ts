@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser'
 import { lookUp } from '../source/bindings.ts'
-import { unwrap } from '../source/nodes.ts'
+import { staticFunctionOf, unwrap } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { namesOf } from './block-names.ts'
 import type { Reader } from './reader.ts'
@@ -42,7 +42,11 @@ export function followValue(reader: Reader, expression: Node): { declaration?: D
     if (!value || value.node === node) break
     declaration = value
     // Of overloads, the last is the implementation.
-    node = unwrap(initialValue(value.node) ?? value.nodes.at(-1) ?? value.node)
+    node = unwrap(
+      initialValue(value.node) ?? staticFunctionOf(value.node) ?? value.nodes.at(-1) ?? value.node,
+    )
+    // A parameter is declared by its bare name.
+    if (node === value.node && node.type === 'Identifier') break
   }
   return { declaration, node }
 }

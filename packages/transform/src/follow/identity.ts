@@ -5,7 +5,7 @@ import { DECLARATION_FILE, isDependency } from '../source/file-kinds.ts'
 import { closest, stringOf } from '../source/nodes.ts'
 import { fileOf, type ParsedFile, treeOf } from '../source/parsed-file.ts'
 import { pathFrom } from '../source/paths.ts'
-import { pathTo } from './block-names.ts'
+import { isGlobal, pathTo } from './block-names.ts'
 import { layoutAround, withoutExtension } from './entries.ts'
 import { installedName, manifestIn, type Package, packageOf } from './packages.ts'
 import { publicNameOf } from './public-name.ts'
@@ -17,7 +17,8 @@ import type { Memory, Reader } from './reader.ts'
  *
  * - `pino#Logger`, `mail/testing#Fake`, `node:http#Agent`: what users import, where a package exports it;
  * - `shop:orders/ports#Store`: otherwise the package, the file from the main entry's folder, and the name;
- * - `shop:orders/ports#Store@12:3`: the same with a position, for a declaration inside a function.
+ * - `shop:orders/ports#Store@12:3`: the same with a position, for a declaration inside a function;
+ * - `Env`: the bare name of a global.
  */
 export interface Identity {
   id: string
@@ -48,6 +49,7 @@ function identify(reader: Reader, declaration: Node): Identity {
   const source = fileOf(declaration)
   const isModule = declaration.type === 'Program' || declaration.type === 'TSModuleBlock'
   const name = isModule ? '*' : pathTo(declaration).join('.')
+  if (!isModule && isGlobal(declaration)) return { id: name, file: source.shortPath }
   const ambient = stringOf(closest(declaration, isAmbientModule)?.id ?? declaration)
   if (ambient !== undefined && DECLARATION_FILE.test(source.path)) {
     const isNode = /[\\/]@types[\\/]node[\\/]/.test(source.path)
@@ -130,7 +132,7 @@ function hasTwin(path: string): boolean {
 }
 
 /** A name in a function or a block may repeat within a file, and so may a class that has none. */
-function isInsideCode(declaration: Node): boolean {
+export function isInsideCode(declaration: Node): boolean {
   const holdsCode = (node: Node): node is Node => CODE.test(node.type)
   return declaration.type === 'ClassExpression' || closest(declaration, holdsCode) !== undefined
 }

@@ -1,5 +1,6 @@
 import type { Node } from 'oxc-parser'
 import { keyName, stringOf } from '../source/nodes.ts'
+import { partsOf } from './merging.ts'
 import type { Reader } from './reader.ts'
 import { enter, resolveType, structureOf, typeArguments, type Written } from './resolve-type.ts'
 
@@ -8,6 +9,8 @@ export interface Property {
   /** Absent for a method, and for a property with no annotation. */
   written?: Written
   isOptional: boolean
+  /** Only its name is known. */
+  isUnread?: boolean
 }
 
 /** `isComplete` is false where a part of the type could not be read, so that it may have more. */
@@ -24,7 +27,7 @@ export function propertiesOf(reader: Reader, written: Written): Properties {
   if (type.type === 'TSTypeLiteral') return listed(type.members, context)
   if (type.type === 'TSIntersectionType') return join(type.types.map((each) => of(each)))
   if (declaration?.node.type === 'TSInterfaceDeclaration' && !context.given.has(declaration.node)) {
-    const parts = declaration.nodes.filter((node) => node.type === 'TSInterfaceDeclaration')
+    const parts = partsOf(reader, declaration).filter((node) => node.type === 'TSInterfaceDeclaration')
     return join([
       ...parts.flatMap((part) => part.extends.map((each) => of(each, enter(part, resolved)))),
       ...parts.map((part) => listed(part.body.body, enter(part, resolved))),
@@ -36,11 +39,15 @@ export function propertiesOf(reader: Reader, written: Written): Properties {
   if (!names) return UNKNOWN
   const { byName, isComplete } = of(source)
   const kept = [...byName].filter(([name]) => !selection || names.includes(name) === (global === 'Pick'))
+  // A name that is picked must exist, so one that was not found is in a part that could not be read.
+  if (global === 'Pick')
+    for (const name of names)
+      if (!byName.has(name)) kept.push([name, { node: type, isOptional: false, isUnread: true }])
   const isOptional = (property: Property) =>
     global === 'Partial' || (global !== 'Required' && property.isOptional)
   return {
     byName: new Map(kept.map(([name, each]) => [name, { ...each, isOptional: isOptional(each) }])),
-    isComplete,
+    isComplete: isComplete || global === 'Pick',
   }
 }
 

@@ -1,7 +1,9 @@
+import type { Node } from 'oxc-parser'
+import { type Declarers, declarersAround } from '../project/declarers.ts'
 import type { Project } from '../project/project.ts'
 import type { Snapshot } from '../project/snapshots.ts'
-import { isRelative } from '../source/file-kinds.ts'
-import { ParsedFile } from '../source/parsed-file.ts'
+import { isDependency, isRelative } from '../source/file-kinds.ts'
+import { fileOf, ParsedFile } from '../source/parsed-file.ts'
 import { SourceFile } from '../source/source-file.ts'
 
 /** Where an import's types were found, if they were. */
@@ -11,8 +13,15 @@ export interface Resolution {
   path: string | undefined
 }
 
-/** What a result depends on: a version of a file, or where an import led. */
-type Input = Snapshot | Resolution
+/** Which files declared globals, or added to modules, in the program of the file at `path`. */
+export interface Declared {
+  /** Absent for the transformed file, whichever that is. */
+  path: string | undefined
+  fingerprint: string
+}
+
+/** What a result depends on: a version of a file, where an import led, or who declares what. */
+type Input = Snapshot | Resolution | Declared
 
 /** A result that outlives a transform. It holds until something that went into it changes. */
 export interface Memo<Result> {
@@ -39,6 +48,7 @@ export class Reader {
   readonly #mark = Symbol()
   readonly #now = Date.now()
   readonly #snapshots = new Map<string, Snapshot | undefined>()
+  readonly #programs = new Map<string | undefined, { declarers: Declarers; input: Declared }>()
   /** All that has mattered so far, in order. What is added while a result is worked out belongs to that result. */
   readonly #inputs: Input[] = []
   /** How many results are being worked out, one inside another. */
@@ -52,14 +62,21 @@ export class Reader {
   }
 
   /** The other files that mattered, and the imports that led to them. */
-  inputs(): { files: string[]; resolutions: Resolution[] } {
-    const files: string[] = []
+  inputs(): { files: string[]; resolutions: Resolution[]; declared: Declared[] } {
+    const files = new Set<string>()
+    const declared = new Map<string | undefined, Declared>()
     const found: Resolution[] = []
     for (const input of new Set(this.#inputs)) {
       if ('specifier' in input) found.push(input)
-      else if (input.path !== this.file.path) files.push(input.path)
+      else if ('fingerprint' in input)
+        declared.set(input.path, { ...input, path: input.path ?? this.file.path })
+      else files.add(input.path)
     }
-    return { files, resolutions: found }
+    // Any of them may come to declare a name that was asked about.
+    for (const path of declared.keys())
+      for (const file of this.#programOf(path).declarers.files) files.add(file)
+    files.delete(this.file.path)
+    return { files: [...files], resolutions: found, declared: [...declared.values()] }
   }
 
   /** Looks at a file without making the result depend on it. */
@@ -128,6 +145,17 @@ export class Reader {
     return this.project.resolver.types(specifier, importer) ?? this.resolve(specifier, importer)
   }
 
+  /** The files that may declare a name globally, or add to it, in this program and in that of the file at `place`. */
+  declarersOf(name: string, place: Node | string): readonly string[] {
+    const path = typeof place === 'string' ? place : fileOf(place).path
+    const isOwn = path === this.file.path || isDependency(path)
+    const programs = isOwn
+      ? [this.#programOf(undefined)]
+      : [this.#programOf(undefined), this.#programOf(path)]
+    for (const { input } of programs) this.#inputs.push(input)
+    return [...new Set(programs.flatMap(({ declarers }) => declarers.byName.get(name) ?? []))]
+  }
+
   /** Does work once for all transforms, and again when a file that it read has changed. */
   remember<Subject, Result>(memory: Memory<Subject, Result>, subject: Subject, work: () => Result): Result {
     const inputs = this.#inputs
@@ -167,6 +195,16 @@ export class Reader {
     this.#refusals++
   }
 
+  #programOf(path: string | undefined): { declarers: Declarers; input: Declared } {
+    let program = this.#programs.get(path)
+    if (!program) {
+      const declarers = declarersAround(this.project, path ?? this.file.path)
+      program = { declarers, input: { path, fingerprint: declarers.fingerprint } }
+      this.#programs.set(path, program)
+    }
+    return program
+  }
+
   #leadsHere({ inputs }: Memo<unknown>): boolean {
     for (const { path } of inputs) if (path === this.file.path) return true
     return false
@@ -174,7 +212,9 @@ export class Reader {
 
   #holds({ inputs }: Memo<unknown>): boolean {
     for (const input of inputs) {
-      if (!('specifier' in input)) {
+      if ('fingerprint' in input) {
+        if (this.#programOf(input.path).input.fingerprint !== input.fingerprint) return false
+      } else if (!('specifier' in input)) {
         if (this.peek(input.path) !== input) return false
       } else if (!input.path && this.project.resolver.types(input.specifier, input.importer)) {
         // What was missing has been written or installed since.

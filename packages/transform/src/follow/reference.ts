@@ -1,7 +1,15 @@
 import type { Class, Node } from 'oxc-parser'
 import { importedAs } from '../source/definitions.ts'
 import { isRelative } from '../source/file-kinds.ts'
-import { nameOf, stringOf } from '../source/nodes.ts'
+import {
+  closest,
+  constructorOf,
+  descendants,
+  isCallable,
+  isClass,
+  nameOf,
+  stringOf,
+} from '../source/nodes.ts'
 import { fileOf, writtenAs } from '../source/parsed-file.ts'
 import { namesOf, pathTo } from './block-names.ts'
 import { followName } from './follow-name.ts'
@@ -20,7 +28,7 @@ import {
   typeParametersOf,
   type Written,
 } from './resolve-type.ts'
-import { supertypesOf } from './supertypes.ts'
+import { supertypesOf, unreadBase } from './supertypes.ts'
 
 /**
  * A type as plain data, for core to compare. Core's `keys/signature-format.ts` says what the fields mean. This package
@@ -33,6 +41,7 @@ export interface TypeReference {
   args?: TypeReference[]
   extends?: TypeReference[]
   implements?: TypeReference[]
+  unread?: string
 }
 
 /**
@@ -119,7 +128,7 @@ function describeSupertypes(
   contextOf: (node: Node) => Context,
   detail: Detail,
   depth: number,
-): Pick<TypeReference, 'extends' | 'implements'> {
+): Pick<TypeReference, 'extends' | 'implements' | 'unread'> {
   const lists = { extends: [] as TypeReference[], implements: [] as TypeReference[] }
   for (const { resolved, isImplemented } of supertypesOf(reader, nodes, contextOf)) {
     const reference = describe(
@@ -132,7 +141,8 @@ function describeSupertypes(
     const id = reference.id ?? idWithoutDeclaration(reader, resolved)
     lists[isImplemented ? 'implements' : 'extends'].push({ ...reference, id, file: undefined })
   }
-  return { extends: orNothing(lists.extends), implements: orNothing(lists.implements) }
+  const unread = detail === 'provided' ? unreadBase(reader, nodes, contextOf) : undefined
+  return { extends: orNothing(lists.extends), implements: orNothing(lists.implements), unread }
 }
 
 /** More has a name as an argument than as a key: `Queue<'mail'>` is not `Queue<'sms'>`. */
@@ -141,8 +151,9 @@ function describeArgument(reader: Reader, written: Written, detail: Detail, dept
   if (depth > DEEPEST) return { text }
   const resolved = resolveType(reader, written)
   const { type, context, declaration } = structureOf(resolved)
-  if (/^TS(Any|Unknown)Keyword$/.test(type.type) || declaration?.node.type === 'TSTypeParameter')
-    return { text }
+  if (/^TS(Any|Unknown)Keyword$/.test(type.type)) return { text }
+  if (declaration?.node.type === 'TSTypeParameter')
+    return { text, unread: unreadParameter(declaration.node, type) }
   if (type.type === 'TSTypeQuery') return { id: idOfValue(reader, type.exprName), text }
   const inner = (each: Node) => describeArgument(reader, { type: each, context }, detail, depth + 1)
   if (type.type === 'TSIndexedAccessType') {
@@ -156,7 +167,35 @@ function describeArgument(reader: Reader, written: Written, detail: Detail, dept
   if (plain && !resolved.body) return { ...plain, text }
   const reference = describe(reader, text, resolved, detail, depth)
   if (plain) return { ...reference, extends: [{ ...plain, text: writtenAs(type) }, ...(plain.extends ?? [])] }
-  return { ...reference, id: reference.id ?? idWithoutDeclaration(reader, resolved) }
+  const id = reference.id ?? idWithoutDeclaration(reader, resolved)
+  if (id !== undefined || reference.args) return { ...reference, id }
+  const parts = namesWithin(type).map((each) =>
+    describeArgument(reader, { type: each, context }, 'bare', depth + 1),
+  )
+  return { text, args: orNothing(parts) }
+}
+
+/**
+ * A generic provider is open on purpose: it stands for any argument. But the parameter of a mixin, or that of a
+ * class in one of its methods, has an argument that was meant and that can't be seen from here.
+ */
+function unreadParameter(parameter: Node, use: Node): string | undefined {
+  const owner = parameter.parent?.parent
+  const user = closest(use, isCallable)
+  if (!owner || !user || user === owner || user.start < owner.start) return undefined
+  const isOpen = isClass(owner) ? constructorOf(owner) === user : !isCallable(owner)
+  const name = isClass(owner) || isCallable(owner) ? nameOf(owner) : undefined
+  return isOpen
+    ? undefined
+    : `is a type parameter${name ? ` of ${name}` : ''}, whose argument can't be read here`
+}
+
+/** The outermost references in a type that has no name itself, in the order of writing. */
+function namesWithin(type: Node): Node[] {
+  const isReference = (node: Node) => node.type === 'TSTypeReference'
+  return descendants(type, (node) => !isReference(node))
+    .filter(isReference)
+    .sort((a, b) => a.start - b.start)
 }
 
 /** The id of `typeof a.b`: that of as much of the name as can be followed, and then the rest. */
@@ -228,8 +267,19 @@ export function textOf(reader: Reader, { type, context }: Written): string {
     const args = typeArguments(type).map((each) => textOf(reader, { type: each, context }))
     return writtenAs(name) + (args.length > 0 ? `<${args.join(', ')}>` : '')
   }
-  const text = writtenAs(type)
+  const text = context.given.size > 0 ? withArguments(reader, type, context) : writtenAs(type)
   return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text
+}
+
+function withArguments(reader: Reader, type: Node, context: Context): string {
+  const { code } = fileOf(type)
+  let text = ''
+  let done = type.start
+  for (const part of type.type.startsWith('TS') && type.type !== 'TSImportType' ? namesWithin(type) : []) {
+    text += code.slice(done, part.start) + textOf(reader, { type: part, context })
+    done = part.end
+  }
+  return (text + code.slice(done, type.end)).replace(/\s{2,}|\n/g, ' ')
 }
 
 function orNothing<T>(list: T[]): T[] | undefined {

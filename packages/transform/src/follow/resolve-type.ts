@@ -1,9 +1,10 @@
 import type { Node, TSTypeAliasDeclaration, TSTypeParameter } from 'oxc-parser'
 import { importedAs } from '../source/definitions.ts'
-import { holderOf, isCallable, unwrap } from '../source/nodes.ts'
+import { holderOf, isCallable, staticFunctionOf, unwrap } from '../source/nodes.ts'
 import { isAmbient, namesOf } from './block-names.ts'
 import { aliasCycle } from './faults.ts'
 import { followInFile, followName, followValue, initialValue } from './follow-name.ts'
+import { followType } from './merging.ts'
 import type { Reader } from './reader.ts'
 import type { Declaration } from './search.ts'
 import { isWireupSpecifier, wireupName } from './wireup-exports.ts'
@@ -57,7 +58,7 @@ export function resolveType(
     type: declaration,
     value,
     failure,
-  } = context.staysInFile ? followInFile(name) : followName(reader, name)
+  } = context.staysInFile ? followInFile(name) : followType(reader, name)
   if (failure?.error) throw failure.error
   if (!declaration) {
     const key = value && mayBeKey(value.node, undefined) ? value : undefined
@@ -207,7 +208,7 @@ function builderOf(callable: Node): Node | undefined {
   if (callable.type !== 'ArrowFunctionExpression' && callable.type !== 'FunctionExpression') return callable
   const holder = holderOf(callable)
   if (holder?.type === 'ExportDefaultDeclaration') return callable
-  return holder?.type === 'VariableDeclarator' ? holder : undefined
+  return holder && (holder.type === 'VariableDeclarator' || staticFunctionOf(holder)) ? holder : undefined
 }
 
 /** `z.infer<…>` and its like work a type out from their arguments, so an alias of one is a new type. */

@@ -3,7 +3,7 @@ import type { Meaning } from '../source/bindings.ts'
 import { TransformError } from '../source/diagnostic.ts'
 import { isDependency } from '../source/file-kinds.ts'
 import type { Imported } from '../source/names.ts'
-import { isClass, keyName, parentOf } from '../source/nodes.ts'
+import { isClass, keyName, parentOf, staticFunctionOf } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { exportsOf, type Link, namesOf, type Origin } from './block-names.ts'
 import { missingFile, reExportCycle } from './faults.ts'
@@ -164,6 +164,12 @@ export class Search {
       const inner = namesOf(node.id).slice(1)
       const isInside = members.length > inner.length && inner.every((name, index) => members[index] === name)
       return isInside && node.body ? this.inBlock(node.body, members.slice(inner.length), route) : undefined
+    }
+    if (members.length === 1 && isClass(node)) {
+      const isNamed = (each: Node) =>
+        'key' in each && 'computed' in each && keyName(each.key, each.computed) === members[0]
+      const member = node.body.body.find((each) => staticFunctionOf(each) && isNamed(each))
+      return member && { value: { node: member, nodes: [member], route } }
     }
     if (members.length > 0) {
       const cases = node.type === 'TSEnumDeclaration' ? node.body.members : []

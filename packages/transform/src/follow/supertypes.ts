@@ -1,9 +1,14 @@
-import type { Class, Node } from 'oxc-parser'
+import type { Node } from 'oxc-parser'
 import { TransformError } from '../source/diagnostic.ts'
 import { isClass } from '../source/nodes.ts'
-import { followValue } from './follow-name.ts'
+import { writtenAs } from '../source/parsed-file.ts'
+import { isInstalledBase, parentClass } from './base-class.ts'
+import { isAmbient } from './block-names.ts'
+import { partsOf } from './merging.ts'
 import type { Reader } from './reader.ts'
 import { type Context, enter, isNamed, type Resolved, resolveType } from './resolve-type.ts'
+
+const LONGEST_BASE = 80
 
 export interface Supertype {
   resolved: Resolved
@@ -25,20 +30,35 @@ export function supertypesOf(reader: Reader, nodes: Node[], contextOf: (node: No
       )
         continue
       found.push(next)
-      for (const part of resolved.declaration?.nodes ?? [])
+      for (const part of resolved.declaration ? partsOf(reader, resolved.declaration) : [])
         visit(part, enter(part, resolved), next.isImplemented)
     }
   }
-  for (const node of nodes) visit(node, contextOf(node), false)
+  const first = nodes.find(isClass) ?? nodes[0]
+  for (const node of first ? partsOf(reader, { node: first, nodes }) : []) visit(node, contextOf(node), false)
   return found
 }
 
-/** The class after `extends`, if it is a name that leads to one. Its `type` is the subclass, which holds the arguments. */
-export function parentClass(reader: Reader, target: Class, context: Context): Resolved | undefined {
-  const { node, declaration } = target.superClass ? followValue(reader, target.superClass) : {}
-  if (!node || !declaration || !isClass(node)) return undefined
-  const nodes = declaration.node === node ? declaration.nodes : [node]
-  return { type: target, context, declaration: { ...declaration, node, nodes } }
+/** Names a base class at any distance that could not be read, if there is one. */
+export function unreadBase(
+  reader: Reader,
+  nodes: Node[],
+  contextOf: (node: Node) => Context,
+): string | undefined {
+  let target = nodes.find(isClass)
+  let context = target && contextOf(target)
+  while (target?.superClass && context && !isAmbient(target)) {
+    const parent = parentClass(reader, target, context)
+    const node = parent?.declaration?.node
+    if (!parent || !node || !isClass(node)) {
+      if (isInstalledBase(reader, target.superClass)) return undefined
+      return `its base class, ${writtenAs(target.superClass).slice(0, LONGEST_BASE)}, could not be read`
+    }
+    if (context.given.has(node)) return undefined
+    context = enter(node, parent)
+    target = node
+  }
+  return undefined
 }
 
 function directSupertypes(reader: Reader, node: Node, context: Context): Supertype[] {

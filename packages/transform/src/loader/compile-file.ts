@@ -32,7 +32,7 @@ export interface CompiledFile {
 
 export function compileFile(path: string, code: string, preference: Preference): Computed<CompiledFile> {
   const file = new SourceFile(code, path, process.cwd())
-  const { result: wired, files: followed, resolutions } = wire(code, path, { isUnbundled: true })
+  const { result: wired, files: followed, ...answers } = wire(code, path, { isUnbundled: true })
   const files = [...followed, ...(wired?.folders ?? [])]
   const natural = formatOf(file)
   const format = chooseFormat(file, natural, preference)
@@ -57,7 +57,7 @@ export function compileFile(path: string, code: string, preference: Preference):
   }
   if (step.maps.length > 0)
     value.source = withInlineMap(step.code, composeMaps(step, pathToFileURL(path).href))
-  return { value, files, resolutions }
+  return { value, files, ...answers }
 }
 
 function chooseFormat(file: SourceFile, natural: Format | 'either', preference: Preference): Format {

@@ -13,6 +13,7 @@ import { createRequire } from 'node:module'
 import { dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { NODE_CONDITIONS } from '../project/conditions.ts'
+import { declarersAround } from '../project/declarers.ts'
 import { projectAt } from '../project/project.ts'
 
 /** A result, and what it depends on besides the inputs that the caller knew beforehand. */
@@ -21,6 +22,8 @@ export interface Computed<Value> {
   /** Files and folders. One that doesn't exist counts too. */
   files: readonly string[]
   resolutions: readonly { specifier: string; importer: string; path?: string | undefined }[]
+  /** Which files declared globals, or added to modules, in the program of a file. */
+  declared?: readonly { path: string | undefined; fingerprint: string }[]
 }
 
 interface Entry<Value> extends Omit<Computed<Value>, 'files'> {
@@ -46,10 +49,10 @@ export function cached<Value>(name: unknown[], inputs: unknown[], compute: () =>
   const entry = readEntry<Value>(path, key)
   if (entry) return entry.value
 
-  const { value, files, resolutions } = compute()
+  const { value, files, ...answers } = compute()
   // The stamps come first: an edit after them then makes the entry invalid, and one before them is seen here.
   const stamps = files.map((file): [string, string] => [file, stampOf(file)])
-  if (!files.some(mayHaveChangedSinceStart)) writeEntry(path, { inputs: key, stamps, resolutions, value })
+  if (!files.some(mayHaveChangedSinceStart)) writeEntry(path, { inputs: key, stamps, ...answers, value })
   return value
 }
 
@@ -59,6 +62,9 @@ function readEntry<Value>(path: string, inputs: string): Entry<Value> | undefine
     const isValid =
       entry.inputs === inputs &&
       entry.stamps.every(([file, stamp]) => recentStamp(file) === stamp) &&
+      (entry.declared ?? []).every(
+        ({ path = '', fingerprint }) => declarersAround(projectAt(), path).fingerprint === fingerprint,
+      ) &&
       entry.resolutions.every(
         ({ specifier, importer, path }) => projectAt().resolver.types(specifier, importer) === path,
       )

@@ -31,10 +31,14 @@ export function listedFiles({ path, lists, compilerOptions }: Tsconfig): string[
   return [...new Set(all.map((file) => resolve(file)))]
 }
 
-/** The declaration files that seem to belong to a package. */
+/** The TypeScript files that seem to belong to a package. */
+export function typeScriptOfPackage(folder: string): string[] {
+  return typeScriptIn(folder, GUESSED_DEPTH, (path) => USUAL_OUTPUT.test(path))
+}
+
+/** The declaration files among those. */
 export function declarationFilesOfPackage(folder: string): string[] {
-  const found = typeScriptIn(folder, GUESSED_DEPTH, (path) => USUAL_OUTPUT.test(path))
-  return found.filter((path) => DECLARATION_FILE.test(path))
+  return typeScriptOfPackage(folder).filter((path) => DECLARATION_FILE.test(path))
 }
 
 /** The folders in which `types` are looked for. */

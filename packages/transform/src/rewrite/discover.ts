@@ -2,8 +2,9 @@ import { statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { readSourceFolder } from '../project/source-folder.ts'
 import { specifierOf } from '../signature/import-path.ts'
+import { quote } from '../signature/output.ts'
 import { definitionOf } from '../source/definitions.ts'
-import { parentOf, stringOf } from '../source/nodes.ts'
+import { stringOf } from '../source/nodes.ts'
 import type { Plan } from './plan.ts'
 
 /** Replaces each `discover('./folder')` with that folder's modules, and returns the folders that it read. */
@@ -30,9 +31,12 @@ export function expandDiscover({ module, output }: Plan): string[] {
     const modules = files
       .filter((path) => path !== file.path)
       .map((path) => output.namespace(specifierOf(module, path)))
-    // A statement that starts with `[` would continue the line before it.
-    const guard = parentOf(call)?.type === 'ExpressionStatement' ? 'void ' : ''
-    output.text.update(call.start, call.end, `${guard}[${modules.join(', ')}]`)
+    const where = `${quote(written)}, ${quote(file.at(call))}`
+    output.text.update(
+      call.start,
+      call.end,
+      `${output.helper('discovered')}([${modules.join(', ')}], ${where})`,
+    )
     return folders
   })
 }

@@ -1,73 +1,122 @@
-import type { Class, Node } from 'oxc-parser'
-import { isAmbient } from '../follow/block-names.ts'
+import type { CallExpression, Node } from 'oxc-parser'
+import { namesOf } from '../follow/block-names.ts'
 import { followValue } from '../follow/follow-name.ts'
-import type { Declaration } from '../follow/search.ts'
+import { isInsideCode } from '../follow/identity.ts'
+import { PossibleValues, type Value } from '../follow/possible-values.ts'
+import { isWireupSpecifier } from '../follow/wireup-exports.ts'
 import { describesItself } from '../signature/constructors.ts'
+import { quote } from '../signature/output.ts'
 import { declaredValue } from '../signature/runtime-value.ts'
+import { record } from '../signature/write-parameter.ts'
 import { writeSignature } from '../signature/write-signature.ts'
-import { definitionOf } from '../source/definitions.ts'
-import { isClass, parentOf } from '../source/nodes.ts'
+import { lookUp } from '../source/bindings.ts'
+import { importedAs } from '../source/definitions.ts'
+import { splitName } from '../source/names.ts'
+import { isCallable, isClass, isMethod, nameOf, parentOf } from '../source/nodes.ts'
+import { fileOf } from '../source/parsed-file.ts'
 import type { Plan } from './plan.ts'
 
-/** Gives a signature to each plain class that an `injectables` list holds, in this file or another. */
+/** Gives a signature to each plain class that a list of injectables may hold, in this file or another. */
 export function signListedClasses(plan: Plan): void {
-  const { module, output } = plan
-  const seen = new Set<Node>()
-  const sign = (value: string, target: Class) =>
-    `${output.helper('withSignature')}(${value}, ${writeSignature(module, output, target, { keys: 'either' })})`
-
-  const visitOwn = (entry: Node) => {
-    const node = definitionOf(entry)
-    if (seen.has(node)) return
-    seen.add(node)
-    if (isClass(node)) plan.described.add(node)
-    else if (node.type !== 'Identifier' && node.type !== 'MemberExpression')
-      entriesOf(plan, node).forEach(visitOwn)
-    else signImported(node)
-  }
-
-  // `Users` becomes `(withSignature(Users, …), Users)`, and a list from another file has a call for each class.
-  const signImported = (entry: Node) => {
-    const calls = importedClasses(plan, entry, seen).flatMap(({ target, declaration, isEntry }) => {
-      const value = isEntry ? module.file.textOf(entry) : declaredValue(module, declaration)?.(output)
-      return value ? sign(value, target) : []
-    })
-    if (calls.length === 0) return
-    const holder = parentOf(entry)
-    const name = holder?.type === 'Property' && holder.shorthand ? `${module.file.textOf(entry)}: ` : ''
-    output.surround(entry.start, entry.end, `${name}(${calls.join(', ')}, `, ')')
-  }
-
-  module.parsed.listings.forEach(visitOwn)
-}
-
-interface ImportedClass {
-  target: Class
-  declaration: Declaration
-  /** The entry is this class itself, and not a list that holds it. */
-  isEntry: boolean
-}
-
-function importedClasses(plan: Plan, entry: Node, seen: Set<Node>, isEntry = true): ImportedClass[] {
   const { module } = plan
-  const { node, declaration } = followValue(module.reader, entry)
-  if (seen.has(node) || isAmbient(node)) return []
-  seen.add(node)
-  if (!isClass(node)) return entriesOf(plan, node).flatMap((each) => importedClasses(plan, each, seen, false))
-  if (module.has(node)) plan.described.add(node)
-  return declaration && !module.has(node) && !describesItself(module, node)
-    ? [{ target: node, declaration, isEntry }]
-    : []
+  const lists: Node[] = [...module.parsed.listings]
+  for (const call of module.parsed.calls) {
+    const [first, second] = call.arguments
+    const name = first && first.type !== 'SpreadElement' && calledExport(call)
+    if (name === 'WireupModule.forFeature') lists.push(first as Node)
+    else if (name === 'instance' && !second) signInstance(plan, first as Node)
+  }
+  for (const list of lists) {
+    const possible = new PossibleValues(module.reader)
+    const classes = possible.within(list).filter(({ node }) => !isCallable(node))
+    sign(plan, list, classes, possible.isComplete)
+  }
 }
 
-/** What an array, a record or `named(…)` holds. */
-function entriesOf({ module }: Plan, node: Node): Node[] {
-  let entries: (Node | null)[] = []
-  if (node.type === 'ArrayExpression') entries = node.elements
-  else if (node.type === 'ObjectExpression') entries = node.properties
-  else if (module.isCallTo(node, 'named')) entries = node.arguments
-  return entries.flatMap((entry) => {
-    if (entry?.type === 'SpreadElement') return entry.argument
-    return entry?.type === 'Property' ? entry.value : (entry ?? [])
-  })
+/** The same for the target of a provider that is more than a name, as in `factory(isLive ? Smtp : Fake)`. */
+export function signPossibleTargets(plan: Plan, expression: Node): void {
+  const possible = new PossibleValues(plan.module.reader)
+  const targets = possible.of(expression)
+  sign(plan, expression, targets, possible.isComplete)
+}
+
+/** The class is the key of `instance(new Clock())`, with all that it implements. */
+function signInstance(plan: Plan, argument: Node): void {
+  const { node } = followValue(plan.module.reader, argument)
+  if (node.type !== 'NewExpression') return
+  const classes = new PossibleValues(plan.module.reader).of(node.callee)
+  sign(
+    plan,
+    argument,
+    classes.filter((value) => isClass(value.node) && !value.isInstalled),
+    true,
+  )
+}
+
+function calledExport({ callee }: CallExpression): string | undefined {
+  const name = callee.type === 'MemberExpression' ? callee.property : callee
+  if (name.type !== 'Identifier' || (name.name !== 'instance' && name.name !== 'forFeature')) return undefined
+  const imported = importedAs(callee, 'value')
+  return imported && isWireupSpecifier(imported.specifier) ? imported.path.join('.') : undefined
+}
+
+/** What this file declares signs itself. The rest is told to core, along with the fact that the expression was seen. */
+function sign(plan: Plan, expression: Node, values: Value[], isComplete: boolean): void {
+  const { module, output } = plan
+  const distinct = new Map(values.map((value) => [value.node, value]))
+  const known = [...distinct.values()].flatMap((value) => writeKnown(plan, expression, value) ?? [])
+  if (known.length === 0 && isComplete) return
+  const listing = record(
+    'format: 2',
+    `at: ${quote(module.file.at(expression))}`,
+    `known: [${known.join(', ')}]`,
+  )
+  const holder = parentOf(expression)
+  const name = holder?.type === 'Property' && holder.shorthand ? `${module.file.textOf(expression)}: ` : ''
+  output.surround(
+    expression.start,
+    expression.end,
+    `${name}${output.helper('withListing')}(`,
+    `, ${listing})`,
+  )
+}
+
+function writeKnown(plan: Plan, expression: Node, value: Value): string | undefined {
+  const { module, output } = plan
+  const { node } = value
+  if (value.isInstalled) {
+    const code = writeReference(plan, expression, value)
+    return code && record(`value: () => ${code}`)
+  }
+  if (!isClass(node) && !isCallable(node)) return undefined
+  if (module.has(node) && !isMethod(node)) {
+    plan.described.add(node)
+    return undefined
+  }
+  const isSigned = isClass(node)
+    ? describesItself(module, node)
+    : module.surroundings.isAutowired(fileOf(node).path) && !isMethod(node)
+  if (isSigned) return undefined
+  const code = writeReference(plan, expression, value)
+  // What can't be imported is known by its name.
+  if (!code && !nameOf(node)) return undefined
+  const signature = writeSignature(module, output, node, { keys: 'either', returns: true })
+  return record(code && `value: () => ${code}`, `signature: ${signature}`)
+}
+
+/** Code that gives a value, at the place of `expression`. */
+function writeReference(
+  { module, output }: Plan,
+  expression: Node,
+  { name, declaration }: Value,
+): string | undefined {
+  const root = name && module.has(name) ? splitName(name).root : undefined
+  if (name && root?.type === 'Identifier') {
+    const meansTheSame =
+      lookUp(root.name, 'value', root)?.node === lookUp(root.name, 'value', expression)?.node
+    if (meansTheSame) return namesOf(name).join('.')
+  }
+  return declaration && !isInsideCode(declaration.node)
+    ? declaredValue(module, declaration)?.(output)
+    : undefined
 }

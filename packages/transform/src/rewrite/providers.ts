@@ -1,12 +1,23 @@
 import type { CallExpression, Class, Node } from 'oxc-parser'
-import { isAmbient } from '../follow/block-names.ts'
+import { parentClass } from '../follow/base-class.ts'
+import { isAmbient, namesOf } from '../follow/block-names.ts'
 import { followValue } from '../follow/follow-name.ts'
 import { type Context, EVERYWHERE, enter } from '../follow/resolve-type.ts'
 import { describesItself, ownConstructor } from '../signature/constructors.ts'
 import { hasOption, keySource } from '../signature/provider-options.ts'
 import { type SignatureOptions, writeResultSignature, writeSignature } from '../signature/write-signature.ts'
-import { declarationOf, isCallable, isClass, keyName, nameOf, type Target, unwrap } from '../source/nodes.ts'
+import {
+  declarationOf,
+  isCallable,
+  isClass,
+  keyName,
+  nameOf,
+  staticFunctionOf,
+  type Target,
+  unwrap,
+} from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
+import { signPossibleTargets } from './listings.ts'
 import { type Plan, targetOf } from './plan.ts'
 
 /** Appends a signature to each `factory(…)`, `decorate(…)` and `worker(…)`, and returns the targets of the first two. */
@@ -45,34 +56,42 @@ function sign(
   const signature = target
     ? writeSignature(plan.module, plan.output, target, { ...settings, context: contextOf(target, argument) })
     : writeImported(plan, argument, settings)
-  if (signature) plan.output.text.prependLeft(last.end, `${options ? '' : ', undefined'}, ${signature}`)
+  if (signature) plan.output.text.appendLeft(last.end, `${options ? '' : ', undefined'}, ${signature}`)
   if (target && isClass(target) && keys !== 'deps') describeAncestors(plan, target)
   return target
 }
 
 /** The signature of a target in another file, unless that file gives it one that is as good. */
-function writeImported(
-  { module, output }: Plan,
-  argument: Node,
-  options: SignatureOptions,
-): string | undefined {
+function writeImported(plan: Plan, argument: Node, options: SignatureOptions): string | undefined {
+  const { module, output } = plan
   const { node, declaration } = followValue(module.reader, argument)
-  if (!declaration) return undefined
+  if (!declaration || !(isClass(node) || isCallable(node) || isAmbient(node))) {
+    signPossibleTargets(plan, argument)
+    return undefined
+  }
+  const isStatic = staticFunctionOf(declaration.node) !== undefined
+  if (isStatic && node.type === 'FunctionExpression') keepThis(plan, argument, node)
   const context = contextOf(node, argument)
   const hasTypeArguments = argument.type === 'TSInstantiationExpression'
   if ((isClass(node) || isCallable(node)) && !isAmbient(node)) {
     const isDescribed = isClass(node)
       ? describesItself(module, node)
-      : module.surroundings.isAutowired(fileOf(node).path)
+      : !isStatic && module.surroundings.isAutowired(fileOf(node).path)
     return isDescribed && !hasTypeArguments
       ? undefined
       : writeSignature(module, output, node, { ...options, context })
   }
   const target = node.type === 'TSDeclareFunction' ? node : declaration.node
-  const isFunction = target.type === 'TSDeclareFunction' || declaresFunction(target)
-  return isFunction && options.returns
-    ? writeResultSignature(module, output, argument, target, context)
-    : undefined
+  if (target.type !== 'TSDeclareFunction' && !declaresFunction(target)) signPossibleTargets(plan, argument)
+  else if (options.returns) return writeResultSignature(module, output, argument, target, context)
+  return undefined
+}
+
+/** Core calls a factory as a plain function, and a static method may say `new this(…)`. */
+function keepThis({ output }: Plan, argument: Node, method: Node): void {
+  const member = unwrap(argument)
+  if (member.type !== 'MemberExpression' || !/\bthis\b/.test(fileOf(method).textOf(method))) return
+  output.surround(argument.start, argument.end, '(', `).bind(${namesOf(member.object).join('.')})`)
 }
 
 function declaresFunction(node: Node): boolean {
@@ -118,9 +137,10 @@ export function findAutowired(plan: Plan): void {
 }
 
 /** A class with no constructor inherits its parameters, so the class that has them must describe itself. */
-export function describeAncestors(plan: Plan, target: Class): void {
-  const parent = !ownConstructor(target) && targetOf(target.superClass ?? undefined)
-  if (!parent || !isClass(parent) || plan.described.has(parent)) return
-  plan.described.add(parent)
-  describeAncestors(plan, parent)
+export function describeAncestors(plan: Plan, target: Class, context: Context = EVERYWHERE): void {
+  const base = ownConstructor(target) ? undefined : parentClass(plan.module.reader, target, context)
+  const parent = base?.declaration?.node
+  if (!base || !parent || !isClass(parent) || context.given.has(parent)) return
+  if (plan.module.has(parent) && !parent.declare) plan.described.add(parent)
+  describeAncestors(plan, parent, enter(parent, base))
 }

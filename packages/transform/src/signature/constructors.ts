@@ -1,8 +1,8 @@
 import type { Class, Decorator, Node } from 'oxc-parser'
+import { parentClass } from '../follow/base-class.ts'
 import { isAmbient } from '../follow/block-names.ts'
 import { type Context, enter, IN_FILE } from '../follow/resolve-type.ts'
-import { parentClass } from '../follow/supertypes.ts'
-import { type Callable, constructorOf, isClass, unwrap } from '../source/nodes.ts'
+import { type Callable, closest, constructorOf, isCallable, isClass, unwrap } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import type { Module } from './module.ts'
 import { keySource } from './provider-options.ts'
@@ -11,7 +11,17 @@ import { readParameters } from './read-parameter.ts'
 /** A constructor that only hands its arguments to `super` is as good as none. */
 export function ownConstructor(target: Class): Callable | undefined {
   const callable = constructorOf(target)
-  return target.superClass && callable?.params[0]?.type === 'RestElement' ? undefined : callable
+  const rest = callable?.params[0]
+  if (!target.superClass || !callable || rest?.type !== 'RestElement') return callable
+  // The text, since an outline has no statements here.
+  const file = fileOf(callable)
+  const hasNamedType =
+    rest.typeAnnotation && /^:\s*(?:readonly\s+)?[A-Z]/.test(file.textOf(rest.typeAnnotation))
+  const isOwn =
+    hasNamedType &&
+    !/Parameters\b/.test(file.textOf(rest)) &&
+    !/\bsuper\s*\(\s*\.\.\./.test(file.textOf(callable))
+  return isOwn ? callable : undefined
 }
 
 /**
@@ -37,10 +47,14 @@ export function describedConstructor(
     if (!parent || !node || !isClass(node) || isAmbient(node) || inner.given.has(node)) return undefined
     // A `deps` list is inherited too.
     if (keySource(injectableMark(module, node)?.options) !== 'types') return undefined
-    hasArguments = Boolean(owner.superTypeArguments)
+    hasArguments = Boolean(owner.superTypeArguments) || isInGenericFunction(node)
     inner = enter(node, parent)
     owner = node
   }
+}
+
+function isInGenericFunction(target: Class): boolean {
+  return Boolean(closest(target, isCallable)?.typeParameters)
 }
 
 /** Whether a class in another file gets a signature when that file is transformed. */

@@ -36,7 +36,9 @@ export class Output {
   }
 
   /** An expression for one of core's helpers. */
-  helper(name: 'withInjection' | 'withDefaults' | 'withSignature' | 'fromAmbient' | 'recordTypes'): string {
+  helper(
+    name: 'withInjection' | 'withDefaults' | 'withListing' | 'discovered' | 'fromAmbient' | 'recordTypes',
+  ): string {
     if (this.isCommonJs) return `require(${quote(this.#emitted)}).${name}`
     this.#helpers.add(name)
     return `__wireup_${name}`

@@ -3,7 +3,7 @@ import { type Properties, type Property, propertiesOf } from '../follow/properti
 import { type Context, EVERYWHERE, type Written } from '../follow/resolve-type.ts'
 import { lookUp } from '../source/bindings.ts'
 import { type Callable, closest, isCallable, keyName, stringOf, unwrap } from '../source/nodes.ts'
-import { fileOf } from '../source/parsed-file.ts'
+import { fileOf, writtenAs } from '../source/parsed-file.ts'
 import type { Module } from './module.ts'
 import { type Dependency, readType } from './read-type.ts'
 import { readSharedType } from './shared-types.ts'
@@ -102,7 +102,7 @@ function withFields(module: Module, parameter: Parameter, context: Context): Par
   if (named?.resolved.value) return parameter
   const type = object ?? named?.written ?? parameter.type
   const properties = type && propertiesOf(module.reader, unmarked(module, type))
-  const fields = pattern ? takenBy(module, pattern, properties) : allOf(module, properties)
+  const fields = pattern ? takenBy(module, pattern, type?.type, properties) : allOf(module, properties)
   if (fields?.length)
     return { ...parameter, fields, problem: properties?.byName.size ? undefined : parameter.problem }
   if (!object || parameter.problem) return parameter
@@ -110,7 +110,12 @@ function withFields(module: Module, parameter: Parameter, context: Context): Par
   return { ...parameter, problem, unfollowed: properties?.isComplete ? undefined : problem.cause }
 }
 
-function takenBy(module: Module, pattern: ObjectPattern, properties: Properties | undefined) {
+function takenBy(
+  module: Module,
+  pattern: ObjectPattern,
+  annotation: Node | undefined,
+  properties: Properties | undefined,
+) {
   const fields = new Map<string, Parameter>()
   for (const entry of pattern.properties) {
     if (entry.type === 'RestElement') {
@@ -121,7 +126,7 @@ function takenBy(module: Module, pattern: ObjectPattern, properties: Properties 
     if (name === undefined) return undefined
     const property = properties?.byName.get(name)
     const field = { ...readField(module, name, property), node: entry }
-    if (!property && properties && !properties.isComplete) field.unfollowed = 'could not be read'
+    if (!property && annotation) field.unfollowed = notFoundIn(annotation)
     const fallback = entry.value.type === 'AssignmentPattern' ? unwrap(entry.value.right) : undefined
     if (!fallback) fields.set(name, field)
     else if (!module.isCallTo(fallback, 'injected')) fields.set(name, { ...field, optional: 'undefined' })
@@ -144,10 +149,20 @@ function allOf(module: Module, properties: Properties | undefined): Parameter[] 
 }
 
 function readField(module: Module, name: string, property: Property | undefined): Omit<Parameter, 'node'> {
+  if (property?.isUnread)
+    return {
+      name,
+      unfollowed: notFoundIn(property.node),
+      optional: property.isOptional ? 'undefined' : undefined,
+    }
   if (property) module.fieldsRead.add(property.node)
   const dependency = property?.written ? readType(module, property.written) : {}
   const optional = property?.isOptional ? 'undefined' : dependency.optional
   return { ...dependency, name, type: property?.written, optional }
+}
+
+function notFoundIn(type: Node): string {
+  return `was not found in ${writtenAs(type)}`
 }
 
 /** The `T` of `Injected<T>`. */

@@ -2,8 +2,8 @@ import type { Node } from 'oxc-parser'
 import { isAmbient } from '../follow/block-names.ts'
 import { referenceToClass } from '../follow/reference.ts'
 import { type Context, EVERYWHERE, IN_FILE } from '../follow/resolve-type.ts'
-import { type Callable, isClass, nameOf, type Target } from '../source/nodes.ts'
-import { fileOf } from '../source/parsed-file.ts'
+import { type Callable, closest, isCallable, isClass, nameOf, type Target } from '../source/nodes.ts'
+import { fileOf, writtenAs } from '../source/parsed-file.ts'
 import { describedConstructor } from './constructors.ts'
 import type { Module } from './module.ts'
 import { type Output, quote } from './output.ts'
@@ -39,7 +39,7 @@ export function writeSignature(
   const name = nameOf(target) ?? options.name
   const [callable, inner] =
     (isClass(target) ? describedConstructor(module, target, context) : [target, context]) ?? []
-  const parameters = callable && inner && readSignature(module, callable, inner, options)
+  const parameters = callable && inner && readSignature(module, target, callable, inner, options)
   return record(
     'format: 2',
     `at: ${quote(fileOf(target).at(target.id ?? (isClass(target) ? target.body : target)))}`,
@@ -74,6 +74,7 @@ export function signatureKey(output: Output): string {
 
 function readSignature(
   module: Module,
+  target: Target,
   callable: Callable,
   context: Context,
   { keys, skip = 0 }: SignatureOptions,
@@ -85,8 +86,26 @@ function readSignature(
   })
   // What can't be written here is left to the signature that the other file gives it.
   if (!module.has(callable) && parameters.some(isOutOfReach)) return undefined
+  const mixin = callable !== target && closest(callable, isCallable)
+  if (mixin && !contains(mixin, target) && parameters.some((each) => needsScopeOf(mixin, each)))
+    return undefined
   if (keys === 'types' && module.has(callable)) for (const parameter of parameters) checkParameter(parameter)
   return parameters.filter(({ isRest }) => !isRest)
+}
+
+/** Whether a parameter's key is code that means nothing outside a function. */
+function needsScopeOf(mixin: Callable, parameter: Parameter): boolean {
+  const { staysInFile, type, named, qualifier, config, fields = [] } = parameter
+  const value = named?.resolved.value?.node
+  const isComputed = (qualifier ?? config) && type && writtenAs(type.type).includes('typeof')
+  return (
+    Boolean(staysInFile || isComputed || (value && contains(mixin, value))) ||
+    fields.some((field) => needsScopeOf(mixin, field))
+  )
+}
+
+function contains(outer: Node, inner: Node): boolean {
+  return closest(inner, (node): node is Node => node === outer) !== undefined
 }
 
 function isOutOfReach({ staysInFile, marked, problem, named, key, fields = [] }: Parameter): boolean {

@@ -36,6 +36,44 @@ function enter(stack: Node[], child: Node | null | undefined, parent: Node): voi
   stack.push(child)
 }
 
+/** The nodes inside another, in no set order. It doesn't look inside those that `enters` rejects. */
+export function descendants(top: Node, enters: (node: Node) => boolean = () => true): Node[] {
+  const found: Node[] = [top]
+  for (const node of found) {
+    if (node !== top && !enters(node)) continue
+    for (const key of visitorKeys[node.type] ?? []) {
+      const child = (node as unknown as Record<string, Node | (Node | null)[] | null>)[key]
+      for (const each of Array.isArray(child) ? child : [child]) if (each) found.push(each)
+    }
+  }
+  return found.slice(1)
+}
+
+/** The expressions that a function returns or yields. */
+export function returnedBy({ body }: Callable): Node[] {
+  if (body?.type !== 'BlockStatement') return body ? [body] : []
+  return descendants(body, (node) => !isCallable(node) && !isClass(node)).flatMap((node) =>
+    node.type === 'ReturnStatement' || node.type === 'YieldExpression' ? (node.argument ?? []) : [],
+  )
+}
+
+/** The function of a static method, or of a static field that holds one. */
+export function staticFunctionOf(member: Node): Callable | undefined {
+  const isMethod = member.type === 'MethodDefinition' && member.kind === 'method'
+  if (!(isMethod || member.type === 'PropertyDefinition') || !member.static || !member.value) return undefined
+  const value = unwrap(member.value)
+  return isCallable(value) ? value : undefined
+}
+
+/** Whether a function is written as a method, and so is no expression of its own. */
+export function isMethod(node: Node): boolean {
+  const holder = parentOf(node)
+  return (
+    holder?.type === 'MethodDefinition' ||
+    (holder?.type === 'Property' && (holder.method || holder.kind !== 'init'))
+  )
+}
+
 export function parentOf(node: Node): Node | undefined {
   return node.parent ?? undefined
 }

@@ -1,7 +1,7 @@
 import type { CallExpression, Class, Node, Program, TSTypeReference } from 'oxc-parser'
 import { type Binding, lookUp } from './bindings.ts'
 import { addTo } from './declarations.ts'
-import { type Callable, keyName, walk } from './nodes.ts'
+import { type Callable, constructorOf, keyName, walk } from './nodes.ts'
 import { parse } from './parse.ts'
 import type { SourceFile } from './source-file.ts'
 
@@ -36,19 +36,17 @@ export class ParsedFile {
   }
 
   /**
-   * Drops what no other file can refer to, which is most of a tree: the code in functions, and the members of
-   * classes other than their constructors. The nodes that remain are the same ones, but the lists are emptied.
+   * Drops what no other file can refer to, which is most of a tree: the code that runs on the instances of classes.
+   * The nodes that remain are the same ones, but the lists are emptied.
    */
   reduceToOutline(): void {
-    for (const callable of this.functions) {
-      if (!callable.body) continue
-      const { start, end } = callable.body
-      callable.body = { type: 'BlockStatement', body: [], start, end, parent: callable }
-    }
-    for (const { body } of this.classes)
-      body.body = body.body.filter(
-        (member) => member.type === 'MethodDefinition' && member.kind === 'constructor',
+    for (const target of this.classes) {
+      const callable = constructorOf(target)
+      if (callable?.body) callable.body.body = []
+      target.body.body = target.body.body.filter(
+        (member) => ('static' in member && member.static) || ('value' in member && member.value === callable),
       )
+    }
     const { functions, classes, calls, yields, listings, generics, instantiations } = this
     for (const list of [functions, classes, calls, yields, listings, generics, instantiations])
       list.length = 0
@@ -86,7 +84,13 @@ export class ParsedFile {
         this.yields.push(node)
         break
       case 'Property':
-        if (keyName(node.key, node.computed) === 'injectables') this.listings.push(node.value)
+        if (
+          keyName(node.key, node.computed) === 'injectables' &&
+          node.parent?.type === 'ObjectExpression' &&
+          !node.method &&
+          node.kind === 'init'
+        )
+          this.listings.push(node.value)
         this.#noteUse(node.value)
         break
       case 'TSInstantiationExpression':
