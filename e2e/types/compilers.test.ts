@@ -7,7 +7,7 @@ import { compile, projectWithAdapters } from './typed-project.ts'
 const USERS = 'export class Users { find(id: string) { return { id } } }'
 
 const forgot = (position: number) =>
-  `Nothing fills parameter ${position}. If it is a service, write its type as Injected<...>`
+  `Nothing fills parameter ${position}. If it is a service, write its type as Injected<...>, also in any type that you gave the function`
 
 /** Each line, and what its error must say. */
 const MISTAKES = {

@@ -40,12 +40,22 @@ test('nor after next, where Express would take a guard for an error handler', ()
   // @ts-expect-error: beside a middleware that has no types
   app.get('/', JSON.parse(''), guard)
   // @ts-expect-error
-  app.use((_error: Error, _request: Request, _response: Response, _next: NextFunction, _users: Users) => {})
-  // @ts-expect-error
   app.param('id', (_request, _response, _next, _id, _users: Users) => {})
 })
 
-test('nor in the method of a class', () => {
+test('an error handler whose declared type lacks Injected compiles, since start-up can tell', () => {
+  type Recover = (
+    error: Error,
+    request: Request,
+    response: Response,
+    next: NextFunction,
+    users: Users,
+  ) => void
+  const recover: Recover = (_error, _request, _response, _next, _users: Injected<Users>) => {}
+  app.use(recover).get('/', (_request, _response) => {}, recover)
+})
+
+test('a service without Injected does not compile in the method of a class', () => {
   class Pages {
     list(_request: Request, _response: Response, _users: Users): void {}
   }

@@ -16,10 +16,13 @@ type Problem<Argument> = Argument extends readonly (infer Fn)[] ? Forgotten<Fn> 
 
 type Problems<Args> = Args extends unknown[] ? { [Index in keyof Args]: Problem<Args[Index]> } : []
 
-/** An error handler is told by its fourth parameter, which takes `next`. */
+/**
+ * An error handler is told by its fourth parameter, which takes `next`. Its declared type may lack the `Injected`
+ * that it has, and if it lacks that too, start-up says so. Any other function could be a guard that Express would skip.
+ */
 type Forgotten<Fn> = Fn extends (...args: infer Args) => unknown
   ? [Args, NextFunction] extends [[unknown, unknown, unknown, unknown, ...unknown[]], Args[3]]
-    ? ForgottenInjected<Fn, [error: never, request: never, response: never, next: never]>
+    ? never
     : ForgottenInjected<Fn, [request: never, response: never, next: NextFunction]>
   : never
 

@@ -9,9 +9,6 @@ class Users {
 }
 
 test('a handler does not compile with a service that lacks Injected, in any form of a route', () => {
-  class Pages {
-    list(_request: FastifyRequest, _reply: FastifyReply, _users: Users): void {}
-  }
   // @ts-expect-error
   app.get('/', (_request, _reply, users: Users) => users.list())
   // @ts-expect-error
@@ -20,8 +17,6 @@ test('a handler does not compile with a service that lacks Injected, in any form
   app.get('/', { handler: (_request, _reply, users: Users) => users.list() })
   // @ts-expect-error
   app.route({ method: 'GET', url: '/', handler: (_request, _reply, users: Users) => users.list() })
-  // @ts-expect-error
-  app.get('/', handlers(Pages).list)
   // @ts-expect-error
   app.get('/', { websocket: true }, (_socket, _request, _users: Users) => {})
   // @ts-expect-error: nothing says what it is
@@ -45,6 +40,31 @@ test('nor does a hook, an error handler or a not-found handler', () => {
   app.setErrorHandler((_error, _request, _reply, _users: Users) => {})
   // @ts-expect-error
   app.setNotFoundHandler((_request, _reply, _users: Users) => {})
+})
+
+test('a handler whose declared type lacks Injected compiles, since start-up can tell', () => {
+  type List = (request: FastifyRequest, reply: FastifyReply, users: Users, others: Users) => string[]
+  type WithThis = (this: FastifyInstance, request: FastifyRequest, reply: FastifyReply, users: Users) => void
+  type Recover = (error: unknown, request: FastifyRequest, reply: FastifyReply, users: Users) => void
+  const list: List = (_request, _reply, users: Injected<Users>, _others: Injected<Users>) => users.list()
+  const withThis: WithThis = (_request, _reply, _users: Injected<Users>) => {}
+  const recover: Recover = (_error, _request, _reply, _users: Injected<Users>) => {}
+  class Pages {
+    list: List = list
+  }
+  app.get('/', list).get('/', withThis).get('/', handlers(Pages).list).get('/', { handler: list })
+  app.get('/', { errorHandler: recover, preHandler: async (request) => void request.id }, list)
+  app.route({ method: 'GET', url: '/', handler: list })
+  app.setErrorHandler(recover).setNotFoundHandler(list)
+})
+
+test('a hook whose declared type lacks it does not, since a guard would get done for its service', () => {
+  type Guard = (request: FastifyRequest, reply: FastifyReply, users: Users) => Promise<void>
+  const guard: Guard = async (_request, _reply, _users: Injected<Users>) => {}
+  // @ts-expect-error
+  app.get('/', { preHandler: guard }, () => 'ok')
+  // @ts-expect-error
+  app.addHook('preHandler', guard)
 })
 
 test('an async hook has no done, whether or not it injects', () => {

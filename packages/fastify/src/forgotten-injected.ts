@@ -1,7 +1,7 @@
 // The overloads take any parameter after Fastify's own. These types refuse the ones that are not injected.
 import type { ForgottenInjected, ReportedArguments } from '@wireup/core/adapter'
 import type { DoneFuncWithErrOrRes, HookHandlerDoneFunction } from 'fastify'
-import type { HookName } from './signatures.ts'
+import type { HookName, IsWrittenInPlace } from './signatures.ts'
 
 /** Infers `T`, an argument as it is written, and matches nothing. */
 export type Read<T> = [T] extends [never] ? T : never
@@ -10,7 +10,11 @@ export type Read<T> = [T] extends [never] ? T : never
 export type Unless<Problems> = [Problems] extends [never] ? unknown : never
 
 /** A message if a handler has a parameter that nothing fills. Otherwise `never`, as for the types below. */
-export type Problem<Fn> = ForgottenInjected<Fn, [request: never, reply: never]>
+export type Problem<Fn> = HandlerProblem<Fn, [request: never, reply: never]>
+
+/** A declared type may lack the `Injected` that its function has. If the function lacks it too, start-up says so. */
+type HandlerProblem<Fn, Passed extends unknown[]> =
+  IsWrittenInPlace<Fn> extends true ? ForgottenInjected<Fn, Passed> : never
 
 type BeforeDone<Name> = Name extends 'onRequestAbort'
   ? [request: never]
@@ -30,7 +34,7 @@ export type OptionsProblem<Given> = {
   [Name in keyof Given]-?: Name extends HookName
     ? ForgottenInjected<ItemOf<Given[Name]>, WithDone<Name>>
     : Name extends 'errorHandler'
-      ? ForgottenInjected<Given[Name], [error: never, request: never, reply: never]>
+      ? HandlerProblem<Given[Name], [error: never, request: never, reply: never]>
       : Name extends 'handler' | 'wsHandler'
         ? Problem<Given[Name]>
         : never

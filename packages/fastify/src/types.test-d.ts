@@ -124,6 +124,13 @@ test('inject keeps route generics and type providers, and types the services', (
     { schema },
     inject([Users], (request, _reply, users) => users.list(request.body.name)),
   )
+  typed.route({
+    method: 'POST',
+    url: '/',
+    schema,
+    preHandler: inject([Audit], async (request, _reply, audit) => audit.log(request.body.name)),
+    handler: inject([Users], (request, _reply, users) => users.list(request.body.name)),
+  })
   app.get(
     '/',
     inject([Users], (request: Request<ById>, _reply, users) => users.list(request.params.id)),

@@ -9,9 +9,11 @@ import type {
   Chain,
   EnvAfter,
   IfInjecting,
+  IfInjects,
   Place,
   ReportsProblems,
   SchemaOf,
+  Step,
   Widened,
 } from './handler-types.ts'
 
@@ -25,10 +27,31 @@ declare module 'hono/types' {
       this: IfInjecting<[A, B, C, D, F, G, H, I, J, K]>,
       ...handlers: Chain<Place<E, Widened<CurrentPath, A>, Blank>, A, B, C, D, F, G, H, I, J, K>
     ): HonoBase<EnvAfter<E, [A, B, C, D, F, G, H, I, J, K]>, S & SchemaOf<M, CurrentPath, [A, B, C, D, F, G, H, I, J, K]>, BasePath, CurrentPath>
+    // Every route pays for each type parameter and each element of a `Chain`, so the usual routes have signatures of their own.
+    <P extends string, Blank = unknown, A = unknown>(
+      this: IfInjects<A>,
+      path: P,
+      a: Step<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
+    ): HonoBase<E, S & SchemaOf<M, MergePath<BasePath, P>, [A]>, BasePath, MergePath<BasePath, P>>
+    <P extends string, Blank = unknown, A = unknown, B = unknown>(
+      this: IfInjects<A> | IfInjects<B>,
+      path: P,
+      a: Step<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
+      b: Step<Place<E, MergePath<BasePath, P>, Blank>, [A], B>,
+    ): HonoBase<E, S & SchemaOf<M, MergePath<BasePath, P>, [A, B]>, BasePath, MergePath<BasePath, P>>
     <P extends string, Blank = unknown, A = unknown, B = unknown, C = unknown, D = unknown, F = unknown, G = unknown, H = unknown, I = unknown, J = unknown, K = unknown>(
       this: IfInjecting<[A, B, C, D, F, G, H, I, J, K]>,
       path: P,
-      ...handlers: Chain<Place<E, MergePath<BasePath, P>, Blank>, A, B, C, D, F, G, H, I, J, K>
+      a: Step<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
+      b: Step<Place<E, MergePath<BasePath, P>, Blank>, [A], B>,
+      c: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B], C>,
+      d?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C], D>,
+      f?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D], F>,
+      g?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F], G>,
+      h?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G], H>,
+      i?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H], I>,
+      j?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H, I], J>,
+      k?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H, I, J], K>,
     ): HonoBase<E, S & SchemaOf<M, MergePath<BasePath, P>, [A, B, C, D, F, G, H, I, J, K]>, BasePath, MergePath<BasePath, P>>
   }
 

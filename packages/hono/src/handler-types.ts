@@ -36,10 +36,10 @@ export type Chain<At extends Place, A, B, C, D, F, G, H, I, J, K> = [
   Step<At, [A, B, C, D, F, G, H, I, J], K>?,
 ]
 
-type Step<At extends Place, Before extends unknown[], Fn> = [At['blank']] extends [never]
+export type Step<At extends Place, Before extends unknown[], Fn> = [At['blank']] extends [never]
   ? Hint<NoInfer<At['blank']>, ContextAfter<At, Before>>
   : [Fn] extends [never]
-    ? (c: ContextAfter<At, Before>, next: Next, ...injected: never[]) => any
+    ? (this: void, c: ContextAfter<At, Before>, next: Next, ...injected: never[]) => any
     : [Fn, Forgotten<Fn>] extends [Valid<At['path'], Fn>, never]
       ? Fn
       : Unread<Fn> & never[]
@@ -59,7 +59,16 @@ type Valid<P extends string, Fn> = (
   ...rest: any[]
 ) => HandlerResponse<any> | Promise<Response | TypedResponse | void>
 
-type Forgotten<Fn> = ForgottenInjected<Fn, [c: never, next: Next]>
+/**
+ * A declared type may lack the `Injected` that its function has. After `next`, start-up says so if the function lacks
+ * it too. In the place of `next` it can't. A function that is written in place has the `this` that `Step` gave it.
+ */
+type Forgotten<Fn> = [unknown, Fn] extends [
+  ThisParameterType<Fn>,
+  (c: never, next: Next, ...rest: never[]) => unknown,
+]
+  ? never
+  : ForgottenInjected<Fn, [c: never, next: Next]>
 
 /** What is wrong with an argument that Hono's own overloads would blame for taking too much. */
 type Problem<Fn> = Fn extends (c: any, next: Next) => unknown
@@ -88,15 +97,15 @@ export type AsCalled<Fns> = Fns extends [infer Fn, ...infer Rest]
   : []
 
 /** As the type of `this`, it passes a call on to Hono's own overloads once none of its functions can inject. */
-export type IfInjecting<Fns> = Fns extends [infer Fn, ...infer Rest]
-  ? [Fn] extends [never]
-    ? unknown
-    : unknown extends Fn
-      ? IfInjecting<Rest>
-      : Fn extends (c: any, next: Next) => unknown
-        ? IfInjecting<Rest>
-        : unknown
-  : never
+export type IfInjecting<Fns extends unknown[]> = { [Index in keyof Fns]: IfInjects<Fns[Index]> }[number]
+
+export type IfInjects<Fn> = [Fn] extends [never]
+  ? unknown
+  : unknown extends Fn
+    ? never
+    : Fn extends (c: any, next: Next) => unknown
+      ? never
+      : unknown
 
 type ContextOf<Fn> = Fn extends (c: Context<infer E, infer P, infer I>, ...rest: any[]) => unknown
   ? { env: E; path: P; input: I }

@@ -186,6 +186,16 @@ test('a service without Injected does not compile', () => {
   createFactory().createHandlers((c, users: Users) => c.json(users.find('1')))
 })
 
+test("a function's declared type may lack Injected after next, where start-up can tell", () => {
+  type Guard = (c: Context, next: Next, users: Users) => Promise<void>
+  type Show = (c: Context, users: Users) => Response
+  const guard: Guard = (_c, next, _users: Injected<Users>) => next()
+  const show: Show = (c, _users: Injected<Users>) => c.text('')
+  app.use(guard).get('/', auth, guard, (c) => c.text(c.var.user))
+  // @ts-expect-error
+  app.get('/', show)
+})
+
 test('every way of asking for injection compiles', () => {
   app.get('/', (c, users: Users = injected()) => c.json(users.find('1')))
   app.get('/', (c, _users: Injected<Users[]>, _lazy: Lazy<Injected<Users, 'old'>>) => c.text(''))

@@ -15,7 +15,7 @@ type FirstUnfilled<Args, Passed, Count extends 0[]> = Args extends [infer Parame
     ? FirstUnfilled<Later, PassedLater, [...Count, 0]>
     : true extends AsksForInjection<Parameter>
       ? FirstUnfilled<Later, [], [...Count, 0]>
-      : `Nothing fills parameter ${Count['length']}. If it is a service, write its type as Injected<...>`
+      : `Nothing fills parameter ${Count['length']}. If it is a service, write its type as Injected<...>, also in any type that you gave the function`
   : never
 
 /** The mark may be inside a `Lazy`, a list or a map, as in `Lazy<Injected<T>[]>`. */
