@@ -99,3 +99,11 @@ test.for([
     `__wireup0 from "${from}"`,
   )
 })
+
+test("a tsconfig.json still serves when what it extends isn't installed", () => {
+  const files = {
+    'tsconfig.json': tsconfig({ paths: { mail: ['./mail.ts'] } }, { extends: '@tsconfig/absent' }),
+    'mail.ts': "export type { Server as Mailer } from 'node:http'",
+  }
+  expect(wired(files, taking("import type { Mailer } from 'mail'"))).toContain('node:http#Server')
+})

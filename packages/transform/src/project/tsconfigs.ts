@@ -51,9 +51,7 @@ export class Tsconfig {
   /** oxc-resolver reads only some of these, so they take a second reading, which is put off until one is needed. */
   get settings(): TypeSettings {
     if (!this.#settings) {
-      // The parser's cache is its one way to be given a text, here without a byte-order mark.
-      const texts = new Map(this.sources.map((path) => [`readFileSync:${path}:utf8`, readText(path)]))
-      const options = parseTsconfig(this.path, texts).compilerOptions ?? {}
+      const options = this.#readOptions()
       this.#settings = {
         module: options.module?.toLowerCase(),
         moduleResolution: options.moduleResolution?.toLowerCase(),
@@ -62,6 +60,17 @@ export class Tsconfig {
       }
     }
     return this.#settings
+  }
+
+  #readOptions(): TypeSettings {
+    try {
+      // The parser's cache is its one way to be given a text, here without a byte-order mark.
+      const texts = new Map(this.sources.map((path) => [`readFileSync:${path}:utf8`, readText(path)]))
+      return parseTsconfig(this.path, texts).compilerOptions ?? {}
+    } catch {
+      // What it extends may be a package that isn't installed in production. The first reading does without that.
+      return this.compilerOptions
+    }
   }
 }
 
