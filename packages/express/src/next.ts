@@ -19,16 +19,16 @@ type Entered = { next?: WatchedNext | undefined; [ROUTER_NEXT]?: Next }
 
 /** How many functions Express has called. If `next` leaves it as it was, Express goes on in a later turn. */
 let calls = 0
-/** The scopes that are kept open until their request's next function. */
-const betweenFunctions = new Set<RequestTracker>()
+/** The scopes that are kept open until their request's next function, which may be another container's. */
+const betweenFunctions = new Map<object, RequestTracker[]>()
 /** The requests that have failed. `late` is an error that came after the response, while that was held back. */
 const failures = new WeakMap<object, { late?: unknown }>()
 
 /** A function is about to run, and is given `next`. */
 export function enter(scope: RequestTracker, next: unknown): void {
   calls++
-  if (betweenFunctions.size > 0) stopWaiting(scope)
   const request = scope.request as Entered | undefined
+  if (betweenFunctions.size > 0) stopWaitingFor(scope.request)
   if (!request?.next) return
   // `sendFile`, `render` and `format` pass their errors to `request.next`. For a middleware, that is its own `next`.
   const routers = request.next[STANDS_FOR] ?? request.next
@@ -91,21 +91,24 @@ function goOn(scope: RequestTracker, next: Next, error: unknown): void {
   const router = request?.next
   const before = calls
   next(error)
-  if (calls !== before || !request || betweenFunctions.has(scope)) return
+  const waiting = request && betweenFunctions.get(request)
+  if (calls !== before || !request || waiting?.includes(scope)) return
   scope.hold()
-  betweenFunctions.add(scope)
-  waitForRouter(scope, request, router)
+  betweenFunctions.set(request, [...(waiting ?? []), scope])
+  if (!waiting) waitForRouter(request, router)
 }
 
 /** Express leaves each router a turn of the event loop later, and then restores `request.next`. */
-function waitForRouter(scope: RequestTracker, request: Request, router: unknown): void {
+function waitForRouter(request: Request, router: unknown): void {
   nextTurn(() => {
     const { next } = request
-    if (next && next !== router && betweenFunctions.has(scope)) waitForRouter(scope, request, next)
-    else stopWaiting(scope)
+    if (next && next !== router && betweenFunctions.has(request)) waitForRouter(request, next)
+    else stopWaitingFor(request)
   })
 }
 
-function stopWaiting(scope: RequestTracker): void {
-  if (betweenFunctions.delete(scope)) scope.release()
+function stopWaitingFor(request: object): void {
+  const scopes = betweenFunctions.get(request)
+  betweenFunctions.delete(request)
+  for (const scope of scopes ?? []) scope.release()
 }

@@ -1,4 +1,5 @@
 import type { Container } from '../container/types.ts'
+import type { LiveRequest } from '../requests/contract.ts'
 import { Engine } from '../requests/engine.ts'
 import type {
   Adapter,
@@ -60,6 +61,11 @@ class AdapterView {
     return this.#scope.closed
   }
 
+  /** For `hasCommit`, and the functions that hold a response back. */
+  get life(): unknown {
+    return (this.#scope as LiveRequest).life
+  }
+
   get signal(): AbortSignal {
     return this.#scope.signal
   }
@@ -70,7 +76,21 @@ class AdapterView {
 
   static {
     const passedOn = [
-      ...['get', 'getAsync', 'has', 'set', 'waitUntil', 'unit', 'close', 'run', 'attach', 'hold', 'release'],
+      ...[
+        'get',
+        'getAsync',
+        'has',
+        'set',
+        'waitUntil',
+        'afterCommit',
+        'unit',
+        'call',
+        'close',
+        'run',
+        'attach',
+        'hold',
+        'release',
+      ],
       ...['track', 'beforeResponse', 'complete', 'abort', 'whenClosed', 'report', Symbol.asyncDispose],
     ]
     for (const name of passedOn) {

@@ -14,23 +14,24 @@ import { isAsync, isGenerator } from '../providers/recipe.ts'
 import { isRecord } from '../providers/record.ts'
 import { bareCall, resolveStandalone } from '../providers/standalone.ts'
 import { ambientScope, scopeOn } from '../scopes/ambient.ts'
-import type { BaseScope } from '../scopes/base-scope.ts'
+import type { LiveScope } from '../scopes/contract.ts'
+import { getOutliving } from '../scopes/lazy.ts'
 import type { Scope } from '../scopes/types.ts'
 import { iterateInScope } from './iterate.ts'
 import { entryRecipe, type Wiring } from './wiring.ts'
 
 /** What `inject`, `call` and `pick` need of a container. */
 interface Caller {
-  readonly root: BaseScope
+  readonly root: LiveScope
   readonly wiring: Wiring
   current(): Caller
   get(dependency: Dependency): unknown
-  openScope(): BaseScope
+  openScope(): LiveScope
   scope(fn: (scope: Scope) => unknown): Promise<unknown>
 }
 
 /** The scope that the running code is part of, if that is this container's, and otherwise the container's own. */
-export function currentScopeOf(container: { readonly root: BaseScope }): BaseScope {
+export function currentScopeOf(container: { readonly root: LiveScope }): LiveScope {
   const scope = ambientScope()
   return scope && (scope.owner as object) === container ? scope : container.root
 }
@@ -55,20 +56,20 @@ export function readInjected(depsOrFunction: readonly unknown[] | Callable, fn?:
 export function withOwnScope(container: Caller, injected: InjectedFunction): Callable {
   const generator = isGenerator(injected.target)
   return imitate(injected, function (this: unknown, ...args: unknown[]): unknown {
-    const call = (scope: BaseScope): unknown =>
+    const call = (scope: LiveScope): unknown =>
       scope.invoke(scope.owner.entryFor(injected), injected, this, args, false)
     if (generator) return iterateInScope(() => container.openScope(), call)
     // As a route's handler, it runs in the request's scope, so that the response waits for its commit.
     const request = requestCalling(args)
     return request && (request.owner.original as object) === container
       ? call(request)
-      : container.scope((scope) => call(scope as BaseScope))
+      : container.scope((scope) => call(scope as LiveScope))
   })
 }
 
 /** The scope of the request whose framework is making a call with these arguments, if one is. */
-function requestCalling(args: unknown[]): BaseScope | undefined {
-  const scope: (BaseScope & { isCalledWith?(args: unknown[]): boolean }) | undefined =
+function requestCalling(args: unknown[]): LiveScope | undefined {
+  const scope: (LiveScope & { isCalledWith?(args: unknown[]): boolean }) | undefined =
     scopeOn(args[0]) ?? scopeOn(args[1])
   return scope?.isCalledWith?.(args) ? scope : undefined
 }
@@ -91,7 +92,11 @@ export function callOnce(container: Caller, fn: Callable, args: Arguments = {}):
   })
   const target = recipe.target as Callable
   const construct = (...values: unknown[]): unknown => Reflect.construct(target, values)
-  const call = { target: recipe.kind === 'class' ? construct : target, own: 0 }
+  const call = {
+    target: recipe.kind === 'class' ? construct : target,
+    own: 0,
+    constructs: recipe.kind === 'class',
+  }
   return currentScopeOf(container).invoke(entry, call, undefined, [], !isAsync(target))
 }
 
@@ -109,7 +114,7 @@ export function pickFields(container: Caller, fields: Readonly<Record<string, De
       const { wiring } = current
       const node = wiring.nodeFor(dependency)
       if (node.scopedBy || node.lifetime === 'singleton')
-        return currentScopeOf(current).getOutliving(dependency)
+        return getOutliving(currentScopeOf(current), dependency)
       if (!values.has(wiring)) values.set(wiring, container.get(dependency))
       return values.get(wiring)
     }

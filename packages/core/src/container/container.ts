@@ -14,10 +14,11 @@ import type { Failure } from '../resolvers/resource.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
 import { ContainerScope } from '../scopes/container-scope.ts'
+import type { LiveScope, ScopeOwner } from '../scopes/contract.ts'
 import { containerClosed } from '../scopes/scope-errors.ts'
 import { settleHere } from '../scopes/settle-here.ts'
 import { FactoryScope, SingletonScope } from '../scopes/singleton-scope.ts'
-import type { ErrorHandler, Forceable, Scope, ScopeOwner } from '../scopes/types.ts'
+import type { ErrorHandler, Forceable, Scope } from '../scopes/types.ts'
 import { UnitScope } from '../scopes/unit-scope.ts'
 import { describeBuilds } from './builds.ts'
 import { callOnce, currentScopeOf, injectedFrom, pickFields, readInjected, withOwnScope } from './calls.ts'
@@ -135,7 +136,7 @@ export class WiredContainer implements ScopeOwner {
     return await this.openScope().runAndClose(fn)
   }
 
-  openScope(): BaseScope {
+  openScope(): LiveScope {
     const owner = this.current()
     owner.openScopes.add()
     const scope = owner.singletons.builds.size > 0 && ambientScope()
@@ -228,11 +229,11 @@ export class WiredContainer implements ScopeOwner {
     return this.wiring.provides(dependency)
   }
 
-  openUnit(scope: BaseScope): BaseScope {
+  openUnit(scope: LiveScope): LiveScope {
     return new UnitScope(scope)
   }
 
-  resolveWithOverrides(scope: BaseScope, node: Node, now: boolean): unknown {
+  resolveWithOverrides(scope: LiveScope, node: Node, now: boolean): unknown {
     return (this.family.overrides as Overrides).resolve(this, scope, node, now)
   }
 
@@ -332,7 +333,7 @@ export class WiredContainer implements ScopeOwner {
 }
 
 /** Inside a singleton's factory this is that singleton's scope, which notes what it asks for. */
-function sharedScopeOf(container: WiredContainer): BaseScope {
+function sharedScopeOf(container: WiredContainer): LiveScope {
   const scope = currentScopeOf(container)
   return scope.shared ? scope : container.root
 }

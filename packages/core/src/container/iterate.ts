@@ -1,4 +1,5 @@
-import type { BaseScope } from '../scopes/base-scope.ts'
+import { closeAndWait } from '../scopes/close.ts'
+import type { LiveScope } from '../scopes/contract.ts'
 
 type AnyGenerator = Generator<unknown, unknown, unknown> | AsyncGenerator<unknown, unknown, unknown>
 
@@ -7,8 +8,8 @@ type AnyGenerator = Generator<unknown, unknown, unknown> | AsyncGenerator<unknow
  * closes when the generator ends, as a failure if it threw.
  */
 export async function* iterateInScope(
-  open: () => BaseScope,
-  start: (scope: BaseScope) => unknown,
+  open: () => LiveScope,
+  start: (scope: LiveScope) => unknown,
 ): AsyncGenerator<unknown, unknown, unknown> {
   const scope = open()
   let failed = false
@@ -29,6 +30,6 @@ export async function* iterateInScope(
     throw error
   } finally {
     scope.release()
-    await (failed ? scope.closeAndWait(false) : scope.close())
+    await (failed ? closeAndWait(scope) : scope.close())
   }
 }

@@ -1,3 +1,4 @@
+import { closeAndWait } from '../scopes/close.ts'
 import type { ContainerScope } from '../scopes/container-scope.ts'
 import type { Family } from './family.ts'
 import type { OpenScopes } from './open-scopes.ts'
@@ -95,7 +96,7 @@ export class Shutdown {
   private async closeSingletons(deadline: Deadline): Promise<void> {
     const { container } = this
     const { root } = container
-    const closed = root.closeAndWait(true)
+    const closed = closeAndWait(root, { takesError: true })
     if (await deadline.isMetBy(closed)) return closed
     if (root.runningCleanup) await deadline.skipStuckCleanups(container, closed, () => [root])
     if (!root.closed) {
@@ -103,7 +104,7 @@ export class Shutdown {
       const error = reportTimeout(container, 'a service to be built', fix)
       container.singletons.builds.stopWatching()
       container.startup.abort(error)
-      root.force(error)
+      root.life.force(error)
       await deadline.skipStuckCleanups(container, closed, () => [root])
     }
     return closed

@@ -4,7 +4,7 @@ import { type Class, createToken, type Token } from '../keys/key.ts'
 import type { ConfigSchema } from '../providers/config-schema.ts'
 import type { Arguments } from '../providers/options.ts'
 import type { Injectables, Provider } from '../providers/provider.ts'
-import type { BaseScope } from '../scopes/base-scope.ts'
+import type { LiveScope } from '../scopes/contract.ts'
 import type { ErrorHandler, Resolves, Scope } from '../scopes/types.ts'
 
 /** The options of `createContainer`. */
@@ -115,5 +115,5 @@ export interface Container extends Resolves, AsyncDisposable {
 /** The key of the container itself. */
 export const Container: Token<Container> = /* @__PURE__ */ createToken('Container', {
   suppliedBy: 'container',
-  read: (scope) => (scope as BaseScope).owner.original,
+  read: (scope) => (scope as LiveScope).owner.original,
 })

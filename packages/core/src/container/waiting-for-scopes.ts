@@ -47,5 +47,5 @@ function awaitedInside(): WireupError {
 function runsInScopeOf(containers: readonly object[]): boolean {
   const scope = ambientScope()?.outer
   if (!scope || scope.shared || !containers.includes(scope.owner)) return false
-  return scope.closing ? ambient.storage.getStore()?.inCleanup === true : !scope.closed
+  return scope.closed && !scope.life.finished ? ambient.storage.getStore()?.inCleanup === true : !scope.closed
 }

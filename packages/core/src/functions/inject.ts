@@ -40,7 +40,8 @@ export function injected(...given: [dependency?: Dependency]): unknown {
 /** The scope of the request, job or `container.scope` call that this code runs in. It throws outside one. */
 export function currentScope(): Scope {
   const scope = ambientScope()
-  if (scope && !scope.shared) return scope
+  // The scope of an older copy of core has no such method.
+  if (scope && !scope.shared) return scope.forCurrentCode?.() ?? scope
   throw new WireupError(
     'SCOPE_REQUIRED',
     'currentScope() was called outside a scope, or while a singleton was being built.\n  Fix: Call it within container.scope(…), or in a request of an app that has its adapter installed.',

@@ -8,7 +8,7 @@ import {
 import type { Callable } from '../providers/parameters.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
 import { ambientScope, scopeOn } from '../scopes/ambient.ts'
-import type { BaseScope } from '../scopes/base-scope.ts'
+import type { LiveScope } from '../scopes/contract.ts'
 import { ADAPTER_LINES } from '../scopes/scope-errors.ts'
 
 const madeHere = new WeakSet<Callable>()
@@ -42,13 +42,15 @@ export function wrap(injected: InjectedFunction, length?: number): Callable {
 }
 
 // The request comes first, because middleware can lose the async context, or carry in another request's.
-function scopeFor(args: unknown[]): BaseScope | undefined {
+function scopeFor(args: unknown[]): LiveScope | undefined {
   for (const arg of args) {
     const scope = scopeOn(arg)
     if (!scope) continue
-    // A request may outlive its scope, as the payload of an event or a job that has a scope of its own.
-    const current = scope.closed && ambientScope()
-    return current && !current.shared && !current.closed && !isSameApp(current.outer, scope) ? current : scope
+    const current = ambientScope()
+    if (!current || current.shared || current.closed || current.outer === scope) return scope
+    // A web `Request` may be sent twice at once. And a request may outlive its scope, as the payload of a job.
+    const prefersCurrent = isSameApp(current.outer, scope) ? isFor(current.outer, arg) : scope.closed
+    return prefersCurrent ? current : scope
   }
   return ambientScope()
 }
@@ -56,6 +58,10 @@ function scopeFor(args: unknown[]): BaseScope | undefined {
 /** Another request of the same app may be ambient by accident, and must not lend its services. */
 function isSameApp(one: object, other: object): boolean {
   return 'settings' in one && 'settings' in other && one.settings === other.settings
+}
+
+function isFor(scope: object, request: unknown): boolean {
+  return 'request' in scope && scope.request === request
 }
 
 async function* whenReady(generator: Promise<AsyncGenerator>): AsyncGenerator {

@@ -62,7 +62,7 @@ export class Discards {
     for (const holder of [...holders].sort((one, other) => other.serial - one.serial)) {
       let needed: Set<Node> | undefined
       let waiting = false
-      const due = holder.root.take((resource) => {
+      const due = holder.root.life.take((resource) => {
         if (isAbandoned(resource)) return true
         const node = builtFor(resource)
         if (!node.discarded) return false

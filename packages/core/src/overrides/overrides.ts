@@ -6,7 +6,7 @@ import { isSection } from '../providers/config-sections.ts'
 import { isRecord } from '../providers/record.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { ambientScope } from '../scopes/ambient.ts'
-import type { BaseScope } from '../scopes/base-scope.ts'
+import type { LiveScope } from '../scopes/contract.ts'
 import type { SingletonScope } from '../scopes/singleton-scope.ts'
 import type { Discards } from './discards.ts'
 import { type Member, nodesFrom, rewireFrom, withDescendants } from './member.ts'
@@ -78,7 +78,7 @@ export class Overrides {
   }
 
   /** Resolves, and notes who uses the result, so that an override's end closes nothing under an open scope. */
-  resolve(container: Member, scope: BaseScope, wanted: Node, now: boolean): unknown {
+  resolve(container: Member, scope: LiveScope, wanted: Node, now: boolean): unknown {
     return this.afterTrials(container, scope, [wanted], now, ([node = wanted]) => {
       // A request may ask the container itself for a singleton.
       const user = (scope.shared ? ambientScope() : scope)?.outer
@@ -92,7 +92,7 @@ export class Overrides {
   /** Calls `resolve` once it is known which of the ancestors' singletons these nodes can share. */
   afterTrials(
     container: Member,
-    scope: BaseScope,
+    scope: LiveScope,
     nodes: Node[],
     now: boolean,
     resolve: (nodes: Node[]) => unknown,

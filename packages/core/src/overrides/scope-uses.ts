@@ -2,20 +2,20 @@ import { Node } from '../graph/node.ts'
 import { inputsOf } from '../graph/walk.ts'
 import { isEntryOrLookUp, valueRecipe } from '../providers/recipe.ts'
 import { ambientScope } from '../scopes/ambient.ts'
-import type { BaseScope } from '../scopes/base-scope.ts'
+import type { LiveScope } from '../scopes/contract.ts'
 import type { Discards } from './discards.ts'
 import { below } from './reach.ts'
 
 /** What each scope has asked for while an override was in force, so that the override's end closes none of it. */
 export class ScopeUses {
-  private readonly used = new Map<BaseScope, Set<Node>>()
+  private readonly used = new Map<LiveScope, Set<Node>>()
   private readonly discards: Discards
 
   constructor(discards: Discards) {
     this.discards = discards
   }
 
-  add(scope: BaseScope, asked: Node): void {
+  add(scope: LiveScope, asked: Node): void {
     const nodes = this.used.get(scope) ?? this.watch(scope)
     // A `call` has a new node each time. Counting those would make each scope's end cost as much as all the scopes.
     for (const node of isEntryOrLookUp(asked.recipe) ? inputsOf(asked) : [asked]) {
@@ -37,7 +37,7 @@ export class ScopeUses {
   }
 
   /** Gives the scope a last resource, which lets go of all that it has used. */
-  private watch(scope: BaseScope): Set<Node> {
+  private watch(scope: LiveScope): Set<Node> {
     const nodes = new Set<Node>()
     scope.keep({
       node: new Node(valueRecipe('a singleton that was built on an override', undefined), []),

@@ -5,7 +5,7 @@ import { planOf } from '../resolvers/plan.ts'
 import { EMPTY } from '../resolvers/slots.ts'
 import { after, waitForOther } from '../resolvers/waiting.ts'
 import { ambient, runIn } from '../scopes/ambient.ts'
-import type { BaseScope } from '../scopes/base-scope.ts'
+import type { LiveScope } from '../scopes/contract.ts'
 import type { ReadRouter, SingletonScope } from '../scopes/singleton-scope.ts'
 import { tryLink } from './inheritance.ts'
 import type { Member } from './member.ts'
@@ -40,7 +40,7 @@ export class Trials {
    */
   runBefore(
     child: Member,
-    scope: BaseScope,
+    scope: LiveScope,
     now: boolean,
     choose: () => Node[],
     resolve: (nodes: Node[]) => unknown,
@@ -61,7 +61,7 @@ export class Trials {
   }
 
   /** Goes from the bottom up, so that a trial begins only when all that its singleton declares is settled. */
-  private startAll(child: Member, scope: BaseScope, wanted: Node[], now: boolean): Pending[] {
+  private startAll(child: Member, scope: LiveScope, wanted: Node[], now: boolean): Pending[] {
     const { graph } = child
     const waiting: Pending[] = []
     const settled = new Map<Node, boolean>()
@@ -120,7 +120,7 @@ class Trial implements ReadRouter {
     this.attempt = attempt
   }
 
-  read(scope: BaseScope, asked: Node, now: boolean): unknown {
+  read(scope: LiveScope, asked: Node, now: boolean): unknown {
     const { child, parent } = this
     if (child.root.closed) return scope.resolveNode(asked, now)
     const choose = (): Node[] =>

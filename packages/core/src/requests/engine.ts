@@ -3,9 +3,10 @@ import { checkDuration, Deadline } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import { ambient, ambientScope, runInNew, scopeOn } from '../scopes/ambient.ts'
-import type { BaseScope } from '../scopes/base-scope.ts'
+import type { LiveScope } from '../scopes/contract.ts'
+import type { RequestSettings } from './contract.ts'
 import { isHttp2, watchNodeResponse } from './node/watch-response.ts'
-import { LiveRequestScope, type RequestSettings } from './request-scope.ts'
+import { LiveRequestScope } from './request-scope.ts'
 import { buildHandlers, checkRoutes } from './routes.ts'
 import type { AdapterOptions, Framework, RequestEngine, RequestTracker, Route } from './types.ts'
 
@@ -29,6 +30,7 @@ export class Engine implements RequestEngine<object>, RequestSettings {
   readonly framework: Framework<object>
   readonly onError: AdapterOptions['onError']
   readonly gracePeriod: number
+  hasCommits: boolean
   private readonly container: WiredContainer
 
   constructor(container: Container, framework: Framework<object>, options: AdapterOptions = {}) {
@@ -43,6 +45,8 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     this.framework = framework
     this.onError = options.onError
     this.gracePeriod = checkDuration('gracePeriod', options.gracePeriod)
+    this.hasCommits =
+      !this.container.refusing && this.container.wiring.listed().some(({ closesEarly }) => closesEarly)
   }
 
   /** Gives `undefined` if the request has a scope of this container already. Throws if the container is closing. */
@@ -71,7 +75,7 @@ export class Engine implements RequestEngine<object>, RequestSettings {
       if (nodeResponse) watchNodeResponse(scope, nodeResponse.req, nodeResponse)
       return framework.run ? (runInNew(scope, runFramework, next) as T) : runInNew(scope, next)
     } finally {
-      scope.endWork()
+      scope.exchange.endWork()
     }
   }
 
@@ -95,7 +99,7 @@ export class Engine implements RequestEngine<object>, RequestSettings {
   }
 
   /** A web Request may be sent again, long after its first scope has closed. */
-  private isOwn(scope: BaseScope | undefined): boolean {
+  private isOwn(scope: LiveScope | undefined): boolean {
     return scope?.owner.original === this.container && !scope.closed
   }
 

@@ -1,40 +1,24 @@
-import type { WiredContainer } from '../container/container.ts'
-import { WireupError } from '../errors/wireup-error.ts'
-import type { AnyResponse } from './node/watch-response.ts'
-import type { LiveRequestScope } from './request-scope.ts'
-import type { Step } from './steps/step.ts'
-import { afterTurn } from './waits.ts'
-
-let justOver: LiveRequestScope[] = []
-
-/** Begins a scope's overtime in the next turn of the event loop, unless it has closed by then, as nearly all have. */
-export function beginOvertimeSoon(scope: LiveRequestScope): void {
-  if (justOver.push(scope) === 1) afterTurn(beginAll)
-}
-
-function beginAll(): void {
-  const scopes = justOver
-  justOver = []
-  for (const scope of scopes) if (!scope.closed) scope.overtime.begin()
-}
+import type { LiveOvertime, LiveRequest, LiveStep } from './contract.ts'
+import type { AnyResponse } from './node/types.ts'
+import { workOutlastedResponse } from './request-errors.ts'
 
 /**
  * The time in which a request's response is over and its work is not: the client has left, or a timeout has
  * answered. No event tells then that a function which works with callbacks has responded, so this watches for it.
  */
-export class Overtime {
+export class Overtime implements LiveOvertime {
   /** Whether the framework has been given a response, though the client will never get it. */
   hadAnswer = false
   /** Whether the container has stopped counting the scope, so that it delays no shutdown. */
   uncounted = false
-  private readonly scope: LiveRequestScope
+  private readonly scope: LiveRequest
   /** The steps that have returned, and have yet to call back or respond. */
-  private readonly steps = new Set<Step>()
+  private readonly steps = new Set<LiveStep>()
   private readonly listeners: (() => void)[] = []
   private watching = false
   private timer: ReturnType<typeof setTimeout> | undefined
 
-  constructor(scope: LiveRequestScope) {
+  constructor(scope: LiveRequest) {
     this.scope = scope
   }
 
@@ -50,25 +34,25 @@ export class Overtime {
     clearTimeout(this.timer)
   }
 
-  add(step: Step): void {
+  add(step: LiveStep): void {
     this.steps.add(step)
     this.awaitAnswer()
     this.review()
   }
 
-  remove(step: Step): void {
+  remove(step: LiveStep): void {
     this.steps.delete(step)
   }
 
-  /** Calls back once the response is over and has been given, whichever comes last. */
   whenAnswered(listener: () => void): void {
     this.listeners.push(listener)
     this.awaitAnswer()
   }
 
-  /** Somebody has responded. Until the response has ended, that may be the timeout and not a step that it overtook. */
+  /** A timeout may have written this. So the waiting steps are finished only once the response has ended. */
   answered(): void {
-    const { over, nodeResponse } = this.scope
+    const { nodeResponse } = this.scope
+    const { over } = this.scope.exchange
     this.hadAnswer = true
     if (!over && !nodeResponse?.writableEnded) return
     for (const step of this.steps) if (step.responds) step.finish()
@@ -80,27 +64,28 @@ export class Overtime {
    * to close, the scope stays usable but the container need not wait for it.
    */
   review(): void {
-    const { scope } = this
-    if (!scope.over || scope.closed) return
-    const idle = scope.work === this.steps.size && !scope.hasResources
+    const { life, owner, exchange } = this.scope
+    if (life.closed) return
+    const onlyWaits = life.holds === this.steps.size && (exchange.over || this.steps.size > 0)
+    const idle = onlyWaits && !life.resources?.length && life.commit?.stage !== 'running'
     if (idle === this.uncounted) return
-    const owner = scope.owner as WiredContainer
     if (idle) {
       this.uncounted = true
-      owner.scopeClosed(scope.epoch)
+      owner.scopeClosed(life.epoch)
       return
     }
     try {
       owner.scopeOpened()
       this.uncounted = false
-      Object.assign(scope, { epoch: owner.epoch })
+      life.epoch = owner.epoch
     } catch (containerClosed) {
-      scope.force(containerClosed)
+      life.force(containerClosed)
     }
   }
 
   private awaitAnswer(): void {
-    const { over, aborted, hasAnswer, nodeResponse: response } = this.scope
+    const { exchange, nodeResponse: response } = this.scope
+    const { over, aborted, hasAnswer } = exchange
     if (!over || !response) return
     const bodyFailed = response.errored && (response.errored as NodeJS.ErrnoException).code !== 'ECONNRESET'
     if (
@@ -110,7 +95,7 @@ export class Overtime {
       response.writableEnded ||
       response.listenerCount('unpipe') > 0
     ) {
-      for (const step of this.steps) if (step.responds) step.yieldRequest()
+      for (const step of this.steps) if (step.responds) step.finishUnlessOvertaken()
       for (const listener of this.listeners.splice(0)) listener()
     }
     if (this.steps.size + this.listeners.length === 0) return
@@ -135,13 +120,8 @@ export class Overtime {
 
   private expire(): void {
     const { scope } = this
-    const { method, url } = scope.describeRequest() ?? {}
-    // The query is left out, as it may hold a secret.
-    const error = new WireupError(
-      'GRACE_PERIOD_EXPIRED',
-      `${method} ${url?.split('?')[0]} still had work running ${scope.settings.gracePeriod} ms after its response was over, and its scope is closing anyway.${(scope.owner as WiredContainer).describeBuilds()}\n  Fix: Stop the work when scope.signal aborts, or raise \`gracePeriod\`.`,
-    )
+    const error = workOutlastedResponse(scope)
     if (!this.uncounted) scope.report(error)
-    scope.force(error)
+    scope.life.force(error)
   }
 }

@@ -1,5 +1,5 @@
 import { createToken, type Token } from '../keys/key.ts'
-import type { LiveRequestScope } from './request-scope.ts'
+import type { LiveRequest } from './contract.ts'
 import type { Adapter, Framework } from './types.ts'
 
 /** Makes a key for one of a framework's own objects. It costs a request nothing unless it is injected. */
@@ -10,7 +10,7 @@ export function requestToken<T, Request extends object, Response = unknown>(
 ): Token<T> {
   return createToken(name, {
     suppliedBy: 'scope',
-    read({ settings, request, response }: Partial<LiveRequestScope>): T | undefined {
+    read({ settings, request, response }: Partial<LiveRequest>): T | undefined {
       return settings?.framework.name === adapter.name && request
         ? read(request as Request, response as Response)
         : undefined

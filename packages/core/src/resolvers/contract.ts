@@ -52,7 +52,7 @@ export interface ResolverScope extends Slots, ResourceOwner {
   beginBuild(): void
   endBuild(): void
   /** Throws if it is too late to use a service that closes before the response. */
-  admitEarly(node: Node): void
+  assertBeforeCommit(node: Node): void
   assertOpen(name: string): void
   report(error: unknown, service?: string): void
   /** Resolves for a `Lazy` that was built in this scope. */

@@ -58,7 +58,7 @@ function finish({ plan, args }: Postponed, scope: ResolverScope): unknown {
   // It is shared, or another call has built it in the meantime.
   if (isKnown(plan, scope)) return resolve(plan, scope, false)
   // The response may have begun in the meantime.
-  if (opens(plan)) scope.admitEarly(plan.node)
+  if (opens(plan)) scope.assertBeforeCommit(plan.node)
   const values = args.map((arg) => {
     if (arg instanceof Postponed) return finish(arg, scope)
     return arg instanceof Pending ? arg.outcome : arg

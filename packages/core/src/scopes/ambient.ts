@@ -3,11 +3,11 @@
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
-import type { BaseScope } from './base-scope.ts'
+import type { LiveScope } from './contract.ts'
 
-/** What the async context carries: a scope, or one call of a factory in it, or its cleanups. */
+/** What the async context carries: a scope, or one call of a factory or a function in it, or its cleanups. */
 export interface Context {
-  readonly scope: BaseScope
+  readonly scope: LiveScope
   readonly factory?: Node | undefined
   readonly inCleanup?: boolean
 }
@@ -17,11 +17,11 @@ interface Ambient {
   readonly protocol: number
   readonly storage: AsyncLocalStorage<Context>
   /** The scope whose `get` is running. It stands in for the storage, which is slow to enter. */
-  resolving: BaseScope | undefined
+  resolving: LiveScope | undefined
   /** How many calls of `get` are on the stack. */
   depth: number
   /** The default container's own scope. */
-  fallback: BaseScope | undefined
+  fallback: LiveScope | undefined
   /** Set for a tool that loads an app to look at it: no service is built. */
   checkOnly?: boolean
 }
@@ -49,7 +49,7 @@ function share(): Ambient {
 }
 
 /** The scope that is current, which may be a container's own. */
-export function ambientScope(): BaseScope | undefined {
+export function ambientScope(): LiveScope | undefined {
   return ambient.resolving ?? ambient.storage.getStore()?.scope ?? ambient.fallback
 }
 
@@ -93,8 +93,8 @@ function enterAndCall<T, A>(this: Context, fn: (argument: A) => T, argument: A):
 /** The property under which an adapter keeps the scope on its request. */
 export const SCOPE: unique symbol = Symbol.for('wireup.scope')
 
-export function scopeOn(carrier: unknown): BaseScope | undefined {
+export function scopeOn(carrier: unknown): LiveScope | undefined {
   return typeof carrier === 'object' && carrier !== null
-    ? (carrier as { [SCOPE]?: BaseScope })[SCOPE]
+    ? (carrier as { [SCOPE]?: LiveScope })[SCOPE]
     : undefined
 }

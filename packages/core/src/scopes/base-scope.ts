@@ -1,62 +1,55 @@
 import type { Node } from '../graph/node.ts'
 import type { Dependency, Need, Resolved } from '../keys/dependency.ts'
 import { type Cleanup, runCleanup } from '../resolvers/cleanup.ts'
-import type { FactoryCall, ResolverScope } from '../resolvers/contract.ts'
-import { countUse, HOT } from '../resolvers/hot.ts'
-import { MustWait, Pending } from '../resolvers/pending.ts'
-import { type Plan, planOf } from '../resolvers/plan.ts'
+import type { FactoryCall, Resource } from '../resolvers/contract.ts'
+import { Pending } from '../resolvers/pending.ts'
+import type { Plan } from '../resolvers/plan.ts'
 import { isSupplied } from '../resolvers/prepare.ts'
 import { resolve } from '../resolvers/resolve.ts'
-import { EMPTY, read, write } from '../resolvers/slots.ts'
+import { NO_SLOTS, read, write } from '../resolvers/slots.ts'
 import { ambient, ambientScope, type Context, runIn, runInNew } from './ambient.ts'
-import { type Call, callInScope, callLater } from './call.ts'
+import { afterCommit, waitUntil } from './background.ts'
+import { invokeInScope, joinWork, runAndClose, runUnit } from './call.ts'
+import { closeScope, whenClosed, whyLost } from './close.ts'
+import type { Call, LiveScope, ScopeOwner } from './contract.ts'
+import { deliver } from './deliver.ts'
+import { Extras } from './extras.ts'
 import { GivenValues, setValue } from './given-values.ts'
-import { HiddenDependencies } from './hidden-dependencies.ts'
 import { resolveLazy } from './lazy.ts'
 import { Lifespan } from './lifespan.ts'
-import { MAX_NESTING, mustBeAwaited, nestedTooDeep, scopeClosed } from './scope-errors.ts'
-import { settleHere } from './settle-here.ts'
-import type { Scope, ScopeOwner } from './types.ts'
+import { resolveNode } from './resolve-node.ts'
+import { askedAfterCommit, scopeClosed } from './scope-errors.ts'
+import type { Scope } from './types.ts'
 
-/** What few scopes need to resolve, kept apart so that the others are cheaper to open. */
-interface Notes {
-  hidden?: HiddenDependencies
-  given?: GivenValues
-  /** Its units of work that are open. It stays once there has been one. */
-  units?: Set<BaseScope>
-}
-
-/** A scope: it gives services, and calls injected functions. `Lifespan` is the half that closes it. */
-export class BaseScope extends Lifespan implements Scope, ResolverScope, Context {
+/**
+ * A scope. It holds its values, a `Lifespan` that closes it, and `Extras` if it needs them. The work of its methods
+ * is in the files beside this one. `Scope`, `LiveScope`, `ResolverScope` and `Closable` document them.
+ */
+export class BaseScope implements LiveScope {
+  // Declared and then assigned, so that each field is written once.
+  declare readonly owner: ScopeOwner
+  declare readonly life: Lifespan
+  declare slots: unknown[]
+  declare room: number
   declare building: Node | undefined
-  /** How many of the holds are builds in flight. */
-  declare protected builds: number
-  declare protected notes: Notes | undefined
+  declare builds: number
+  declare extras: Extras | undefined
 
   constructor(owner: ScopeOwner) {
-    super(owner)
+    this.owner = owner
+    this.life = new Lifespan(this, owner.epoch)
+    this.slots = NO_SLOTS
+    this.room = 0
     this.building = undefined
     this.builds = 0
-    this.notes = undefined
+    this.extras = undefined
   }
 
-  /** This makes a scope its own `Context`. */
-  get scope(): BaseScope {
-    return this
-  }
+  // What users call
 
-  /** For a unit of work, the scope that it is part of. Any other scope is its own. */
-  get outer(): BaseScope {
-    return this
-  }
-
-  /** True of a container's own scope, which holds singletons and refuses anything scoped. */
-  get shared(): boolean {
-    return false
-  }
-
-  get buildsSingleton(): boolean {
-    return this.shared && this !== (this.owner.root as unknown)
+  get signal(): AbortSignal {
+    this.life.register()
+    return controllerOf(this).signal
   }
 
   get<D extends Dependency>(dependency: D): Resolved<D> {
@@ -76,63 +69,85 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     const provided = this.owner.provides(dependency)
     if (provided !== 'supplied') return provided
     const node = this.owner.nodeFor(dependency)
-    return !(this.shared && node.scopedBy) && isSupplied(node, this)
+    return !(this.shared && node.scopedBy) && isSupplied(node, this.currentUnit() ?? this)
   }
 
   set(key: Dependency, value: unknown): void {
-    this.notes?.given?.followOverrides()
+    this.extras?.given?.followOverrides()
     if (!setValue(this, key, value)) return
-    this.notes ??= {}
-    this.notes.given ??= new GivenValues(this)
-    this.notes.given.add(key, value)
+    const extras = this.needExtras()
+    extras.given ??= new GivenValues(this)
+    extras.given.add(key, value)
   }
 
-  /** Whether the value of a node came from `set`, in place of its provider. */
-  wasGiven(node: Node): boolean {
-    return this.notes?.given?.has(node) === true
+  waitUntil(work: PromiseLike<unknown>): void {
+    waitUntil(this, work)
   }
 
-  async unit<T>(fn: (unit: Scope) => T): Promise<Awaited<T>> {
-    const { outer } = this
-    outer.assertOpen('a unit of work')
-    outer.notes ??= {}
-    outer.notes.units ??= new Set()
-    const { units } = outer.notes
-    const unit = this.owner.openUnit(outer)
-    units.add(unit)
-    outer.hold()
-    try {
-      return await unit.runAndClose(fn)
-    } finally {
-      units.delete(unit)
-      outer.release()
-    }
+  afterCommit(callback: (unit: Scope) => unknown): void {
+    afterCommit(this.currentUnit() ?? this, callback)
   }
 
-  /** Runs `fn` with this scope ambient, and closes the scope when it settles: as a failure if it threw. */
-  async runAndClose<T>(fn: (scope: Scope) => T): Promise<Awaited<T>> {
-    let result: Awaited<T>
-    try {
-      result = await this.enter(() => settleHere(fn(this)))
-    } catch (error) {
-      super.fail(error)
-      await this.closeAndWait(false)
-      throw error
-    }
-    await this.close()
-    return result
+  unit<T>(fn: (unit: Scope) => T): Promise<Awaited<T>> {
+    return runUnit(this.currentUnit() ?? this, fn)
   }
 
-  override fail(error: unknown): void {
-    super.fail(error)
+  fail(error: unknown): void {
+    this.life.fail(error, 'asked')
     this.currentUnit()?.fail(error)
   }
 
-  /** Whether the async context is this scope's already, or that of one of its units or factories. */
+  close(error?: unknown): Promise<void> {
+    return closeScope(this, error)
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  // Which kind of scope it is
+
+  get scope(): LiveScope {
+    return this
+  }
+
+  get outer(): LiveScope {
+    return this
+  }
+
+  get shared(): boolean {
+    return false
+  }
+
+  get buildsSingleton(): boolean {
+    return false
+  }
+
+  get abandonsWork(): boolean {
+    return false
+  }
+
+  needExtras(): Extras {
+    this.extras ??= new Extras()
+    return this.extras
+  }
+
+  // Running code in it
+
   isAmbient(): boolean {
     const scope = ambient.storage.getStore()?.scope
     if (scope === undefined || (ambient.resolving ?? scope) !== scope) return false
     return scope === this || scope.outer === this
+  }
+
+  currentUnit(): LiveScope | undefined {
+    const { outer } = this
+    const scope = outer.extras?.units && ambientScope()
+    return scope && scope.outer === outer && scope !== outer ? scope : undefined
+  }
+
+  forCurrentCode(): LiveScope {
+    return this
   }
 
   run<T>(fn: () => T): T {
@@ -147,54 +162,43 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     return runInNew(call as FactoryCall as Context, fn, call)
   }
 
-  /**
-   * Every `get` and injected function comes through here. With `now`, it throws where it would have to wait.
-   * `isAmbient` saves some work, where the caller knows that `this.isAmbient()` holds.
-   */
+  runAndClose<T>(fn: (scope: Scope) => T): Promise<Awaited<T>> {
+    return runAndClose(this, fn)
+  }
+
+  call<T>(fn: () => T): T {
+    return joinWork(this, fn)
+  }
+
+  invoke(entry: Node, call: Call, self: unknown, args: unknown[], now: boolean): unknown {
+    return invokeInScope(this, entry, call, self, args, now)
+  }
+
+  // Resolving
+
+  nodeFor(dependency: unknown): Node {
+    return this.owner.nodeFor(dependency)
+  }
+
   resolve(node: Node, now: boolean, isAmbient: boolean = false): unknown {
-    const scope = this.notes ? (this.currentUnit() ?? this) : this
+    const scope = this.extras ? (this.currentUnit() ?? this) : this
     const { owner } = this
     return owner.hasOverrides && !this.outer.closed
       ? owner.resolveWithOverrides(scope, node, now)
       : scope.resolveNode(node, now, isAmbient)
   }
 
-  /** `resolve`, once the unit and the overrides are accounted for. While it runs, `injected()` finds this scope. */
   resolveNode(node: Node, now: boolean, isAmbient: boolean = false): unknown {
-    const { outer } = this
-    if (outer.closing) {
-      const value = outer.valueForCleanup(node)
-      if (value !== EMPTY) return value
-    }
-    outer.assertCanResolve(node)
-    if (node.built) return node.value
-    outer.notes?.given?.followOverrides()
-    if (this.closesEarly(node)) this.admitEarly(node)
-    const plan = planOf(node)
-    if (plan.uses < HOT) countUse(plan)
-    const { building } = this
-    // The constructor or factory that is asking, if one is. What it asks for is a dependency that the graph lacks.
-    const asker = building ?? (outer.builds > 0 ? this.awaitingFactory() : undefined)
-    if (asker && !now) outer.hidden.addAwaited(asker, node, this, outer.builds)
-    else if (asker && !building) this.refuseCycle(asker, node)
-    const { resolving, depth } = ambient
-    if (depth > MAX_NESTING) throw nestedTooDeep(node)
-    if (!isAmbient) ambient.resolving = this
-    ambient.depth = depth + 1
-    this.building = undefined
-    try {
-      const value = this.runPlan(plan, now)
-      if (asker && this.closesEarly(node)) outer.hidden.add(asker, node)
-      return value
-    } catch (error) {
-      if (!(error instanceof MustWait)) throw error
-      if (asker) this.refuseCycle(asker, node)
-      throw mustBeAwaited(node, error.node)
-    } finally {
-      this.building = building
-      ambient.resolving = resolving
-      ambient.depth = depth
-    }
+    return resolveNode(this, node, now, isAmbient)
+  }
+
+  runPlan(plan: Plan, now: boolean): unknown {
+    const resolver = plan.openingLast ?? plan.generated
+    return resolver ? resolver(this, now) : resolve(plan, this, now)
+  }
+
+  getLater(need: Need): unknown {
+    return resolveLazy(this, need)
   }
 
   recall(node: Node): unknown {
@@ -203,7 +207,11 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
 
   remember(node: Node, value: unknown): void {
     // A scope that closed meanwhile has dropped its table, and must stay empty.
-    if (!this.finished) write(this, node.slot, value)
+    if (!this.life.finished) write(this, node.slot, value)
+  }
+
+  keep(resource: Resource): void {
+    this.life.keep(resource)
   }
 
   beginBuild(): void {
@@ -216,118 +224,91 @@ export class BaseScope extends Lifespan implements Scope, ResolverScope, Context
     this.release()
   }
 
-  override closesEarly(node: Node): boolean {
-    return node.closesEarly || this.outer.notes?.hidden?.leadsToEarly(node) === true
+  assertOpen(name: string): void {
+    if (this.closed) throw scopeClosed(name)
   }
 
-  /**
-   * Calls a function with its caller's arguments, then the entry's values. The scope is ambient, and open until
-   * the call has settled. It makes no promise unless a dependency or the function does.
-   */
-  invoke(entry: Node, call: Call, self: unknown, args: unknown[], now: boolean): unknown {
-    if (!this.isAmbient()) return this.run(this.invoke.bind(this, entry, call, self, args, now))
-    const values = this.resolve(entry, now, true) as unknown[] | Pending
-    return values instanceof Pending
-      ? callLater(this, call, self, args, values, entry.recipe.name)
-      : callInScope(this, call, self, args, values)
+  assertCanResolve(node: Node): void {
+    if (this.closed) this.assertOpen(node.recipe.name)
   }
 
-  getLater(need: Need): unknown {
-    const current = ambientScope()
-    // Outside any scope, a service that was built in one falls back on its own.
-    const useCurrent = current && descendsFrom(current.owner, this.owner) && (this.shared || !current.shared)
-    return resolveLazy(useCurrent ? current : this, need)
+  assertBeforeCommit(node: Node): void {
+    if (this.life.commit && this.life.commit.stage !== 'open') throw askedAfterCommit(node)
   }
 
-  /** Like `get`, except that a singleton is still to be had once this scope has closed. */
-  getOutliving(dependency: Dependency): unknown {
-    const fromContainer = this.outer.closed && !this.owner.nodeFor(dependency).scopedBy
-    return (fromContainer ? this.owner.root : this).get(dependency)
+  closesBeforeResponse(node: Node): boolean {
+    return node.closesEarly || this.outer.extras?.hidden?.leadsToCommit(node) === true
   }
 
-  /** A request and a unit of work override this. In any other scope, it is never too late. */
-  admitEarly(_node: Node): void {}
+  // Closing
 
-  protected runPlan(plan: Plan, now: boolean): unknown {
-    const resolver = plan.openingLast ?? plan.generated
-    return resolver ? resolver(this, now) : resolve(plan, this, now)
+  get closed(): boolean {
+    return this.life.closed
   }
 
-  /** The unit of work of this scope that the running code is part of. */
-  protected currentUnit(): BaseScope | undefined {
-    const scope = this.outer.notes?.units && ambientScope()
-    return scope && scope.outer === this.outer && scope !== this.outer ? scope : undefined
+  get commitIsDue(): boolean {
+    return this.life.ending
   }
 
-  protected override whoCalls(background: number): 'work' | 'unsure' | 'outsider' {
-    const context = ambient.storage.getStore()
-    if (this.building) return 'work'
-    if (!context || (context.scope !== this && context.scope.outer !== this)) return 'outsider'
-    if (context.factory || context.inCleanup) return 'work'
-    if (this.closing) return 'outsider'
-    if (this.holds > this.builds + background) return 'work'
-    return background > 0 ? 'unsure' : 'outsider'
+  hold(): void {
+    this.life.holds++
   }
 
-  protected override closeResources(): void {
-    const units = this.notes?.units
-    // Only a close by force finds any still open. They depend on what this scope has, so they go first.
-    if (!units?.size) super.closeResources()
-    else {
-      const reason = this.failure?.error ?? scopeClosed('a unit of work')
-      Promise.all([...units].map((unit) => unit.force(reason))).then(() => super.closeResources())
-    }
+  release(): void {
+    this.life.release()
+  }
+
+  threw(error: unknown): void {
+    this.life.fail(error, 'thrown')
+    this.currentUnit()?.fail(error)
+  }
+
+  report(error: unknown, service?: string): void {
+    deliver(this.owner.onError, error, service)
+  }
+
+  whenClosed(): Promise<void> {
+    return whenClosed(this)
   }
 
   // What closes a scope may be running in another request's context, which a cleanup must not see.
-  protected override startCleanup(cleanup: Cleanup): void {
+  startCleanup(cleanup: Cleanup): void {
     runInNew({ scope: this, inCleanup: true }, runCleanup, cleanup)
   }
 
-  override cleanupsDone(): void {
-    if (this.notes) this.notes.given = undefined
-    super.cleanupsDone()
+  cleanupFailed(error: unknown, node: Node): void {
+    if (!this.extras?.waiters?.offer(error)) this.report(error, node.recipe.name)
   }
 
-  protected override waitsForCalls(): boolean {
-    return this.holds > this.builds
+  onForced(reason: unknown): void {
+    this.needExtras().forcedBy ??= { error: reason }
+    if (!this.closed) controllerOf(this).abort(reason)
   }
 
-  /** Throws if `asked` can't be built until `factory` has given its value. */
-  protected refuseCycle(factory: Node, asked: Node): void {
-    this.outer.hidden.refuseCycle(factory, asked, this)
+  // Only a close by force finds a unit still open. It depends on what this scope has, so it goes first.
+  onClosing(): Promise<unknown> | undefined {
+    const units = this.extras?.units
+    if (!units?.size) return undefined
+    const reason = this.life.failure?.error ?? scopeClosed('a unit of work')
+    return Promise.all(Array.from(units, (unit) => unit.force(reason)))
   }
 
-  private get hidden(): HiddenDependencies {
-    this.notes ??= {}
-    this.notes.hidden ??= new HiddenDependencies()
-    return this.notes.hidden
-  }
-
-  /** The factory of this scope that the running code is part of, if it has yet to give its value. */
-  private awaitingFactory(): Node | undefined {
-    const context = ambient.storage.getStore()
-    return context?.scope.outer === this.outer ? context.factory : undefined
-  }
-
-  /** A cleanup may still use what there is, but nothing is built for it. */
-  private valueForCleanup(node: Node): unknown {
-    if (node.recipe.kind === 'entry' || this.closesEarly(node)) return EMPTY
-    if (node.built) return node.value
-    if (node.recipe.kind === 'supplied') return resolve(planOf(node), this, true)
-    const value = node.slot ? read(this, node.slot) : EMPTY
-    return value instanceof Pending ? EMPTY : value
-  }
-
-  protected nodeFor(dependency: unknown): Node {
-    return this.owner.nodeFor(dependency)
-  }
-
-  protected assertCanResolve(node: Node): void {
-    if (this.closed) this.assertOpen(node.recipe.name)
+  onClosed(): void {
+    forgetValues(this)
+    this.extras?.waiters?.settle(whyLost(this))
+    if (this.outer === this && !this.shared) this.owner.scopeClosed(this.life.epoch)
   }
 }
 
-function descendsFrom(owner: ScopeOwner | undefined, ancestor: ScopeOwner): boolean {
-  return owner !== undefined && (owner === ancestor || descendsFrom(owner.parent, ancestor))
+export function controllerOf(scope: LiveScope): AbortController {
+  const extras = scope.needExtras()
+  extras.controller ??= new AbortController()
+  return extras.controller
+}
+
+/** A timer or a socket may keep a closed scope for long, through the async context. */
+export function forgetValues(scope: LiveScope): void {
+  scope.slots = NO_SLOTS
+  scope.room = 0
+  if (scope.extras) scope.extras.given = undefined
 }

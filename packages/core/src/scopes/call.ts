@@ -1,9 +1,129 @@
-import type { InjectedFunction } from '../providers/injected-function.ts'
-import type { Pending } from '../resolvers/pending.ts'
-import type { BaseScope } from './base-scope.ts'
+// The ways in which a scope calls user code.
+import type { Node } from '../graph/node.ts'
+import { Pending } from '../resolvers/pending.ts'
+import { closeAndWait } from './close.ts'
+import type { Call, LiveScope } from './contract.ts'
+import { settleHere } from './settle-here.ts'
+import type { Scope } from './types.ts'
 
-/** What it takes to call a function with injected parameters. */
-export type Call = Pick<InjectedFunction, 'target' | 'own' | 'handler'>
+/** Runs `fn` with a scope ambient, and closes the scope when it settles: as a failure if it threw. */
+export async function runAndClose<T>(scope: LiveScope, fn: (scope: Scope) => T): Promise<Awaited<T>> {
+  let result: Awaited<T>
+  try {
+    result = await scope.enter(() => settleHere(fn(scope)))
+  } catch (error) {
+    scope.life.fail(error, 'thrown')
+    await closeAndWait(scope)
+    throw error
+  }
+  await scope.close()
+  return result
+}
+
+/** Does `scope.unit`, for the scope or unit that it is called in. */
+export async function runUnit<T>(opener: LiveScope, fn: (unit: Scope) => T): Promise<Awaited<T>> {
+  const { outer } = opener
+  outer.assertOpen('a unit of work')
+  const extras = outer.needExtras()
+  extras.units ??= new Set()
+  const unit = outer.owner.openUnit(opener)
+  extras.units.add(unit.life)
+  outer.hold()
+  try {
+    return await runAndClose(unit, fn)
+  } finally {
+    extras.units.delete(unit.life)
+    outer.release()
+  }
+}
+
+/** Runs user code as a part of a scope's work: it keeps the scope open, and its error is one that `threw`. */
+export function joinWork<T>(scope: LiveScope, fn: () => T): T {
+  const failed = (error: unknown): void => {
+    scope.threw(error)
+    scope.release()
+  }
+  scope.hold()
+  let result: unknown
+  try {
+    result = scope.run(() => settleHere(fn()))
+  } catch (error) {
+    failed(error)
+    throw error
+  }
+  if (result instanceof Promise) result.then(() => scope.release(), failed)
+  else scope.release()
+  return result as T
+}
+
+/**
+ * Calls a function with its caller's arguments, then the entry's values. The scope is ambient, and open until the
+ * call has settled. It makes no promise unless a dependency or the function does.
+ */
+export function invokeInScope(
+  asked: LiveScope,
+  entry: Node,
+  call: Call,
+  self: unknown,
+  args: unknown[],
+  now: boolean,
+): unknown {
+  if (!asked.isAmbient()) return asked.run(invokeInScope.bind(undefined, asked, entry, call, self, args, now))
+  const scope = asked.currentUnit() ?? asked
+  const values = scope.resolve(entry, now, true) as unknown[] | Pending
+  let result: unknown
+  // A function that runs for the life of the process must not keep its container from closing.
+  if (!scope.shared) scope.hold()
+  try {
+    result =
+      values instanceof Pending
+        ? applyLater(scope, entry, call, self, args, values)
+        : applyAndSettle(call, self, args, values)
+  } finally {
+    if (!(result instanceof Promise || scope.shared)) scope.release()
+  }
+  if (!(result instanceof Promise) || scope.shared) return result
+  // A new promise, so that a rejection which the caller ignores is still an unhandled one.
+  return result.then(
+    (value: unknown) => {
+      scope.release()
+      return value
+    },
+    (error: unknown) => {
+      // Its caller has finished without it, and so can't have dealt with the error.
+      if (scope.commitIsDue && scope.life.commit?.stage === 'open' && scope.closesBeforeResponse(entry))
+        scope.threw(error)
+      scope.release()
+      throw error
+    },
+  )
+}
+
+/** It awaits a promise, so that the function runs in its caller's context, and not in that of the last build. */
+async function applyLater(
+  scope: LiveScope,
+  entry: Node,
+  call: Call,
+  self: unknown,
+  args: unknown[],
+  values: Pending,
+): Promise<unknown> {
+  scope.hold()
+  try {
+    const arrived = await values.toPromise()
+    // The scope may have been closed by force while a dependency was on its way.
+    scope.assertOpen(entry.recipe.name)
+    return applyAndSettle(call, self, args, arrived as unknown[])
+  } finally {
+    scope.release()
+  }
+}
+
+function applyAndSettle(call: Call, self: unknown, args: unknown[], values: unknown[]): unknown {
+  const result = applyCall(call, self, args, values)
+  // What it was given and hands back, such as Fastify's reply, is no work of its own.
+  return call.constructs || args.includes(result) || values.includes(result) ? result : settleHere(result)
+}
 
 /** Calls a function with as many of its caller's arguments as it declares, and then the injected values. */
 export function applyCall(
@@ -25,60 +145,5 @@ export function applyCall(
       return target.call(self, args[0], args[1], args[2], ...values)
     default:
       return target.call(self, ...Array.from({ length: own }, (_, index) => args[index]), ...values)
-  }
-}
-
-/** Like `applyCall`, and keeps the scope open until the call has settled. */
-export function callInScope(
-  scope: BaseScope,
-  call: Call,
-  self: unknown,
-  args: unknown[],
-  values: unknown[],
-): unknown {
-  // A function that runs for the life of the process must not keep its container from closing.
-  if (scope.shared) return applyCall(call, self, args, values)
-  let result: unknown
-  scope.hold()
-  try {
-    result = applyCall(call, self, args, values)
-  } finally {
-    if (!(result instanceof Promise)) scope.release()
-  }
-  if (!(result instanceof Promise)) return result
-  // A new promise, so that a rejection which the caller ignores is still an unhandled one.
-  return result.then(
-    (value: unknown) => {
-      scope.release()
-      return value
-    },
-    (error: unknown) => {
-      scope.release()
-      throw error
-    },
-  )
-}
-
-/**
- * `callInScope`, once the values have arrived. It awaits a promise, so that the function runs in its caller's async
- * context, and not in that of whoever began the last build. `name` is the function's, for an error.
- */
-export async function callLater(
-  scope: BaseScope,
-  call: Call,
-  self: unknown,
-  args: unknown[],
-  values: Pending,
-  name: string,
-): Promise<unknown> {
-  scope.hold()
-  try {
-    const arrived = await values.toPromise()
-    // The scope may have been closed by force while a dependency was on its way.
-    scope.assertOpen(name)
-    const result = applyCall(call, self, args, arrived as unknown[])
-    return result instanceof Promise && !scope.shared ? await result : result
-  } finally {
-    scope.release()
   }
 }

@@ -14,31 +14,25 @@ export class ContainerScope extends BaseScope {
     return true
   }
 
-  override get runningCleanup(): string | undefined {
+  get runningCleanup(): string | undefined {
     const [partial] = this.partialCleanups ?? []
-    return partial ? partial.current?.node.recipe.name : super.runningCleanup
+    return partial ? partial.current?.node.recipe.name : this.life.runningCleanup
   }
 
   /** The nodes whose resources it has open. */
   get openNodes(): Node[] {
-    return this.resources?.map(builtFor) ?? []
+    return this.life.resources?.map(builtFor) ?? []
   }
 
-  override skipCleanup(reason: unknown): void {
+  skipCleanup(reason: unknown): void {
     const [partial] = this.partialCleanups ?? []
     if (partial) partial.skip()
-    else super.skipCleanup(reason)
+    else this.life.skipCleanup(reason)
   }
 
   override assertOpen(): void {
     if (this.closed) throw containerClosed()
   }
-
-  // It is closed by its container after the other scopes, so it stays out of their list.
-  protected override register(): void {}
-
-  // A singleton has not failed just because its container ran out of patience.
-  override fail(): void {}
 
   // An isolated test may call the `Lazy` of a singleton that it shares with the others.
   override getLater(need: Need): unknown {
@@ -47,19 +41,12 @@ export class ContainerScope extends BaseScope {
     return view === original || view === this.owner ? super.getLater(need) : view.root.getLater(need)
   }
 
-  /** Takes resources out, for the caller to close. Once the scope is closing, it has none to give. */
-  take(isWanted: (resource: Resource) => boolean): Resource[] {
-    const taken = this.closed ? [] : (this.resources?.filter(isWanted) ?? [])
-    if (taken.length > 0) this.resources = this.resources?.filter((resource) => !isWanted(resource))
-    return taken
-  }
-
-  /** Closes resources that `take` gave. It makes a promise only if a cleanup does. */
+  /** Closes resources that `life.take` gave. It makes a promise only if a cleanup does. */
   closeSome(resources: Resource[]): Promise<void> | undefined {
     let done: (() => void) | undefined
     const cleanup = new Cleanup(resources, {
       failure: undefined,
-      cleanupFailed: (error, resource) => this.cleanupFailed(error, resource),
+      cleanupFailed: (error, resource) => this.cleanupFailed(error, resource.node),
       cleanupsDone: () => {
         this.partialCleanups?.delete(cleanup)
         done?.()
@@ -76,12 +63,10 @@ export class ContainerScope extends BaseScope {
     })
   }
 
-  protected override assertCanResolve(node: Node): void {
+  override assertCanResolve(node: Node): void {
     this.assertOpen()
     if (node.scopedBy) throw scopeRequired(node)
   }
-
-  protected override done(): void {}
 }
 
 /** The node that a resource lives as long as: for a transient, the singleton that took it. */

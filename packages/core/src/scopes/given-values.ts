@@ -3,12 +3,21 @@ import type { Dependency } from '../keys/dependency.ts'
 import { isKey, keyName } from '../keys/key.ts'
 import { isDeclaredType } from '../keys/type-key.ts'
 import { claim } from '../resolvers/resource.ts'
-import { EMPTY, read, write } from '../resolvers/slots.ts'
-import type { Lifespan } from './lifespan.ts'
+import { EMPTY, read, type Slots, write } from '../resolvers/slots.ts'
 import { cannotSupply, typeNotListed } from './scope-errors.ts'
 
+/** What `set` needs of a scope. */
+interface Receiver extends Slots {
+  readonly owner: {
+    readonly wiring: object
+    lookUpFor(dependency: unknown): Node
+    provides(dependency: unknown): 'supplied' | boolean
+  }
+  assertOpen(name: string): void
+}
+
 /** Does `scope.set`. Says whether an override could displace the value, so that `GivenValues` has to keep it. */
-export function setValue(scope: Lifespan, key: Dependency, value: unknown): boolean {
+export function setValue(scope: Receiver, key: Dependency, value: unknown): boolean {
   if (isKey(key) && isDeclaredType(key) && !scope.owner.provides(key)) throw typeNotListed(keyName(key))
   const node = nodeToSet(scope, key)
   if (node === 'overridden') return true
@@ -25,11 +34,11 @@ export function setValue(scope: Lifespan, key: Dependency, value: unknown): bool
 /** What a scope was given in place of a provider. */
 export class GivenValues {
   private readonly values = new Map<Dependency, unknown>()
-  private readonly scope: Lifespan
+  private readonly scope: Receiver
   /** The wiring under which the values were last put in their slots. */
   private wiring: object | undefined
 
-  constructor(scope: Lifespan) {
+  constructor(scope: Receiver) {
     this.scope = scope
   }
 
@@ -55,7 +64,7 @@ export class GivenValues {
 }
 
 /** An override wins over what the scope is given. */
-function nodeToSet({ owner }: Lifespan, key: Dependency): Node | 'overridden' | undefined {
+export function nodeToSet({ owner }: Receiver, key: Dependency): Node | 'overridden' | undefined {
   const [input] = owner.lookUpFor(key).inputs
   if (input?.overrides.length) return 'overridden'
   let node = input?.nodes[0]

@@ -1,6 +1,7 @@
 import { drawPath } from '../advice/problems.ts'
 import type { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
+import { inputsOf, pathTo, reach } from '../graph/walk.ts'
 import type { ResolverScope } from '../resolvers/contract.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { askedForItself } from '../resolvers/resolve.ts'
@@ -12,14 +13,17 @@ import { MAX_NESTING } from './scope-errors.ts'
  * yet they can close a cycle, or make a service a dependent of a transaction.
  */
 export class HiddenDependencies {
+  /** How many edges there are. What was worked out from fewer is out of date. */
+  size = 0
   private readonly edges = new WeakMap<Node, Set<Node>>()
-  /** What `leadsToEarly` has answered. Absent until an edge leads to a `before-response` resource. */
+  /** What `leadsToCommit` has answered. Absent until an edge leads to a `before-response` resource. */
   private answers: Map<Node, boolean> | undefined
 
   add(asker: Node, asked: Node): void {
     const known = this.edges.get(asker) ?? new Set()
     if (known.has(asked)) return
     this.edges.set(asker, known.add(asked))
+    this.size++
     if (asked.closesEarly || this.answers) this.answers = new Map()
   }
 
@@ -37,34 +41,34 @@ export class HiddenDependencies {
     if (path) throw cycle(asker, path)
   }
 
-  leadsToEarly(node: Node): boolean {
+  leadsToCommit(node: Node): boolean {
     const { answers } = this
     if (!answers || node.lifetime === 'singleton') return false
     let answer = answers.get(node)
     if (answer === undefined) {
-      const reached = new Set([node])
-      for (const each of reached)
-        for (const below of this.below(each)) if (below.lifetime !== 'singleton') reached.add(below)
-      answer = [...reached].some(({ closesEarly }) => closesEarly)
+      answer = this.allBelow(node).some(({ closesEarly }) => closesEarly)
       answers.set(node, answer)
     }
     return answer
   }
 
+  /** A node and all that it depends on, short of the singletons. The walk enters only what passes `test`. */
+  allBelow(node: Node, test = (each: Node): boolean => each.lifetime !== 'singleton'): Node[] {
+    return [...reach([node], (each) => this.below(each).filter(test)).keys()]
+  }
+
   /** The way from `asked` to `asker`, through what is yet to be built. Singletons look for their own cycles. */
   private pathBack(asker: Node, asked: Node, scope: ResolverScope): Node[] | undefined {
-    const paths = new Map([[asked, [asked]]])
-    for (const [node, path] of paths) {
+    const isUnbuilt = (node: Node): boolean => {
       const value = node.slot ? scope.recall(node) : EMPTY
-      if (node.lifetime === 'singleton' || !(value === EMPTY || value instanceof Pending)) continue
-      if (node === asker) return path
-      for (const below of this.below(node)) if (!paths.has(below)) paths.set(below, [...path, below])
+      return node.lifetime !== 'singleton' && (value === EMPTY || value instanceof Pending)
     }
-    return undefined
+    const reached = reach([asked].filter(isUnbuilt), (node) => this.below(node).filter(isUnbuilt))
+    return reached.has(asker) ? pathTo(asker, reached) : undefined
   }
 
   private below(node: Node): Node[] {
-    return [...node.inputs.flatMap(({ nodes }) => nodes), ...(this.edges.get(node) ?? [])]
+    return [...inputsOf(node), ...(this.edges.get(node) ?? [])]
   }
 }
 

@@ -1,21 +1,29 @@
 import type { WireupError } from '../errors/wireup-error.ts'
-import type { Node } from '../graph/node.ts'
 import { type Dependency, descriptor, type Need } from '../keys/dependency.ts'
+import { ambientScope } from './ambient.ts'
+import type { LiveScope, ScopeOwner } from './contract.ts'
 import type { Resolves } from './types.ts'
 
-/** The scope that a `Lazy` is called in. */
-interface CallingScope extends Resolves {
-  readonly shared: boolean
-  readonly outer: { readonly closed: boolean }
-  readonly owner: { readonly root: Resolves; nodeFor(dependency: Dependency): Node }
-}
-
-/** One call of a `Lazy`. A singleton is still to be had once the scope has closed. */
-export function resolveLazy(scope: CallingScope, need: Need): unknown {
+/** One call of a `Lazy` that was built in `home`. A singleton is still to be had once the scope has closed. */
+export function resolveLazy(home: LiveScope, need: Need): unknown {
+  const current = ambientScope()
+  // Outside any scope, a service that was built in one falls back on its own.
+  const useCurrent = current && descendsFrom(current.owner, home.owner) && (home.shared || !current.shared)
+  const scope = useCurrent ? current : home
   return need.lazyAsync ? resolveAwaiting(scope, need) : resolveNow(scope, need)
 }
 
-function resolveNow(scope: CallingScope, need: Need): unknown {
+/** Like `get`, except that a singleton is still to be had once the scope has closed. */
+export function getOutliving(scope: LiveScope, dependency: Dependency): unknown {
+  const { outer, owner } = scope
+  return (outer.closed && !owner.nodeFor(dependency).scopedBy ? owner.root : scope).get(dependency)
+}
+
+function descendsFrom(owner: ScopeOwner | undefined, ancestor: ScopeOwner): boolean {
+  return owner !== undefined && (owner === ancestor || descendsFrom(owner.parent, ancestor))
+}
+
+function resolveNow(scope: LiveScope, need: Need): unknown {
   try {
     const source = sourceFor(scope, need)
     return source ? source.get(descriptor(need)) : need.fallback
@@ -24,7 +32,7 @@ function resolveNow(scope: CallingScope, need: Need): unknown {
   }
 }
 
-async function resolveAwaiting(scope: CallingScope, need: Need): Promise<unknown> {
+async function resolveAwaiting(scope: LiveScope, need: Need): Promise<unknown> {
   try {
     const source = sourceFor(scope, need)
     return source ? await source.getAsync(descriptor(need)) : need.fallback
@@ -34,7 +42,7 @@ async function resolveAwaiting(scope: CallingScope, need: Need): Promise<unknown
 }
 
 /** Whom to ask. Nobody, where a `Lazy<T | undefined>` needs a scope and none is open. */
-function sourceFor(scope: CallingScope, need: Need): Resolves | undefined {
+function sourceFor(scope: LiveScope, need: Need): Resolves | undefined {
   if (!scope.shared && !scope.outer.closed) return scope
   if (!scope.owner.nodeFor(descriptor(need)).scopedBy) return scope.shared ? scope : scope.owner.root
   return need.lazyOptional ? undefined : scope

@@ -1,86 +1,89 @@
 import type { Node } from '../graph/node.ts'
 import { Cleanup, type Closer, closeAll } from '../resolvers/cleanup.ts'
-import type { Failure, Resource } from '../resolvers/resource.ts'
-import { NO_SLOTS } from '../resolvers/slots.ts'
-import { deliver } from './deliver.ts'
-import { closedFromInside, scopeClosed, stillWaiting, tooLateToWait } from './scope-errors.ts'
-import type { Forceable, ScopeOwner } from './types.ts'
+import type { Failure, Resource } from '../resolvers/contract.ts'
+import { Commit, type CommitWatcher } from './commit.ts'
+import { scopeClosed } from './scope-errors.ts'
+import type { Forceable, ScopeList } from './types.ts'
+import { type Cause, Verdict } from './verdict.ts'
 
 const OPEN = 0
-/** Its work is over, but something still holds it. It goes on resolving. */
+/** Its owner is done with it, but something still holds it. It goes on resolving. */
 const ENDING = 1
 const CLOSING = 2
 const CLOSED = 3
 
-const DONE: Promise<void> = Promise.resolve()
-
-/** Somebody who is waiting for the scope to close. */
-interface Waiter {
-  readonly resolve: () => void
-  readonly reject: (error: unknown) => void
-  /** Whether it takes the first error of a cleanup. */
-  readonly takesError: boolean
-  /** Whether a close by force rejects it. The work was rolled back then, and must not look like a success. */
-  readonly expectsSuccess: boolean
-  /** It asked from the scope's own async context, so it may be part of the work that it waits for. */
-  readonly inside: boolean
-  failure: Failure | undefined
+/** What a lifespan needs of its scope. */
+export interface Closable {
+  readonly owner: ScopeList
+  /** True of a container's own scope, which never fails, and which its container closes after the others. */
+  readonly shared: boolean
+  /** Whether it closes as soon as it has ended, though work still holds it. */
+  readonly abandonsWork: boolean
+  /** Whether a node is a `before-response` resource, or depends on one. */
+  closesBeforeResponse(node: Node): boolean
+  /** Runs a cleanup in the async context that it should see. */
+  startCleanup(cleanup: Cleanup): void
+  cleanupFailed(error: unknown, node: Node): void
+  report(error: unknown, service?: string): void
+  /** It is closed by force, or a cleanup is given up on. */
+  onForced(reason: unknown): void
+  /** Its resources are about to close. They wait for the promise, if this gives one. */
+  onClosing(): Promise<unknown> | undefined
+  onClosed(): void
+  whenClosed(): Promise<void>
 }
 
-/** What few scopes need, kept apart so that the others are cheaper to open. */
-interface Extras {
-  controller?: AbortController
-  /** How many of the holds are promises given to `waitUntil`. */
-  background?: number
-  reminder?: ReturnType<typeof setTimeout>
-  forcedBy?: Failure
-}
-
-/** The closing half of a scope: what holds it open, and what it has to close. */
+/**
+ * When a scope closes, and what it has to close. Once it has ended and nothing holds it, it commits, unless that has
+ * been done or it has failed. Then the remaining resources close, in the reverse order of their arrival.
+ */
 export class Lifespan implements Closer, Forceable {
   // Declared and then assigned, so that each field is written once.
-  declare readonly owner: ScopeOwner
-  declare slots: unknown[]
-  declare room: number
-  declare failure: Failure | undefined
-  declare listIndex: number
-  declare readonly epoch: number
-  declare protected resources: Resource[] | undefined
   /** How many pieces of work keep it open: builds, injected functions and `waitUntil` promises. */
-  declare protected holds: number
-  /** The last run of cleanups that was started. */
-  declare protected cleanup: Cleanup | undefined
+  declare holds: number
+  declare epoch: number
+  declare listIndex: number
+  declare resources: Resource[] | undefined
+  declare verdict: Verdict | undefined
+  declare commit: Commit | undefined
+  declare private readonly scope: Closable
   declare private state: number
-  declare private waiters: Waiter[] | undefined
-  declare private extras: Extras | undefined
+  /** The last run of cleanups that was started. */
+  declare private cleanup: Cleanup | undefined
 
-  constructor(owner: ScopeOwner) {
-    this.owner = owner
-    this.slots = NO_SLOTS
-    this.room = 0
-    this.failure = undefined
-    this.listIndex = -1
-    this.epoch = owner.epoch
-    this.resources = undefined
-    this.holds = 0
-    this.cleanup = undefined
+  constructor(scope: Closable, epoch: number) {
+    this.scope = scope
     this.state = OPEN
-    this.waiters = undefined
-    this.extras = undefined
+    this.holds = 0
+    this.epoch = epoch
+    this.listIndex = -1
+    this.resources = undefined
+    this.cleanup = undefined
+    this.verdict = undefined
+    this.commit = undefined
   }
 
+  get ending(): boolean {
+    return this.state === ENDING
+  }
+
+  /** Whether it has begun to close its resources, after which it resolves nothing. */
   get closed(): boolean {
     return this.state >= CLOSING
   }
 
-  /** Whether its cleanups are running. */
-  get closing(): boolean {
-    return this.state === CLOSING
+  /** Whether its cleanups are over too. */
+  get finished(): boolean {
+    return this.state === CLOSED
   }
 
-  /** Whether its cleanups are over too. */
-  protected get finished(): boolean {
-    return this.state === CLOSED
+  /** Whether cleanups are running, those of its commit included. */
+  get cleaning(): boolean {
+    return this.state === CLOSING || this.commit?.stage === 'running'
+  }
+
+  get failure(): Failure | undefined {
+    return this.verdict?.failure
   }
 
   /** The name of the service whose cleanup is being awaited. */
@@ -88,252 +91,152 @@ export class Lifespan implements Closer, Forceable {
     return this.cleanup?.current?.node.recipe.name
   }
 
-  get signal(): AbortSignal {
-    this.register()
-    return this.controller.signal
+  needVerdict(): Verdict {
+    this.verdict ??= new Verdict()
+    return this.verdict
   }
 
-  assertOpen(name: string): void {
-    if (this.closed) throw scopeClosed(name)
+  needCommit(): Commit {
+    this.commit ??= new Commit(this)
+    return this.commit
   }
 
-  /** Keeps the scope from closing until the matching `release`. */
-  hold(): void {
-    this.holds++
+  fail(error: unknown, cause: Cause): void {
+    if (this.state !== CLOSED && !this.scope.shared) this.needVerdict().fail(error, cause)
   }
 
   release(): void {
-    if (--this.holds === 0 && this.state === ENDING) this.beginCleanups()
+    if (--this.holds === 0 && this.state === ENDING) this.closeIfDone()
   }
 
-  waitUntil(work: PromiseLike<unknown>): void {
-    if (this.closed) throw tooLateToWait()
-    this.extras ??= {}
-    const { extras } = this
-    const settled = (): void => {
-      extras.background = (extras.background ?? 0) - 1
-      this.release()
-    }
-    extras.background = (extras.background ?? 0) + 1
-    this.hold()
-    Promise.resolve(work).then(settled, (error: unknown) => {
-      this.report(error)
-      settled()
-    })
+  /** Closes now, or as soon as nothing holds the scope. */
+  end(): void {
+    if (this.state !== OPEN) return
+    this.state = ENDING
+    this.closeIfDone()
   }
 
   keep(resource: Resource): void {
     this.register()
-    if (this.closed) {
-      // Its factory outlasted a forced close, so nobody else will come for it.
-      const error = scopeClosed(resource.node.recipe.name)
-      closeAll([resource], {
-        failure: { error },
-        cleanupFailed: (thrown) => this.report(thrown, resource.node.recipe.name),
-      })
-      throw error
-    }
     const { resources } = this
+    if (this.closed) throw this.closeLatecomer(resource)
+    if (resource.node.closesEarly) this.needCommit().hasResources = true
     // Most scopes have one or two, and `push` would make room for sixteen more.
     if (!resources) this.resources = [resource]
     else if (resources.length === 1) this.resources = [resources[0] as Resource, resource]
     else resources.push(resource)
   }
 
-  /** Joins `closableScopes`, now that it has something that a forced close would have to close or abort. */
-  protected register(): void {
-    if (this.listIndex >= 0 || this.closed) return
-    const { forcedBy, closableScopes } = this.owner
+  /** Takes resources out, for the caller to close. Once the scope is closing, it has none to give. */
+  take(isWanted: (resource: Resource) => boolean): Resource[] {
+    const { resources } = this
+    if (this.closed || !resources) return []
+    if (resources.every(isWanted)) {
+      this.resources = undefined
+      return resources
+    }
+    const taken = new Set(resources.filter(isWanted))
+    this.resources = resources.filter((resource) => !taken.has(resource))
+    return [...taken]
+  }
+
+  /** Joins the container's list, now that it has something that a close by force would have to close or abort. */
+  register(): void {
+    if (this.listIndex >= 0 || this.closed || this.scope.shared) return
+    const { forcedBy, closableScopes } = this.scope.owner
     if (forcedBy) this.force(forcedBy.error)
     else this.listIndex = closableScopes.push(this) - 1
   }
 
-  /** Makes this the error that the generators get, unless an earlier one is. */
-  fail(error: unknown): void {
-    if (this.state !== CLOSED) this.failure ??= { error }
-  }
-
-  report(error: unknown, service?: string): void {
-    deliver(this.owner.onError, error, service)
-  }
-
-  /** Whether a node is a `before-response` resource, or depends on one. */
-  closesEarly(node: Node): boolean {
-    return node.closesEarly
-  }
-
-  cleanupFailed(error: unknown, { node }: Resource): void {
-    // A transaction must not commit after something that wrote through it has failed.
-    if (this.closesEarly(node)) this.fail(error)
-    const caller = this.waiters?.find(({ takesError }) => takesError)
-    if (caller && !caller.failure) caller.failure = { error }
-    else this.report(error, node.recipe.name)
-  }
-
-  close(error?: unknown): Promise<void> {
-    if (this.state === OPEN && this.holds === 0 && !this.resources && !this.owner.forcedBy) {
-      this.beginCleanups()
-      return DONE
-    }
-    if (error !== undefined) this.fail(error)
-    if (this.owner.forcedBy) this.register()
-    const background = this.extras?.background ?? 0
-    const caller = this.holds > 0 || this.closing ? this.whoCalls(background) : 'outsider'
-    // Once somebody else has ended the scope, whatever still runs in it is work that it waits for.
-    const endedByOthers = this.state === ENDING && !this.waiters?.some(({ inside }) => inside)
-    if (caller === 'work' || (caller === 'unsure' && endedByOthers)) {
-      this.end()
-      return handled(Promise.reject(closedFromInside()))
-    }
-    if (this.holds > 0 && this.waitsForCalls()) this.remindLater()
-    const closed = this.wait(true, error === undefined, caller === 'unsure')
-    this.end(caller === 'unsure')
-    return caller === 'unsure' ? handled(closed) : closed
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.close()
-  }
-
-  /** With `rejecting`, the first cleanup error rejects the promise. All others go to `onError`. */
-  closeAndWait(rejecting: boolean): Promise<void> {
-    const closed = this.wait(rejecting, false, false)
-    this.end()
-    return closed
-  }
-
-  whenClosed(): Promise<void> {
-    return this.wait(false, false, false)
-  }
-
   force(reason: unknown): Promise<void> {
     if (!this.closed) {
-      this.failByForce(reason)
-      this.controller.abort(reason)
+      this.fail(reason, 'imposed')
+      this.scope.onForced(reason)
       // A listener of the signal may have released the last hold.
-      if (!this.closed) this.beginCleanups()
+      if (!this.closed) this.close()
     }
-    return this.closeAndWait(false)
+    return this.scope.whenClosed()
   }
 
   /** Stops waiting for the cleanup that is running. The rest close as after a failure. */
   skipCleanup(reason: unknown): void {
     if (!this.cleanup?.current) return
-    this.failByForce(reason)
+    if (this.commit?.stage === 'running') this.commit.break(reason)
+    this.fail(reason, 'imposed')
+    this.scope.onForced(reason)
     this.cleanup.skip()
+  }
+
+  closeBeforeResponse(closer: Closer): void {
+    this.runCleanup(
+      this.take(({ node }) => this.scope.closesBeforeResponse(node)),
+      closer,
+    )
+  }
+
+  commitEnded(watcher: CommitWatcher | undefined): void {
+    const wasForced = this.state === CLOSING
+    try {
+      watcher?.commitEnded()
+    } finally {
+      if (wasForced) this.close()
+      else if (this.state === ENDING) this.closeIfDone()
+    }
+  }
+
+  cleanupFailed(error: unknown, { node }: Resource): void {
+    this.scope.cleanupFailed(error, node)
   }
 
   cleanupsDone(): void {
     this.state = CLOSED
-    this.slots = NO_SLOTS
-    this.room = 0
     if (this.listIndex >= 0) {
-      const { closableScopes } = this.owner
+      const { closableScopes } = this.scope.owner
       const last = closableScopes.pop() as Forceable
       last.listIndex = this.listIndex
       if (last !== this) closableScopes[this.listIndex] = last
     }
     this.resources = undefined
     this.cleanup = undefined
-    this.failure = undefined
-    if (this.extras) clearTimeout(this.extras.reminder)
-    const { waiters } = this
-    this.waiters = undefined
-    if (waiters) for (const waiter of waiters) this.settleWaiter(waiter)
-    this.done()
+    this.scope.onClosed()
+    this.verdict = undefined
   }
 
-  /** Closes now, or as soon as nothing holds the scope. */
-  protected end(fromInside: boolean = false): void {
-    if (this.state === OPEN) {
-      this.state = ENDING
-      if (this.holds === 0) this.beginCleanups()
-    } else if (this.state === ENDING && !fromInside) this.refuseWaitersInside()
+  private closeIfDone(): void {
+    const { commit } = this
+    if (commit?.stage === 'running' || (this.holds > 0 && !this.scope.abandonsWork)) return
+    if (commit?.stage === 'open' && !this.failure) commit.run()
+    else this.close()
   }
 
-  /**
-   * Whether the caller of `close` is work which the scope waits for, and so would wait for itself. It is `'unsure'`
-   * where `waitUntil` work, which `background` counts, has the same async context as the scope's own callback.
-   */
-  protected whoCalls(_background: number): 'work' | 'unsure' | 'outsider' {
-    return 'outsider'
+  private close(): void {
+    const { commit } = this
+    this.state = CLOSING
+    // Not even a close by force overtakes a commit, which comes back here when it ends.
+    if (commit?.stage === 'running') return
+    if (commit?.stage === 'open') commit.cancel(this.failure)
+    const first = this.scope.onClosing()
+    if (first) first.then(this.closeResources.bind(this))
+    else this.closeResources()
   }
 
-  /** Whether injected functions or `waitUntil` work hold the scope, and not just builds. */
-  protected waitsForCalls(): boolean {
-    return false
-  }
-
-  protected get controller(): AbortController {
-    this.extras ??= {}
-    this.extras.controller ??= new AbortController()
-    return this.extras.controller
-  }
-
-  /** Closes all the resources, and then calls `cleanupsDone`. A subclass may put that off. */
-  protected closeResources(): void {
+  private closeResources(): void {
     if (this.resources?.length) this.runCleanup(this.resources, this)
     else this.cleanupsDone()
   }
 
-  protected runCleanup(resources: Resource[], closer: Closer): void {
+  private runCleanup(resources: Resource[], closer: Closer): void {
     this.cleanup = new Cleanup(resources, closer)
-    this.startCleanup(this.cleanup)
+    this.scope.startCleanup(this.cleanup)
   }
 
-  protected startCleanup(cleanup: Cleanup): void {
-    cleanup.run()
-  }
-
-  /** The last step, once every resource is closed. */
-  protected done(): void {
-    this.owner.scopeClosed(this.epoch)
-  }
-
-  private beginCleanups(): void {
-    this.state = CLOSING
-    this.closeResources()
-  }
-
-  private failByForce(reason: unknown): void {
-    this.fail(reason)
-    this.extras ??= {}
-    this.extras.forcedBy ??= { error: reason }
-  }
-
-  private wait(takesError: boolean, expectsSuccess: boolean, inside: boolean): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const waiter = { resolve, reject, takesError, expectsSuccess, inside, failure: undefined }
-      if (this.state === CLOSED) this.settleWaiter(waiter)
-      else if (this.waiters) this.waiters.push(waiter)
-      else this.waiters = [waiter]
+  /** Its factory outlasted a close by force, so nobody else will come for it. */
+  private closeLatecomer(resource: Resource): unknown {
+    const error = scopeClosed(resource.node.recipe.name)
+    closeAll([resource], {
+      failure: { error },
+      cleanupFailed: (thrown) => this.scope.report(thrown, resource.node.recipe.name),
     })
+    return error
   }
-
-  private settleWaiter({ resolve, reject, failure, expectsSuccess }: Waiter): void {
-    const reason = failure ?? (expectsSuccess ? this.extras?.forcedBy : undefined)
-    if (reason) reject(reason.error)
-    else resolve()
-  }
-
-  /** The scope's callback has returned without waiting for them, so they are `waitUntil` work. */
-  private refuseWaitersInside(): void {
-    for (const { inside, reject } of this.waiters ?? []) if (inside) reject(closedFromInside())
-    this.waiters = this.waiters?.filter(({ inside }) => !inside)
-  }
-
-  /** The work may itself be awaiting the close, from an async context that doesn't show it. So a long wait is reported. */
-  private remindLater(): void {
-    const { closeTimeout } = this.owner.settings
-    this.extras ??= {}
-    const { extras } = this
-    extras.reminder ??= setTimeout(() => this.closed || this.report(stillWaiting(closeTimeout)), closeTimeout)
-    extras.reminder.unref?.()
-  }
-}
-
-/** To call `close` without awaiting it is fine anywhere, and must not end the process. */
-function handled(promise: Promise<void>): Promise<void> {
-  promise.catch(() => {})
-  return promise
 }

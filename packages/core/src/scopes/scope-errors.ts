@@ -2,6 +2,7 @@ import { drawPath } from '../advice/problems.ts'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import { scopedChain } from '../graph/node-problems.ts'
+import { inputsOf, pathTo, reach } from '../graph/walk.ts'
 import { isEntryOrLookUp } from '../providers/recipe.ts'
 
 export const ADAPTER_LINES: string =
@@ -30,13 +31,7 @@ export function scopeRequired(node: Node): WireupError {
 }
 
 export function mustBeAwaited(asked: Node, waiting: Node): WireupError {
-  const parents = new Map<Node, Node | undefined>([[asked, undefined]])
-  for (const node of parents.keys()) {
-    for (const below of node.inputs.flatMap(({ nodes }) => nodes))
-      if (!parents.has(below)) parents.set(below, node)
-  }
-  const path = []
-  for (let step: Node | undefined = waiting; step; step = parents.get(step)) path.unshift(step.recipe)
+  const path = pathTo(waiting, reach([asked], inputsOf)).map(({ recipe }) => recipe)
   const fix =
     waiting.lifetime === 'singleton'
       ? 'Take it as a parameter, use getAsync, or `await container.start()` first, and again after an override that it depends on.'
@@ -56,10 +51,10 @@ export function nestedTooDeep({ recipe }: Node): WireupError {
   )
 }
 
-export function tooLateToWait(): WireupError {
+export function tooLateToWait(method: 'waitUntil' | 'afterCommit'): WireupError {
   return new WireupError(
     'SCOPE_CLOSED',
-    'waitUntil was called after its scope had closed.\n  Fix: Call it before the handler returns, with a promise for all of the work.',
+    `${method} was called after its scope had closed.\n  Fix: Call it before the handler returns, for all of the work.`,
   )
 }
 
@@ -84,6 +79,28 @@ export function unitClosed(node: Node): WireupError {
   )
 }
 
+export function askedAfterCommit(node: Node): WireupError {
+  return new WireupError(
+    'SCOPE_CLOSED',
+    `${nameOfEarlyService(node)} was asked for after its scope had begun to commit.\n  Fix: Await all that uses it inside the scope, or give the later work a unit with scope.unit(…).`,
+  )
+}
+
+export function commitFailed(
+  withheld: 'response' | 'result',
+  cause: unknown,
+  isInDoubt: boolean,
+): WireupError {
+  const work = withheld === 'response' ? "The request's work" : 'The work'
+  return new WireupError(
+    'COMMIT_FAILED',
+    `${work} ${isInDoubt ? 'is not known to be' : 'was not'} committed, so its ${withheld} was withheld.`,
+    {
+      cause,
+    },
+  )
+}
+
 export function closedFromInside(): WireupError {
   return new WireupError(
     'CLOSE_FROM_INSIDE',
@@ -100,6 +117,6 @@ export function stillWaiting(milliseconds: number): WireupError {
 
 /** The service to name when it is too late for `node`, which may be only a function's list of parameters. */
 export function nameOfEarlyService(node: Node): string {
-  const inputs = isEntryOrLookUp(node.recipe) ? node.inputs.flatMap(({ nodes }) => nodes) : []
+  const inputs = isEntryOrLookUp(node.recipe) ? inputsOf(node) : []
   return (inputs.find(({ closesEarly }) => closesEarly) ?? node).recipe.name
 }

@@ -1,13 +1,14 @@
 import type { Node } from '../graph/node.ts'
+import { reach, usedBy } from '../graph/walk.ts'
 import { askedForItself } from '../resolvers/resolve.ts'
 import type { Resource } from '../resolvers/resource.ts'
 import { BaseScope } from './base-scope.ts'
 import { ContainerScope } from './container-scope.ts'
-import type { ScopeOwner } from './types.ts'
+import type { LiveScope, ScopeOwner } from './contract.ts'
 
 /** Answers what a singleton asks for, while it is built for a child container that has overrides. */
 export interface ReadRouter {
-  read(scope: BaseScope, asked: Node, now: boolean): unknown
+  read(scope: LiveScope, asked: Node, now: boolean): unknown
 }
 
 /** The scope in which one singleton is built. Each attempt has its own, which notes what it asks for and opens. */
@@ -35,6 +36,10 @@ export class SingletonScope extends ContainerScope {
     this.onIdle = undefined
   }
 
+  override get buildsSingleton(): boolean {
+    return true
+  }
+
   override get closed(): boolean {
     return this.root.closed
   }
@@ -47,12 +52,12 @@ export class SingletonScope extends ContainerScope {
   }
 
   override hold(): void {
-    this.holds++
+    this.life.holds++
     this.root.hold()
   }
 
   override release(): void {
-    if (--this.holds === 0) this.onIdle?.()
+    if (--this.life.holds === 0) this.onIdle?.()
     this.root.release()
   }
 
@@ -63,16 +68,17 @@ export class SingletonScope extends ContainerScope {
       this.abandoned = true
       done()
     }
-    if (this.holds === 0) this.onIdle()
+    if (this.life.holds === 0) this.onIdle()
   }
 
   /** Makes this the scope of another container's singleton, with all that it has opened. */
   moveTo(root: ContainerScope, node: Node): void {
-    const { root: from, holds } = this
+    const { root: from } = this
+    const { holds } = this.life
     this.root = root
     this.owner = root.owner
     this.node = node
-    for (const resource of from.take(({ attempt }) => attempt === this)) root.keep(resource)
+    for (const resource of from.life.take(({ attempt }) => attempt === this)) root.keep(resource)
     for (let hold = 0; hold < holds; hold++) {
       root.hold()
       from.release()
@@ -90,7 +96,7 @@ export class SingletonScope extends ContainerScope {
     return this.router ? this.router.read(this, asked, now) : super.resolve(asked, now)
   }
 
-  protected override nodeFor(dependency: unknown): Node {
+  override nodeFor(dependency: unknown): Node {
     return this.owner.lookUpFor(dependency)
   }
 
@@ -99,11 +105,7 @@ export class SingletonScope extends ContainerScope {
     const { node } = this
     if (node.built || this.abandoned) return
     // An async factory that waited for something above itself would wait for ever.
-    const unbuilt = new Set([asked])
-    for (const { inputs, reads } of unbuilt) {
-      for (const below of [...inputs, ...reads].flatMap(({ nodes }) => nodes))
-        if (!below.built) unbuilt.add(below)
-    }
+    const unbuilt = reach([asked], (each) => usedBy(each).filter(({ built }) => !built))
     if (unbuilt.has(node)) throw askedForItself(node)
     node.reads = [...new Set([...node.reads, ...asked.inputs])]
   }
@@ -125,12 +127,12 @@ export class FactoryScope extends BaseScope {
     return router.read(this, asked, now)
   }
 
-  protected override nodeFor(dependency: unknown): Node {
+  override nodeFor(dependency: unknown): Node {
     return this.opener.node.built ? super.nodeFor(dependency) : this.owner.lookUpFor(dependency)
   }
 
   // Its units of work call this too. With a router, the node may be the child's, which the parent must not note.
-  protected override assertCanResolve(asked: Node): void {
+  override assertCanResolve(asked: Node): void {
     super.assertCanResolve(asked)
     if (!this.opener.router) this.opener.note(asked)
   }

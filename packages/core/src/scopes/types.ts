@@ -1,9 +1,6 @@
-import type { Node } from '../graph/node.ts'
 import type { Dependency, Resolved } from '../keys/dependency.ts'
 import { createToken, type Token } from '../keys/key.ts'
-import type { InjectedFunction } from '../providers/injected-function.ts'
 import type { Failure } from '../resolvers/resource.ts'
-import type { BaseScope } from './base-scope.ts'
 
 /** What a container and a scope have in common. */
 export interface Resolves {
@@ -23,8 +20,17 @@ export interface Scope extends Resolves, AsyncDisposable {
   /** Keeps the scope open until the promise settles. A rejection goes to `onError`. */
   waitUntil(work: PromiseLike<unknown>): void
   /**
+   * Runs `callback` once the current unit, or else this scope, has committed, or has succeeded with nothing to commit.
+   * It is dropped on failure. Callbacks run in order, each in a new unit, and their errors go to `onError`.
+   *
+   * @example
+   * scope.afterCommit(() => mailer.sendReceipt(order))
+   */
+  afterCommit(callback: (unit: Scope) => unknown): void
+  /**
    * Runs a unit of work. In `fn`, `before-response` resources and their dependents are built anew, and they close
-   * when it settles: as a failure if it threw. A failed commit rejects. All else is this scope's own.
+   * when it settles: as a failure if it threw. A failed commit rejects. Its transients, and what it is given with
+   * `set`, are its own too. All else is this scope's.
    *
    * @example
    * const order = await scope.unit(async (unit) => (await unit.getAsync(Orders)).place(cart))
@@ -54,33 +60,10 @@ export interface Forceable {
   skipCleanup(reason: unknown): void
 }
 
-/** What a scope needs from its container. */
-export interface ScopeOwner {
-  readonly parent: ScopeOwner | undefined
-  readonly onError: ErrorHandler | undefined
-  /** The container's own scope. */
-  readonly root: BaseScope
-  /** The container that an isolated test's view stands for. Any other container is its own. */
-  readonly original: ScopeOwner
-  /** The view of the isolated test that is running, and otherwise the container itself. */
-  current(): ScopeOwner
+/** Where a container keeps the scopes that a close by force has to reach. */
+export interface ScopeList {
   /** The scopes that hold resources, or have handed out their signal. The others are only counted, which costs less. */
   readonly closableScopes: Forceable[]
   /** Set once the container has stopped waiting for its scopes. */
   readonly forcedBy: Failure | undefined
-  readonly settings: { readonly closeTimeout: number }
-  /** Replaced each time that an override comes or goes. */
-  readonly wiring: object
-  nodeFor(dependency: unknown): Node
-  lookUpFor(dependency: unknown): Node
-  entryFor(injected: InjectedFunction): Node
-  /** Whether anything provides a dependency, or `'supplied'` where that is up to the scope. */
-  provides(dependency: unknown): 'supplied' | boolean
-  openUnit(scope: BaseScope): BaseScope
-  /** Whether overrides are in force. If so, a scope resolves through `resolveWithOverrides`. */
-  readonly hasOverrides: boolean
-  resolveWithOverrides(scope: BaseScope, node: Node, now: boolean): unknown
-  /** Goes up each time that somebody waits for the open scopes. A scope notes it, so that later ones don't count. */
-  readonly epoch: number
-  scopeClosed(epoch: number): void
 }

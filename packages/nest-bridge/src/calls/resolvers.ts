@@ -1,7 +1,7 @@
 import type { ExternalContextCreator } from '@nestjs/core'
 import type { Module } from '@nestjs/core/injector/module.js'
 import { type Scope, WireupError } from '@wireup/core'
-import type { RequestTracker } from '@wireup/core/adapter'
+import { hasCommit, type RequestTracker } from '@wireup/core/adapter'
 import { patch } from '../patch.ts'
 import { instancesNamed } from '../providers/nest-graph.ts'
 import {
@@ -98,8 +98,7 @@ class Resolution implements Call {
   }
 
   checkResult(): void {
-    // A unit keeps only `before-response` resources and their dependents.
-    if (!this.swallowed || !Reflect.get(this.unit, 'resources')?.length) return
+    if (!this.swallowed || !hasCommit(this.unit)) return
     const message = "The resolver's work was not committed, so its result was withheld."
     throw new WireupError('COMMIT_FAILED', message, this.swallowed)
   }

@@ -1,10 +1,9 @@
 // Fastify's reply, known by its shape. It is here because the Fastify adapter and the Nest bridge both need it.
 import { scopeOn } from '../../scopes/ambient.ts'
+import type { LiveRequest } from '../contract.ts'
 import { FAILURE_BODY } from '../node/failure-response.ts'
 import { type HeaderStore, holdWithHeaders } from '../node/held-response.ts'
-import type { IncomingMessage } from '../node/types.ts'
-import type { AnyResponse } from '../node/watch-response.ts'
-import type { LiveRequestScope } from '../request-scope.ts'
+import type { AnyResponse, IncomingMessage } from '../node/types.ts'
 import type { RequestScope } from '../types.ts'
 
 /** The part of Fastify's reply that Wireup uses. */
@@ -87,10 +86,11 @@ function privateField(context: object, name: string): unknown {
 function watchingMethods(inner: Watched): Watched {
   return {
     send(this: FastifyReplyLike, payload?: unknown): unknown {
-      const scope = scopeOn(this.request) as LiveRequestScope | undefined
+      const scope = scopeOn(this.request) as LiveRequest | undefined
       if (scope && typeof payload === 'object' && payload !== null) {
         if (payload instanceof Error) {
-          if ((payload as NodeJS.ErrnoException).code === 'FST_ERR_HANDLER_TIMEOUT') scope.step?.overtake()
+          if ((payload as NodeJS.ErrnoException).code === 'FST_ERR_HANDLER_TIMEOUT')
+            scope.exchange.step?.overtake()
         } else if (isStream(payload)) watchStream(scope, payload, this)
       }
       scope?.answered()
@@ -98,14 +98,14 @@ function watchingMethods(inner: Watched): Watched {
     },
 
     hijack(this: FastifyReplyLike): unknown {
-      ;(scopeOn(this.request) as LiveRequestScope | undefined)?.answered()
+      ;(scopeOn(this.request) as LiveRequest | undefined)?.answered()
       return inner.hijack.call(this)
     },
 
     // Fastify's own never settles if the client leaves first, and `return reply` would then keep the scope open.
     // biome-ignore lint/suspicious/noThenProperty: a reply is a thenable already
     then(this: FastifyReplyLike, fulfilled: () => void, rejected?: (error: Error) => void): void {
-      const scope = scopeOn(this.request) as LiveRequestScope | undefined
+      const scope = scopeOn(this.request) as LiveRequest | undefined
       const { then, hijack } = inner
       if (!scope || this.sent) {
         then.call(this, fulfilled, rejected)
@@ -113,9 +113,9 @@ function watchingMethods(inner: Watched): Watched {
       }
       new Promise<void>((resolve, reject) => {
         // Up to 5.12.5, Fastify fulfils it as soon as the client leaves, though the handler has yet to answer.
-        then.call(this, () => (this.sent || !scope.aborted) && resolve(), rejected && reject)
-        scope.overtime.whenAnswered(() => {
-          if (!scope.aborted) return
+        then.call(this, () => (this.sent || !scope.exchange.aborted) && resolve(), rejected && reject)
+        scope.exchange.overtime.whenAnswered(() => {
+          if (!scope.exchange.aborted) return
           // Unless the reply counts as sent, a hook that answered 401 and returned it would let the handler run.
           hijack.call(this)
           resolve()
@@ -130,7 +130,7 @@ function isStream(payload: object): payload is IncomingMessage {
   return typeof pipe === 'function' && typeof once === 'function'
 }
 
-function watchStream(scope: LiveRequestScope, stream: IncomingMessage, reply: FastifyReplyLike): void {
+function watchStream(scope: LiveRequest, stream: IncomingMessage, reply: FastifyReplyLike): void {
   // Once the headers are out, Fastify only logs a stream's error.
   stream.once('error', (error) => scope.threw(error))
   // Fastify answers HEAD at once, and reads the stream to its end afterwards.

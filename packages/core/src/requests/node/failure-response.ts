@@ -1,8 +1,9 @@
 // The 500 that takes the place of a response whose commit has failed.
 
+import { noteEndIfQueued } from './queued-response.ts'
 import { applyHead, type Senders, setStatus, unwrapped } from './response-head.ts'
-import type { ServerResponse } from './types.ts'
-import { type AnyResponse, isHttp2 } from './watch-response.ts'
+import type { AnyResponse, ServerResponse } from './types.ts'
+import { isHttp2 } from './watch-response.ts'
 
 export const FAILURE_BODY = 'Internal Server Error'
 
@@ -34,6 +35,7 @@ export function allowOnlyFailure(response: AnyResponse, wrapped: Senders): Sende
     return own.writeHead.call(response, 500)
   }
   setStatus(response, 500, '')
+  noteEndIfQueued(response)
   return Object.assign(response as object, {
     writeHead,
     flushHeaders: own.flushHeaders,

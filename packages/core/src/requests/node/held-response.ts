@@ -1,5 +1,4 @@
-import type { CommitListener } from '../commit.ts'
-import type { LiveRequestScope } from '../request-scope.ts'
+import type { LiveRequest, ResponseListener } from '../contract.ts'
 import type { RequestScope } from '../types.ts'
 import { allowOnlyFailure, sendPlainFailure, staysOnFailure, stopWriters } from './failure-response.ts'
 import {
@@ -16,8 +15,8 @@ import {
   throwHeadersSent,
   unwrapped,
 } from './response-head.ts'
-import type { Http2ServerResponse, ServerResponse } from './types.ts'
-import { type AnyResponse, isHttp2 } from './watch-response.ts'
+import type { AnyResponse, Http2ServerResponse, ServerResponse } from './types.ts'
+import { isHttp2 } from './watch-response.ts'
 
 type Sender = keyof Senders
 
@@ -78,7 +77,7 @@ const SHARED_SENDERS = /* @__PURE__ */ sendersOf((response) => response[HELD] as
  * Queues the calls that would send something, and makes them once the commit is done. Meanwhile the response
  * looks sent, and a call that Node would refuse throws at once, before anything is committed.
  */
-class HeldResponse implements Senders, CommitListener {
+class HeldResponse implements Senders, ResponseListener {
   // The methods as they were, with the middleware that had wrapped them. Later middleware wraps ours.
   declare readonly writeHead: Senders['writeHead']
   declare readonly flushHeaders: Senders['flushHeaders']
@@ -94,7 +93,7 @@ class HeldResponse implements Senders, CommitListener {
   private thaw: ((response: AnyResponse) => void) | undefined = undefined
 
   constructor(
-    private readonly scope: RequestScope & Partial<Pick<LiveRequestScope, 'beginCommit' | 'commitFailed'>>,
+    private readonly scope: RequestScope & Partial<Pick<LiveRequest, 'exchange'>>,
     private readonly response: AnyResponse,
     private readonly headers: HeaderStore,
     /** The names of the headers that were set before the work began. */
@@ -124,7 +123,7 @@ class HeldResponse implements Senders, CommitListener {
     if (stage === 'sent') return this[sender].apply(response, args)
     if (stage === 'withheld') return drop(response, sender, args)
     // An adapter that commits by itself, as Hono's does, is sending its 500.
-    if (stage === 'open' && this.scope.commitFailed)
+    if (stage === 'open' && this.scope.exchange?.withheld)
       return allowOnlyFailure(response, this)[sender].apply(response, args)
     if (!(this.ended && sender === 'end')) checkChunk(response, this, sender, args)
     if (stage === 'open') return this.begin(sender, args)
@@ -155,15 +154,17 @@ class HeldResponse implements Senders, CommitListener {
 
   private beginCommit(): boolean {
     const { scope } = this
-    if (!scope.beginCommit) {
+    if (!scope.exchange) {
+      // Once the client has left, there is nobody to keep a response from.
+      if (scope.signal.aborted && this.response.destroyed) return false
       const committing = scope.beforeResponse(this.status)
-      committing?.then(this.committed.bind(this), this.withhold.bind(this))
+      committing?.then(this.release.bind(this), this.withhold.bind(this))
       return committing !== undefined
     }
     // The engine's own scope needs no promise.
-    const commit = scope.beginCommit(this.status)
-    commit?.listen(this)
-    return commit !== undefined
+    const waiting = scope.exchange.beginCommit(this.status)
+    waiting?.listen(this)
+    return waiting !== undefined
   }
 
   private enqueue(sender: Sender, args: unknown[]): unknown {
@@ -189,7 +190,7 @@ class HeldResponse implements Senders, CommitListener {
     return this.queuedLength > 0 && this.queuedLength >= this.response.writableHighWaterMark
   }
 
-  committed(): void {
+  release(): void {
     const { response, queue } = this
     // Node's own methods don't ask, and `end` is about to make it true.
     if (this.ended && !areNodesOwn(response, this)) stopShowingAsEnded(response)

@@ -1,8 +1,9 @@
 // What a held response does with its status and headers. This file has all that Wireup knows of the private
 // fields of Node's response.
 
-import type { ServerResponse } from './types.ts'
-import { type AnyResponse, isHttp2 } from './watch-response.ts'
+import { hasNoClient } from '../frameworks/light-my-request.ts'
+import type { AnyResponse, ServerResponse } from './types.ts'
+import { isHttp2 } from './watch-response.ts'
 
 export type Send = (this: AnyResponse, ...args: unknown[]) => unknown
 export type Senders = Record<'writeHead' | 'flushHeaders' | 'write' | 'end', Send>
@@ -26,7 +27,7 @@ export function unwrapped(response: AnyResponse, wrapped: Senders): Senders {
 /** Whether `writeHead` only checks and keeps the head, as Node's does over HTTP/1. Fastify's `inject` hands it out. */
 export function keepsHead(response: AnyResponse, { writeHead }: Senders): boolean {
   const isOwn = writeHead === Object.getPrototypeOf(response)?.writeHead
-  return runsOnNode && isOwn && '_storeHeader' in response && !('_lightMyRequest' in response)
+  return runsOnNode && isOwn && '_storeHeader' in response && !hasNoClient(response)
 }
 
 /** Takes back a head that `writeHead` has kept. */

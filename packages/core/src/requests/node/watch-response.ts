@@ -1,24 +1,26 @@
+import { afterMicrotasks } from '../../scopes/waits.ts'
+import { streamedBodyOf } from '../frameworks/light-my-request.ts'
 import type { HttpRequest } from '../http-request.ts'
 import type { RequestScope } from '../types.ts'
-import { afterMicrotasks } from '../waits.ts'
+import { watchWhileQueued } from './queued-response.ts'
 import type { Http2ServerRequest, Http2ServerResponse, IncomingMessage, ServerResponse } from './types.ts'
 
 type NodeRequest = IncomingMessage | Http2ServerRequest
 type NodeResponse = ServerResponse | Http2ServerResponse
-export type AnyResponse = NodeResponse
 /** A scope, or something of an adapter's own that stands before one. */
 type Watcher = Pick<RequestScope, 'complete' | 'abort'>
+
+type Watching = Watcher & {
+  [FINISHED]?: boolean
+  readonly life?: { readonly resources?: unknown[] | undefined }
+}
 
 // Kept on the response, so that all requests share the same listeners.
 const WATCHER = Symbol('wireup.watcher')
 /** Kept on the watcher. Before Node 24, each property that is added to a response of Express costs about 2 kB. */
 export const FINISHED: unique symbol = Symbol('wireup.finished')
 
-type Watched = NodeResponse & {
-  [WATCHER]?: (Watcher & { [FINISHED]?: boolean }) | undefined
-  /** On a response of Fastify's `inject`. It has a stream if the test reads the body as one. */
-  readonly _lightMyRequest?: { readonly stream?: IncomingMessage }
-}
+type Watched = NodeResponse & { [WATCHER]?: Watching | undefined }
 
 /** Goes by the stream's own methods, since an app may have given its responses a helper named `stream`. */
 export function isHttp2(response: NodeResponse): response is Http2ServerResponse {
@@ -44,8 +46,8 @@ export function watchNodeResponse(scope: Watcher, request: NodeRequest, response
     return
   }
   response.on('finish', onFinish).on('close', onClose)
-  if (socket && !response.socket) watchWhileQueued(socket, response)
-  watched._lightMyRequest?.stream?.once('close', onClose.bind(response))
+  if (socket && !response.socket) watchQueued(socket, response)
+  streamedBodyOf(response)?.once('close', onClose.bind(response))
 }
 
 export function stopWatching(response: Watched): void {
@@ -91,19 +93,15 @@ function onClose(this: Watched & ServerResponse): void {
   watcher?.abort(error && error.code !== 'ECONNRESET' ? error : undefined)
 }
 
-const queues = new WeakMap<object, Set<Watched>>()
-
-/** A pipelined response that is waiting for its turn gets no `close` when the socket drops. */
-function watchWhileQueued(socket: NodeRequest['socket'], response: ServerResponse): void {
-  const queue = queues.get(socket) ?? new Set()
-  if (!queues.has(socket)) {
-    queues.set(socket, queue)
-    socket.once?.('close', () => {
-      for (const queued of queue) queued[WATCHER]?.abort()
-    })
-  }
-  queue.add(response)
-  response.once('socket', () => queue.delete(response))
+function watchQueued(socket: NodeRequest['socket'], response: Watched & ServerResponse): void {
+  watchWhileQueued(socket, response, {
+    dropped: () => response[WATCHER]?.abort(),
+    stuck(): void {
+      const watcher = response[WATCHER]
+      const holdsNothing = watcher?.life && !watcher.life.resources?.length
+      if (!holdsNothing) watcher?.complete(response.statusCode)
+    },
+  })
 }
 
 /** The `HttpRequest` of a Node request. Pass `url` where the framework has rewritten the request's own. */

@@ -4,10 +4,12 @@ import { type InjectedFunction, injectedFunctionOf } from '../../providers/injec
 import type { Callable } from '../../providers/parameters.ts'
 import { isGenerator } from '../../providers/recipe.ts'
 import { scopeOn } from '../../scopes/ambient.ts'
-import type { ScopeOwner } from '../../scopes/types.ts'
-import type { LiveRequestScope } from '../request-scope.ts'
+import type { ScopeOwner } from '../../scopes/contract.ts'
+import type { LiveRequest } from '../contract.ts'
 import type { Role } from '../types.ts'
-import { type Injection, Step, UNKNOWN_LENGTH } from './step.ts'
+import { UNKNOWN_LENGTH } from './callback-step.ts'
+import { newStep } from './new-step.ts'
+import type { Injection } from './step.ts'
 
 /**
  * Makes the stand-in that a framework calls in place of a handler, a hook or a middleware. It runs `fn` in its
@@ -25,10 +27,10 @@ export function trackStep<F extends (...args: never) => unknown>(fn: F, role: Ro
   const declared = length > 0 || (call && !call.handler) ? length : UNKNOWN_LENGTH
 
   function run(self: unknown, args: unknown[]): unknown {
-    const scope = scopeOn(args[requestAt]) as LiveRequestScope | undefined
+    const scope = scopeOn(args[requestAt]) as LiveRequest | undefined
     if (!scope) return callable.apply(self, args)
-    if (call && scope.closed && scope.aborted) return skip(role, args)
-    return new Step(scope, role, declared).start(callable, injection, self, args)
+    if (call && scope.closed && scope.exchange.aborted) return skip(role, args)
+    return newStep(scope, role, declared).start(callable, injection, self, args)
   }
 
   function standIn(this: unknown, ...args: unknown[]): unknown {

@@ -1,5 +1,7 @@
 import { isAsync } from '../../providers/recipe.ts'
-import type { Call } from '../../scopes/call.ts'
+import type { Call } from '../../scopes/contract.ts'
+import { CallContext } from '../call-context.ts'
+import type { WrappedCall } from './late-call.ts'
 import type { Step } from './step.ts'
 
 /**
@@ -10,10 +12,23 @@ export function callThroughWrapper(
   step: Step,
   call: Call,
   args: unknown[],
-  invoke: (call: Call) => unknown,
+  invokeInScope: (call: Call) => unknown,
 ): unknown {
   const { style, callbackAt = 0, pause, throws } = step.role
-  step.innerDeclares(call.own)
+  const { scope } = step
+  // The wrapper may be a timeout, which answers while the function is still at work.
+  const context = scope.settings.hasCommits ? scope.run(() => new CallContext('step')) : undefined
+  // It may call more than one.
+  const wrapped: WrappedCall = step.wrapped ?? {
+    length: call.own,
+    context,
+    waited: false,
+    gaveNoPromise: false,
+  }
+  wrapped.context = context
+  const invoke = (each: Call): unknown =>
+    context ? context.run(() => invokeInScope(each)) : invokeInScope(each)
+  step.wrapped = wrapped
   if (isAsync(call.target) && !pause) return invoke(call)
   let progress: 'starting' | 'waiting' | 'called' | 'promised' = 'starting'
   let resume: (() => void) | undefined
@@ -24,15 +39,15 @@ export function callThroughWrapper(
     resume?.()
     const result = call.target.apply(this, all)
     if (step.isPromise(result)) progress = 'promised'
-    else if (waited) step.innerGaveNoPromise()
+    else if (waited) wrapped.gaveNoPromise = true
     // A promise of the response would keep the step at work until that has been sent, even to a client that has left.
-    return waited && result === step.scope.response && style === 'handler' ? undefined : result
+    return waited && result === scope.response && style === 'handler' ? undefined : result
   }
 
   const result = invoke({ target, own: call.own })
   if (progress !== 'starting') return result
   progress = 'waiting'
-  step.innerWaited()
+  wrapped.waited = true
   resume = pause?.(args)
   return (result as Promise<unknown>).catch((error: unknown) => {
     if (progress === 'waiting') resume?.()

@@ -1,5 +1,7 @@
 import type { Container } from '../../container/types.ts'
 import { WireupError } from '../../errors/wireup-error.ts'
+import { ambientScope, SCOPE } from '../../scopes/ambient.ts'
+import type { LiveRequest } from '../contract.ts'
 import { requestEngine } from '../engine.ts'
 import { FAILURE_BODY } from '../node/failure-response.ts'
 import { trackStep } from '../steps/track-step.ts'
@@ -60,7 +62,20 @@ export function wireupFetch(
     return watchWebResponse(scope, request, (await holdWebResponse(scope, response)) ?? response)
   }
 
-  const serve = async (request: Request, ...rest: unknown[]): Promise<Response> =>
-    engine.serve(request, rest[1], () => tracked(request, ...(rest as never[])))
+  async function serve(request: Request, ...rest: unknown[]): Promise<Response> {
+    // One `Request` may be sent many times, as by a retry. Only a call that is passing it on shares its scope.
+    const caller = currentScopeFor(request)
+    if (SCOPE in request) request[SCOPE] = caller?.exchange.over ? undefined : caller
+    return engine.serve(request, rest[1], () => {
+      currentScopeFor(request)?.attach(request)
+      return tracked(request, ...(rest as never[]))
+    })
+  }
+
   return Object.assign(serve, { ready })
+}
+
+function currentScopeFor(request: Request): LiveRequest | undefined {
+  const scope = ambientScope()?.outer as LiveRequest | undefined
+  return scope?.request === request ? scope : undefined
 }

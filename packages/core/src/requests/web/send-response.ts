@@ -1,6 +1,9 @@
+import type { WireupError } from '../../errors/wireup-error.ts'
+import type { LiveRequest } from '../contract.ts'
+import { uncheckedHeadersOf } from '../frameworks/hono-node-server.ts'
 import { FAILURE_BODY, staysOnFailure } from '../node/failure-response.ts'
 import { NOT_IN_A_HEAD } from '../node/response-head.ts'
-import type { LiveRequestScope } from '../request-scope.ts'
+import { overtaken } from '../request-errors.ts'
 import type { RequestScope, RequestTracker } from '../types.ts'
 import { discardBody, watchWebResponse } from './watch-response.ts'
 
@@ -9,6 +12,7 @@ import { discardBody, watchWebResponse } from './watch-response.ts'
  * or, if the commit failed, a plain 500 that keeps only its CORS headers. `scope.report` gets that error.
  */
 export function holdWebResponse(scope: RequestScope, response: Response): Promise<Response> | undefined {
+  refuseFlawed(scope as LiveRequest, response, findUsedBody)
   return scope.beforeResponse(response.status)?.then(
     () => response,
     (error: unknown) => withhold(scope, response, error),
@@ -29,10 +33,12 @@ export function sendWebResponse(
   replace: Replace,
   request?: Request,
 ): Promise<void> | undefined {
+  const live = scope as LiveRequest
+  // The response is what the first function returned. Any that is still at work was left behind, as by a timeout.
+  if (live.exchange.responders > 0 && !live.exchange.hasAnswer)
+    live.life.fail(overtaken(response.status), 'imposed')
   if (request) return commitAndWatch(scope, response, replace, request)
-  // Node would refuse it only after the commit.
-  const flaw = (scope as LiveRequestScope).willCommit && findFlaw(response)
-  if (flaw) scope.fail(flaw)
+  refuseFlawed(live, response, findFlawForNode)
   return scope.beforeResponse(response.status)?.catch(replaceWithFailure.bind(scope, response, replace))
 }
 
@@ -55,31 +61,33 @@ function replaceWithFailure(this: RequestScope, response: Response, replace: Rep
 }
 
 function withhold(scope: RequestScope, response: Response, error: unknown): Response {
-  scope.report(error)
+  // That the client has left is no news.
+  if (((error as Error).cause as WireupError | undefined)?.code !== 'REQUEST_ABORTED') scope.report(error)
   discardBody(scope, response.body, error)
   const headers = [...response.headers].filter(([name]) => staysOnFailure(name, false))
   return new Response(FAILURE_BODY, { status: 500, headers })
 }
 
+/** The server would refuse a response that it can't send only after the commit. */
+function refuseFlawed(scope: LiveRequest, response: Response, findFlaw: typeof findUsedBody): void {
+  const flaw = scope.life.commit?.hasResources && findFlaw(response)
+  if (flaw) scope.life.fail(flaw, 'imposed')
+}
+
+function findUsedBody(response: Response): Error | undefined {
+  const isUsed = !uncheckedHeadersOf(response) && (response.bodyUsed || response.body?.locked)
+  return isUsed ? new TypeError("The response can't be sent, as its body has been read.") : undefined
+}
+
 const HEADER_NAME = /^[\^`\w!#$%&'*+.|~-]+$/
 
-/** Why Node will refuse to send a response, if it will. The `Response` of @hono/node-server checks nothing. */
-function findFlaw(response: Response): Error | undefined {
+function findFlawForNode(response: Response): Error | undefined {
   const { status } = response
   if (!(status >= 100 && status <= 999)) return new RangeError(`Node can't send the status ${status}.`)
-  const headers = givenHeaders(response)
+  const headers = uncheckedHeadersOf(response) ?? response.headers
   for (const [name, value] of Symbol.iterator in headers ? (headers as Headers) : Object.entries(headers)) {
     if (value === undefined || !HEADER_NAME.test(name) || NOT_IN_A_HEAD.test(value))
       return new TypeError(`Node can't send the header ${JSON.stringify(name)}.`)
   }
-  return undefined
-}
-
-let cacheKey: symbol | undefined
-
-/** That `Response` keeps its headers as they were given. To ask for `headers` would make it convert them. */
-function givenHeaders(response: Response): object {
-  cacheKey ??= Object.getOwnPropertySymbols(response).find(({ description }) => description === 'cache')
-  const cache: unknown[] | undefined = cacheKey && Reflect.get(response, cacheKey)
-  return cache ? (cache[2] ?? {}) : response.headers
+  return findUsedBody(response)
 }

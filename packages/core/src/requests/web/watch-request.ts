@@ -1,16 +1,18 @@
 import type { HttpRequest } from '../http-request.ts'
 import type { RequestScope } from '../types.ts'
+import { joinExecutionContext } from './execution-context.ts'
 
 /**
  * Tells the scope when the client of a web `Request` leaves. Pass the runtime's execution context where there
  * is one: a Worker is stopped once its response is over, unless `waitUntil` keeps it awake for the cleanup.
+ * What is given to that `waitUntil` keeps the scope open in turn.
  */
 export function watchWebRequest(
   scope: RequestScope,
   { signal }: Request,
   context?: { waitUntil?(work: Promise<unknown>): void },
 ): void {
-  context?.waitUntil?.(scope.whenClosed())
+  joinExecutionContext(scope, context)
   if (signal.aborted) scope.abort()
   else signal.addEventListener('abort', () => scope.abort())
 }

@@ -1,5 +1,5 @@
+import { afterTimers } from '../../scopes/waits.ts'
 import type { RequestScope } from '../types.ts'
-import { afterTimers } from '../waits.ts'
 
 type Reader = ReadableStreamDefaultReader<Uint8Array>
 type Read = ReturnType<Reader['read']>

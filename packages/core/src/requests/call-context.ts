@@ -1,0 +1,75 @@
+import { ambient, ambientScope, type Context, runInNew } from '../scopes/ambient.ts'
+import type { LiveScope } from '../scopes/contract.ts'
+import type { Verdict } from '../scopes/verdict.ts'
+
+/**
+ * An async context for one call of user code in a request. A response looks the same whoever makes it, and so does a
+ * `get`. The context that is current then tells which call it was.
+ */
+export class CallContext implements Context {
+  readonly scope: LiveScope
+  /** The context in which the call was made. */
+  readonly caller: Context | undefined
+  /** Whether `run` has been given a promise that has yet to settle. */
+  running = false
+  /** Cleared once the commit need not wait for it, whatever it goes on to use. */
+  private holdsCommit: boolean
+  /** The verdict that is waiting for it. */
+  private verdict: Verdict | undefined = undefined
+
+  /** Make it where the request's scope is ambient. The commit never waits for a step, which responds or passes on. */
+  constructor(kind: 'step' | 'call') {
+    this.scope = ambientScope() as LiveScope
+    this.caller = ambient.storage.getStore()
+    this.holdsCommit = kind === 'call'
+  }
+
+  /** Makes the call in this context, and follows it to its end. */
+  run<T>(fn: () => T): T {
+    let result: T | undefined
+    const end = (): void => {
+      this.running = false
+      this.finish()
+    }
+    try {
+      result = runInNew(this, fn)
+    } finally {
+      this.running = result instanceof Promise
+      if (!this.running) end()
+    }
+    if (!(result instanceof Promise)) return result
+    // A new promise, so that a rejection which the caller ignores is still an unhandled one.
+    return result.finally(end) as T
+  }
+
+  /** It has been handed a `before-response` resource, or a dependent of one. */
+  handed(scope: LiveScope): void {
+    // Whatever it gives back may come to its caller.
+    if (this.caller instanceof CallContext) this.caller.handed(scope)
+    if (!this.holdsCommit || this.verdict) return
+    this.verdict = scope.life.needVerdict()
+    this.verdict.callBegins()
+  }
+
+  /** It has ended, or has responded. */
+  finish(): void {
+    const { verdict } = this
+    this.holdsCommit = false
+    this.verdict = undefined
+    verdict?.callEnds()
+  }
+}
+
+/** The running code has asked for a `before-response` resource, or a dependent of one. */
+export function holdCommitForRunningCall(scope: LiveScope): void {
+  const context = ambient.storage.getStore()
+  if (context instanceof CallContext) context.handed(scope)
+}
+
+/** The calls that the running code is part of, from the innermost out. */
+export function runningCalls(): CallContext[] {
+  const calls: CallContext[] = []
+  for (let each = ambient.storage.getStore(); each instanceof CallContext; each = each.caller)
+    calls.push(each)
+  return calls
+}

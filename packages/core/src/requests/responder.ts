@@ -1,0 +1,25 @@
+import { ambient } from '../scopes/ambient.ts'
+import { CallContext, runningCalls } from './call-context.ts'
+import type { LiveRequest, LiveStep } from './contract.ts'
+
+export const REQUEST_TIMEOUT = 408
+
+/** Whether a response is that of the step which has the request, or of something else, such as a timeout. */
+export type Responder = 'step' | 'other' | 'unknown'
+
+/** Call it as the response is made. The calls that it is made from have responded, and so count as finished. */
+export function findResponder(scope: LiveRequest, step: LiveStep | undefined, status: number): Responder {
+  const context = ambient.storage.getStore()
+  const calls = context instanceof CallContext ? runningCalls() : undefined
+  if (calls) for (const call of calls) call.finish()
+  if (!step?.hasRequest) return 'step'
+  const own = step.context
+  // All that a request runs descends from its first step.
+  if (own === scope ? context?.scope.outer === scope : calls?.some((call) => call === own)) return 'step'
+  if (status === REQUEST_TIMEOUT) return 'other'
+  // A callback may run in any context, such as that of whoever opened a pool's connection.
+  if (!step.awaiting) return 'unknown'
+  const isEarlierStep = own !== undefined && (context === scope || calls?.[0]?.scope.outer === scope)
+  // A timeout that was set before the scope opened has no context at all.
+  return isEarlierStep || (!context && status >= 400) ? 'other' : 'unknown'
+}
