@@ -2,8 +2,8 @@ import type { Problem } from '../errors/wireup-error.ts'
 import { type Dependency, descriptor, needOf } from '../keys/dependency.ts'
 import { type Class, isKey, type Key } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
+import { type Binding, bindingsOf } from './bindings.ts'
 import { collect } from './collect.ts'
-import { NO_CONFIG_YET } from './conditions.ts'
 import type { Lifetime, ProviderOptions } from './options.ts'
 import {
   type Declaration,
@@ -13,9 +13,8 @@ import {
   type Provider,
   provider,
 } from './provider.ts'
-import { readProvider } from './read-provider.ts'
+import { type Provided, readProvider } from './read-provider.ts'
 import type { Recipe } from './recipe.ts'
-import { Registry } from './registry.ts'
 import { injectableOptions } from './signature.ts'
 
 /** A parameter of a class's constructor. */
@@ -26,16 +25,17 @@ export interface ClassParameter {
   /** The key of that type, without its type arguments. */
   readonly key: Key | undefined
   readonly optional: boolean
-  readonly lazy: boolean
+  /** Set for `Lazy<T>`, and `'async'` for `Lazy<Promise<T>>`. */
+  readonly lazy: 'sync' | 'async' | undefined
 }
 
 export function parametersOf({ parameters }: Recipe): ClassParameter[] {
-  return parameters.map(({ name, annotation, key, optional = false, lazy = false }) => ({
+  return parameters.map(({ name, annotation, key, optional = false, lazy, lazyAsync }) => ({
     name,
     goesByType: annotation !== undefined,
     key: annotation && isKey(key) ? (identityOf(key).value ?? key) : undefined,
     optional,
-    lazy,
+    lazy: lazyAsync ? 'async' : lazy ? 'sync' : undefined,
   }))
 }
 
@@ -67,22 +67,23 @@ export interface Listing {
 
 /**
  * Reads `injectables` before a container does, for a bridge to a framework whose own decorators say how to build a
- * class. It validates nothing: a list with a mistake in it is left for `createContainer` to refuse.
+ * class. It asks no `when`, and validates nothing: a list with a mistake in it is left for `createContainer` to refuse.
  */
 export function readListing(injectables: Injectables): Listing {
   const problems: Problem[] = []
   const items = collect(injectables, problems)
-  const registry = new Registry({ injectables, config: NO_CONFIG_YET, autowire: false }, [])
-  const classes = new Map<object, ListedClass>()
+  const providers = new Map<object, Provided>()
   for (const [item, names] of items) {
-    const listed = readClass(declared(item), names, registry)
-    if (listed) classes.set(item, listed)
+    const provided = readProvider(declared(item), names, [])
+    if (provided) providers.set(item, provided)
   }
-  const single = registry.bindings.filter(
-    ({ qualifier, collection }) => qualifier === undefined && !collection,
-  )
+  const bindings = bindingsOf([...providers.values()], false, 0).filter(({ collection }) => !collection)
+  const classes = new Map<object, ListedClass>()
+  for (const [item, provided] of providers) {
+    if (provided.recipe.kind === 'class') classes.set(item, readClass(declared(item), provided, bindings))
+  }
   return {
-    keys: new Set(single.map(({ key }) => key)),
+    keys: new Set(bindings.flatMap(({ key, qualifier }) => (qualifier === undefined ? [key] : []))),
     classes: [...classes.values()],
     revise(change) {
       if (problems.length > 0) return injectables
@@ -101,17 +102,20 @@ function declared(item: object): Declaration {
 
 function readClass(
   declaration: Declaration,
-  names: readonly string[],
-  registry: Registry,
-): ListedClass | undefined {
-  if (declaration.kind !== 'factory') return undefined
-  const { recipe, self, qualifier } = readProvider(declaration, names, []) ?? {}
-  if (recipe?.kind !== 'class' || !recipe.target) return undefined
-  const isAlone = self && registry.find(self.key, qualifier).length === 1
+  { recipe, self, qualifier }: Provided,
+  bindings: readonly Binding[],
+): ListedClass {
+  const type = recipe.target as Class
+  const isAlone = () =>
+    bindings.filter(
+      (each) => each.key === self?.key && each.qualifier === qualifier && each.reason !== 'implements',
+    ).length === 1
   return {
-    type: recipe.target as Class,
-    key: isAlone ? descriptor({ key: self.key, qualifier }) : undefined,
-    options: { ...injectableOptions(recipe.target), ...declaration.options },
+    type,
+    get key() {
+      return self && isAlone() ? descriptor({ key: self.key, qualifier }) : undefined
+    },
+    options: { ...injectableOptions(type), ...(declaration.kind === 'factory' && declaration.options) },
     parameters: parametersOf(recipe),
   }
 }

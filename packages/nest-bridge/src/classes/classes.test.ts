@@ -115,14 +115,16 @@ describe('@Inject, on a class that Wireup builds', () => {
       constructor(
         readonly tries: number,
         @Inject('sms') readonly outbox: Lazy<Outbox>,
+        @Inject('mail') readonly later: Lazy<Promise<Outbox>>,
         @Inject('nowhere') readonly given: string,
       ) {}
     }
     const pager = factory(Pager, { as: 'alerts', args: { tries: 3, given: 'by hand' } })
     const { container } = (await boot([named({ pager })])).get(WireupModule)
     expect(container.get('pager')).toBe(container.get('alerts'))
-    const { tries, outbox, given } = container.get(Pager)
+    const { tries, outbox, later, given } = container.get(Pager)
     expect([tries, outbox().name, given]).toEqual([3, 'sms', 'by hand'])
+    await expect(later()).resolves.toEqual({ name: 'mail' })
   })
 
   it("takes a key of Wireup's, a @Wired dependency, a forwardRef and @Dependencies", async () => {
@@ -184,6 +186,16 @@ describe('@Inject, on a class that Wireup builds', () => {
     expect(container.get('notifier')).toBe(container.get(Notifier))
     await app.close()
     expect([disposed, warnings]).toEqual([1, []])
+  })
+
+  it('leaves out a class that is switched off, whose condition sees only the real config', async () => {
+    @injectable({ when: (config) => config.texts })
+    class Notifier {
+      @Inject('sms') readonly outbox!: Outbox
+    }
+    const app = (texts: boolean) => boot([Notifier, false], outboxes, { config: { texts }, strict: true })
+    expect((await app(false)).get(WireupModule).container.has(Notifier)).toBe(false)
+    expect((await app(true)).get(Notifier).outbox.name).toBe('sms')
   })
 
   it("is checked in a container of the app's own making", async () => {

@@ -41,7 +41,7 @@ export interface Injection {
   /** The class or token in the parameter's type. */
   readonly key?: unknown
   readonly isOptional: boolean
-  readonly isLazy?: boolean
+  readonly lazy?: ClassParameter['lazy']
 }
 
 export function parametersOf(type: Type, known: readonly ClassParameter[]): Injection[] {
@@ -56,7 +56,7 @@ export function parametersOf(type: Type, known: readonly ClassParameter[]): Inje
 
   return known.map(({ name, key, optional, lazy }, place) => {
     const token = unwrap(tokens[place] ?? (isOtherThanType(types[place], key) ? types[place] : undefined))
-    return { place, name, token, key, isOptional: optional, isLazy: lazy }
+    return { place, name, token, key, isOptional: optional, lazy }
   })
 }
 

@@ -1,7 +1,15 @@
 import { type InjectionToken, Scope, type Type } from '@nestjs/common'
 import { INQUIRER, REQUEST } from '@nestjs/core'
 import type { Module } from '@nestjs/core/injector/module.js'
-import { type Dependency, decorate, type Injectables, type Key, lazy, token as newToken } from '@wireup/core'
+import {
+  type Dependency,
+  decorate,
+  type Injectables,
+  type Key,
+  lazy,
+  token as newToken,
+  type ProviderOptions,
+} from '@wireup/core'
 import { type ListedClass, type Revision, readListing } from '@wireup/core/adapter'
 import { isWiredInConstructor } from '../methods/wired.ts'
 import type { NestApp } from '../nest-app.ts'
@@ -53,15 +61,17 @@ export function honourMetadata(lists: readonly List[], app: NestApp): Injectable
       const dependency = dependencyFor(injection, type)
       if (dependency === undefined) return []
       app.honoured.set(type, (app.honoured.get(type) ?? new Set()).add(injection.place))
-      return [[injection.place, injection.isLazy ? lazy(dependency) : dependency]]
+      return [[injection.place, asDeclared(dependency, injection)]]
     })
   }
 
   function revise(listed: ListedClass): Revision {
-    const { key, options, parameters } = listed
+    const { options, parameters } = listed
     const type = listed.type as Type
-    const properties = key ? honour(type, propertiesOf(type)) : []
-    if (key && properties.length > 0) added.push(setProperties(key, properties))
+    const marked = propertiesOf(type)
+    const key = marked.length > 0 ? listed.key : undefined
+    const properties = key ? honour(type, marked) : []
+    if (key && properties.length > 0) added.push(setProperties(key, properties, options))
     const free = parametersOf(type, parameters).filter((_, position) => parameters[position]?.goesByType)
     const isRequestScoped = !options.lifetime && scopeOptionsOf(type).scope === Scope.REQUEST
     return {
@@ -75,11 +85,21 @@ export function honourMetadata(lists: readonly List[], app: NestApp): Injectable
   return added.length > 0 ? [added, revised] : revised
 }
 
-function setProperties(key: Dependency, properties: readonly [PropertyKey, Dependency][]): Injectables {
+/** Keeps the `Lazy` of a parameter's type. */
+function asDeclared(dependency: Dependency, { lazy: kind }: Injection): Dependency {
+  if (!kind) return dependency
+  return kind === 'async' ? lazy(dependency, { async: true }) : lazy(dependency)
+}
+
+function setProperties(
+  key: Dependency,
+  properties: readonly [PropertyKey, Dependency][],
+  { when }: ProviderOptions,
+): Injectables {
   const assign = (instance: unknown, ...values: unknown[]): unknown =>
     Object.assign(
       instance as object,
       Object.fromEntries(properties.map(([name], index) => [name, values[index]])),
     )
-  return decorate(key, assign, { deps: properties.map(([, dependency]) => dependency) })
+  return decorate(key, assign, { when, deps: properties.map(([, dependency]) => dependency) })
 }
