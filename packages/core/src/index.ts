@@ -32,6 +32,7 @@ export {
 export { type Key, type Token, token } from './keys/key.ts'
 export { keyOf } from './keys/key-of.ts'
 export type { Config, Injected, Lazy, Register } from './keys/markers.ts'
+export { cradle } from './providers/cradle.ts'
 export { fromCallback } from './providers/from-callback.ts'
 export type { Lifetime, ProviderOptions } from './providers/options.ts'
 export {

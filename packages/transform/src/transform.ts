@@ -9,6 +9,7 @@ import { isAutowired } from './project/autowire.ts'
 import { type Project, projectAt } from './project/project.ts'
 import { CONTAINER_INJECTED, completeContainerInjected, completeInjected } from './rewrite/ambient.ts'
 import { signClasses } from './rewrite/classes.ts'
+import { completeCradle } from './rewrite/cradle.ts'
 import { expandDiscover } from './rewrite/discover.ts'
 import { listInjectedFields } from './rewrite/fields.ts'
 import { rewriteFunctions } from './rewrite/functions.ts'
@@ -129,6 +130,7 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
   completeInjected(plan)
   if (asksContainer) completeContainerInjected(plan)
   completeKeyOf(plan)
+  completeCradle(plan)
   const folders = expandDiscover(plan)
   listInjectedFields(plan)
   signClasses(plan)

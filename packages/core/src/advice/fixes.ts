@@ -42,8 +42,8 @@ export function missingKeyFix(
   }
   const found = search ? lookAlikeFix(key, name, registry.bindings) : undefined
   if (found) return found
-  if (isDeclaredType(key) && !parameter.fields && /(Deps|Dependencies|Cradle)\b/.test(name))
-    return `Destructure the parameter, as in \`{ a, b }: ${name}\`, so that each field is injected.`
+  if (isDeclaredType(key) && !parameter.fields && /(Deps|Dependencies|Cradle|Services)\b/.test(name))
+    return `Destructure the parameter, as in \`{ a, b }: ${name}\`, so that each field is injected. If it is passed on whole, list cradle<${name}>().`
   if (isDeclaredType(key)) return `List a factory that returns ${name}, or a class that implements it.`
   const autowire = registry.autowire ? ", or match its file with the transform's `autowire` patterns" : ''
   return `Add a provider for ${name} to \`injectables\`, or \`as: ${asKey(key, name)}\` to the one that implements it${autowire}.`

@@ -1,6 +1,7 @@
 import type { Node } from '../graph/node.ts'
 import { dependentsOf } from '../graph/walk.ts'
 import { type Member, nodesFrom } from '../overrides/member.ts'
+import { isCradle } from '../providers/cradle.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { resolveAll } from '../resolvers/prepare.ts'
 import { ambient } from '../scopes/ambient.ts'
@@ -95,8 +96,11 @@ export class Startup {
     const build = (nodes: Node[]): unknown => resolveAll(nodes, root)
     try {
       const { overrides } = family
-      const built = overrides ? overrides.afterTrials(container, root, eager, false, build) : build(eager)
-      if (built instanceof Pending) {
+      // A constructor reads a cradle's fields without `await`, so none of them may be queued behind the cradle.
+      const cradles = eager.filter(({ recipe }) => isCradle(recipe))
+      for (const nodes of cradles.length > 0 ? [cradles, eager] : [eager]) {
+        const built = overrides ? overrides.afterTrials(container, root, nodes, false, build) : build(nodes)
+        if (!(built instanceof Pending)) continue
         await new Promise((resolve, reject) => {
           this.reject = reject
           built.toPromise().then(resolve, reject)

@@ -3,6 +3,7 @@ import { describeAsker } from '../advice/describe-parameter.ts'
 import type { Collection } from '../keys/dependency.ts'
 import type { Matcher } from '../matching/matcher.ts'
 import { callSiteOf } from '../providers/call-sites.ts'
+import { isCradle } from '../providers/cradle.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Input, Node } from './node.ts'
 
@@ -79,7 +80,8 @@ export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescri
       at: parameter.at,
       path: owner.target && (pathTo(parameter, owner.parameters) as MatchDescription['path']),
       optional: Boolean(parameter.optional),
-      lazy: Boolean(parameter.lazy),
+      // A cradle's fields are lazy in the graph, though their types don't say so.
+      lazy: Boolean(parameter.lazy) && (!isCradle(owner) || Boolean(parameter.annotation?.lazy)),
       memberOf: match.qualifiers && parameter.collection,
       provider,
     }))

@@ -1,7 +1,7 @@
 import { lazyMustAwait } from '../advice/awaited-lazy.ts'
 import { cycleProblem, missProblem } from '../advice/problems.ts'
 import type { Problem } from '../errors/wireup-error.ts'
-import { flatten } from '../matching/fields.ts'
+import { needsOf } from '../matching/cradle.ts'
 import type { Arrange, Match } from '../matching/match.ts'
 import type { Matcher } from '../matching/matcher.ts'
 import { isAsync, type Parameter, type Recipe } from '../providers/recipe.ts'
@@ -89,7 +89,7 @@ export class Linker {
   private enter(recipe: Recipe, above: Frame | undefined): Frame {
     const { problems } = this
     const { matcher } = this.graph
-    const { parameters, arrange } = flatten(recipe, matcher)
+    const { parameters, arrange } = needsOf(recipe, matcher)
     const matches: Match<Node>[] = new Array(parameters.length)
     let matched = 0
     let hasLazy = false

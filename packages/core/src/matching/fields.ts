@@ -1,3 +1,4 @@
+import { isCradle } from '../providers/cradle.ts'
 import type { Parameter, Recipe } from '../providers/recipe.ts'
 import type { Arrange } from './match.ts'
 import type { Matcher } from './matcher.ts'
@@ -21,6 +22,11 @@ function takeApart(recipe: Recipe, matcher: Matcher): Flattened {
     const match = tryToMatch({ ...parameter, optional: false })
     return 'miss' in match ? match.miss === 'ambiguous' : !match.qualifiers || match.recipes.length > 0
   }
+  // Fields that are taken one by one are edges of the graph, which checks their lifetimes and awaits them.
+  const isCradleFor = (parameter: Parameter): boolean => {
+    const match = tryToMatch(parameter)
+    return !('miss' in match) && match.recipes.some(isCradle)
+  }
   const hasSomething = (field: Parameter): boolean =>
     isProvided(field) || Boolean(field.fields?.some(hasSomething))
   const canBeFilled = (field: Parameter): boolean =>
@@ -28,7 +34,7 @@ function takeApart(recipe: Recipe, matcher: Matcher): Flattened {
     isProvided(field) ||
     (field.fields?.every(canBeFilled) ?? !('miss' in tryToMatch(field)))
   const takesFields = (parameter: Parameter, fields: readonly Parameter[]): boolean => {
-    if (isProvided(parameter)) return false
+    if (isProvided(parameter) && !isCradleFor(parameter)) return false
     // An optional object keeps its default unless there is something for it, and nothing that it requires is missing.
     if (parameter.optional) return fields.some(hasSomething) && fields.every(canBeFilled)
     return !looksLikeService(parameter, fields) || fields.some(canBeFilled)

@@ -17,6 +17,7 @@ const NAMES = [
   'factory',
   'decorate',
   'worker',
+  'cradle',
   'discover',
   'inject',
   'keyOf',

@@ -140,7 +140,7 @@ function takenBy(
   return [...fields.values()]
 }
 
-function allOf(module: Module, properties: Properties | undefined): Parameter[] | undefined {
+export function allOf(module: Module, properties: Properties | undefined): Parameter[] | undefined {
   if (!properties?.isComplete) return undefined
   return [...properties.byName].map(([name, property]) => ({
     ...readField(module, name, property),
