@@ -56,6 +56,19 @@ async function generate(type: 'esm' | 'cjs'): Promise<Project> {
     "await app.listen(0, '127.0.0.1'); console.log('at', await app.getUrl(), '.')",
   )
 
+  // As `nest g service` writes it, with one dependency.
+  app.write({
+    'src/greeter.spec.ts': `import { Test } from '@nestjs/testing'
+      import { injectable } from '@wireup/core'
+      import { UserService } from './services${type === 'esm' ? '.js' : ''}'
+      @injectable
+      class Greeter { constructor(readonly users: UserService) {} }
+      it('is built from the providers', async () => {
+        const module = await Test.createTestingModule({ providers: [Greeter, UserService] }).compile()
+        expect(module.get(Greeter).users).toBeInstanceOf(UserService)
+      })`,
+  })
+
   if (type === 'cjs') {
     edit('jest.config.ts', ": 'ts-jest'", ": '@wireup/transform/jest'")
     edit('test/jest-e2e.json', '"ts-jest"', '"@wireup/transform/jest"')
@@ -87,7 +100,7 @@ test.for(['esm', 'cjs'] as const)('nest build and the generated tests work (%s)'
 
   const { scripts } = JSON.parse(app.read('package.json'))
   for (const [script, count] of [
-    ['test', 1],
+    ['test', 2],
     ['test:e2e', 2],
   ]) {
     const args = scripts[script]
@@ -97,6 +110,23 @@ test.for(['esm', 'cjs'] as const)('nest build and the generated tests work (%s)'
     const { stdout, stderr } = await app.node(...args)
     expect(stdout + stderr).toMatch(new RegExp(`Tests:? +${count} passed`))
   }
+})
+
+test('a monorepo from nest g app is told to use the webpack plugin, and works with it', async () => {
+  const app = await generate('esm')
+  for (const name of ['@rspack/core', 'webpack-node-externals']) app.link(name)
+  // Under `test`, the generator leaves the first app where it is.
+  app.env.NODE_ENV = undefined
+  await app.node(NEST, 'generate', 'app', 'admin')
+  const main = 'dist/apps/shop/main.js'
+  await app.node(NEST, 'build', 'shop')
+  const { code, stderr } = await app.attempt(NODES['24'], main)
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/rspack.*@wireup\/transform\/webpack/)])
+
+  const manual = readFileSync(join(import.meta.dirname, '../../docs/build-tools.md'), 'utf8')
+  app.write({ 'rspack.config.js': manual.split('// rspack.config.js\n')[1].split('```')[0] })
+  await app.node(NEST, 'build', 'shop')
+  expect(await ask(app.start(NODES['24'], main))).toEqual({ id: '7', tenant: 'acme' })
 })
 
 test("a plugin that uses the checker, as Swagger's does, works on a wired file", async () => {
