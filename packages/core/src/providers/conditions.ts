@@ -15,9 +15,6 @@ export interface Off {
 
 type Subject = Pick<Recipe, 'name' | 'at'>
 
-/** Stands for the config where a list is read before it has one. Nothing is asked then, and everything is on. */
-export const NO_CONFIG_YET: object = {}
-
 /** Asks each `when` of one container, once, and remembers what is off, for errors and for `describeGraph`. */
 export class Conditions {
   /** The parent's too. */
@@ -67,7 +64,7 @@ export class Conditions {
   }
 
   private ask(when: unknown, { name, at }: Subject, problems: Problem[]): boolean {
-    if (when === undefined || this.config === NO_CONFIG_YET) return true
+    if (when === undefined) return true
     // With a config that has failed its schema, nobody can say which providers the app has.
     if (problems.some(({ code }) => code === 'INVALID_CONFIG')) refuse(problems)
     const answer: unknown = typeof when === 'function' ? when(this.config) : undefined
