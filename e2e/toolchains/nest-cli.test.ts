@@ -115,6 +115,12 @@ test.for(['esm', 'cjs'] as const)('nest build and the generated tests work (%s)'
 test('a monorepo from nest g app is told to use the webpack plugin, and works with it', async () => {
   const app = await generate('esm')
   for (const name of ['@rspack/core', 'webpack-node-externals']) app.link(name)
+  // The generator runs `npm install`, unless these are declared already.
+  const manifest = JSON.parse(app.read('package.json'))
+  const builder =
+    '@rspack/core webpack-node-externals fork-ts-checker-webpack-plugin tsconfig-paths-webpack-plugin'
+  for (const name of builder.split(' ')) manifest.devDependencies[name] = '*'
+  app.write({ 'package.json': JSON.stringify(manifest) })
   // Under `test`, the generator leaves the first app where it is.
   app.env.NODE_ENV = undefined
   await app.node(NEST, 'generate', 'app', 'admin')
