@@ -13,7 +13,7 @@ import {
   QueueEventsListener,
   WorkerHost,
 } from '@nestjs/bullmq'
-import { Scope } from '@nestjs/common'
+import { Controller, Get, Query, Scope } from '@nestjs/common'
 import {
   CommandBus,
   CommandHandler,
@@ -30,7 +30,7 @@ import { currentScope, factory, injectable, injected } from '@wireup/core'
 import { type FlowProducer, type Job, Queue, FlowProducer as RealFlows, Worker } from 'bullmq'
 import { map, type Observable } from 'rxjs'
 import { beforeEach, describe, expect, it, onTestFinished } from 'vitest'
-import { createContext } from '../fixtures/apps.ts'
+import { createApp, createContext, listen } from '../fixtures/apps.ts'
 import { ledger, Session, Transaction } from '../fixtures/ledger.ts'
 import { watchWarnings } from '../fixtures/warnings.ts'
 import { fromNest, type Injected, WiredHost, WireupModule } from '../index.ts'
@@ -313,6 +313,46 @@ describe("CQRS's decorators", () => {
     app.get(EventBus).publish(new Ordered('saga'))
     expect(await lines(4)).toEqual(['commit command', 'closed balance', 'commit event', 'commit saga'])
     expect(warnings).toEqual([])
+  })
+
+  it("share a request's transaction, which fails with work whose error the bus swallows", async () => {
+    @Controller()
+    class Routes {
+      constructor(
+        private commands: CommandBus,
+        private events: EventBus,
+      ) {}
+      @Get()
+      async run(@Query('by') by: string, @Query('row') row: string, tx: Injected<Transaction>) {
+        tx.rows.push(by)
+        if (by === 'command') await this.commands.execute(new Pay(row)).catch(() => {})
+        else this.events.publish(by === 'event' ? new Paid(row) : new Ordered(row))
+      }
+    }
+    const { wireup, lines } = ledger(handlers, Checkout)
+    const get = await listen(
+      await createApp('express', { imports: [CqrsModule.forRoot(), wireup], controllers: [Routes] }),
+    )
+    const statuses: number[] = []
+    for (const query of [
+      'command&row=bad',
+      'event&row=good',
+      'event&row=bad',
+      'saga&row=good',
+      'saga&row=bad',
+    ]) {
+      statuses.push((await get(`/?by=${query}`)).status)
+    }
+    expect([statuses, await lines(5)]).toEqual([
+      [200, 200, 500, 200, 500],
+      [
+        'commit command,bad',
+        'commit event,good',
+        'rollback event,bad: refused',
+        'commit saga,good',
+        'rollback saga,bad: refused',
+      ],
+    ])
   })
 
   it('refuse a saga that is not a singleton', async () => {

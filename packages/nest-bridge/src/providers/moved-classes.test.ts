@@ -1,4 +1,14 @@
-import { Controller, Get, Inject, type MiddlewareConsumer, Module, UseGuards } from '@nestjs/common'
+import {
+  type ArgumentsHost,
+  Catch,
+  Controller,
+  Get,
+  Inject,
+  type MiddlewareConsumer,
+  Module,
+  UseFilters,
+  UseGuards,
+} from '@nestjs/common'
 import { APP_GUARD } from '@nestjs/core'
 import { Container, type HttpRequest, injectable } from '@wireup/core'
 import { describe, expect, it } from 'vitest'
@@ -66,6 +76,41 @@ describe("a class of Wireup's that Nest is asked to build", () => {
     )
     const statuses = [(await get('/')).status, (await get('/', { headers: { 'x-ticket': '1' } })).status]
     expect(statuses).toEqual([403, 200])
+  })
+
+  it("is the container's own as a filter too, though @Catch and @Inject have left their metadata", async () => {
+    @injectable({ lifetime: 'scoped' })
+    @Catch(RangeError)
+    class Apology {
+      constructor(
+        private request: HttpRequest,
+        @Inject('word') private word: string,
+      ) {}
+      catch(_error: unknown, host: ArgumentsHost) {
+        host
+          .switchToHttp()
+          .getResponse()
+          .status(418)
+          .send(`${this.word}, ${this.request.headers.get('x-user')}`)
+      }
+    }
+    @Controller()
+    @UseFilters(Apology)
+    class Routes {
+      @Get('range')
+      range() {
+        throw new RangeError()
+      }
+      @Get('other')
+      other() {
+        throw new TypeError()
+      }
+    }
+    const imports = [WireupModule.forRoot({ injectables: [Apology], strict: true })]
+    const providers = [{ provide: 'word', useValue: 'Sorry' }]
+    const get = await listen(await createApp('express', { imports, controllers: [Routes], providers }))
+    expect(await (await get('/range', { headers: { 'x-user': 'Ada' } })).text()).toBe('Sorry, Ada')
+    expect((await get('/other')).status).toBe(500)
   })
 
   it("has a guard's parameters checked", async () => {

@@ -21,12 +21,16 @@ interface Bridge {
 export function redirectMovedClasses(modules: readonly Module[], apps: readonly NestApp[]): void {
   for (const wrapper of wrappersOf(modules)) {
     const type = classOf(wrapper)
-    if (!type || wrapper.host?.metatype === type || isKnownToNest(type)) continue
+    if (!type || wrapper.host?.metatype === type) continue
     const isListed = apps.some(({ module }) => module.hasProvider(type) && module.exports.has(type))
+    const isEnhancer = wrapper.subtype !== undefined
     // One that Nest can build stays Nest's if only Nest has it, or would call its hooks.
     const staysWithNest = !isListed || [...LIFECYCLE_HOOKS].some((hook) => hook in type.prototype)
-    if (takesArguments(type) ? !isListed && !isInjectable(type) : staysWithNest) continue
-    const isEnhancer = wrapper.subtype !== undefined
+    if (isKnownToNest(type)) {
+      // `@Catch` and `@Inject` leave metadata too, on a filter or a guard that has moved.
+      const hasMoved = isEnhancer && isInjectable(type) && !Reflect.hasOwnMetadata('__injectable__', type)
+      if (!hasMoved || staysWithNest) continue
+    } else if (takesArguments(type) ? !isListed && !isInjectable(type) : staysWithNest) continue
     wrapper.mergeWith(throughBridge(type, (bridge: Bridge) => bridge.provideMoved(type, isEnhancer)))
     if (isEnhancer) for (const { moved } of apps) moved.add(type)
   }
