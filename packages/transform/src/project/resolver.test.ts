@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { project, run } from '../fixtures/project.ts'
-import { transform } from '../transform.ts'
+import { transform, wire } from '../transform.ts'
 
 const taking = (imports: string, type = 'Mailer') =>
   `import { createContainer, injectable, instance } from '@wireup/core'
@@ -106,4 +106,19 @@ test("a tsconfig.json still serves when what it extends isn't installed", () => 
     'mail.ts': "export type { Server as Mailer } from 'node:http'",
   }
   expect(wired(files, taking("import type { Mailer } from 'mail'"))).toContain('node:http#Server')
+})
+
+test('a class that only `rootDirs` finds is imported by its real path', () => {
+  const files = { 'tsconfig.json': tsconfig({ rootDirs: ['src', 'gen'] }), 'gen/db.ts': 'export class Db {}' }
+  expect(wired(files, taking("import type { Db } from './db.js'", 'Db'))).toContain('from "../gen/db.ts"')
+})
+
+test("for `tsc`, a module behind a tsconfig path is imported by a path that Node knows, though its type can't be followed", () => {
+  const root = project({
+    'tsconfig.json': tsconfig({ paths: { '~/*': ['./*'] } }),
+    'mail.ts': "export { Mailer } from 'untyped'",
+  })
+  const source = taking("import type { Mailer } from '~/mail'")
+  const { result } = wire(source, join(root, 'main.ts'), { root, emits: () => true, isUnbundled: true })
+  expect(result?.code).toContain('__wireup0 from "./mail.js"')
 })
