@@ -4,19 +4,11 @@ import { dirname, join, relative } from 'node:path'
 import { transform } from '@wireup/transform'
 import ts from 'typescript'
 import { expect, onTestFinished, test } from 'vitest'
+import { random } from './random.ts'
 
 const PROJECTS = 40
 // Few names, so that they clash, shadow each other and are renamed into each other.
 const NAMES = ['A', 'B', 'C', 'D']
-
-function random(seed: number) {
-  let state = seed
-  const below = (limit: number) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0
-    return Math.floor((state / 2 ** 32) * limit)
-  }
-  return { below, pick: <T>(items: T[]) => items[below(items.length)] as T }
-}
 
 interface Generated {
   path: string

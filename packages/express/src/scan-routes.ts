@@ -75,7 +75,7 @@ export class RouteScan {
     const router = app ? routerOf(app) : isRouter(handler) ? handler : undefined
     if (!router) {
       trackLayer(layer)
-      this.note({ name: `${method} ${path || '/'}`, handler, arity }, path)
+      this.note({ name: `${method} ${path || '/'}`, handler, arity, passesNext: true }, path)
       return
     }
     const outer = this.installed.length

@@ -9,7 +9,7 @@ export function handlerOf({ handler }: RouterRoute): object {
 }
 
 export function describeRoute(route: RouterRoute): Route {
-  return { name: `${route.method} ${route.path}`, handler: handlerOf(route), arity: 2 }
+  return { name: `${route.method} ${route.path}`, handler: handlerOf(route), arity: 2, passesNext: true }
 }
 
 /** Whether the requests that reach `route` have passed through `middleware`, given that it comes first. */

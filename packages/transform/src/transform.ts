@@ -119,7 +119,7 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
   const module = new Module(reader, surroundings)
   checkStrayMarkers(module)
   const output = new Output(module, wireupPackage)
-  const plan: Plan = { module, output, supplied: new Set(), described: new Set() }
+  const plan: Plan = { module, output, supplied: new Set(), described: new Set(), warnings: [] }
   const providers = signProviders(plan)
   if (wireupPackage) {
     findBareTargets(plan)
@@ -138,7 +138,7 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
 
   const pieces = output.finish()
   const edited = joinPieces(code, pieces)
-  const warnings = [...findForgottenInjected(module), ...findErasedArguments(module)]
+  const warnings = [...plan.warnings, ...findForgottenInjected(module), ...findErasedArguments(module)]
   if (edited === code && warnings.length === 0) return undefined
   const mappings = mapEdits(code, pieces)
   return {

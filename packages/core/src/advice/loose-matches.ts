@@ -111,11 +111,11 @@ function unionMembers({ text }: TypeReference): string[] {
   return members.filter((member) => !/^(null|undefined|)$/.test(member))
 }
 
-function meansAnything(type: TypeReference): boolean {
+export function meansAnything(type: TypeReference): boolean {
   return isTypeParameter(type) || /^(any|unknown|object|never|\{\})$/.test(type.text)
 }
 
-function isTypeParameter({ id, text }: TypeReference): boolean {
+export function isTypeParameter({ id, text }: TypeReference): boolean {
   return id === undefined && /^[A-Z]\w*$/.test(text)
 }
 

@@ -10,6 +10,7 @@ import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
 import type { Registry } from '../providers/registry.ts'
 import { unreadTypesOf } from '../providers/unread.ts'
 import { typeName } from './describe-parameter.ts'
+import { isTypeParameter, meansAnything } from './loose-matches.ts'
 
 const READ_IT = 'Mark the class @injectable, and write on it what it implements.'
 
@@ -52,10 +53,10 @@ export function unreadArgument(asker: Recipe, parameter: Parameter, binding: Bin
 function firstUnread(type: TypeReference, other: TypeReference, isInherited: boolean): string | undefined {
   for (const [index, argument] of (type.args ?? []).entries()) {
     const counterpart = other.args?.[index]
-    if (counterpart?.id === undefined) continue
+    if (!counterpart || meansAnything(counterpart)) continue
     if (argument.unread) return `${argument.text} ${argument.unread}`
     // A subclass whose base could not be read inherits its parameters with their type parameters still in them.
-    if (isInherited && argument.id === undefined && /^[A-Z]\w*$/.test(argument.text))
+    if (isInherited && isTypeParameter(argument))
       return `the argument that the subclass gives to ${argument.text} could not be read`
     const inner = firstUnread(argument, counterpart, isInherited)
     if (inner) return inner

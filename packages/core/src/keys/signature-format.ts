@@ -120,6 +120,8 @@ export interface EmittedParameter extends EmittedType {
   lazyOptional?: true
   /** Apart from what `optional` says, the type is known to exclude `undefined` and `null`. */
   nonNull?: true
+  /** One of the caller's parameters that stands where frameworks pass `next`, and whose type is no function. */
+  isService?: true
   /** Beside `nonNull`, unless the type is known to exclude plain functions too. */
   mayBeFunction?: true
   /**

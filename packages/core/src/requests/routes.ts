@@ -4,6 +4,7 @@ import { TRANSFORM_FIX, transformMissing } from '../errors/transform-missing.ts'
 import type { Problem } from '../errors/wireup-error.ts'
 import { declaredMethod, methodOf } from '../functions/handlers.ts'
 import { type InjectedFunction, injectedFunctionOf } from '../providers/injected-function.ts'
+import type { DeclaredParameter } from '../providers/parameters.ts'
 import type { Route } from './types.ts'
 
 /** Validates what the routes inject, and throws every problem at once. */
@@ -16,6 +17,12 @@ export function checkRoutes(container: WiredContainer, routes: readonly Route[])
     const injected = injectedFunctionOf(handler)
     // A hook that many routes share is reported once.
     if (injected && !functions.has(injected)) functions.set(injected, name)
+    const forgotten = injected && !untransformed.has(injected) && forgottenParameter(injected, route)
+    if (forgotten) {
+      untransformed.add(injected)
+      const message = `A function of ${name} has a parameter, ${forgotten.name}, that lacks Injected<…>, and the framework has no value for it.\n  Fix: Mark it Injected<…>, or remove it.`
+      problems.push({ code: 'TRANSFORM_MISSING', message, at: forgotten.at })
+    }
     if (injected?.handler)
       check({ ...route, handler: declaredMethod(injected.handler.owner, injected.handler.method) })
     if (!injected && typeof handler === 'function' && handler.length > arity && !untransformed.has(handler)) {
@@ -32,6 +39,22 @@ export function checkRoutes(container: WiredContainer, routes: readonly Route[])
     problems,
   )
   for (const [injected, name] of functions) container.noteChecked(injected, name)
+}
+
+/** A parameter before the injected ones that the framework leaves undefined, or fills with its `next`. */
+function forgottenParameter(
+  injected: InjectedFunction,
+  { arity = Number.POSITIVE_INFINITY, passesNext }: Route,
+): DeclaredParameter | undefined {
+  if (injected.handler || (injected.own <= arity && !passesNext)) return undefined
+  return injected
+    .parameters()
+    .slice(0, injected.own)
+    .find(({ name, optional, annotation }, index) => {
+      // An unused placeholder does no harm.
+      if (name === undefined || optional || /^_|^(next|done)$/.test(name)) return false
+      return index >= arity || (passesNext && annotation?.isService)
+    })
 }
 
 /** Either the transform did not run, or `Injected` was forgotten. The likelier cause comes first. */

@@ -17,6 +17,8 @@ export interface Route {
   readonly handler: unknown
   /** The most arguments that the framework passes. A plain function that declares more is refused. */
   readonly arity?: number
+  /** The framework passes its `next` after the request's own arguments, where a service may have been meant. */
+  readonly passesNext?: boolean
 }
 
 /** What the engine needs to know about a framework. `Request` and `Response` are what it hands to handlers. */

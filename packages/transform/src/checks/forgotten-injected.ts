@@ -2,6 +2,7 @@ import type { CallExpression, Node } from 'oxc-parser'
 import { IN_FILE } from '../follow/resolve-type.ts'
 import type { Module } from '../signature/module.ts'
 import { type Parameter, readParameters } from '../signature/read-parameter.ts'
+import { placeOfNext } from '../signature/services.ts'
 import { definitionOf } from '../source/definitions.ts'
 import type { Diagnostic } from '../source/diagnostic.ts'
 import { type Callable, isCallable, keyName, parentOf, stringOf } from '../source/nodes.ts'
@@ -43,8 +44,7 @@ function itemsOf(argument: Node): Node[] {
 
 function firstUnfilled(module: Module, callable: Callable): Parameter | undefined {
   const parameters = readParameters(module, callable, IN_FILE)
-  const first = parameters[0]?.name ?? ''
-  const passed = /^_*(req|request)$/.test(first) ? 2 : /^_*(c|ctx)$/.test(first) ? 1 : undefined
+  const passed = placeOfNext(parameters[0]?.name ?? '')
   if (!passed) return undefined
   return parameters.slice(passed).find(({ node, name = '', type, marked, isAmbient, isRest }, index) => {
     const hasDefault = parentOf(node)?.type === 'AssignmentPattern'

@@ -1,4 +1,5 @@
 import type { Node } from 'oxc-parser'
+import { findIgnoredArguments } from '../checks/ignored-arguments.ts'
 import { IN_FILE } from '../follow/resolve-type.ts'
 import { type Parameter, readParameters } from '../signature/read-parameter.ts'
 import { signatureKey, writeSignature } from '../signature/write-signature.ts'
@@ -44,7 +45,11 @@ function awaitDefaults(plan: Plan, callable: Callable): void {
 }
 
 /** How many parameters the caller supplies, or `undefined` for a function that needs no wrapper. */
-function countOwnParameters({ module }: Plan, callable: Callable, isDescribed: boolean): number | undefined {
+function countOwnParameters(
+  { module, warnings }: Plan,
+  callable: Callable,
+  isDescribed: boolean,
+): number | undefined {
   const parameters = readParameters(module, callable, IN_FILE)
   const own = parameters.findLastIndex((parameter) => !parameter.marked && !parameter.isAmbient) + 1
   const early = parameters.slice(0, own).find((parameter) => parameter.marked)
@@ -60,8 +65,11 @@ function countOwnParameters({ module }: Plan, callable: Callable, isDescribed: b
   if (own === parameters.length || isDescribed) return undefined
   // `= injected()` works without a wrapper, and an argument given by hand should win over it. But a
   // framework passes more than a handler declares, and checks its routes only if it can see their keys.
-  const takesRequest = parameters.slice(0, Math.min(own, 2)).some(({ name }) => REQUEST_NAME.test(name ?? ''))
-  return takesRequest || isCallback(callable) ? own : undefined
+  if (isCallback(callable)) return own
+  const request = parameters.slice(0, Math.min(own, 2)).find(({ name }) => REQUEST_NAME.test(name ?? ''))
+  const warning = request && findIgnoredArguments(module, callable, parameters, own, request)
+  if (warning) warnings.push(warning)
+  return request && own
 }
 
 /** Written as an argument, or inside the options or the list that is one. */

@@ -2,6 +2,7 @@ import type { Node } from 'oxc-parser'
 import type { Module } from '../signature/module.ts'
 import type { Output } from '../signature/output.ts'
 import { definitionOf } from '../source/definitions.ts'
+import type { Diagnostic } from '../source/diagnostic.ts'
 import { isCallable, isClass, type Target } from '../source/nodes.ts'
 
 /** What the rewrites of one file share. Calls are read first, as they decide what becomes of their targets. */
@@ -12,6 +13,7 @@ export interface Plan {
   supplied: Set<Target>
   /** Functions and classes that are to carry their own signature. */
   described: Set<Target>
+  warnings: Diagnostic[]
 }
 
 /** The function or class that an argument is, if it is written in this file. */

@@ -14,6 +14,8 @@ export interface Parameter extends Dependency {
   name?: string
   type?: Written
   isRest?: boolean
+  /** The caller supplies it, though it has the type of a service. */
+  isService?: boolean
   /** Its default value is `injected(…)`. */
   isAmbient?: boolean
   /** Its key is code that only its own file can run. */

@@ -91,6 +91,7 @@ function writePlace(module: Module, output: Output, parameter: Parameter, isProv
     lazy && 'lazy: true',
     parameter.lazyAsync && 'lazyAsync: true',
     parameter.lazyOptional && 'lazyOptional: true',
+    parameter.isService && 'isService: true',
     parameter.nonNull && 'nonNull: true',
     parameter.mayBeFunction && 'mayBeFunction: true',
     fields && `fields: [${fields.map((field) => writeParameter(module, output, field)).join(', ')}]`,

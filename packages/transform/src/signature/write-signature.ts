@@ -10,6 +10,7 @@ import { type Output, quote } from './output.ts'
 import type { KeySource } from './provider-options.ts'
 import { type Parameter, parametersOf, readParameter } from './read-parameter.ts'
 import { readResult, writeResultKind } from './read-result.ts'
+import { isServiceInPlaceOfNext } from './services.ts'
 import { checkParameter, record, writeParameter, writeType } from './write-parameter.ts'
 
 /** Every signature starts this way, and compilers and minifiers keep it so. It marks a file as done. */
@@ -81,8 +82,11 @@ function readSignature(
 ) {
   const parameters = parametersOf(callable).map((node, index): Parameter => {
     if (keys !== 'deps' && index >= skip) return readParameter(module, node, context, callable)
-    const { name, optional, isRest, node: place } = readParameter(module, node, IN_FILE, callable)
-    return { node: place, name, optional, isRest }
+    const parameter = readParameter(module, node, IN_FILE, callable)
+    const { name, optional, isRest, node: place } = parameter
+    const isService =
+      index < skip && isServiceInPlaceOfNext(module, parametersOf(callable)[0], index, parameter)
+    return { node: place, name, optional, isRest, isService }
   })
   // What can't be written here is left to the signature that the other file gives it.
   if (!module.has(callable) && parameters.some(isOutOfReach)) return undefined
