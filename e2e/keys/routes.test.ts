@@ -32,6 +32,7 @@ test.for(['fastify', 'express', 'hono'] as const)(
     })
       .install(name)
       .link(name, workspaceTool)
+      .link('fastify-plugin', workspaceTool)
     expect(await app.result(NODES['24'], ...LOADER, 'main.ts')).toEqual([
       'started',
       expect.stringMatching(/GET \/ has a parameter, users, that lacks Injected.*handlers\.ts:4/s),

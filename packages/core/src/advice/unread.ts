@@ -25,7 +25,7 @@ export function absentBesideUnread(
   if (isCollection ? !isDeclaredType(parameter.key as Key) : bindings.length > 0) return undefined
   const names = unreadCandidates(asker, parameter, registry, bindings)
   if (!names) return undefined
-  const outcome = isCollection ? `may lack a ${typeName(parameter)}` : `gets no ${typeName(parameter)}`
+  const outcome = isCollection ? `may not get every ${typeName(parameter)}` : `gets no ${typeName(parameter)}`
   return `${outcome}: one may be ${names}.\n  Fix: ${READ_IT}`
 }
 

@@ -1,7 +1,7 @@
 import type { CallExpression, Class, Node } from 'oxc-parser'
 import { type Callable, isCallable, isClass, returnedBy, unwrap } from '../source/nodes.ts'
 import { isAmbient, namesOf } from './block-names.ts'
-import { followName, followValue } from './follow-name.ts'
+import { followName, followValue, isInstalledName } from './follow-name.ts'
 import type { Reader } from './reader.ts'
 import {
   type Context,
@@ -37,7 +37,7 @@ export function isInstalledBase(reader: Reader, expression: Node): boolean {
   if (declaration) return isAmbient(node)
   const root = node.type === 'MemberExpression' ? node.object : undefined
   if (root) return isInstalledBase(reader, root)
-  return node.type === 'Identifier' && !followName(reader, node).failure
+  return node.type === 'Identifier' && isInstalledName(reader, node)
 }
 
 /** In a mixin, the context also has the argument of each parameter. */

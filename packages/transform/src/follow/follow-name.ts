@@ -1,5 +1,9 @@
+import { isBuiltin } from 'node:module'
 import type { Node } from 'oxc-parser'
+import { NODE_CONDITIONS } from '../project/conditions.ts'
 import { lookUp } from '../source/bindings.ts'
+import { importedAs } from '../source/definitions.ts'
+import { isDependency } from '../source/file-kinds.ts'
 import { staticFunctionOf, unwrap } from '../source/nodes.ts'
 import { fileOf } from '../source/parsed-file.ts'
 import { namesOf } from './block-names.ts'
@@ -49,6 +53,17 @@ export function followValue(reader: Reader, expression: Node): { declaration?: D
     if (node === value.node && node.type === 'Identifier') break
   }
   return { declaration, node }
+}
+
+/** For a name that leads to no declaration: whether it is a global, or comes from a package that has no types. */
+export function isInstalledName(reader: Reader, name: Node): boolean {
+  const specifier = importedAs(name, 'value')?.specifier
+  if (specifier === undefined || isBuiltin(specifier)) return true
+  const { path } = fileOf(name)
+  const { resolver } = reader.project
+  return isDependency(
+    reader.resolve(specifier, path) ?? resolver.module(specifier, path, NODE_CONDITIONS.import) ?? '',
+  )
 }
 
 /** What a constant is set to. */

@@ -1,11 +1,9 @@
 // Works out what an expression may be, without running it. It errs towards more values: reading a class that
 // is never listed does no harm.
-import { isBuiltin } from 'node:module'
 import type { CallExpression, NewExpression, Node, VariableDeclarator } from 'oxc-parser'
 import { lookUp } from '../source/bindings.ts'
 import { boundBy } from '../source/declarations.ts'
 import { definitionOf, importedAs } from '../source/definitions.ts'
-import { isDependency } from '../source/file-kinds.ts'
 import {
   type Callable,
   descendants,
@@ -19,7 +17,7 @@ import {
 } from '../source/nodes.ts'
 import { fileOf, treeOf } from '../source/parsed-file.ts'
 import { exportsOf, isAmbient, namesOf } from './block-names.ts'
-import { followName } from './follow-name.ts'
+import { followName, isInstalledName } from './follow-name.ts'
 import type { Reader } from './reader.ts'
 import { type Declaration, Search } from './search.ts'
 import { isWireupSpecifier, wireupName } from './wireup-exports.ts'
@@ -120,16 +118,9 @@ export class PossibleValues {
       return values.map((value) => (value.declaration === declaration ? { ...value, name } : value))
     }
     if (name.type !== 'MemberExpression')
-      return this.#isInstalled(name) ? [{ node: name, name, isInstalled: true }] : this.#unknown()
+      return isInstalledName(this.#reader, name) ? [{ node: name, name, isInstalled: true }] : this.#unknown()
     const key = keyName(name.property, name.computed)
     return this.of(name.object).flatMap((owner) => this.#members(owner, key))
-  }
-
-  /** A global, or an import of a package that has no types. */
-  #isInstalled(name: Node): boolean {
-    const specifier = importedAs(name, 'value')?.specifier
-    if (specifier === undefined || isBuiltin(specifier)) return true
-    return isDependency(this.#reader.resolve(specifier, fileOf(name).path) ?? '')
   }
 
   #declared(declaration: Declaration, name: string): Value[] {

@@ -82,7 +82,7 @@ describe('a class that no expression leads to', () => {
   test('is named where a list may lack it', async () => {
     await expect(checksIn('hide(Size)', HIDE)).rejects.toMatchObject({
       code: 'INCOMPLETE_LIST',
-      message: expect.stringMatching(/may lack a Check: one may be Size \(the list at .*main.ts:6:/),
+      message: expect.stringMatching(/may not get every Check: one may be Size \(the list at .*main.ts:6:/),
     })
   })
 

@@ -82,8 +82,9 @@ function writeImported(plan: Plan, argument: Node, options: SignatureOptions): s
       : writeSignature(module, output, node, { ...options, context })
   }
   const target = node.type === 'TSDeclareFunction' ? node : declaration.node
-  if (target.type !== 'TSDeclareFunction' && !declaresFunction(target)) signPossibleTargets(plan, argument)
-  else if (options.returns) return writeResultSignature(module, output, argument, target, context)
+  const isFunction = target.type === 'TSDeclareFunction' || declaresFunction(target)
+  if (isFunction && options.returns) return writeResultSignature(module, output, argument, target, context)
+  signPossibleTargets(plan, argument)
   return undefined
 }
 
