@@ -6,6 +6,7 @@ import { CLOSE_TIMEOUT, DRAIN_TIMEOUT } from './shutdown.ts'
 /** Validated, but nothing is built or connected until it starts. */
 export const container = createContainer({
   injectables: [services],
+  strict: true,
   config: readConfig(process.env),
   // A server drains before its container closes. A worker drains while it does.
   closeTimeout: CLOSE_TIMEOUT + (process.argv[2] === 'worker' ? DRAIN_TIMEOUT : 0),

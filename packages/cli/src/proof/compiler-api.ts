@@ -85,7 +85,7 @@ export interface Enums {
       number
     >
   >
-  readonly SymbolFlags: { readonly Optional: number }
+  readonly SymbolFlags: { readonly Optional: number; readonly Class: number }
   readonly SignatureKind: { readonly Call: number; readonly Construct: number }
   readonly IndexKind: { readonly String: number; readonly Number: number }
   readonly TypeFormatFlags: { readonly NoTruncation: number }

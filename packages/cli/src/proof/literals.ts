@@ -44,22 +44,33 @@ export class Literals {
       return all(this.#branches(node).map((branch) => this.#fit(branch, wanted)))
     if (syntax.is(node, 'AwaitExpression', 'SatisfiesExpression', 'NonNullExpression'))
       return this.#fit(node.expression as Node, wanted)
-    if (syntax.is(node.operatorToken, 'QuestionQuestionToken', 'BarBarToken')) {
-      const left = fitOf(types.present(types.at(node.left as Node)), wanted, types)
-      return all([left, this.#fit(node.right as Node, wanted)])
-    }
+    if (node.operatorToken) return this.#binary(node, wanted)
     return best(types.members(wanted).map((member) => this.#fitMember(node, member)))
   }
 
   #fitMember(node: Node, wanted: Type): Verdict {
     const [syntax, types] = [this.#syntax, this.#types]
     if (syntax.is(node, 'TemplateExpression')) return types.has(wanted, 'StringLike') ? 'unsure' : 'no'
-    if (syntax.is(node, 'CallExpression', 'NewExpression')) return this.#infersFromUse(node) ? 'unsure' : 'no'
+    if (syntax.is(node, 'CallExpression', 'NewExpression'))
+      return this.#infersFromUse(node) && this.#mayBecome(node, wanted) ? 'unsure' : 'no'
     if (!types.has(wanted, 'Object', 'Intersection')) return 'no'
     if (syntax.is(node, 'ObjectLiteralExpression')) return this.#object(node, wanted)
     if (syntax.is(node, 'ArrayLiteralExpression')) return this.#array(node, wanted)
     if (syntax.isFunction(node)) return this.#function(node, wanted)
     return 'no'
+  }
+
+  /** As in `given ?? { mode: 'fast' }`. Which of the left side's values get through is left to the compiler. */
+  #binary({ left, operatorToken, right }: Node, wanted: Type): Verdict {
+    const [syntax, types] = [this.#syntax, this.#types]
+    if (syntax.is(operatorToken, 'CommaToken')) return this.#fit(right as Node, wanted)
+    const isAnd = syntax.is(operatorToken, 'AmpersandAmpersandToken')
+    if (!isAnd && !syntax.is(operatorToken, 'QuestionQuestionToken', 'BarBarToken')) return 'no'
+    const lefts = types
+      .members(types.present(types.at(left as Node)))
+      .map((type) => fitOf(type, wanted, types))
+    const mayFit = isAnd || best([...lefts, this.#fit(left as Node, wanted)]) !== 'no'
+    return all([mayFit ? 'unsure' : 'no', this.#fit(right as Node, wanted)])
   }
 
   /** The property's type may be widened, and the variable's may be narrowed here. */
@@ -78,6 +89,16 @@ export class Literals {
     return signatures.some((each) => types.mentions(types.returned(each), types.typeParametersOf(each)))
   }
 
+  /** Whether other type arguments could make the difference. They add no member to an instance of a class. */
+  #mayBecome(call: Node, wanted: Type): boolean {
+    const types = this.#types
+    const given = types.at(call)
+    if (!types.has(given, 'Object') || !this.#syntax.is(call, 'NewExpression')) return true
+    const lacks = ([name, isOptional]: [string, boolean]): boolean =>
+      !isOptional && !types.properties(given).some(([own]) => own === name)
+    return types.has(wanted, 'Object', 'Intersection') && !types.properties(wanted).some(lacks)
+  }
+
   #object(node: Node, wanted: Type): Verdict {
     const types = this.#types
     if (types.signatures(wanted, 'Call').length + types.signatures(wanted, 'Construct').length > 0)
@@ -87,14 +108,30 @@ export class Literals {
     const given = types.properties(own).map(([name]) => name)
     if (properties.some(([name, isOptional]) => !isOptional && !given.includes(name))) return 'no'
     const verdicts = given.flatMap((name) => {
-      const expected = types.property(wanted, name) ?? types.indexed(wanted, 'String')
+      const expected =
+        types.property(wanted, name) ??
+        (/^\d+$/.test(name) ? types.indexed(wanted, 'Number') : undefined) ??
+        types.indexed(wanted, 'String')
       const written = this.#syntax.writtenMember(node, name)
       const type = types.property(own, name)
       if (!expected || !type) return []
-      return written ? this.#fit(written, expected) : fitOf(type, expected, types)
+      if (written) return this.#fit(written, expected)
+      return best([fitOf(type, expected, types), this.#hidesLiterals(node) ? 'unsure' : 'no'])
     })
     // With nothing in common, it was refused for just that.
-    return verdicts.length > 0 ? all(verdicts) : 'no'
+    if (verdicts.length === 0) return 'no'
+    // A class may have private members, which no literal has.
+    return all([...verdicts, types.isClass(wanted) ? 'unsure' : 'yes'])
+  }
+
+  /** Whether an object has a computed name, or a spread of something that is written in place. */
+  #hidesLiterals({ properties = [] }: Node): boolean {
+    const syntax = this.#syntax
+    return properties.some((each) =>
+      syntax.is(each, 'SpreadAssignment')
+        ? !syntax.is(each.expression, 'Identifier', 'PropertyAccessExpression')
+        : syntax.is(each.name, 'ComputedPropertyName'),
+    )
   }
 
   #array(node: Node, wanted: Type): Verdict {
@@ -102,9 +139,11 @@ export class Literals {
     const elements = Array.from(node.elements ?? [])
     const item = types.indexed(wanted, 'Number')
     const length = types.property(wanted, 'length')
-    if (!item || !length) return wanted.getSymbol()?.name === 'Iterable' ? 'unsure' : 'no'
-    if (elements.some((each) => this.#syntax.is(each, 'SpreadElement'))) return 'unsure'
-    if (!types.isAssignable(types.checker.getNumberLiteralType(elements.length), length)) return 'no'
+    if (!item && !types.property(wanted, '0'))
+      return wanted.getSymbol()?.name === 'Iterable' ? 'unsure' : 'no'
+    if (!item || elements.some((each) => this.#syntax.is(each, 'SpreadElement'))) return 'unsure'
+    if (length && !types.isAssignable(types.checker.getNumberLiteralType(elements.length), length))
+      return 'no'
     return all(elements.map((each, index) => this.#fit(each, types.property(wanted, String(index)) ?? item)))
   }
 
@@ -120,6 +159,8 @@ export class Literals {
     if (node.asteriskToken || expected.typeParameters?.length) return 'unsure'
     const isAsync = node.modifiers?.some((each) => this.#syntax.is(each, 'AsyncKeyword'))
     if (isAsync && types.awaited(result) === result) return 'no'
-    return all(results.map((each) => this.#fit(each, isAsync ? types.awaited(result) : result)))
+    const verdicts = results.map((each) => this.#fit(each, isAsync ? types.awaited(result) : result))
+    // Its parameters have not been compared.
+    return all([...verdicts, own.parameters.length > 0 ? 'unsure' : 'yes'])
   }
 }

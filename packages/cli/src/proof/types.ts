@@ -26,6 +26,10 @@ export class Types {
     return flags.some((flag) => (type.flags & this.#program.enums.TypeFlags[flag]) !== 0)
   }
 
+  isClass(type: Type): boolean {
+    return ((type.getSymbol()?.flags ?? 0) & this.#program.enums.SymbolFlags.Class) !== 0
+  }
+
   isAssignable(given: Type, wanted: Type): boolean {
     if (given === wanted) return true
     const known = this.#assignable.get(given) ?? new Map<Type, boolean>()

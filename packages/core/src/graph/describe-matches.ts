@@ -3,8 +3,7 @@ import { describeAsker } from '../advice/describe-parameter.ts'
 import type { Collection } from '../keys/dependency.ts'
 import type { Matcher } from '../matching/matcher.ts'
 import { callSiteOf } from '../providers/call-sites.ts'
-import { isCradle } from '../providers/cradle.ts'
-import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
+import { type Parameter, type Recipe, unaliased, valueRecipe } from '../providers/recipe.ts'
 import type { Input, Node } from './node.ts'
 
 /** Where the source says what a provider or an entry point is. Positions are `path:line:column`. */
@@ -54,7 +53,7 @@ export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescri
       name: nameOf(recipe),
       ownName: source?.signature?.name ?? target?.name,
       at,
-      call: callSiteOf(recipe),
+      call: callSiteOf(source?.declaration ?? recipe),
       isDecorator: inner !== undefined,
       returnsValue: recipe.declaredResult === 'value',
       part:
@@ -73,15 +72,17 @@ export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescri
     if ('miss' in match || parameter.name === 'this') return []
     // The tokens that scopes supply are their own types.
     const providers = match.recipes.filter(({ traits }) => !traits).map(originOf)
-    return (parameter.fixed ? [undefined] : providers).map((provider) => ({
+    // An `instance(…)` in `args` is a provider like any other.
+    const call = parameter.fixed && callSiteOf(parameter.fixed)
+    const fixed = call ? { ...originOf(valueRecipe('`args`', undefined)), call } : undefined
+    return (parameter.fixed ? [fixed] : providers).map((provider) => ({
       asker: describeAsker(owner, parameter, nameOf(owner)),
       owner: originOf(owner),
       name: parameter.name,
       at: parameter.at,
       path: owner.target && (pathTo(parameter, owner.parameters) as MatchDescription['path']),
       optional: Boolean(parameter.optional),
-      // A cradle's fields are lazy in the graph, though their types don't say so.
-      lazy: Boolean(parameter.lazy) && (!isCradle(owner) || Boolean(parameter.annotation?.lazy)),
+      lazy: Boolean((parameter.annotation ?? parameter).lazy),
       memberOf: match.qualifiers && parameter.collection,
       provider,
     }))

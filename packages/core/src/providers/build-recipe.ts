@@ -4,6 +4,7 @@ import type { Problem } from '../errors/wireup-error.ts'
 import { keyName } from '../keys/key.ts'
 import type { Signature } from '../keys/signature-format.ts'
 import { withArguments } from './arguments.ts'
+import { declaredResult } from './declared-result.ts'
 import { injectedFunctionOf } from './injected-function.ts'
 import type { ProviderOptions } from './options.ts'
 import {
@@ -92,7 +93,11 @@ function argumentRecipe(declaration: Declaration & { kind: 'factory' }): Recipe 
     const options = { ...injectableOptions(target), ...declaration.options }
     const { signature } = declaration
     const fallbackName = signature?.name ?? (target.name || 'a provider in args')
-    recipe = { ...buildRecipe({ target, signature, options, fallbackName, declaration }), implicit: true }
+    const source = { target, signature, options, fallbackName, declaration }
+    recipe = {
+      ...buildRecipe({ ...source, declaredResult: declaredResult(signature?.returns, [], []) }),
+      implicit: true,
+    }
     argumentRecipes.set(declaration, recipe)
   }
   return recipe

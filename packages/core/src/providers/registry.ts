@@ -175,6 +175,7 @@ export class Registry {
 
   private addWorker(declaration: Declaration & { kind: 'worker' }, problems: Problem[]): void {
     const recipe = readWorker(declaration, this.workers.length + 1, problems)
+    if (recipe) passCallSite(declaration, recipe)
     if (recipe && this.conditions.allows('worker', declaration.options?.when, recipe, problems))
       this.workers.push(recipe)
   }
