@@ -2,7 +2,7 @@
 //
 //   node apps/bench/src/check-cost.ts [providers = 1000] [rounds = 5]
 //
-// It runs `check` with and without TypeScript installed, and `tsc`, in turns. TypeScript 5.9 and 6 are those of e2e.
+// It runs `check` with and without TypeScript installed, and `tsc`, in turns. The older TypeScripts are those of e2e.
 import { spawnSync } from 'node:child_process'
 import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
@@ -13,7 +13,8 @@ const REPOSITORY = join(import.meta.dirname, '../../..')
 const TYPESCRIPTS = {
   '5.9': 'e2e/node_modules/typescript-5',
   '6': 'e2e/node_modules/typescript-6',
-  '7': 'node_modules/typescript',
+  '7.0': 'e2e/node_modules/typescript-7.0',
+  '7.1': 'node_modules/typescript',
 }
 
 /** One provider in a file. Of every five, three are classes, one is a factory and one an instance. */

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url'
 /** A project's own TypeScript. */
 export interface InstalledTypeScript {
   readonly version: string
-  /** 5.9, 6, and 7.1 or later have an API that can be used. */
+  /** Whether it is 5.9 or later. */
   readonly isSupported: boolean
   /** Whether it is 7 or later, which runs in a process of its own. */
   readonly isNative: boolean
@@ -29,7 +29,7 @@ export function findTypeScript(folder: string): InstalledTypeScript | undefined 
   const [major = 0, minor = 0] = version.split('.').map(Number)
   return {
     version,
-    isSupported: major > 7 || (major === 7 && minor >= 1) || major === 6 || (major === 5 && minor >= 9),
+    isSupported: major > 5 || (major === 5 && minor >= 9),
     isNative: major >= 7,
     tsc: join(dirname(manifest), 'bin/tsc'),
     load: async (subpath) =>

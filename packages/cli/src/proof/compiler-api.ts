@@ -25,7 +25,6 @@ export interface Node {
   readonly properties?: readonly Node[]
   readonly elements?: readonly Node[]
   getStart(): number
-  getText(): string
   forEachChild<T>(visit: (child: Node) => T): T | undefined
 }
 
@@ -62,7 +61,6 @@ export interface Checker {
   getTypeArguments(type: Type): readonly Type[]
   getAwaitedType(type: Type): Type | undefined
   getNonNullableType(type: Type): Type
-  getNumberLiteralType(value: number): Type
   isTypeAssignableTo(source: Type, target: Type): boolean
   typeToString(type: Type, enclosing?: undefined, flags?: number): string
 }
@@ -81,6 +79,7 @@ export interface Enums {
       | 'Intersection'
       | 'Substitution'
       | 'String'
+      | 'Number'
       | 'StringLike',
       number
     >

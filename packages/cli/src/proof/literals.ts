@@ -1,6 +1,6 @@
 // The compiler types `{ mode: 'fast' }` as `{ mode: string }`, unless it is written where its type is expected.
 // A provider's value never is. So before a value is refused, its expression is read as if it stood in the call.
-import type { Node, Type } from './compiler-api.ts'
+import type { Node, Signature, Type } from './compiler-api.ts'
 import type { Given } from './given.ts'
 import type { Syntax } from './syntax.ts'
 import type { Types } from './types.ts'
@@ -142,8 +142,10 @@ export class Literals {
     if (!item && !types.property(wanted, '0'))
       return wanted.getSymbol()?.name === 'Iterable' ? 'unsure' : 'no'
     if (!item || elements.some((each) => this.#syntax.is(each, 'SpreadElement'))) return 'unsure'
-    if (length && !types.isAssignable(types.checker.getNumberLiteralType(elements.length), length))
-      return 'no'
+    const lengths = length
+      ? types.members(length).map((type) => types.checker.typeToString(type))
+      : ['number']
+    if (!lengths.includes('number') && !lengths.includes(String(elements.length))) return 'no'
     return all(elements.map((each, index) => this.#fit(each, types.property(wanted, String(index)) ?? item)))
   }
 
@@ -160,7 +162,14 @@ export class Literals {
     const isAsync = node.modifiers?.some((each) => this.#syntax.is(each, 'AsyncKeyword'))
     if (isAsync && types.awaited(result) === result) return 'no'
     const verdicts = results.map((each) => this.#fit(each, isAsync ? types.awaited(result) : result))
-    // Its parameters have not been compared.
-    return all([...verdicts, own.parameters.length > 0 ? 'unsure' : 'yes'])
+    return all([...verdicts, ...own.parameters.map((_, index) => this.#parameter(own, expected, index))])
+  }
+
+  #parameter(own: Signature, expected: Signature, index: number): Verdict {
+    const types = this.#types
+    if (index >= expected.parameters.length) return 'unsure'
+    const [takes, gets] = [types.parameter(own, index), types.parameter(expected, index)]
+    // A method may take a narrower type than it gets.
+    return types.isAssignable(gets, takes) ? 'yes' : types.isAssignable(takes, gets) ? 'unsure' : 'no'
   }
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import type { InstalledTypeScript } from '../typescript.ts'
 import type { Checker, Enums, Node, Program, SourceFile, Type } from './compiler-api.ts'
+import { openUnstable } from './unstable-api.ts'
 
 interface Config {
   readonly fileNames: readonly string[]
@@ -15,6 +16,10 @@ const DEFAULT_ARGUMENTS = ['--module', 'preserve', '--target', 'esnext']
 /** Opens the program that `entry` belongs to. Nothing is checked until it is asked about. */
 export async function openProgram(typescript: InstalledTypeScript, entry: string): Promise<Program> {
   if (!typescript.isNative) return openClassic(await typescript.load(), entry)
+  if (typescript.version.startsWith('7.0.')) {
+    const modules = [await typescript.load('unstable/sync'), await typescript.load('unstable/ast')]
+    return openUnstable({ ...modules[0], ...modules[1] }, entry)
+  }
   return openNative({ ...(await typescript.load('sync')), ...(await typescript.load('ast')) }, entry)
 }
 

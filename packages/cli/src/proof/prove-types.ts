@@ -26,7 +26,7 @@ export async function proveTypes(file: string, containers: readonly Container[])
     const cause = typescript
       ? `TypeScript ${typescript.version} can't be asked`
       : 'TypeScript is not installed'
-    const fix = 'Install TypeScript 5.9, 6, or 7.1 or later.'
+    const fix = 'Install TypeScript 5.9 or later.'
     return {
       mismatches: [],
       summary: [`${cause}, so the types of ${countOf(matches.length)} are not proved. ${fix}`],

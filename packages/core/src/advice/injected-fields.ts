@@ -14,10 +14,10 @@ import { warnOfDoubts } from './warnings.ts'
  * or only in a child container that has the provider.
  */
 export function checkInjectedFields(recipe: Recipe, matcher: Matcher, problems: Problem[]): void {
-  if (recipe.kind !== 'class' || !(FIELDS in (recipe.target as object))) return
+  if (!hasInjectedFields(recipe)) return
   const { registry } = matcher
   const matches: Match[] = []
-  for (const field of flatten({ ...recipe, parameters: fieldsOf(recipe.target) }, matcher).parameters) {
+  for (const field of injectedFieldsOf(recipe, matcher)) {
     const match = matcher.match(field, recipe)
     if (!('miss' in match)) matches.push(match)
     // A key in an import cycle is not there yet, and may be by the time the class is built.
@@ -25,6 +25,15 @@ export function checkInjectedFields(recipe: Recipe, matcher: Matcher, problems: 
       registry.warnings.raise(missProblem(match, field, [recipe], matcher, true), problems)
   }
   warnOfDoubts(recipe, matches, registry, problems)
+}
+
+function hasInjectedFields({ kind, target }: Recipe): boolean {
+  return kind === 'class' && FIELDS in (target as object)
+}
+
+export function injectedFieldsOf(recipe: Recipe, matcher: Matcher): readonly Parameter[] {
+  if (!hasInjectedFields(recipe)) return []
+  return flatten({ ...recipe, parameters: fieldsOf(recipe.target) }, matcher).parameters
 }
 
 function fieldsOf(target: unknown): Parameter[] {

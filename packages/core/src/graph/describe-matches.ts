@@ -1,5 +1,6 @@
 import { serviceNames } from '../advice/describe-keys.ts'
 import { describeAsker } from '../advice/describe-parameter.ts'
+import { injectedFieldsOf } from '../advice/injected-fields.ts'
 import type { Collection } from '../keys/dependency.ts'
 import type { Matcher } from '../matching/matcher.ts'
 import { callSiteOf } from '../providers/call-sites.ts'
@@ -65,9 +66,8 @@ export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescri
     return origin
   }
 
-  const describe = (owner: Recipe, input: Input): MatchDescription[] => {
-    const { parameter } = input
-    const match = parameter.lazy ? matcher.match(parameter, owner) : input
+  const describe = (owner: Recipe, parameter: Parameter, linked?: Input): MatchDescription[] => {
+    const match = linked && !parameter.lazy ? linked : matcher.match(parameter, owner)
     // A route of `handlers(Class)` takes that class as `this`, which is no match to prove.
     if ('miss' in match || parameter.name === 'this') return []
     // The tokens that scopes supply are their own types.
@@ -88,9 +88,12 @@ export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescri
     }))
   }
 
-  return nodes.flatMap(({ recipe, inputs }) =>
-    recipe.kind === 'part' ? [] : inputs.flatMap((input) => describe(recipe, input)),
-  )
+  return nodes
+    .filter(({ recipe }) => recipe.kind !== 'part')
+    .flatMap(({ recipe, inputs }) => [
+      ...inputs.flatMap((input) => describe(recipe, input.parameter, input)),
+      ...injectedFieldsOf(recipe, matcher).flatMap((field) => describe(recipe, field)),
+    ])
 }
 
 function pathTo(wanted: Parameter, among: readonly Parameter[]): (number | string)[] | undefined {
