@@ -22,6 +22,8 @@ export interface Node {
   readonly whenTrue?: Node
   readonly whenFalse?: Node
   readonly arguments?: readonly Node[] & { readonly pos: number }
+  readonly members?: { readonly pos: number }
+  readonly parameters?: { readonly pos: number }
   readonly properties?: readonly Node[]
   readonly elements?: readonly Node[]
   getStart(): number

@@ -28,7 +28,7 @@ export function givenBy(provider: Origin, syntax: Syntax, types: Types): Given[]
   const keyType = types.at(key)
   if (value !== key && types.has(keyType, 'Union', 'String', 'Any')) return []
   if (kind === 'value') return [givenAt(value, syntax, types)]
-  const supplied = types.property(keyType, 'prototype') ?? types.checker.getTypeArguments(keyType)[0]
+  const supplied = types.property(keyType, 'prototype') ?? argumentOf(keyType, /^Token$/, types)
   return supplied ? [{ types: [supplied], typeParameters: syntax.typeParametersAround(key) }] : []
 }
 
@@ -95,9 +95,16 @@ function settled(result: Type, types: Types): Type[] {
   return isPromise ? types.members(types.awaited(result)) : [result]
 }
 
+const ITERATOR = /^(Async)?(Generator|Iterator|Iterable|IterableIterator)$/
+
 function yieldedBy(type: Type, types: Types): Type {
-  const isIterator = /^(Async)?(Generator|Iterator|Iterable|IterableIterator)$/.test(
-    type.getSymbol()?.name ?? '',
-  )
-  return (isIterator && types.checker.getTypeArguments(type)[0]) || type
+  // A project may have a `Generator` of its own, such as one of ids.
+  const iterates = ([name]: [string, boolean]): boolean => /^throw$|@(async)?iterator/i.test(name)
+  const isIterator = ITERATOR.test(type.getSymbol()?.name ?? '') && types.properties(type).some(iterates)
+  return (isIterator && argumentOf(type, ITERATOR, types)) || type
+}
+
+/** The first type argument of a type, if its name is one of these. */
+function argumentOf(type: Type, names: RegExp, types: Types): Type | undefined {
+  return names.test(type.getSymbol()?.name ?? '') ? types.checker.getTypeArguments(type)[0] : undefined
 }

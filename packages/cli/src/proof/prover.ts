@@ -63,10 +63,9 @@ export class Prover {
     return given
   }
 
-  #fit(given: Given, wanted: Wanted, { optional, memberOf }: MatchDescription): Verdict {
+  #fit(given: Given, wanted: Wanted, { optional }: MatchDescription): Verdict {
     const types = this.#types
-    // An optional parameter takes its default in place of `undefined` or `null`.
-    const values = optional && !memberOf ? given.types.map((type) => types.present(type)) : given.types
+    const values = optional ? given.types.map((type) => types.present(type)) : given.types
     const verdict = all(values.map((type) => fitOf(type, wanted.type, types)))
     if (verdict !== 'no') return verdict
     // By hand, a call would infer the type arguments.

@@ -60,8 +60,10 @@ export class Syntax {
     const { node, offset } = this.#innermost(position, (each) => this.isClass(each) || this.isFunction(each))
     if (!node) return undefined
     if (node.name?.getStart() === offset) return node.name.text === name ? node : undefined
-    if (this.isClass(node)) return node.name ? undefined : node
-    return node.getStart() === offset || this.is(node, 'MethodDeclaration') ? node : undefined
+    // A class with no name is placed at its opening brace, and a method at its parameters.
+    if (this.isClass(node)) return !node.name && node.members?.pos === offset + 1 ? node : undefined
+    const isInHead = this.is(node, 'MethodDeclaration') && offset < (node.parameters?.pos ?? 0)
+    return isInHead || node.getStart() === offset ? node : undefined
   }
 
   /** The parameter or field at a position. */
@@ -113,11 +115,17 @@ export class Syntax {
       : undefined
   }
 
-  /** The names of the type parameters that a node declares, or that are in scope around it. */
+  /** The names of the type parameters that a node declares, or that are in scope around it, and of what depends on those. */
   typeParametersAround(node: Node | undefined): string[] {
     if (!node) return []
     const own = Array.from(node.typeParameters ?? [], (each) => each.name?.text ?? '')
-    return [...own, ...this.typeParametersAround(node.parent)]
+    const outer = this.typeParametersAround(node.parent)
+    // A class inside a generic function depends on that function's type parameters, and is written without them.
+    return [
+      ...own,
+      ...outer,
+      ...(this.isClass(node) && outer.length > 0 ? [node.name?.text ?? 'Anonymous'] : []),
+    ]
   }
 
   #innermost(position: string | undefined, test: (node: Node) => boolean): { node?: Node; offset: number } {

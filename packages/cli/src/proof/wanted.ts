@@ -36,12 +36,14 @@ export function wantedByCaller(match: MatchDescription, syntax: Syntax, types: T
 }
 
 /** Looks inside `Lazy`, a list or a map, for the type that one provider has to have. */
-function valueIn(whole: Type, { lazy, memberOf }: MatchDescription, types: Types): Type | undefined {
+function valueIn(
+  whole: Type,
+  { lazy, lazyAsync, memberOf }: MatchDescription,
+  types: Types,
+): Type | undefined {
   let type: Type | undefined = whole
-  if (lazy) {
-    type = resultOf(type, types)
-    type &&= types.awaited(type)
-  }
+  if (lazy) type = resultOf(type, types)
+  if (lazy && lazyAsync) type &&= types.awaited(type)
   if (!type || !memberOf) return type
   if (memberOf === 'list') return types.indexed(types.present(type), 'Number')
   const get = types.property(types.present(type), 'get')

@@ -34,8 +34,10 @@ export interface MatchDescription {
   readonly at: string | undefined
   /** The index of the owner's parameter, and then the names of the fields that lead down from it. */
   readonly path: readonly [number, ...string[]] | undefined
+  /** Whether `undefined` or `null` would only leave the parameter, or this member of it, absent. */
   readonly optional: boolean
   readonly lazy: boolean
+  readonly lazyAsync: boolean
   /** Set where the value is one member of a list or a map. */
   readonly memberOf: Collection | undefined
   /** Absent for a fixed value from the owner's `args`. */
@@ -81,8 +83,10 @@ export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescri
       name: parameter.name,
       at: parameter.at,
       path: owner.target && (pathTo(parameter, owner.parameters) as MatchDescription['path']),
-      optional: Boolean(parameter.optional),
+      optional: Boolean(parameter.optional || (match.qualifiers && parameter.annotation?.nonNull)),
+      // A cradle's fields are lazy in the graph, though their types don't say so.
       lazy: Boolean((parameter.annotation ?? parameter).lazy),
+      lazyAsync: Boolean(parameter.lazyAsync),
       memberOf: match.qualifiers && parameter.collection,
       provider,
     }))
