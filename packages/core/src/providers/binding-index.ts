@@ -21,9 +21,9 @@ export class BindingIndex {
   /** Made when a look-up first needs more than the key's own stated binding. */
   private knownFamilies: Families | undefined
   private readonly added: Binding[] = []
-  private readonly order = new Map<Binding, number>()
+  private order: Map<Binding, number> | undefined
   /** Cached, because a tie of a thousand providers may be looked up for a thousand parameters. */
-  private readonly ties = new Map<Key, readonly Binding[]>()
+  private ties: Map<Key, readonly Binding[]> | undefined
   private readonly depth: number
 
   constructor(depth: number) {
@@ -50,7 +50,7 @@ export class BindingIndex {
     if (isStated) entry.statedCount++
     if (isStated && qualifier === undefined) entry.stated = binding
     this.added.push(binding)
-    if (this.ties.size > 0) this.ties.clear()
+    this.ties = undefined
     return undefined
   }
 
@@ -60,8 +60,8 @@ export class BindingIndex {
     const stated = this.stated(key, qualifier)
     if (stated?.depth === this.depth) return [stated]
     if (qualifier !== undefined) return this.search(key, qualifier)
-    const found = this.ties.get(key) ?? this.search(key, qualifier)
-    if (found.length > 1) this.ties.set(key, found)
+    const found = this.ties?.get(key) ?? this.search(key, qualifier)
+    if (found.length > 1) this.ties = (this.ties ?? new Map()).set(key, found)
     return found
   }
 
@@ -130,6 +130,7 @@ export class BindingIndex {
   }
 
   private positionOf(binding: Binding): number {
+    this.order ??= new Map()
     const { added, order } = this
     while (order.size < added.length) order.set(added[order.size] as Binding, order.size)
     return order.get(binding) as number

@@ -58,12 +58,13 @@ export class Registry {
   private readonly depth: number
   /** The recipes of the classes that were not listed, which children share. */
   private readonly unlisted: WeakMap<object, Recipe>
-  private readonly indexes: Record<Collection | 'single', BindingIndex>
+  /** Few containers have a provider of a whole list or map. */
+  private readonly indexes: { single: BindingIndex } & Partial<Record<Collection, BindingIndex>>
   /** Every `decorate`, the parent's too, in the order of listing. */
   private readonly decorations: Set<Decoration>
 
   constructor(
-    { injectables = [], config, autowire, strict = false, parent, hide = [] }: RegistryOptions,
+    { injectables = [], config, autowire, strict = false, parent, hide }: RegistryOptions,
     problems: Problem[],
   ) {
     this.autowire = autowire
@@ -72,15 +73,11 @@ export class Registry {
     this.warnings = parent?.warnings ?? new WiringWarnings(strict)
     this.conditions = new Conditions(config, parent?.conditions)
     this.depth = parent ? parent.depth + 1 : 0
-    const index = (): BindingIndex => new BindingIndex(this.depth)
-    this.indexes = { single: index(), list: index(), map: index() }
+    this.indexes = { single: new BindingIndex(this.depth), list: undefined, map: undefined }
     this.decorators = new Map(parent?.decorators)
     this.decorations = new Set(parent?.decorations)
-    const hiding = [hide]
-      .flat()
-      .map(needOf)
-      .filter(({ key }, index) => checkKey(key, `hide[${index}]`, problems))
-    this.hidden = [...(parent?.hidden ?? []), ...hiding]
+    const hiding = hide === undefined ? [] : readHidden(hide, problems)
+    this.hidden = parent ? [...parent.hidden, ...hiding] : hiding
 
     const providers: Provided[] = []
     const listed = collect(injectables, problems, (warning) => this.warnings.raise(warning, problems))
@@ -96,11 +93,11 @@ export class Registry {
       passCallSite(declaration, provider.recipe)
     })
     const added = bindingsOf(providers, autowire, this.depth)
-    const inherited = new Set(parent?.bindings)
+    const inherited = parent && new Set(parent.bindings)
     const bindings = parent ? inherit(parent, added, hiding) : added
     bindings.forEach((binding) => {
       this.add(binding, problems)
-      if (parent && !inherited.has(binding)) this.noteOwn(binding.recipe)
+      if (inherited && !inherited.has(binding)) this.noteOwn(binding.recipe)
     })
     for (const decoration of this.decorations) {
       this.decorate(decoration, parent?.decorations.has(decoration) ?? false, problems)
@@ -109,7 +106,9 @@ export class Registry {
 
   /** The index of single values, or of providers of whole lists or maps. */
   indexFor(collection?: Collection): BindingIndex {
-    return this.indexes[collection ?? 'single']
+    if (!collection) return this.indexes.single
+    this.indexes[collection] ??= new BindingIndex(this.depth)
+    return this.indexes[collection]
   }
 
   /** The one binding that this very container states for exactly this key. Nothing answers better. */
@@ -147,7 +146,7 @@ export class Registry {
 
   /** The last decorator around a recipe, or the recipe itself. A decorator looks only inside itself. */
   outermost(recipe: Recipe, asker?: Recipe): Recipe {
-    const next = this.decorators.get(recipe)
+    const next = this.decorators.size > 0 && this.decorators.get(recipe)
     return next && next !== asker ? this.outermost(next, asker) : recipe
   }
 
@@ -231,6 +230,13 @@ export class Registry {
     this.own.add(exact.recipe)
     return exact
   }
+}
+
+function readHidden(hide: readonly unknown[], problems: Problem[]): Need[] {
+  return [hide]
+    .flat()
+    .map(needOf)
+    .filter(({ key }, index) => checkKey(key, `hide[${index}]`, problems))
 }
 
 function duplicate(first: Binding, second: Binding): Problem {

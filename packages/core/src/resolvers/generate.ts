@@ -1,15 +1,29 @@
+import { finishCall } from './make.ts'
 import { MustWait, Pending } from './pending.ts'
 import { mayWait, type Plan, type Resolver } from './plan.ts'
 import { asList } from './prepare.ts'
 import { join, resolve } from './resolve.ts'
 import { keepDisposable } from './resource.ts'
+import { canShareContext, inSharedContext, isPlainFunction } from './shared-context.ts'
 import { EMPTY, grow, read, write } from './slots.ts'
 import { PendingInputs } from './waiting.ts'
 
 /** The JIT gives up on very large functions. Past this many steps, the rest get functions of their own. */
 const MOST_STEPS = 24
 
-const HELPERS = { keepDisposable, resolve, join, read, write, grow, EMPTY, MustWait, Pending, PendingInputs }
+const HELPERS = {
+  finishCall,
+  keepDisposable,
+  resolve,
+  join,
+  read,
+  write,
+  grow,
+  EMPTY,
+  MustWait,
+  Pending,
+  PendingInputs,
+}
 
 let allowed = true
 let count = 0
@@ -25,7 +39,7 @@ export function generate(root: Plan): boolean {
   for (const plan of plans) {
     if (!allowed || plan.generated) continue
     const writer = new Writer(plan)
-    resolvers.set(plan, compile(writer))
+    resolvers.set(plan, compile(plan, writer))
     for (const callee of writer.callees) plans.add(callee)
   }
   // They call each other, so it is all of them or none.
@@ -33,12 +47,17 @@ export function generate(root: Plan): boolean {
   return allowed
 }
 
-function compile({ setUp, code, result, locals, constants }: Writer): Resolver | undefined {
+function compile(
+  root: Plan,
+  { setUp, code, result, locals, constants, sharesContext }: Writer,
+): Resolver | undefined {
   // Equal texts would share what the JIT learns, so each function has a name of its own.
-  const text = `${setUp}return function resolve${count++}(scope, now) { let table, index, ${locals}\n${code}return ${result} }`
+  const head = sharesContext ? '(call) { const { scope, now } = call;' : '(scope, now) {'
+  const text = `${setUp}return function resolve${count++}${head} let table, index, ${locals}\n${code}return ${result} }`
   const names = [...Object.keys(HELPERS), ...constants.map((_, index) => `k${index}`)]
   try {
-    return new Function(...names, text)(...Object.values(HELPERS), ...constants)
+    const made = new Function(...names, text)(...Object.values(HELPERS), ...constants)
+    return sharesContext ? inSharedContext(root, made) : made
   } catch (error) {
     // A mistake in the text is ours, and must not pass for a runtime's refusal.
     if (error instanceof SyntaxError) throw error
@@ -54,6 +73,7 @@ class Writer {
   /** The plans that didn't fit, and need functions of their own. */
   readonly callees: Plan[] = []
   readonly result: string
+  readonly sharesContext: boolean
   /** Runs once, when the function is made. */
   setUp = ''
   code = ''
@@ -61,6 +81,7 @@ class Writer {
   private steps = 0
 
   constructor(root: Plan) {
+    this.sharesContext = canShareContext(root)
     this.result = this.step(root)
   }
 
@@ -117,11 +138,13 @@ class Writer {
       const anyPending = waits.map((arg) => `${arg} instanceof Pending`).join(' || ')
       this.code += `if (${anyPending}) ${name} = new PendingInputs(${self}, scope, [${args}], ${inputs.findIndex(mayWait)})\nelse `
     }
-    if (make !== unguarded && (unguarded === asList || plan.plainClass)) {
+    const callsItself = this.sharesContext && isPlainFunction(plan)
+    if (make !== unguarded && (unguarded === asList || plan.plainClass || callsItself)) {
       const anyMissing = args.map((arg) => `${arg} == null`).join(' || ')
       this.code += `if (${anyMissing}) ${name} = ${this.constant(make)}(${self}, scope, [${args}], now)\nelse `
     }
     if (unguarded === asList) this.code += `${name} = [${args}]\n`
+    else if (callsItself) this.call(plan, name, args)
     else if (!plan.plainClass) {
       this.setUp += `${self}.findDispose ??= (value) => value?.[Symbol.asyncDispose] ?? value?.[Symbol.dispose]\n`
       this.code += `${name} = ${this.constant(make)}(${self}, scope, [${args}], now)\n`
@@ -131,6 +154,19 @@ class Writer {
         ${name} = new ${this.constant(plan.plainClass)}(${args})
         if (${name}[Symbol.asyncDispose] || ${name}[Symbol.dispose]) keepDisposable(${name}, ${building}, scope) }\n`
     }
+  }
+
+  /** Calls a plain function in the shared context. Whatever may be a promise, a generator or a resource is handed on. */
+  private call(plan: Plan, name: string, args: string[]): void {
+    const self = this.constant(plan)
+    this.code += `if (call.isTaken) ${name} = ${this.constant(plan.make)}(${self}, scope, [${args}], now)
+      else { call.factory = scope.building = ${this.constant(plan.node)}
+        ${name} = ${this.constant(plan.node.recipe.target)}(${args})
+        if ((typeof ${name} === 'object' && ${name} !== null && ('then' in ${name} || 'next' in ${name}))
+          || ${name}?.[Symbol.asyncDispose] || ${name}?.[Symbol.dispose]) {
+          ${name} = finishCall(${self}, call, [${args}], ${name})
+          call.isTaken = call.factory !== undefined
+        } else call.factory = undefined }\n`
   }
 
   private refuseToWait(plan: Plan, name: string): void {

@@ -35,7 +35,7 @@ function callWith(fn: Callable, args: unknown[]): unknown {
   }
 }
 
-interface Call extends FactoryCall {
+export interface Call extends FactoryCall {
   /** These are dropped once the factory has given its value, since its timers keep this object alive. */
   args: unknown[]
   generator: AnyGenerator | undefined
@@ -47,11 +47,23 @@ export function callFactory(plan: Plan, scope: ResolverScope, args: unknown[]): 
   scope.building = plan.node
   let result: unknown
   try {
-    result = scope.enterCall(call, start)
+    // One that declares a plain result never waits, and so needs no context of its own.
+    result =
+      plan.node.recipe.declaredResult === 'value' ? scope.enter(start, call) : scope.enterCall(call, start)
   } catch (error) {
     end(call)
     throw error
   }
+  return outcomeOf(plan, call, result)
+}
+
+/** Takes over a call that generated code has made itself, whose result is more than a plain value. */
+export function finishCall(plan: Plan, call: Call, args: unknown[], returned: unknown): unknown {
+  call.args = args
+  return outcomeOf(plan, call, advance(call, returned))
+}
+
+function outcomeOf(plan: Plan, call: Call, result: unknown): unknown {
   // A query builder has a `then` too, which would run the query.
   const waits =
     result instanceof Promise || (plan.node.recipe.declaredResult !== 'value' && isPromise(result))
@@ -66,9 +78,12 @@ export function startGenerator({ node }: Plan, scope: ResolverScope, args: unkno
 }
 
 function start(call: Call): unknown {
-  const { recipe } = call.factory as Node
-  const result = callWith(recipe.target as Callable, call.args)
-  if (!isResourceGenerator(result, recipe)) return result
+  return advance(call, callWith((call.factory as Node).recipe.target as Callable, call.args))
+}
+
+/** Runs what a factory has returned up to its `yield`, if it is a generator. */
+function advance(call: Call, result: unknown): unknown {
+  if (!isResourceGenerator(result, (call.factory as Node).recipe)) return result
   call.generator = result
   return result.next()
 }
@@ -98,6 +113,7 @@ function end(call: Call): void {
 class PendingCall extends PendingBuild {
   constructor(plan: Plan, call: Call, result: Promise<unknown>) {
     super(plan, call.scope)
+    plan.hasWaited = true
     this.await(call, result)
   }
 

@@ -33,6 +33,8 @@ export class Plan {
   declare plainClass: Constructor | undefined
   /** Its factory is declared `async`, so that `get` can refuse it before it starts. */
   declare async: boolean
+  /** Its factory has returned a promise at least once. */
+  declare hasWaited: boolean
   /** Whether it can give a `Pending`. Unknown until somebody needs to know. */
   declare mayWait: boolean | undefined
   /** How often a scope has been asked for it, until that makes it hot. */
@@ -56,6 +58,7 @@ export class Plan {
     this.progress = undefined
     this.plainClass = undefined
     this.async = false
+    this.hasWaited = false
     this.mayWait = undefined
     this.uses = 0
     this.openingLast = undefined
