@@ -31,6 +31,12 @@ function twoSingletons(): Graph {
   return { services, roots: services }
 }
 
+function chain(length: number): Graph {
+  const services: Service[] = []
+  for (let n = 0; n < length; n++) services.push(service(`Link${n}`, 'transient', ...services.slice(-1)))
+  return { services, roots: services.slice(-1) }
+}
+
 /** 100 features of ten classes. A request to one builds five scoped objects and three transient ones. */
 function app(): Graph {
   const services: Service[] = []
@@ -75,6 +81,9 @@ export const graphs = {
   scope: () => cToG('scoped'),
   singleton: twoSingletons,
   transient: () => cToG('transient'),
+  chain: () => chain(32),
+  lazy: twoSingletons,
+  create: () => cToG('singleton'),
   app,
   'scoped-10': () => padded(10),
   'scoped-10000': () => padded(10_000),

@@ -36,6 +36,61 @@ export const wireup = (close: 'awaited' | 'not awaited'): Idiom => ({
   ],
 })
 
+export const wireupFactories: Idiom = {
+  ...wireup('awaited'),
+  setUp: ({ services }) => [
+    'const container = createContainer({ injectables: [',
+    ...services.map((each) => {
+      const { name, lifetime, deps } = each
+      const options = `{ as: ${name}, lifetime: '${lifetime}', deps: [${list(deps, className)}] }`
+      return `factory((${list(deps, field)}) => ${construct(each, field)}, ${options}),`
+    }),
+    '] })',
+  ],
+}
+
+/** The same app, wired anew for each operation, as a test does. */
+export function anew(idiom: Idiom): Idiom {
+  let wiring: string[] = []
+  return {
+    imports: idiom.imports ?? '',
+    setUp(graph) {
+      // Nothing in these graphs is async, so the `get` builds it all.
+      wiring = idiom.setUp(graph).filter((line) => !line.startsWith('await '))
+      return []
+    },
+    get: (service) => `(() => {\n${wiring.join('\n')}\nreturn ${idiom.get(service)}\n})()`,
+  }
+}
+
+/** Asks through the library's own deferred reference, which a singleton holds. */
+export const lazily = {
+  wireup: {
+    imports: "import { createContainer, factory, lazy } from '@wireup/core'",
+    setUp: ({ services }) => [
+      'const container = createContainer({ injectables: [',
+      ...services.map(wireupProvider),
+      ...services.map(
+        ({ name }) => `factory((later) => later, { as: 'lazy${name}', deps: [lazy(${name})] }),`,
+      ),
+      '] })',
+      ...services.map(({ name }) => `const lazy${name} = container.get('lazy${name}')`),
+    ],
+    get: ({ name }) => `lazy${name}()`,
+  },
+  inferdi: {
+    imports: "import { Container } from '@inferdi/inferdi'",
+    setUp: ({ services }) => [
+      'const container = new Container({ strict: false })',
+      ...services.flatMap((each) => [
+        `container.registerClass(${key(each)}, ${each.name}, [${list(each.deps, key)}], 'singleton', 'lazy${each.name}')`,
+        `const lazy${each.name} = container.get('lazy${each.name}')`,
+      ]),
+    ],
+    get: ({ name }) => `lazy${name}.get()`,
+  },
+} satisfies Record<string, Idiom>
+
 const INVERSIFY_SCOPES = { singleton: 'Singleton', scoped: 'Request', transient: 'Transient' }
 
 export const inversify = (style: 'classes' | 'factories'): Idiom => ({

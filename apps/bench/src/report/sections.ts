@@ -28,7 +28,7 @@ function servers(results: readonly Result[]): string {
   )
 }
 
-const WORKLOADS = ['scope', 'app', 'resources', 'transient', 'singleton']
+const WORKLOADS = ['scope', 'app', 'resources', 'transient', 'singleton', 'chain', 'lazy', 'create']
 
 /** Each library by its name, and the contenders that stand for it. The fastest of those counts. */
 const LIBRARIES = {

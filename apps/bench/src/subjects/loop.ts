@@ -17,8 +17,10 @@ export default async function loop(graph: GraphName, file: string): Promise<Subj
   return {
     sample: await timer(operations),
     async prove() {
-      const check = lifetimeProof()
+      let check = lifetimeProof()
       for (let pass = 0; pass < 2; pass++) {
+        // Each operation of that workload has a container, and so singletons, of its own.
+        if (graph === 'create') check = lifetimeProof()
         for (const [index, root] of roots.entries()) {
           kept = undefined
           await operations[index]?.()

@@ -43,8 +43,8 @@ function field(graph: GraphName): Contender[] {
   ]
 }
 
-function race(name: GraphName, title: string): Suite {
-  return { name, title, kind: 'loop', unit: 'ns', contenders: field(name) }
+function race(name: GraphName, title: string, contenders: Contender[] = field(name)): Suite {
+  return { name, title, kind: 'loop', unit: 'ns', contenders }
 }
 
 export const containerSuites: Suite[] = [
@@ -52,6 +52,26 @@ export const containerSuites: Suite[] = [
   race('singleton', 'Get a cached singleton'),
   race('transient', 'Build 16 transients'),
   { ...race('app', 'One request in an app of 1,000 classes'), warmUp: 4000 },
+  race('chain', 'A chain of 32 plain function factories', [
+    written('chain', wireup, idioms.wireupFactories),
+    written('chain', hand, idioms.byHand),
+    written('chain', entrant('inversify-factories', 'Inversify, factories'), idioms.inversify('factories')),
+    written('chain', entrant('inferdi-factories', 'InferDI, factories'), idioms.inferdi('factories')),
+  ]),
+  race('lazy', 'Call a Lazy of a singleton', [
+    written('lazy', wireup, idioms.lazily.wireup),
+    written('lazy', hand, idioms.byHand),
+    written('lazy', entrant('inferdi', 'InferDI'), idioms.lazily.inferdi),
+  ]),
+  race('create', 'Create a container of five singletons, and get them', [
+    written('create', wireup, idioms.anew(idioms.wireup('awaited'))),
+    written('create', hand, idioms.anew(idioms.byHand)),
+    written(
+      'create',
+      entrant('inferdi', 'InferDI', 'validates nothing'),
+      idioms.anew(idioms.inferdi('classes')),
+    ),
+  ]),
   {
     name: 'resources',
     title: 'A scope of seven services, two of them resources',

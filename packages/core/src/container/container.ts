@@ -2,7 +2,7 @@ import { warn } from '../errors/warn.ts'
 import { type Problem, WireupError } from '../errors/wireup-error.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { Node } from '../graph/node.ts'
-import type { Dependency, Resolved } from '../keys/dependency.ts'
+import type { Dependency, Need, Resolved } from '../keys/dependency.ts'
 import { isKey, keyName } from '../keys/key.ts'
 import { Discards } from '../overrides/discards.ts'
 import { withDescendants } from '../overrides/member.ts'
@@ -73,7 +73,7 @@ export class WiredContainer implements ScopeOwner {
   // These belong to its parts, and are one step nearer because every `get` reads them.
   hasOverrides = false
   private byKey = NO_NODES
-  private readonly ready: Map<unknown, unknown>
+  readonly ready: Map<unknown, unknown>
 
   constructor(options: ContainerOptions & ChildOptions, parent?: WiredContainer, base?: WiredContainer) {
     this.parent = parent
@@ -97,6 +97,7 @@ export class WiredContainer implements ScopeOwner {
     const { workers } = this.definition.registry
     this.workers = !base && workers.length > 0 ? new Workers(this, workers) : undefined
     if (parent) parent.descendants = (parent.descendants ?? new Set()).add(this)
+    parent?.singletons.forgetReady()
     if (base) base.descendants = (base.descendants ?? new Set()).add(this)
   }
 
@@ -215,6 +216,22 @@ export class WiredContainer implements ScopeOwner {
 
   nodeFor(dependency: unknown): Node {
     return this.byKey.get(dependency) ?? this.wiring.nodeFor(dependency)
+  }
+
+  nodeForLazy(need: Need): Node | undefined {
+    if (this.singletons.builds.size > 0) return undefined
+    const node = this.wiring.nodeForLazy(need)
+    // In the scope of a child or of a view, the same `Lazy` might give something else.
+    if (
+      node.built &&
+      need.isLasting &&
+      !this.descendants?.size &&
+      !this.findView &&
+      !this.hasOverrides &&
+      !this.refusing
+    )
+      this.ready.set(need, node.value)
+    return node
   }
 
   lookUpFor(dependency: unknown): Node {

@@ -9,7 +9,7 @@ import type { Family } from './family.ts'
 export class Singletons implements SingletonHost {
   readonly container: Member
   readonly builds: Builds
-  /** Built singletons by key, for `get`. It is empty whenever a `get` has more to do than give the value. */
+  /** Built singletons, for `get` and `Lazy`. It is empty whenever a `get` has more to do than give the value. */
   readonly ready: Map<unknown, unknown> = new Map()
   private readonly family: Family
 

@@ -2,7 +2,7 @@ import { type Problem, refuse } from '../errors/wireup-error.ts'
 import { Graph, type GraphHost } from '../graph/graph.ts'
 import { lookUpManner } from '../graph/look-up.ts'
 import type { Input, Node } from '../graph/node.ts'
-import { needOf } from '../keys/dependency.ts'
+import { descriptor, type Need, needOf } from '../keys/dependency.ts'
 import { isKey } from '../keys/key.ts'
 import { Matcher } from '../matching/matcher.ts'
 import { Inheritance } from '../overrides/inheritance.ts'
@@ -34,6 +34,7 @@ export class Wiring implements GraphHost {
   /** The nodes of the plain keys that have been asked for. */
   readonly byKey: Map<unknown, Node> = new Map()
   private lookUps: Map<unknown, Map<unknown, Node>> | undefined
+  private lazyNodes: WeakMap<Need, Node> | undefined
   private entries: WeakMap<InjectedFunction, Node> | undefined
   private readonly definition: Definition
   private readonly host: SingletonHost
@@ -89,6 +90,17 @@ export class Wiring implements GraphHost {
     const direct = parameter.collection || parameter.optional || mayGetNothing(input) ? undefined : nodes[0]
     if (direct && isKey(dependency)) this.byKey.set(dependency, direct)
     return direct ?? lookUp
+  }
+
+  /** A `Lazy` asks with the same object at each call. */
+  nodeForLazy(need: Need): Node {
+    this.lazyNodes ??= new WeakMap()
+    let node = this.lazyNodes.get(need)
+    if (!node) {
+      node = this.nodeFor(descriptor(need))
+      this.lazyNodes.set(need, node)
+    }
+    return node
   }
 
   lookUpFor(dependency: unknown): Node {

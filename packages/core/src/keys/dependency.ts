@@ -17,6 +17,8 @@ export interface Need {
   readonly optional?: boolean | undefined
   readonly fallback?: unknown
   readonly lazy?: boolean | undefined
+  /** Set for what a singleton's plain `Lazy` asks with. There are few of those, so its answer may be remembered. */
+  readonly isLasting?: boolean | undefined
   /** The `Lazy` gives a promise. */
   readonly lazyAsync?: boolean | undefined
   /** The `Lazy` gives the fallback where there is no scope, or a value was not supplied. */

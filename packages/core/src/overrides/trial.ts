@@ -31,7 +31,7 @@ export class Trials {
   end(attempt: SingletonScope): boolean {
     const trial = attempt.router as Trial | undefined
     attempt.router = undefined
-    return trial && attempt.diverted ? trial.handOver() : attempt.node.built
+    return trial && attempt.tookChildOverride ? trial.handOver() : attempt.node.built
   }
 
   /**
@@ -126,7 +126,7 @@ class Trial implements ReadRouter {
     const choose = (): Node[] =>
       isReachedBy(beyond(child, parent), asked) ? child.graph.link([asked.recipe]) : [asked]
     return this.trials.runBefore(child, scope, now, choose, ([node = asked]) => {
-      if (node !== asked) this.attempt.diverted = true
+      if (node !== asked) this.attempt.tookChildOverride = true
       this.reads.push(node)
       return scope.resolveNode(node, now)
     })

@@ -36,7 +36,7 @@ export interface ResolverScope extends Slots, ResourceOwner {
   /** True of the scope in which one singleton, with its transients, is built. */
   readonly buildsSingleton: boolean
   /** Set where a singleton's build turned out to be a child container's. Others who waited for it ask again. */
-  readonly diverted?: boolean
+  readonly tookChildOverride?: boolean
   /** For a unit of work, the scope that it is part of. Any other scope is its own. */
   readonly outer: ResolverScope
   /** The node whose constructor or factory is on the stack. */

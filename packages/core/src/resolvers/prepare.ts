@@ -67,7 +67,11 @@ function planInput(input: Input, owner: Node): Plan {
 function planSpecialInput(input: Input, owner: Node): Plan {
   const { parameter, nodes, qualifiers, constant } = input
   if (parameter.lazy) {
-    const need = { ...parameter, lazy: false }
+    const need = {
+      ...parameter,
+      lazy: false,
+      isLasting: owner.lifetime === 'singleton' && !parameter.lazyAsync,
+    }
     return new Plan(owner, [], (_plan, scope) => () => scope.getLater(need))
   }
   const plans = nodes.map(planOf)

@@ -80,7 +80,7 @@ function resolveSingleton(plan: Plan, host: SingletonHost, asker: ResolverScope,
 
 function joinSingleton(pending: Pending, plan: Plan, asker: ResolverScope): Pending {
   return waitForOther(pending, asker, (failed, outcome) =>
-    pending.scope.diverted ? resolve(plan, asker, false) : passOn(failed, outcome),
+    pending.scope.tookChildOverride ? resolve(plan, asker, false) : passOn(failed, outcome),
   )
 }
 

@@ -1,4 +1,5 @@
 import type { Node } from '../graph/node.ts'
+import type { Need } from '../keys/dependency.ts'
 import type { InjectedFunction } from '../providers/injected-function.ts'
 import type { ResolverScope } from '../resolvers/contract.ts'
 import type { Plan } from '../resolvers/plan.ts'
@@ -73,6 +74,10 @@ export interface ScopeOwner extends ScopeList {
   /** Replaced each time that an override comes or goes. */
   readonly wiring: object
   nodeFor(dependency: unknown): Node
+  /** The built singletons that a `get` or a `Lazy` would give in any scope, by what it asks with. */
+  readonly ready: ReadonlyMap<unknown, unknown>
+  /** `nodeFor`, remembered for each `Lazy`. It gives nothing while a singleton is being built, whose asking is noted. */
+  nodeForLazy(need: Need): Node | undefined
   lookUpFor(dependency: unknown): Node
   entryFor(injected: InjectedFunction): Node
   /** Whether anything provides a dependency, or `'supplied'` where that is up to the scope. */

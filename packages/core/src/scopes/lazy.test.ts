@@ -78,3 +78,26 @@ describe.each([undefined, { async: true }])('a Lazy of something optional (%j)',
 it('still throws outside a scope if only the Lazy itself is optional', () => {
   refusal('SCOPE_REQUIRED', setUp(optional(lazy('log'))).later)
 })
+
+it('gives a singleton again and again, until a child, an override or the closing changes that', async () => {
+  const named = (name) => factory(() => ({ name }), { as: 'db' })
+  const container = createContainer({
+    injectables: [named('real'), factory((later) => later, { as: 'later', deps: [lazy('db')] })],
+  })
+  const later = container.get('later')
+  const names = () => [later(), later(), later()].map(({ name }) => name).join()
+  expect(names()).toBe('real,real,real')
+  expect(container.override('db', { name: 'fake' }, names)).toBe('fake,fake,fake')
+  expect(names()).toBe('real,real,real')
+  {
+    await using child = container.child({ injectables: [named('own')] })
+    expect([await child.scope(names), names(), await child.scope(names)]).toEqual([
+      'own,own,own',
+      'real,real,real',
+      'own,own,own',
+    ])
+  }
+  expect(names()).toBe('real,real,real')
+  await container.close()
+  refusal('CONTAINER_CLOSED', later)
+})

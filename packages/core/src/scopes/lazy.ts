@@ -1,11 +1,13 @@
 import type { WireupError } from '../errors/wireup-error.ts'
 import { type Dependency, descriptor, type Need } from '../keys/dependency.ts'
+import { Pending } from '../resolvers/pending.ts'
 import { ambientScope } from './ambient.ts'
 import type { LiveScope, ScopeOwner } from './contract.ts'
-import type { Resolves } from './types.ts'
 
 /** One call of a `Lazy` that was built in `home`. A singleton is still to be had once the scope has closed. */
 export function resolveLazy(home: LiveScope, need: Need): unknown {
+  const ready = home.owner.ready.get(need)
+  if (ready !== undefined) return ready
   const current = ambientScope()
   // Outside any scope, a service that was built in one falls back on its own.
   const useCurrent = current && descendsFrom(current.owner, home.owner) && (home.shared || !current.shared)
@@ -26,7 +28,9 @@ function descendsFrom(owner: ScopeOwner | undefined, ancestor: ScopeOwner): bool
 function resolveNow(scope: LiveScope, need: Need): unknown {
   try {
     const source = sourceFor(scope, need)
-    return source ? source.get(descriptor(need)) : need.fallback
+    if (!source) return need.fallback
+    const node = scope.owner.nodeForLazy(need)
+    return source.resolve(node ?? source.outer.nodeFor(descriptor(need)), true)
   } catch (error) {
     return fallbackFor(error, need)
   }
@@ -35,16 +39,21 @@ function resolveNow(scope: LiveScope, need: Need): unknown {
 async function resolveAwaiting(scope: LiveScope, need: Need): Promise<unknown> {
   try {
     const source = sourceFor(scope, need)
-    return source ? await source.getAsync(descriptor(need)) : need.fallback
+    if (!source) return need.fallback
+    const node = scope.owner.nodeForLazy(need)
+    const value = source.resolve(node ?? source.outer.nodeFor(descriptor(need)), false)
+    return value instanceof Pending ? await value.toPromise() : value
   } catch (error) {
     return fallbackFor(error, need)
   }
 }
 
 /** Whom to ask. Nobody, where a `Lazy<T | undefined>` needs a scope and none is open. */
-function sourceFor(scope: LiveScope, need: Need): Resolves | undefined {
-  if (!scope.shared && !scope.outer.closed) return scope
-  if (!scope.owner.nodeFor(descriptor(need)).scopedBy) return scope.shared ? scope : scope.owner.root
+function sourceFor(scope: LiveScope, need: Need): LiveScope | undefined {
+  const { shared, owner } = scope
+  if (shared ? !need.lazyOptional : !scope.outer.closed) return scope
+  const { scopedBy } = owner.nodeForLazy(need) ?? owner.nodeFor(descriptor(need))
+  if (!scopedBy) return shared ? scope : owner.root
   return need.lazyOptional ? undefined : scope
 }
 

@@ -17,7 +17,7 @@ export class SingletonScope extends ContainerScope {
   declare node: Node
   declare router: ReadRouter | undefined
   /** Set if the singleton took a child's override, so that the value is of no use to the parent. */
-  declare diverted: boolean
+  declare tookChildOverride: boolean
   /** Set once the attempt has failed and nothing of it is in flight. What it opened is then closed. */
   declare abandoned: boolean
   /** Called when the attempt first has to wait. */
@@ -30,7 +30,7 @@ export class SingletonScope extends ContainerScope {
     this.root = root
     this.node = node
     this.router = undefined
-    this.diverted = false
+    this.tookChildOverride = false
     this.abandoned = false
     this.onWait = undefined
     this.onIdle = undefined
