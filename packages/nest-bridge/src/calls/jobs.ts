@@ -18,8 +18,8 @@ interface EventSubscribersLoader {
   ): unknown
 }
 
-/** Runs scheduled jobs and event listeners in scopes. Tells whether these modules include either package. */
-export function scopeJobs(modules: readonly Module[], container: Container): boolean {
+/** Runs scheduled jobs and event listeners in scopes. */
+export function scopeJobs(modules: readonly Module[], container: Container): void {
   const schedulers = instancesNamed<ScheduleExplorer>(modules, 'ScheduleExplorer')
   for (const scheduler of schedulers) {
     patch(scheduler, 'wrapFunctionInTryCatchBlocks', (wrap) => (method, instance) => {
@@ -37,5 +37,4 @@ export function scopeJobs(modules: readonly Module[], container: Container): boo
       return call.call(loader, { [name]: scoped }, name, args, options)
     })
   }
-  return schedulers.length + loaders.length > 0
 }

@@ -121,6 +121,21 @@ test('waits for the async singletons below its fields, which close after their r
   expect(result).toEqual(['Pool', 'Cache', 'job closed', 'pool closed'])
 })
 
+test('warns of an async scoped field, unless it is typed Lazy<Promise<T>>', async () => {
+  const result = await app(`
+    class Tx {}
+    interface Plain { tx: Tx }
+    interface Awaiting { tx: Lazy<Promise<Tx>> }
+    class Job { constructor(readonly services: Awaiting) {} }
+    const tx = factory(async (): Promise<Tx> => new Tx(), { lifetime: 'scoped' })
+    const container = createContainer({ injectables: [cradle<Awaiting>(), tx, Job], strict: true })
+    export const result = [
+      codeOf(() => createContainer({ injectables: [cradle<Plain>(), tx], strict: true })),
+      (await container.scope(() => container.get(Job).services.tx())) instanceof Tx,
+    ]`)
+  expect(result).toEqual(['ASYNC_DEPENDENCY', true])
+})
+
 test('leaves a lazy singleton unbuilt, if it need not be awaited', async () => {
   const result = await app(`
     let built = 0
