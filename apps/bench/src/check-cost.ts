@@ -1,6 +1,6 @@
 // What the compiler's proof adds to `wireup check`, beside one `tsc --noEmit` of the same project.
 //
-//   node apps/bench/src/check-cost.ts [providers = 1000] [rounds = 5]
+//   node apps/bench/src/check-cost.ts [providers = 1000] [rounds = 5] [versions of TypeScript = all]
 //
 // It runs `check` with and without TypeScript installed, and `tsc`, in turns. The older TypeScripts are those of e2e.
 import { spawnSync } from 'node:child_process'
@@ -100,13 +100,16 @@ function measure(root: string, typescript: string, rounds: number): Record<strin
   }
 }
 
-const [size = 1000, rounds = 5] = process.argv.slice(2).map(Number)
+const [size = 1000, rounds = 5] = process.argv.slice(2, 4).map(Number)
+const versions = process.argv[4]?.split(',') ?? Object.keys(TYPESCRIPTS)
 const root = mkdtempSync(join(tmpdir(), 'wireup-check-'))
 try {
   writeProject(root, size)
   // This fills the loader's cache, which every later run then finds.
   time(root, [join(REPOSITORY, 'packages/cli/bin/wireup.js'), 'check', 'main.ts'], /No problems/)
-  const installed = Object.entries(TYPESCRIPTS).filter(([, path]) => existsSync(join(REPOSITORY, path)))
+  const installed = Object.entries(TYPESCRIPTS).filter(
+    ([name, path]) => versions.includes(name) && existsSync(join(REPOSITORY, path)),
+  )
   console.table(
     Object.fromEntries(installed.map(([name, path]) => [`TypeScript ${name}`, measure(root, path, rounds)])),
   )
