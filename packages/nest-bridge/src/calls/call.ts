@@ -1,6 +1,7 @@
 import { type Container, currentScope, type HttpRequest, type Scope } from '@wireup/core'
 import {
   type AdapterOptions,
+  joinScope,
   type RequestEngine,
   type RequestTracker,
   requestEngine,
@@ -12,6 +13,8 @@ import { log } from '../requests/platform.ts'
 export interface Call {
   /** Runs user code, which keeps the scope open, and fails it by throwing. */
   call<T>(fn: () => T): T
+  /** Runs user code that nobody awaits, if there is more to that than joining the scope. */
+  join?<T>(fn: () => T): T
   /** User code threw this error, which an interceptor may yet catch. */
   threw(error: unknown): void
   /** Runs an exception filter for this error. */
@@ -61,20 +64,8 @@ export function openAmbientScope(): Scope | undefined {
   }
 }
 
-/** Runs user code as a part of the work of the ambient scope, whatever kind that is. */
-export function joinScope<T>(scope: Scope, fn: () => T): T {
-  const owner = calls.get(scope) ?? ('threw' in scope ? (scope as RequestTracker) : undefined)
-  return owner ? owner.call(fn) : watchWork(scope, fn, (error) => scope.fail(error))
-}
-
-/** For a scope that is no request's: keeps it open while `fn` is at work, and tells of the error of `fn`. */
-export function watchWork<T>(scope: Scope, fn: () => T, onError: (error: unknown) => void): T {
-  try {
-    const result = fn()
-    if (result instanceof Promise) scope.waitUntil(result.catch(onError))
-    return result
-  } catch (error) {
-    onError(error)
-    throw error
-  }
+/** Runs user code that nobody awaits, such as a listener, as a part of the work of a scope of any kind. */
+export function joinWork<T>(scope: Scope, fn: () => T): T {
+  const call = calls.get(scope)
+  return call?.join ? call.join(fn) : joinScope(scope, fn)
 }

@@ -7,7 +7,7 @@ import { callerOf, GATEWAY_HOOKS, imitate, methodsOf } from '../methods/metadata
 import { injects, prototypeOf } from '../methods/scan.ts'
 import type { Method } from '../patch.ts'
 import { instancesNamed, wrappersOf } from '../providers/nest-graph.ts'
-import { joinScope, openAmbientScope } from './call.ts'
+import { joinWork, openAmbientScope } from './call.ts'
 
 /**
  * Serves the methods that are called straight on their instance: the handlers of queues and CQRS, and, if they have
@@ -54,7 +54,7 @@ export function inScope(method: Method, { container, prototype, name, usesScope 
     const scope = openAmbientScope()
     if (!scope) return container.scope(call)
     const isUnawaited = handlesEvents || sagaCommands.has(args[0] as object)
-    return usesScope && isUnawaited ? joinScope(scope, call) : call()
+    return usesScope && isUnawaited ? joinWork(scope, call) : call()
   }, method)
 }
 

@@ -103,6 +103,12 @@ describe('an event listener', () => {
       tx.rows.push(row)
       if (row === 'bad') throw new Error('refused')
     }
+    @OnEvent('slow')
+    async slow(row: string, tx: Injected<Transaction>) {
+      for (const each of ['first', row])
+        tx.rows.push(await new Promise((resolve) => setImmediate(resolve, each)))
+      if (row === 'bad') throw new Error('refused')
+    }
     @OnEvent('later', { async: true })
     later(_request: unknown, session: Injected<Session>) {
       session.users.push('listener')
@@ -116,6 +122,10 @@ describe('an event listener', () => {
     async now(@Query('row') row: string, tx: Injected<Transaction>) {
       tx.rows.push('route')
       await this.events.emitAsync('now', row)
+    }
+    @Get('slow')
+    slow(@Query('row') row: string) {
+      this.events.emit('slow', row)
     }
     @Get('later')
     async later(session: Injected<Session>) {
@@ -136,6 +146,12 @@ describe('an event listener', () => {
     const { get, lines } = await serve()
     expect([(await get('/now?row=a')).status, (await get('/now?row=bad')).status]).toEqual([200, 500])
     expect(await lines(2)).toEqual(['commit route,a', 'rollback route,bad: refused'])
+  })
+
+  it('is waited for by the commit, though its emitter does not wait', async () => {
+    const { get, lines } = await serve()
+    expect([(await get('/slow?row=a')).status, (await get('/slow?row=bad')).status]).toEqual([200, 500])
+    expect(await lines(2)).toEqual(['commit first,a', 'rollback first,bad: refused'])
   })
 
   it('has a scope of its own if it is async, though the request is still open', async () => {

@@ -2,7 +2,7 @@ import type { Module } from '@nestjs/core/injector/module.js'
 import type { Container } from '@wireup/core'
 import { type Method, patch } from '../patch.ts'
 import { instancesNamed } from '../providers/nest-graph.ts'
-import { joinScope, openAmbientScope } from './call.ts'
+import { joinWork, openAmbientScope } from './call.ts'
 
 // Both packages catch and log what a method throws. The scope has to go inside that to know of it.
 interface ScheduleExplorer {
@@ -33,7 +33,7 @@ export function scopeJobs(modules: readonly Module[], container: Container): voi
       const listen = (): unknown => instance[name]?.(...args)
       // A listener that is called later would share its emitter's scope only if it won the race with the response.
       const scope = options?.async || options?.nextTick ? undefined : openAmbientScope()
-      const scoped = (): unknown => (scope ? joinScope(scope, listen) : container.scope(listen))
+      const scoped = (): unknown => (scope ? joinWork(scope, listen) : container.scope(listen))
       return call.call(loader, { [name]: scoped }, name, args, options)
     })
   }

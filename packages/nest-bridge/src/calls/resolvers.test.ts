@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { ApolloDriver } from '@nestjs/apollo'
-import { type CallHandler, Injectable, UseFilters, UseGuards, UseInterceptors } from '@nestjs/common'
+import { type CallHandler, Inject, Injectable, UseFilters, UseGuards, UseInterceptors } from '@nestjs/common'
+import { EventEmitter2, EventEmitterModule, OnEvent } from '@nestjs/event-emitter'
 import {
   Args,
   Context,
@@ -13,7 +15,7 @@ import {
   Subscription,
 } from '@nestjs/graphql'
 import { currentScope, type HttpRequest, injected } from '@wireup/core'
-import { catchError, of } from 'rxjs'
+import { catchError, from, of, race } from 'rxjs'
 import { describe, expect, it } from 'vitest'
 import { createApp, listen, type Platform, platforms } from '../fixtures/apps.ts'
 import { ledger, Session, Transaction } from '../fixtures/ledger.ts'
@@ -24,12 +26,15 @@ const { graphql, parse, subscribe } = createRequire(import.meta.url)('graphql')
 
 const typeDefs = `
   type Account { balance: String, broken: String }
-  type Query { method: String, account: Account, guarded: String }
+  type Query { partly: [String], method: String, account: Account, guarded: String }
   type Mutation {
     write(row: String): String
     wired(row: String): String
     filtered(row: String): String
     swallowed(row: String): String
+    each(rows: [[String]]): [[String]]
+    overtaken: String
+    emitting(row: String): String
   }
   type Subscription { ticks: Int }
 `
@@ -38,9 +43,49 @@ const swallow = {
   intercept: (_: unknown, next: CallHandler) => next.handle().pipe(catchError(() => of('fine'))),
 }
 
+const answerFirst = {
+  intercept: (_: unknown, next: CallHandler) => race(next.handle(), from(nextTurn('fallback'))),
+}
+
 @Injectable()
 @Resolver('Account')
 class Bank {
+  constructor(@Inject(EventEmitter2) private events: EventEmitter2) {}
+
+  @Query()
+  partly() {
+    return ['a', Promise.reject(new Error('no b'))]
+  }
+
+  @Mutation()
+  each(@Args('rows') rows: string[][], tx: Injected<Transaction>) {
+    const write = async (row: string) => {
+      await nextTurn()
+      tx.rows.push(row)
+      if (row === 'bad') throw new Error('refused')
+      return row
+    }
+    // biome-ignore lint/suspicious/noThenProperty: as an ORM's query, it runs each time that it is awaited
+    return rows.map((some) => some.map((row) => ({ then: (...ends) => write(row).then(...ends) })))
+  }
+
+  @Mutation()
+  @UseInterceptors(answerFirst)
+  async overtaken(tx: Injected<Transaction>) {
+    for (const row of ['a', 'b', 'c']) tx.rows.push(await nextTurn(row))
+  }
+
+  @Mutation()
+  emitting(@Args('row') row: string) {
+    return `${this.events.emit('write', row)}`
+  }
+
+  @OnEvent('write')
+  async listen(row: string, tx: Injected<Transaction>) {
+    tx.rows.push(await nextTurn(row))
+    if (row === 'bad') throw new Error('refused')
+  }
+
   @Query()
   method(request: Injected<HttpRequest>) {
     return request.method
@@ -99,7 +144,11 @@ class Bank {
 
 async function serve(platform: Platform) {
   const { wireup, log, lines } = ledger()
-  const imports = [GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs, playground: false }), wireup]
+  const imports = [
+    GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs, playground: false }),
+    EventEmitterModule.forRoot(),
+    wireup,
+  ]
   const app = await createApp(platform, { imports, providers: [Bank] })
   const fetch = await listen(app)
   const ask = async (query: string) => {
@@ -145,6 +194,32 @@ describe.each(platforms)('GraphQL on %s', (platform) => {
       expect.stringContaining('not committed'),
     ])
     expect(log).toEqual(['rollback a: hidden'])
+  })
+
+  it('commits after each promise in a list, and withholds the list if one of them rejects', async () => {
+    const { ask, log } = await serve(platform)
+    const query = 'mutation { a: each(rows: [["a"], ["b"]]) b: each(rows: [["bad", "c"]]) }'
+    expect(await ask(query)).toEqual([200, { a: [['a'], ['b']], b: null }, 'refused'])
+    expect(log).toEqual(['commit a,b', 'rollback bad,c: refused'])
+  })
+
+  it('leaves the rest of a list alone if nothing was rolled back', async () => {
+    const { ask } = await serve(platform)
+    expect(await ask('{ partly }')).toEqual([200, { partly: ['a', null] }, 'no b'])
+  })
+
+  it('rolls back a resolver that an interceptor has answered for, once it has ended', async () => {
+    const { ask, log } = await serve(platform)
+    const withheld = expect.stringContaining('not committed')
+    expect(await ask('mutation { overtaken }')).toEqual([200, { overtaken: null }, withheld])
+    expect(log).toEqual(['rollback a,b,c: REQUEST_FAILED'])
+  })
+
+  it("commits after a resolver's listener, and withholds the result if that throws", async () => {
+    const { ask, log } = await serve(platform)
+    const answer = await ask('mutation { a: emitting(row: "a") b: emitting(row: "bad") }')
+    expect(answer).toEqual([200, { a: 'true', b: null }, expect.stringContaining('not committed')])
+    expect(log).toEqual(['commit a', 'rollback bad: refused'])
   })
 
   it('fails the request when a guard refuses, or a field resolver throws', async () => {

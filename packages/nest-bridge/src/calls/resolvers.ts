@@ -1,18 +1,10 @@
 import type { ExternalContextCreator } from '@nestjs/core'
 import type { Module } from '@nestjs/core/injector/module.js'
-import { type Scope, WireupError } from '@wireup/core'
-import { hasCommit, type RequestTracker } from '@wireup/core/adapter'
+import type { RequestTracker } from '@wireup/core/adapter'
 import { patch } from '../patch.ts'
 import { instancesNamed } from '../providers/nest-graph.ts'
-import {
-  ANSWERED,
-  beginCall,
-  type Call,
-  type CallEngine,
-  inNewScope,
-  openAmbientScope,
-  watchWork,
-} from './call.ts'
+import { ANSWERED, type CallEngine, inNewScope, openAmbientScope } from './call.ts'
+import { inUnit } from './resolution.ts'
 
 /**
  * Makes each call of a GraphQL resolver a unit of work in its request's scope. With no request, as over a
@@ -50,57 +42,6 @@ async function alone(
     return events ? endWith(events, scope) : result
   } finally {
     if (!events) scope.complete(ANSWERED)
-  }
-}
-
-/** An error fails the request too, but leaves its response alone: GraphQL reports the error in the body. */
-function inUnit(request: Scope, resolve: () => Promise<unknown>): Promise<unknown> {
-  const work = request.unit(async (unit) => {
-    const call = new Resolution(unit, request)
-    beginCall(unit, call)
-    const result = await resolve()
-    call.checkResult()
-    return result
-  })
-  return work.catch((error: unknown) => {
-    request.fail(error)
-    throw error
-  })
-}
-
-class Resolution implements Call {
-  /** An error that something other than a filter caught, so that the result may claim a success. */
-  private swallowed: ErrorOptions | undefined
-
-  constructor(
-    private readonly unit: Scope,
-    private readonly request: Scope,
-  ) {}
-
-  call<T>(fn: () => T): T {
-    return watchWork(this.unit, fn, (error) => this.threw(error))
-  }
-
-  threw(error: unknown): void {
-    this.swallowed = { cause: error }
-    this.unit.fail(error)
-    this.request.fail(error)
-  }
-
-  filter<T>(error: unknown, fn: () => T): T {
-    this.threw(error)
-    this.swallowed = undefined
-    return fn()
-  }
-
-  handle(intercept: () => Promise<unknown>): Promise<unknown> {
-    return intercept()
-  }
-
-  checkResult(): void {
-    if (!this.swallowed || !hasCommit(this.unit)) return
-    const message = "The resolver's work was not committed, so its result was withheld."
-    throw new WireupError('COMMIT_FAILED', message, this.swallowed)
   }
 }
 

@@ -5,7 +5,8 @@ import { ExceptionsHandler } from '@nestjs/core/exceptions/exceptions-handler.js
 import { InterceptorsConsumer } from '@nestjs/core/interceptors/interceptors-consumer.js'
 import { RouterProxy } from '@nestjs/core/router/router-proxy.js'
 import { RouterResponseController } from '@nestjs/core/router/router-response-controller.js'
-import { type RequestTracker, type Role, trackerOf, trackStep } from '@wireup/core/adapter'
+import { currentScope, type Scope, WireupError } from '@wireup/core'
+import { hasCommit, type RequestTracker, type Role, trackerOf, trackStep } from '@wireup/core/adapter'
 import { isObservable, tap } from 'rxjs'
 import { type Call, currentCall } from '../calls/call.ts'
 import { once } from '../patch.ts'
@@ -77,9 +78,38 @@ function watchInterceptors(consumer: InterceptorsConsumer): void {
     if (!owner) return intercept.call(this, interceptors, args, instance, callback, handler, type)
     const watched = interceptors?.map((interceptor) => watchInterceptor(interceptor, owner))
     const run = (): Promise<unknown> =>
-      intercept.call(this, watched, args, instance, callback, () => owner.call(handler), type)
+      failIfOvertaken(request ?? currentScope(), owner, handler, (handle) =>
+        intercept.call(this, watched, args, instance, callback, handle, type),
+      )
     return call ? call.handle(run) : run()
   }
+}
+
+/** Runs the interceptors. If they complete their answer while the handler is still at work, nothing commits. */
+async function failIfOvertaken(
+  scope: Scope,
+  owner: Pick<Call, 'call' | 'threw'>,
+  handler: () => Promise<unknown>,
+  intercept: (handler: () => Promise<unknown>) => Promise<unknown>,
+): Promise<unknown> {
+  // An interceptor that retries calls it again.
+  let running = 0
+  const ended = (): void => void running--
+  const answer = await intercept(() => {
+    const result = owner.call(handler)
+    if (result instanceof Promise) {
+      running++
+      result.then(ended, ended)
+    }
+    return result
+  })
+  const complete = (): void => {
+    if (running > 0 && hasCommit(scope))
+      owner.threw(
+        new WireupError('REQUEST_FAILED', 'An interceptor answered while the handler was still at work.'),
+      )
+  }
+  return isObservable(answer) ? answer.pipe(tap({ complete })) : answer
 }
 
 function watchInterceptor(interceptor: NestInterceptor, owner: Pick<Call, 'threw'>): NestInterceptor {
