@@ -25,6 +25,10 @@ export interface DriverTraits {
   readonly ways?: readonly string[]
   /** Whether a handler may return nothing, and respond later from a callback. */
   readonly callbacks?: boolean
+  /** Whether a request can pass through the adapters of two containers. See `App.outer`. */
+  readonly nests?: boolean
+  /** Whether the adapter sees the app as one function. A timeout in that is known only by its error, or by a 5xx. */
+  readonly oneFunction?: boolean
   /** Whether the app never sees Node's request and response. */
   readonly webOnly?: boolean
   /** From the start of a test's name, such as `'HTTP/2'`, to a reason that lies in the framework. */
@@ -47,6 +51,8 @@ export interface AppSettings {
 /** An app, described without a framework. */
 export interface App {
   readonly container: Container
+  /** Another container, whose adapter comes first. Its middleware runs between the two adapters. */
+  readonly outer?: { readonly container: Container; readonly middleware: Step } | undefined
   /** For the adapter. */
   readonly options: AdapterOptions
   /** How many times to install the adapter: 1, except in the scenarios about 0 and 2. */
@@ -74,6 +80,11 @@ export interface Route {
   readonly body?: 'json' | 'upload'
   /** Each as a middleware, hook or guard of its own. */
   readonly middleware?: readonly Step[]
+  /**
+   * Put the framework's usual kind of timeout before the handler. It goes on at once. If this promise settles before
+   * the handler has answered, it sends that answer or passes on that error, and leaves the handler at work.
+   */
+  timeout?(): Promise<Answer>
   readonly handler: Step
 }
 

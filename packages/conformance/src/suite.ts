@@ -14,6 +14,7 @@ import { neighbours } from './scenarios/neighbours.ts'
 import { scopes } from './scenarios/scopes.ts'
 import { timing } from './scenarios/timing.ts'
 import { transports } from './scenarios/transports.ts'
+import { verdict } from './scenarios/verdict.ts'
 
 /** Declares the whole suite for one driver. */
 export function conformance(driver: Driver | RemoteDriver): void {
@@ -55,6 +56,7 @@ export function conformance(driver: Driver | RemoteDriver): void {
       aborts,
       failures,
       commits,
+      verdict,
       guards,
       timing,
       transports,

@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module'
 import { Readable } from 'node:stream'
 import { currentScope } from '@wireup/core'
 import Fastify from 'fastify'
@@ -6,8 +5,15 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { type Connection, containerFor, Log } from './fixtures/services.ts'
 import { type Injected, wireupFastify } from './index.ts'
 
-const { send, hijack, then } = createRequire(import.meta.url)('fastify/lib/reply.js').prototype
-const fastifys = { send, hijack, then }
+/** The prototype that has Fastify's own methods. */
+let fastifys = {}
+await Fastify()
+  .get('/', (_request, reply) => {
+    fastifys = reply
+    while (!Object.hasOwn(fastifys, 'send')) fastifys = Object.getPrototypeOf(fastifys)
+    return ''
+  })
+  .inject('/')
 
 /** Each decorator goes straight to Fastify's own method, past any that lie between. */
 function decorate(app, log) {
