@@ -17,9 +17,10 @@ export function findResponder(scope: LiveRequest, step: LiveStep | undefined, st
   // All that a request runs descends from its first step.
   if (own === scope ? context?.scope.outer === scope : calls?.some((call) => call === own)) return 'step'
   if (status === REQUEST_TIMEOUT) return 'other'
-  // A callback may run in any context, such as that of whoever opened a pool's connection.
-  if (!step.awaiting) return 'unknown'
   const isEarlierStep = own !== undefined && (context === scope || calls?.[0]?.scope.outer === scope)
+  // A callback may run in any context, such as that of whoever opened a pool's connection. So where the step works
+  // with callbacks, its context is believed only about an error, for which a rollback misleads nobody.
+  if (isEarlierStep && (step.awaiting || status >= 400)) return 'other'
   // A timeout that was set before the scope opened has no context at all.
-  return isEarlierStep || (!context && status >= 400) ? 'other' : 'unknown'
+  return !context && step.awaiting && status >= 400 ? 'other' : 'unknown'
 }
