@@ -26,11 +26,14 @@ export class CallContext implements Context {
 
   /** Makes the call in this context, and follows it to its end. */
   run<T>(fn: () => T): T {
+    const { outer } = this.scope
     let result: T | undefined
     const end = (): void => {
       this.running = false
       this.finish()
+      outer.release()
     }
+    outer.hold()
     try {
       result = runInNew(this, fn)
     } finally {

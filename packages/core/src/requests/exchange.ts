@@ -57,7 +57,7 @@ export class Exchange implements LiveExchange, Timed {
   get onlyBackgroundLeft(): boolean {
     const { extras, life } = this.scope
     return (
-      this.steps === 0 && !life.verdict?.unfinishedCalls && Boolean(extras?.background || extras?.units?.size)
+      !this.isAtWork && !life.verdict?.unfinishedCalls && Boolean(extras?.background || extras?.units?.size)
     )
   }
 
@@ -114,7 +114,7 @@ export class Exchange implements LiveExchange, Timed {
   review(): void {
     this.madeOvertime?.review()
     const { commit, closed, failure } = this.scope.life
-    if (commit?.stage !== 'open' || this.phase < SENDING || this.steps > 0 || closed || this.responseWaits)
+    if (commit?.stage !== 'open' || this.phase < SENDING || this.isAtWork || closed || this.responseWaits)
       return
     // With nothing to commit, the request has succeeded by now. And a rollback that was put off for a handler must
     // not wait for background work, which may need its locks.
@@ -199,6 +199,11 @@ export class Exchange implements LiveExchange, Timed {
   /** The scope is closing. */
   stopTimer(): void {
     this.madeOvertime?.stop()
+  }
+
+  /** A wrapper may have ended its step, and left the function inside it running. */
+  private get isAtWork(): boolean {
+    return this.steps > 0 || this.step?.awaiting === true
   }
 
   private releaseStep(): void {
