@@ -22,6 +22,8 @@ export class Exchange implements LiveExchange, Timed {
   // Declared and then assigned, so that each field is written once.
   declare step: LiveStep | undefined
   declare responders: number
+  /** That of another container, whose app the request has gone into. */
+  declare nested: Exchange | undefined
   /** How many steps are at work, those that don't respond included. */
   declare private steps: number
   declare private readonly scope: LiveRequest
@@ -37,6 +39,7 @@ export class Exchange implements LiveExchange, Timed {
     this.step = undefined
     this.steps = 0
     this.responders = 0
+    this.nested = undefined
     this.responder = 'step'
     this.gate = undefined
     this.madeOvertime = undefined
@@ -150,7 +153,7 @@ export class Exchange implements LiveExchange, Timed {
 
   judge(status: number): void {
     const { life } = this.scope
-    if (this.responder === 'other' && this.step?.awaiting) life.fail(overtaken(status), 'imposed')
+    if (this.isOvertaken) life.fail(overtaken(status), 'imposed')
     else if (status >= 500 && !life.failure) life.fail(failedByStatus(status), 'asked')
   }
 
@@ -206,6 +209,10 @@ export class Exchange implements LiveExchange, Timed {
     return this.steps > 0 || this.step?.awaiting === true
   }
 
+  private get isOvertaken(): boolean {
+    return (this.responder === 'other' && this.step?.awaiting === true) || this.nested?.isOvertaken === true
+  }
+
   private releaseStep(): void {
     this.steps--
     this.scope.release()
@@ -226,10 +233,17 @@ export class Exchange implements LiveExchange, Timed {
     return gate
   }
 
-  private noteResponder(given: number | undefined): void {
+  private noteResponder(status: number | undefined): void {
+    const { scope } = this
+    // The handler may be an inner container's, though the transaction is this one's.
+    if (this.gate || scope.life.commit) {
+      for (let each: Exchange | undefined = this; each; each = each.nested)
+        each.checkResponder(status ?? scope.nodeResponse?.statusCode ?? 0)
+    }
+  }
+
+  private checkResponder(status: number): void {
     const { scope, step } = this
-    if (!this.gate && !scope.life.commit) return
-    const status = given ?? scope.nodeResponse?.statusCode ?? 0
     const responder = findResponder(scope, step, status)
     if (!step?.hasRequest) return
     this.responder = responder

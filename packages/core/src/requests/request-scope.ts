@@ -57,7 +57,9 @@ export class LiveRequestScope extends BaseScope implements LiveRequest {
   }
 
   /** The request came through the app of another container. That scope outlasts this one, and they share a verdict. */
-  nestIn(enclosing: LiveRequest): void {
+  nestIn(enclosing: LiveRequestScope): void {
+    enclosing.exchange.nested = this.exchange
+    this.settings.hasCommits ||= enclosing.settings.hasCommits
     this.life.verdict = enclosing.life.needVerdict()
     enclosing.track(this.whenClosed())
   }

@@ -12,7 +12,7 @@ import {
   wireupFetch,
   wireupListener,
 } from '../adapter/index.ts'
-import { currentScope, factory, inject, Scope } from '../index.ts'
+import { createContainer, currentScope, factory, inject, Scope } from '../index.ts'
 import { serve, setUp, setUpImpatient, Transaction } from './fixtures/serve.ts'
 
 const boom = new Error('boom')
@@ -88,6 +88,8 @@ describe('a timeout that answers while the handler is at work', () => {
   const handlers = Object.entries({
     'takes the transaction': (work) => inject([Transaction], (_request, _response, _tx) => work()),
     'asks for it': (work) => (_request, _response) => currentScope().getAsync(Transaction).then(work),
+    'asks for it, and takes next': (work) => (_request, _response, _next) =>
+      currentScope().getAsync(Transaction).then(work),
     'is wrapped': (work) => {
       const inner = inject([Transaction], (_request, _response, _tx) => work())
       return (request, response, next) => void inner(request, response, next).catch(next)
@@ -111,6 +113,20 @@ describe('a timeout that answers while the handler is at work', () => {
       resumed.resolve()
       expect(await until(/rollback|commit/)).toEqual(['debit', 'credit', 'rollback: REQUEST_FAILED'])
     })
+  })
+
+  test("rolls back an outer container's transaction under the handler of an inner one", async () => {
+    const { container, note, until } = setUp()
+    const resumed = Promise.withResolvers()
+    const open = inject([Transaction], (_request, _response, next, _tx) => next())
+    const timeout = (_request, response, next) => {
+      until(/debit/).then(() => response.end())
+      next()
+    }
+    const handler = async (_request, _response) => note('debit') ?? resumed.promise.then(() => note('credit'))
+    expect(await statusOf([container, open, createContainer(), timeout, handler])).toBe(500)
+    resumed.resolve()
+    expect(await until(/rollback|commit/)).toEqual(['debit', 'credit', 'rollback: REQUEST_FAILED'])
   })
 
   test.each([408, 429])('is known by its %i where the handler works with callbacks', async (status) => {

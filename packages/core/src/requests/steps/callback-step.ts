@@ -32,9 +32,10 @@ export class CallbackStep extends Step {
     return this.answersByCallback
   }
 
-  // Most middleware is plain and passes the request on at once, and a context is dear.
+  // A context is dear, and a plain hook that takes `done` gives no promise. Middleware that takes `next` may.
   protected override mayBeOvertaken(fn: Callable, injection: Injection | undefined): boolean {
-    return this.responds && (injection !== undefined || !this.takesCallback || isAsync(fn))
+    const isPlainHook = this.role.style === 'hook' && !injection && this.takesCallback && !isAsync(fn)
+    return this.responds && !isPlainHook
   }
 
   protected override prepare(args: unknown[], injects: boolean): void {
