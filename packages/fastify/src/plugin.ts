@@ -61,7 +61,10 @@ export function wireupFastify(
     instance.addHook('onReady', start)
     if (options.closeContainer === false) return
     // Not awaited here, so that requests drain meanwhile. Closing the container waits for them.
-    instance.addHook('preClose', async () => void engine.stopWorkers())
+    instance.addHook('preClose', (done) => {
+      engine.stopWorkers()
+      done()
+    })
     instance.addHook('onClose', () => {
       closed = true
       // A request may have called `app.close()`, but this hook is none of its work.

@@ -1,4 +1,4 @@
-import { field, inScope, needsScope, type Service } from './graphs.ts'
+import { field, type Graph, inScope, needsScope, type Service } from './graphs.ts'
 import { className, construct, type Idiom, list } from './source.ts'
 
 const key = (service: Service): string => `'${field(service)}'`
@@ -50,15 +50,12 @@ export const wireupFactories: Idiom = {
 }
 
 /** The same app, wired anew for each operation, as a test does. */
-export function anew(idiom: Idiom): Idiom {
-  let wiring: string[] = []
+export function anew(idiom: Idiom, graph: Graph): Idiom {
+  // Nothing in these graphs is async, so the `get` builds it all.
+  const wiring = idiom.setUp(graph).filter((line) => !line.startsWith('await '))
   return {
     imports: idiom.imports ?? '',
-    setUp(graph) {
-      // Nothing in these graphs is async, so the `get` builds it all.
-      wiring = idiom.setUp(graph).filter((line) => !line.startsWith('await '))
-      return []
-    },
+    setUp: () => [],
     get: (service) => `(() => {\n${wiring.join('\n')}\nreturn ${idiom.get(service)}\n})()`,
   }
 }

@@ -64,12 +64,12 @@ export const containerSuites: Suite[] = [
     written('lazy', entrant('inferdi', 'InferDI'), idioms.lazily.inferdi),
   ]),
   race('create', 'Create a container of five singletons, and get them', [
-    written('create', wireup, idioms.anew(idioms.wireup('awaited'))),
-    written('create', hand, idioms.anew(idioms.byHand)),
+    written('create', wireup, idioms.anew(idioms.wireup('awaited'), graphs.create())),
+    written('create', hand, idioms.anew(idioms.byHand, graphs.create())),
     written(
       'create',
       entrant('inferdi', 'InferDI', 'validates nothing'),
-      idioms.anew(idioms.inferdi('classes')),
+      idioms.anew(idioms.inferdi('classes'), graphs.create()),
     ),
   ]),
   {
