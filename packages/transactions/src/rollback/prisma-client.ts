@@ -46,7 +46,7 @@ function copyOnto(prisma: Client, adapter: PrismaPg): Client {
   while (!Object.hasOwn(base, '_createItxClient')) base = Object.getPrototypeOf(base)
   const options = {
     adapter,
-    omit: original._globalOmit,
+    omit: original._globalOmit ?? {},
     transactionOptions: original._engineConfig.transactionOptions,
   }
   const copy: Client = Reflect.construct(base.constructor, [options], original.constructor)
