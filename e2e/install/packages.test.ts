@@ -9,7 +9,8 @@ import { manifestIn, PACKAGES, PEERS, repository } from './packages.ts'
 import { pack, run, type Tarball, temporaryFolder } from './system.ts'
 
 const root = manifestIn(repository)
-const installed = (name) => manifestIn(join(repository, 'node_modules', name))
+const installed = (name) =>
+  manifestIn(join(repository, name === '@prisma/client' ? 'e2e/databases/prisma' : '', 'node_modules', name))
 const destination = temporaryFolder()
 let tarballs: Tarball[] = []
 beforeAll(async () => {

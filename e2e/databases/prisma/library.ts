@@ -29,11 +29,11 @@ export const prismaOnPool = {
   ...prisma,
   name: 'Prisma on a pool of yours',
   open(settings) {
-    const pool = new pg.Pool(configOf(settings))
+    const pool = new pg.Pool(configOf(settings)).on('error', () => {})
     const db = new PrismaClient({
-      adapter: new PrismaPg(pool, { disposeExternalPool: true }),
+      adapter: new PrismaPg(pool),
       transactionOptions,
     })
-    return { db, pool, end: () => db.$disconnect() }
+    return { db, pool, end: () => db.$disconnect().then(() => pool.end()) }
   },
 }

@@ -12,7 +12,8 @@ import { runWithRollback } from './rollback/with-rollback.ts'
 
 /** Any of Drizzle's databases. */
 interface Database {
-  transaction(work: (tx: never) => never, options?: never): unknown
+  // biome-ignore lint/suspicious/noExplicitAny: each driver has its own transaction and options
+  transaction(work: (tx: any) => any, options?: any): unknown
 }
 
 /** The transaction of a Drizzle database, which has no name of its own: `TransactionOf<NodePgDatabase>`. */

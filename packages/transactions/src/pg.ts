@@ -23,7 +23,7 @@ export function createPool(config: PoolConfig = {}): Pool {
     throw new WireupError('INVALID_ARGUMENT', 'createPool takes an object: createPool({ connectionString }).')
   }
   const connectionTimeoutMillis = config.connectionTimeoutMillis ?? CONNECTION_TIMEOUT
-  const pool = new pg.Pool({ ...config, password: config.password, connectionTimeoutMillis })
+  const pool = new pg.Pool({ ...config, connectionTimeoutMillis })
   // An error that nobody listens for is thrown. The pool replaces an idle connection, and a busy one fails its queries.
   const ignore = (): void => {}
   return pool.on('error', ignore).on('connect', (client) => client.on('error', ignore))

@@ -6,7 +6,8 @@ import { runWithRollback } from './rollback/with-rollback.ts'
 
 /** Any generated `PrismaClient`, extended or not. */
 interface Client {
-  $transaction(work: (tx: never) => never, options?: never): unknown
+  // biome-ignore lint/suspicious/noExplicitAny: only `any` takes both of its overloads, and lets them be read
+  $transaction(work: any, options?: any): unknown
 }
 
 /** The transaction of a client. For one without extensions, it is `Prisma.TransactionClient`. */
