@@ -111,7 +111,10 @@ export function describeGraph(container: Container): GraphDescription {
       lifetime: node.lifetime,
       lazy: node.lifetime === 'singleton' && Boolean(node.recipe.lazy ?? settings.lazy),
       async: isAsync(target),
-      resource: isGenerator(target) || (kind === 'class' && isDisposable(target?.prototype)),
+      resource:
+        node.recipe.closesEarly ||
+        isGenerator(target) ||
+        (kind === 'class' && isDisposable(target?.prototype)),
       closesBeforeResponse: node.closesEarly,
     }
   }
