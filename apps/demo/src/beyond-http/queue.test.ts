@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test, vi } from 'vitest'
-import { Transaction } from '../database/transaction.ts'
 import { startDemo } from '../fixtures/demo-process.ts'
 import { captureErrors, failOnce, openLedger } from '../fixtures/ledger.ts'
 import { openQueue } from '../fixtures/queue.ts'
@@ -31,15 +30,11 @@ describe.skipIf(!redisUrl || !postgresUrl)('a worker', () => {
   })
 
   test('pays once when a job runs again because the answer to its commit was lost', async () => {
-    const { commit } = Transaction.prototype
     const lose = failOnce(/commit/)
-    let paying = false
-    using _ = vi.spyOn(Transaction.prototype, 'commit').mockImplementation(async function () {
-      await commit.call(this)
-      if (paying) lose('commit')
-    })
-    const outcome = await runJob('alice', () => {
-      paying = true
+    const outcome = await runJob('alice', async (sql, _values, connection) => {
+      if (sql !== 'commit') return
+      await connection.query(sql)
+      lose(sql)
     })
     expect(outcome).toMatchObject({ state: 'completed', attemptsMade: 2, balances: [99_750, 25_250] })
   })

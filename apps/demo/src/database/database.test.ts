@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
-import { captureErrors, type Ledger, openLedger } from '../fixtures/ledger.ts'
+import { begin, captureErrors, type Ledger, openLedger } from '../fixtures/ledger.ts'
 import { openRelay } from '../fixtures/relay.ts'
 import { createDatabase, postgresUrl } from '../fixtures/servers.ts'
 import { Database } from './database.ts'
@@ -25,7 +25,7 @@ for (const postgres of [false, true]) {
 
     test("a query sees nothing of another caller's open transaction", async () => {
       const accounts = await ledger.accounts()
-      const tx = ledger.db.begin()
+      const tx = await begin(ledger.db)
       await tx.query(EMPTY, [accounts.from])
       const meanwhile = ledger.balances(accounts)
       await tx.query('select pg_sleep(0.05)')
@@ -35,15 +35,15 @@ for (const postgres of [false, true]) {
 
     test('a transaction whose failed query was caught refuses to commit', async () => {
       const accounts = await ledger.accounts()
-      const tx = ledger.db.begin()
+      const tx = await begin(ledger.db)
       await tx.query(EMPTY, [accounts.from])
       await expect(tx.query('select 1 / 0')).rejects.toThrow('division by zero')
-      await expect(tx.commit()).rejects.toThrow('division by zero')
+      await expect(tx.commit()).rejects.toMatchObject({ cause: { message: 'division by zero' } })
       expect(await ledger.balances(accounts)).toEqual([1000, 1000])
     })
 
     test('a transaction that has ended runs no query', async () => {
-      const tx = ledger.db.begin()
+      const tx = await begin(ledger.db)
       await tx.commit()
       await expect(tx.query('select 1')).rejects.toThrow('has ended')
     })
@@ -85,7 +85,7 @@ describe.skipIf(!postgresUrl)('a PostgreSQL server', () => {
   test('frees the locks of a transaction that was left open', async () => {
     await using ledger = await openLedger({ postgres: true })
     await using db = connect(ledger.url, 1000)
-    const tx = db.begin()
+    const tx = await begin(db)
     await tx.query(EMPTY, [1])
     await expect(db.query('select 1')).rejects.toThrow('timeout exceeded when trying to connect')
     expect(await ledger.db.query('select balance from ledger.accounts where id = 1 for update')).toEqual([
@@ -108,13 +108,13 @@ describe.skipIf(!postgresUrl)('a PostgreSQL server', () => {
     await using ledger = await openLedger({ postgres: true })
     using log = captureErrors()
     const accounts = await ledger.accounts()
-    const tx = ledger.db.begin()
+    const tx = await begin(ledger.db)
     await tx.query(EMPTY, [accounts.from])
     await Promise.all([ledger.balances(accounts), ledger.balances(accounts)])
     await ledger.db.query(`select pg_terminate_backend(pid, 10000) from pg_stat_activity
       where datname = current_database() and pid <> pg_backend_pid()`)
 
-    await expect(tx.commit()).rejects.toThrow(/connection/i)
+    await expect(tx.commit()).rejects.toThrow(/connection|did not answer/i)
     await vi.waitFor(() =>
       expect(log).toHaveBeenCalledWith(expect.stringContaining('idle database connection')),
     )

@@ -1,24 +1,11 @@
-import type { Pool } from './pool.ts'
-import { Transaction } from './transaction.ts'
+import type { Pool } from 'pg'
 
+/** A pool whose database has the current schema. */
 export class Database {
-  constructor(private pool: Pool) {}
+  constructor(readonly pool: Pool) {}
 
   /** Runs one statement, outside any transaction. */
   async query<Row>(sql: string, values: unknown[] = []): Promise<Row[]> {
-    const connection = await this.pool.connect()
-    try {
-      const { rows } = await connection.query(sql, values)
-      connection.release()
-      return rows as Row[]
-    } catch (error) {
-      // After a timeout, the connection is still busy with the statement.
-      connection.release(true)
-      throw error
-    }
-  }
-
-  begin(): Transaction {
-    return new Transaction(this.pool)
+    return (await this.pool.query(sql, values)).rows
   }
 }

@@ -2,8 +2,10 @@ import { existsSync } from 'node:fs'
 import { rename, rm } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { PGlite } from '@electric-sql/pglite'
+import { createPool } from '@wireup/transactions/pg'
+import type { Pool } from 'pg'
 import { lockFolder } from './data-folder.ts'
-import type { Connection, Pool } from './pool.ts'
+import { EmbeddedClient } from './embedded-client.ts'
 
 /**
  * Postgres in this process, in a folder or in memory. It has a single connection, so callers take turns: a
@@ -15,27 +17,18 @@ export async function openPool(folder?: string): Promise<Pool> {
   const postgres = await PGlite.create({ dataDir: folder && (await databaseIn(folder)) })
   opening.defer(() => postgres.close())
   const opened = opening.move()
-  let lastTurn: Promise<void> = Promise.resolve()
 
-  async function connect(): Promise<Connection> {
-    const previous = lastTurn
-    let endTurn: () => void
-    lastTurn = new Promise((resolve) => {
-      endTurn = resolve
-    })
-    await previous
-    return {
-      query: (sql, values) => postgres.query(sql, values),
-      async release(broken?: boolean): Promise<void> {
-        // There is no other connection to take its place, so it is mended.
-        if (broken) await postgres.query('rollback').catch(console.error)
-        // PGlite answers without any I/O, so a long run of queries would keep sockets and signals waiting.
-        setImmediate(endTurn)
-      },
-    }
-  }
-
-  return { connect, end: () => lastTurn.then(() => opened.disposeAsync()) }
+  const Client = EmbeddedClient.bind(undefined, postgres) as never
+  const pool = createPool({ Client, max: 1, connectionTimeoutMillis: 0, idleTimeoutMillis: 0 })
+  const end = pool.end.bind(pool)
+  return Object.assign(pool, {
+    async end(): Promise<void> {
+      await end()
+      // This waits its turn behind the last client's rollback.
+      await postgres.query('select')
+      await opened.disposeAsync()
+    },
+  })
 }
 
 /** Makes a new database under another name, so that an interrupted first start leaves no half of one. */

@@ -1,9 +1,9 @@
 import { type Config, factory } from '@wireup/core'
+import { transaction } from '@wireup/transactions/pg'
+import type { Pool, PoolClient } from 'pg'
 import { Database } from './database.ts'
 import { migrate } from './migrate.ts'
 import { migrations } from './migrations.ts'
-import type { Pool } from './pool.ts'
-import type { Transaction } from './transaction.ts'
 
 export const pool = factory(async function* (
   size: Config<'database.poolSize', number>,
@@ -28,16 +28,7 @@ export const database = factory(async (pool: Pool): Promise<Database> => {
 })
 
 /** One for each request, command or job. It is committed before anyone is told of a success. */
-export const transaction = factory(
-  async function* (db: Database): AsyncGenerator<Transaction> {
-    const tx = db.begin()
-    try {
-      yield tx
-      await tx.commit()
-    } catch (error) {
-      await tx.rollback()
-      throw error
-    }
-  },
-  { lifetime: 'scoped', close: 'before-response' },
-)
+export const tx = factory((db: Database): AsyncGenerator<PoolClient> => transaction(db.pool), {
+  lifetime: 'scoped',
+  close: 'before-response',
+})

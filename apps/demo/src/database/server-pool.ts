@@ -1,5 +1,5 @@
-import pg from 'pg'
-import type { Pool } from './pool.ts'
+import { createPool } from '@wireup/transactions/pg'
+import pg, { type Pool } from 'pg'
 
 /** Connections to a PostgreSQL server. Every wait has a limit, which is derived from `timeout`, in ms. */
 export function openPool(url: string, size: number, timeout = 20_000): Pool {
@@ -7,7 +7,7 @@ export function openPool(url: string, size: number, timeout = 20_000): Pool {
   // The schema keeps every bigint within the integers that a number holds exactly.
   types.setTypeParser(pg.types.builtins.INT8, Number)
 
-  const pool = new pg.Pool({
+  const pool = createPool({
     connectionString: url,
     max: size,
     types,
@@ -20,8 +20,5 @@ export function openPool(url: string, size: number, timeout = 20_000): Pool {
     // The server frees our locks if it is we who have gone silent.
     idle_in_transaction_session_timeout: 3 * timeout,
   })
-  // Without listeners, a dropped connection would end the process. One that is in use fails its next query.
-  pool.on('error', (error) => console.error(`An idle database connection was lost: ${error.message}`))
-  pool.on('connect', (connection) => connection.on('error', () => {}))
-  return pool
+  return pool.on('error', (error) => console.error(`An idle database connection was lost: ${error.message}`))
 }

@@ -1,5 +1,5 @@
-import { injectable } from '@wireup/core'
-import type { Transaction } from '../database/transaction.ts'
+import { injectable, type Lazy } from '@wireup/core'
+import type { PoolClient } from 'pg'
 import { type Account, pickAccount, SELECT_ACCOUNTS } from './accounts.ts'
 import type { CurrentUser } from './current-user.ts'
 import type { TransferOrder } from './input.ts'
@@ -19,14 +19,15 @@ const COLUMNS = 'id, from_id as "from", to_id as "to", amount, memo'
 @injectable({ lifetime: 'scoped' })
 export class TransferService {
   constructor(
-    private tx: Transaction,
+    // Lazy, so that a client who is still sending its body holds no connection.
+    private tx: Lazy<Promise<PoolClient>>,
     private user: CurrentUser,
   ) {}
 
   async send(order: TransferOrder): Promise<Transfer> {
     const { from, to, amount, memo, key } = order
     // Locked in the order of their ids, so that two transfers in opposite directions can't deadlock.
-    const locked = await this.tx.query<Account>(
+    const locked = await this.query<Account>(
       `${SELECT_ACCOUNTS} where id in ($1, $2) order by id for update`,
       [from, to],
     )
@@ -39,7 +40,7 @@ export class TransferService {
       throw new Refusal('insufficient-funds', `Account ${from} holds ${balance} cents, less than ${amount}.`)
     }
 
-    const [transfer] = (await this.tx.query(
+    const [transfer] = (await this.query(
       `insert into ledger.transfers (from_id, to_id, amount, memo, idempotency_key)
         values ($1, $2, $3, $4, $5) returning ${COLUMNS}`,
       [from, to, amount, memo, key],
@@ -51,7 +52,7 @@ export class TransferService {
 
   private async findRepeat({ from, to, amount, memo, key }: TransferOrder): Promise<Transfer | undefined> {
     if (key === undefined) return undefined
-    const [earlier] = await this.tx.query<Transfer>(
+    const [earlier] = await this.query<Transfer>(
       `select ${COLUMNS} from ledger.transfers where from_id = $1 and idempotency_key = $2`,
       [from, key],
     )
@@ -65,11 +66,16 @@ export class TransferService {
   }
 
   private async post(transfer: Transfer, accountId: number, amount: number): Promise<void> {
-    await this.tx.query(
+    await this.query(
       `with account as (update ledger.accounts set balance = balance + $3 where id = $1 returning balance)
         insert into ledger.entries (account_id, transfer_id, amount, balance)
         select $1, $2, $3, balance from account`,
       [accountId, transfer.id, amount],
     )
+  }
+
+  private async query<Row>(sql: string, values: unknown[]): Promise<Row[]> {
+    const tx = await this.tx()
+    return (await tx.query(sql, values)).rows
   }
 }
