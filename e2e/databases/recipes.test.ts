@@ -34,45 +34,41 @@ async function newDatabase() {
   return url
 }
 
-/** Runs a fixture beside the page's files, with the page's app on one of its recipes. */
-async function run(fixture, recipe) {
+/** Runs a fixture or one of the page's files, beside the others. */
+async function run(fixture) {
   // Inside the repository, so that imports resolve as they do for the workspaces.
   const folder = mkdtempSync(join(root, '.docs-run-'))
   onTestFinished(() => rmSync(folder, { recursive: true }))
   cpSync(join(import.meta.dirname, 'fixtures'), folder, { recursive: true })
   writeFileSync(join(folder, 'package.json'), '{ "name": "recipes", "type": "module" }')
   for (const [, code, name] of page.matchAll(/^```ts\n(\/\/ (\S+)\n.*?)^```$/gms)) {
-    writeFileSync(join(folder, name), name === 'app.ts' ? code.replace('./drizzle.ts', `./${recipe}`) : code)
+    writeFileSync(join(folder, name), code)
   }
   const { stdout, stderr } = await promisify(execFile)(
     process.execPath,
-    ['--import', '@wireup/transform/register', fixture, `./${recipe}`],
+    ['--import', '@wireup/transform/register', fixture],
     { cwd: folder, env: { ...process.env, DATABASE_URL: await newDatabase() }, timeout: 120_000 },
   )
   expect(stderr).toBe('')
-  return JSON.parse(stdout)
+  return stdout
 }
 
-describe.skipIf(!server)('the recipes of the Databases page, on PostgreSQL', () => {
-  it.each([
-    ['drizzle.ts', 200],
-    ['kysely.ts', 500],
-    ['typeorm.ts', 200],
-    ['node-postgres.ts', 500],
-    ['postgres-js.ts', 500],
-    ['checked.ts', 500],
-  ])('%s commits, rolls back, and answers a failed commit with a 500', async (recipe, afterCaughtError) => {
-    expect(await run('requests.js', recipe)).toMatchObject({
+describe.skipIf(!server)('the code of the Databases page, on PostgreSQL', () => {
+  it('commits, rolls back, and answers a failed commit with a 500', async () => {
+    expect(JSON.parse(await run('requests.js'))).toMatchObject({
       commit: { status: 201, names: ['Ada', 'Grace'] },
       rollback: { status: 500, names: [], error: 'A name is empty.' },
       failedCommit: { status: 500, names: [], error: 'COMMIT_FAILED', cause: UNIQUE_VIOLATION },
-      // The page says which libraries notice a failed query that the handler has caught.
-      careless: { status: afterCaughtError, names: [] },
+      careless: { status: 500, names: [], error: 'COMMIT_FAILED', cause: 'TRANSACTION_ROLLED_BACK' },
       crowd: 10,
     })
   })
 
+  it('passes its own tests', async () => {
+    expect(await run('users.test.ts')).toMatch(/pass 2\b/)
+  })
+
   it("leaves Kysely's pool open after a tenant's view of it", async () => {
-    expect(await run('tenants.js', 'kysely.ts')).toEqual([['Wile'], [], ['Wile']])
+    expect(JSON.parse(await run('tenants.js'))).toEqual([['Wile'], [], ['Wile']])
   })
 })
