@@ -32,7 +32,12 @@ export class Prover {
     this.#literals = new Literals(syntax, this.#types)
     this.#types.load([
       ...matches.flatMap(({ at, name }) => syntax.placeAt(at, name) ?? []),
-      ...[...providers].flatMap((provider) => targetNode(provider, syntax) ?? []),
+      ...[...providers].flatMap(
+        (provider) =>
+          (provider.kind === 'value'
+            ? syntax.callAt(provider.call)?.arguments?.slice(0, 2)
+            : targetNode(provider, syntax)) ?? [],
+      ),
     ])
   }
 
