@@ -123,6 +123,13 @@ test('a watcher hears of the files that declare globals, and an edit or a new fi
   expect(fields()).toEqual(['b', 'c'])
 })
 
+test('a broken file that adds to a type stops the build, and is not passed over', () => {
+  const root = project({
+    'more.ts': 'export {}; declare global { interface Services { c: string } }; const = 1',
+  })
+  expect(() => transform(TAKES_ALL, 'main.ts', { root })).toThrow(/more\.ts:1/)
+})
+
 test("the loader's cache sees a file that has begun to add to a type", { timeout: 60_000 }, () => {
   const root = project({
     'env.d.ts': 'interface Services { a: string }',

@@ -1,7 +1,6 @@
 // Declarations merge as in TypeScript: those of `declare module` into their module, and global ones with each other.
 import type { Node, Program, TSModuleDeclaration } from 'oxc-parser'
 import { importedAs } from '../source/definitions.ts'
-import { TransformError } from '../source/diagnostic.ts'
 import { closest, isClass, stringOf } from '../source/nodes.ts'
 import { fileOf, treeOf } from '../source/parsed-file.ts'
 import { isBuiltInType, isGlobal, isScript, namesOf, pathTo } from './block-names.ts'
@@ -102,15 +101,9 @@ function augmentations(reader: Reader, path: string[], place: Node | string): Au
 }
 
 function programsDeclaring(reader: Reader, name: string, place: Node | string): Program[] {
-  return reader.declarersOf(name, place).flatMap((path) => {
-    try {
-      return reader.peek(path) ? reader.parse(path).program : []
-    } catch (error) {
-      // The file may have nothing to do with this one, so it stops the build only when it is itself transformed.
-      if (error instanceof TransformError) return []
-      throw error
-    }
-  })
+  return reader
+    .declarersOf(name, place)
+    .flatMap((path) => (reader.peek(path) ? reader.parse(path).program : []))
 }
 
 function exportOf(

@@ -17,9 +17,9 @@ const REFERENCE = /^\/\/\/\s*<reference\s+path\s*=\s*['"]([^'"]+)['"]/gm
 
 /** A program this small is looked over for every transform. */
 const FEW_FILES = 16
-/** A larger one spends a fiftieth of the time on that, and yet sees an edit within a second. */
-const REST_PER_SCAN = 50
-const LONGEST_REST_MS = 1000
+/** A larger one is looked over once for each build. A pause ends a build, and so does enough time without one. */
+const PAUSE_MS = 300
+const LONGEST_BUILD_MS = 10_000
 /** File times are coarse: a file this young could be written again and keep its time. */
 const SETTLED_AFTER_MS = 50
 
@@ -41,7 +41,8 @@ interface Scanned {
 interface Scan {
   declarers: Declarers
   files: Map<string, Scanned>
-  trustedUntil: number
+  madeAt: number
+  usedAt: number
 }
 
 const SCANS = () => new Map<string, Scan>()
@@ -56,14 +57,21 @@ export function declarersAround(project: Project, file: string): Declarers {
   if (program === undefined) return NONE
   const scans = project.cache(SCANS)
   const last = scans.get(program)
-  const start = performance.now()
-  if (last && start < last.trustedUntil) return last.declarers
+  const now = performance.now()
+  if (
+    last &&
+    last.files.size > FEW_FILES &&
+    now - last.usedAt < PAUSE_MS &&
+    now - last.madeAt < LONGEST_BUILD_MS
+  ) {
+    last.usedAt = now
+    return last.declarers
+  }
 
   const files = scanAll(tsconfig ? filesOf(project, tsconfig) : typeScriptOfPackage(program), last?.files)
-  const end = performance.now()
-  const rest = files.size > FEW_FILES ? Math.min((end - start) * REST_PER_SCAN, LONGEST_REST_MS) : 0
   const declarers = summarise(files)
-  scans.set(program, { declarers, files, trustedUntil: end + rest })
+  const madeAt = performance.now()
+  scans.set(program, { declarers, files, madeAt, usedAt: madeAt })
   return declarers
 }
 
