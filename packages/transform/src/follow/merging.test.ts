@@ -1,9 +1,11 @@
 import { execFileSync } from 'node:child_process'
+import { EventEmitter } from 'node:events'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
 import { type Files, project, run, write } from '../fixtures/project.ts'
 import { transform } from '../index.ts'
+import { watchInputs } from '../plugins/vite-watcher.ts'
 
 const REGISTRY = {
   'registry.ts': 'export class Orders {}; export interface Registry { orders: Orders }',
@@ -82,12 +84,12 @@ test('what an augmentation makes an interface extend counts', async () => {
 const WORKER = `import { createContainer, factory } from '@wireup/core'
   class Orders {
     seen: unknown[]
-    constructor(bindings: Env, { store }: Services, public all: Array<App.Store>) { this.seen = [bindings.REGION, store.id, all.length] }
+    constructor(bindings: Env, { store, all }: Services) { this.seen = [bindings.REGION, store.id, all.length] }
   }
   const injectables = [factory((): Env => ({ REGION: 'eu' })), factory((): App.Store => ({ id: 1 })), Orders]
   export const result = createContainer({ injectables, strict: true }).get(Orders).seen`
 const GLOBALS = {
-  'types/env.d.ts': `interface Env { REGION: string }; interface Services {}; interface Array<T> { last: T }
+  'types/env.d.ts': `interface Env { REGION: string }; interface Services { all: Array<App.Store> }; interface Array<T> { last: T }
     declare namespace App { interface Store { id: number } }`,
   'store.ts': 'export {}; declare global { interface Services { store: App.Store } }',
   'main.ts': WORKER,
@@ -121,6 +123,21 @@ test('a watcher hears of the files that declare globals, and an edit or a new fi
   expect(fields()).toEqual(['b'])
   write(root, { 'more.ts': 'export {}; declare global { interface Services { c: string } }' })
   expect(fields()).toEqual(['b', 'c'])
+})
+
+test("Vite's watcher passes on a file's first `declare global`, though no module has read that file", () => {
+  const root = project({
+    'plain.ts': 'export {}',
+    'more.ts': 'export {}; declare global { interface Services {} }',
+  })
+  const watcher = Object.assign(new EventEmitter(), { add() {} })
+  watchInputs(watcher)(join(root, 'package.json'), 'main.ts')
+  const changed: string[] = []
+  watcher.on('change', (path) => changed.push(path))
+  watcher.emit('add', join(root, 'plain.ts'))
+  expect(changed).toEqual([])
+  watcher.emit('add', join(root, 'more.ts'))
+  expect(changed).toEqual(['main.ts'])
 })
 
 test('a broken file that adds to a type stops the build, and is not passed over', () => {

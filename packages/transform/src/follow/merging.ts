@@ -23,6 +23,7 @@ export function followType(reader: Reader, name: Node): Followed {
   const followed = followName(reader, name)
   const { type, failure } = followed
   if (type) {
+    if (isBuiltInType(namesOf(name)[0] ?? '') && isGlobal(type.node)) return {}
     const original = augmentedBy(reader, type.node)
     return original ? { ...followed, type: original } : followed
   }

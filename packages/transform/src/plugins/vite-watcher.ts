@@ -1,4 +1,5 @@
 import { dirname, normalize } from 'node:path'
+import { isDeclarer } from '../project/declarers.ts'
 import { isDependency } from '../source/file-kinds.ts'
 
 /** What is used of the dev server's file watcher. */
@@ -29,6 +30,15 @@ export function watchInputs(watcher: Watcher): (path: string, id: string) => voi
   watcher.on('change', (path) => passOn([normalize(path)]))
   for (const event of ['add', 'unlink'] as const)
     watcher.on(event, (path) => passOn(withFolders(normalize(path))))
+  // No module has read a file that only now declares a global or adds to a module, yet any may depend on it.
+  const declarers = new Set<string>()
+  for (const event of ['add', 'change'] as const)
+    watcher.on(event, (path) => {
+      if (isPassingOn || readers.size === 0 || declarers.has(path) || isDependency(path) || !isDeclarer(path))
+        return
+      declarers.add(path)
+      passOn([...readers.keys()])
+    })
   return (path, id) => {
     if (isDependency(path)) return
     if (!readers.has(path)) watcher.add(path)

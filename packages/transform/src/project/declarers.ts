@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto'
 import { statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { addTo } from '../source/declarations.ts'
-import { DECLARATION_FILE, isDependency, isRelative } from '../source/file-kinds.ts'
+import { DECLARATION_FILE, isDependency, isRelative, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import { listedFiles, typeScriptOfPackage } from './listed-files.ts'
 import { manifestFor } from './manifest.ts'
 import type { Project } from './project.ts'
@@ -73,6 +73,11 @@ export function declarersAround(project: Project, file: string): Declarers {
   const madeAt = performance.now()
   scans.set(program, { declarers, files, madeAt, usedAt: madeAt })
   return declarers
+}
+
+/** Whether a file, as it is now, would be among the declarers of its program. */
+export function isDeclarer(path: string): boolean {
+  return TYPESCRIPT_FILE.test(path) && scan(path, undefined)?.names !== undefined
 }
 
 function filesOf({ resolver }: Project, tsconfig: Tsconfig): string[] {
