@@ -181,6 +181,8 @@ export class PossibleValues {
     const callee = unwrap(call.callee)
     const name = wireupName(this.#reader, callee)
     if (name === 'named') return this.#given(call)
+    // A helper such as `(type) => factory(type, options)` can't see the classes that other files give it.
+    if (name === 'factory' && isParameter(call.arguments[0])) return this.of(call.arguments[0])
     if (name || isWireupSpecifier(importedAs(callee, 'value')?.specifier ?? '')) return []
     const run = (functions: Value[]) =>
       functions.flatMap(({ node }) =>
@@ -271,6 +273,11 @@ export class PossibleValues {
 
 function isCollection(node: Node): node is Extract<Node, { type: 'ArrayExpression' | 'ObjectExpression' }> {
   return node.type === 'ArrayExpression' || node.type === 'ObjectExpression'
+}
+
+function isParameter(node: Node | undefined): boolean {
+  const owner = node?.type === 'Identifier' ? lookUp(node.name, 'value', node)?.owner : undefined
+  return owner !== undefined && isCallable(owner)
 }
 
 /** What is assigned to a variable, or put into it, as in `list.push(A)` and `table.a = A`. */

@@ -57,6 +57,21 @@ describe('a listed class is read', () => {
     ])
   })
 
+  test('through a helper in another file that makes a provider of it', async () => {
+    const files = {
+      'lazily.ts':
+        "import { factory } from '@wireup/core'; export const lazily = (type: any) => factory(type, { lazy: true })",
+    }
+    expect(
+      await checksIn('lazily(Fraud), lazily(Size)', "import { lazily } from './lazily.ts'", files),
+    ).toEqual(['fraud', 'size'])
+  })
+
+  test('in `instance(object)`', async () => {
+    const declarations = 'const size = new Size(); class Shop { constructor(public check: Check) {} }'
+    expect(await checksIn('instance(size), Shop', declarations)).toEqual(['size'])
+  })
+
   test("among a module's exports", async () => {
     expect(await checksIn('Object.values(all)', "import * as all from './checks.ts'")).toEqual([
       'fraud',
