@@ -7,6 +7,7 @@ import type { Verdict } from '../scopes/verdict.ts'
  * `get`. The context that is current then tells which call it was.
  */
 export class CallContext implements Context {
+  readonly isCall = true
   readonly scope: LiveScope
   /** The context in which the call was made. */
   readonly caller: Context | undefined
@@ -48,7 +49,7 @@ export class CallContext implements Context {
   /** It has been handed a `before-response` resource, or a dependent of one. */
   handed(scope: LiveScope): void {
     // Whatever it gives back may come to its caller.
-    if (this.caller instanceof CallContext) this.caller.handed(scope)
+    if (isCallContext(this.caller)) this.caller.handed(scope)
     if (!this.holdsCommit || this.verdict) return
     this.verdict = scope.life.needVerdict()
     this.verdict.callBegins()
@@ -66,13 +67,17 @@ export class CallContext implements Context {
 /** The running code has asked for a `before-response` resource, or a dependent of one. */
 export function holdCommitForRunningCall(scope: LiveScope): void {
   const context = ambient.storage.getStore()
-  if (context instanceof CallContext) context.handed(scope)
+  if (isCallContext(context)) context.handed(scope)
 }
 
 /** The calls that the running code is part of, from the innermost out. */
 export function runningCalls(): CallContext[] {
   const calls: CallContext[] = []
-  for (let each = ambient.storage.getStore(); each instanceof CallContext; each = each.caller)
-    calls.push(each)
+  for (let each = ambient.storage.getStore(); isCallContext(each); each = each.caller) calls.push(each)
   return calls
+}
+
+/** Each request asks this, and `instanceof` is slow to say no. */
+export function isCallContext(context: Context | undefined): context is CallContext {
+  return (context as Partial<CallContext> | undefined)?.isCall === true
 }

@@ -2,6 +2,7 @@
 import type { Context } from '../scopes/ambient.ts'
 import type { LiveScope } from '../scopes/contract.ts'
 import type { ErrorHandler } from '../scopes/types.ts'
+import type { Deadlines } from './deadlines.ts'
 import type { HttpRequest } from './http-request.ts'
 import type { AnyResponse } from './node/types.ts'
 import type { Framework, RequestTracker } from './types.ts'
@@ -11,6 +12,7 @@ export interface RequestSettings {
   readonly framework: Framework<object>
   readonly onError: ErrorHandler | undefined
   readonly gracePeriod: number
+  readonly commitDeadlines: Deadlines
   /** Whether the app has a `before-response` resource. If not, it doesn't matter who responds, or what still runs. */
   hasCommits: boolean
   describeBuilds(): string
@@ -77,6 +79,8 @@ export interface LiveStep {
 }
 
 export interface LiveOvertime {
+  /** The response is over, and the grace period begins. */
+  begin(): void
   add(step: LiveStep): void
   /** Calls back once the response is over and has been given, whichever comes last. */
   whenAnswered(listener: () => void): void

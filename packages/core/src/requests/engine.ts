@@ -5,6 +5,7 @@ import { WireupError } from '../errors/wireup-error.ts'
 import { ambient, ambientScope, runInNew, scopeOn } from '../scopes/ambient.ts'
 import type { LiveScope } from '../scopes/contract.ts'
 import type { RequestSettings } from './contract.ts'
+import { Deadlines } from './deadlines.ts'
 import { isHttp2, watchNodeResponse } from './node/watch-response.ts'
 import { LiveRequestScope } from './request-scope.ts'
 import { buildHandlers, checkRoutes } from './routes.ts'
@@ -30,6 +31,7 @@ export class Engine implements RequestEngine<object>, RequestSettings {
   readonly framework: Framework<object>
   readonly onError: AdapterOptions['onError']
   readonly gracePeriod: number
+  readonly commitDeadlines: Deadlines
   hasCommits: boolean
   private readonly container: WiredContainer
 
@@ -45,6 +47,8 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     this.framework = framework
     this.onError = options.onError
     this.gracePeriod = checkDuration('gracePeriod', options.gracePeriod)
+    // 0 says that no work may outlast a response. It can't mean that no commit may take any time.
+    this.commitDeadlines = new Deadlines(this.gracePeriod || checkDuration('gracePeriod'))
     this.hasCommits =
       !this.container.refusing && this.container.wiring.listed().some(({ closesEarly }) => closesEarly)
   }

@@ -2,9 +2,8 @@ import type { Node } from '../graph/node.ts'
 import { controllerOf } from '../scopes/base-scope.ts'
 import { afterMicrotasks } from '../scopes/waits.ts'
 import type { LiveExchange, LiveRequest, LiveStep } from './contract.ts'
-import { startTimerSoon, type Timed } from './grace-period.ts'
 import { holdNodeResponse } from './node/held-response.ts'
-import { Overtime } from './overtime.ts'
+import { beginOvertimeSoon, Overtime } from './overtime.ts'
 import { clientLeft, failedByStatus, overtaken, responseHasBegun } from './request-errors.ts'
 import { findResponder, REQUEST_TIMEOUT, type Responder } from './responder.ts'
 import { ResponseGate } from './response-gate.ts'
@@ -18,7 +17,7 @@ const COMPLETE = 3
 const ABORTED = 4
 
 /** How far one request has got. `LiveExchange` documents it. */
-export class Exchange implements LiveExchange, Timed {
+export class Exchange implements LiveExchange {
   // Declared and then assigned, so that each field is written once.
   declare step: LiveStep | undefined
   declare responders: number
@@ -116,9 +115,13 @@ export class Exchange implements LiveExchange, Timed {
   /** The scope's work, resources or callbacks have changed. */
   review(): void {
     this.madeOvertime?.review()
+    if (this.phase >= SENDING && this.scope.life.commit?.stage === 'open') this.reviewCommit()
+  }
+
+  /** The response has begun without the commit. */
+  private reviewCommit(): void {
     const { commit, closed, failure } = this.scope.life
-    if (commit?.stage !== 'open' || this.phase < SENDING || this.isAtWork || closed || this.responseWaits)
-      return
+    if (!commit || this.isAtWork || closed || this.responseWaits) return
     // With nothing to commit, the request has succeeded by now. And a rollback that was put off for a handler must
     // not wait for background work, which may need its locks.
     if (commit.hasResources ? failure && this.onlyBackgroundLeft : !failure) commit.run()
@@ -170,8 +173,8 @@ export class Exchange implements LiveExchange, Timed {
     if (scope.closed) return
     this.review()
     // Usually all that is left is a handler's promise, which is about to settle.
-    if (this.madeOvertime || !scope.nodeResponse) this.startTimer()
-    else startTimerSoon(this)
+    if (this.madeOvertime || !scope.nodeResponse) this.overtime.begin()
+    else beginOvertimeSoon(scope)
   }
 
   abort(reason: unknown): void {
@@ -187,16 +190,11 @@ export class Exchange implements LiveExchange, Timed {
     this.phase = ABORTED
     scope.life.end()
     this.step?.waitInOvertime()
-    this.startTimer()
+    this.overtime.begin()
     controllerOf(scope).abort(error)
     // Node tells the request a tick later than the response, and the framework's hooks for that may inject.
     if (onNode) this.endWork()
     else scope.release()
-  }
-
-  /** The grace period begins. */
-  startTimer(): void {
-    if (!this.scope.closed) this.overtime.begin()
   }
 
   /** The scope is closing. */
@@ -235,9 +233,11 @@ export class Exchange implements LiveExchange, Timed {
 
   private noteResponder(status: number | undefined): void {
     const { scope } = this
+    const { commit, verdict } = scope.life
+    if (!this.gate && !commit) return
     // The handler may be an inner container's, though the transaction is this one's.
-    if (this.gate || scope.life.commit) {
-      for (let each: Exchange | undefined = this; each; each = each.nested)
+    for (let each: Exchange | undefined = this; each; each = each.nested) {
+      if (each.step?.hasRequest || verdict?.unfinishedCalls)
         each.checkResponder(status ?? scope.nodeResponse?.statusCode ?? 0)
     }
   }

@@ -1,6 +1,20 @@
+import { afterTurn } from '../scopes/waits.ts'
 import type { LiveOvertime, LiveRequest, LiveStep } from './contract.ts'
 import type { AnyResponse } from './node/types.ts'
 import { workOutlastedResponse } from './request-errors.ts'
+
+let justOver: LiveRequest[] = []
+
+/** Begins a scope's overtime in the next turn of the event loop, unless it has closed by then, as nearly all have. */
+export function beginOvertimeSoon(scope: LiveRequest): void {
+  if (justOver.push(scope) === 1) afterTurn(beginAll)
+}
+
+function beginAll(): void {
+  const scopes = justOver
+  justOver = []
+  for (const scope of scopes) if (!scope.closed) scope.exchange.overtime.begin()
+}
 
 /**
  * The time in which a request's response is over and its work is not: the client has left, or a timeout has
@@ -22,8 +36,8 @@ export class Overtime implements LiveOvertime {
     this.scope = scope
   }
 
-  /** The response is over. */
   begin(): void {
+    if (this.scope.closed) return
     this.timer = setTimeout(() => this.expire(), this.scope.settings.gracePeriod)
     this.timer.unref?.()
     this.awaitAnswer()

@@ -33,7 +33,8 @@ export function workOutlastedResponse(scope: LiveRequest): WireupError {
   )
 }
 
-export function commitTookTooLong(scope: LiveRequest, milliseconds: number): WireupError {
+export function commitTookTooLong(scope: LiveRequest): WireupError {
+  const { milliseconds } = scope.settings.commitDeadlines
   const cleanup = scope.life.runningCleanup
   const waited = `The response to ${nameOf(scope)} waited ${milliseconds} ms for`
   return new WireupError(

@@ -1,5 +1,5 @@
 import { ambient } from '../scopes/ambient.ts'
-import { CallContext, runningCalls } from './call-context.ts'
+import { isCallContext, runningCalls } from './call-context.ts'
 import type { LiveRequest, LiveStep } from './contract.ts'
 
 export const REQUEST_TIMEOUT = 408
@@ -10,7 +10,7 @@ export type Responder = 'step' | 'other' | 'unknown'
 /** Call it as the response is made. The calls that it is made from have responded, and so count as finished. */
 export function findResponder(scope: LiveRequest, step: LiveStep | undefined, status: number): Responder {
   const context = ambient.storage.getStore()
-  const calls = context instanceof CallContext ? runningCalls() : undefined
+  const calls = isCallContext(context) ? runningCalls() : undefined
   if (calls) for (const call of calls) call.finish()
   if (!step?.hasRequest) return 'step'
   const own = step.context

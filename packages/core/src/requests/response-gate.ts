@@ -3,17 +3,14 @@ import type { CommitWatcher } from '../scopes/commit.ts'
 import { commitFailed } from '../scopes/scope-errors.ts'
 import { afterMicrotasks } from '../scopes/waits.ts'
 import type { LiveRequest, ResponseListener, WaitingResponse } from './contract.ts'
-import { startTimerSoon, type Timed } from './grace-period.ts'
+import type { Limited } from './deadlines.ts'
 import { commitTookTooLong } from './request-errors.ts'
-
-/** A `gracePeriod` of 0 says that no work may outlast a response. It can't mean that no commit may take any time. */
-const WAIT_WITHOUT_GRACE_PERIOD = 30_000
 
 /**
  * Keeps a response waiting for its request's commit, and then says whether it may be sent. It is made when the request
  * first asks for a `before-response` resource.
  */
-export class ResponseGate implements WaitingResponse, CommitWatcher, Timed {
+export class ResponseGate implements WaitingResponse, CommitWatcher, Limited {
   /** Whether such a resource may still be asked for. */
   admits = true
   waiting = false
@@ -21,6 +18,8 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Timed {
   withheld = false
   /** Set once the client has left a connection, so that nobody could be misled by the response. */
   unheard = false
+  listIndex = -1
+  endsAt = 0
   private readonly scope: LiveRequest
   private status = 0
   /** The lowest status that doesn't claim a success. */
@@ -52,9 +51,10 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Timed {
     if (holds > 0) afterMicrotasks(this.commitIfFinished.bind(this))
     else this.commitIfFinished()
     if (!this.waiting) return
+    const { commitDeadlines } = scope.settings
     // A Worker's requests can't share a timer.
-    if (scope.nodeResponse) startTimerSoon(this)
-    else this.startTimer()
+    if (scope.nodeResponse) commitDeadlines.add(this)
+    else this.timer = setTimeout(this.giveUp.bind(this), commitDeadlines.milliseconds)
   }
 
   listen(listener: ResponseListener): void {
@@ -64,12 +64,6 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Timed {
   commitEnded(): void {
     const { commit } = this.scope.life
     this.answer(commit?.rolledBackBy, commit?.broke === true)
-  }
-
-  startTimer(): void {
-    if (!this.waiting) return
-    const milliseconds = this.scope.settings.gracePeriod || WAIT_WITHOUT_GRACE_PERIOD
-    this.timer = setTimeout(() => this.giveUp(milliseconds), milliseconds)
   }
 
   private commitIfFinished(): void {
@@ -95,10 +89,10 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Timed {
   }
 
   /** A commit that is running goes on: its connection must not go back to the pool under it. */
-  private giveUp(milliseconds: number): void {
+  giveUp(): void {
     const { scope } = this
     const { commit } = scope.life
-    const error = commitTookTooLong(scope, milliseconds)
+    const error = commitTookTooLong(scope)
     scope.report(error)
     scope.life.fail(error, 'imposed')
     this.answer(commit?.rolledBackBy ?? { error }, commit?.stage === 'running' && !commit.rolledBackBy)
@@ -122,6 +116,7 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Timed {
     this.waiting = false
     this.listeners = undefined
     if (this.timer) clearTimeout(this.timer)
+    else this.scope.settings.commitDeadlines.delete(this)
     try {
       for (const listener of listeners ?? NOBODY) {
         if (error) listener.withhold(error)

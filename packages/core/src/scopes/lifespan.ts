@@ -128,14 +128,14 @@ export class Lifespan implements Closer, Forceable {
   }
 
   /** Takes resources out, for the caller to close. Once the scope is closing, it has none to give. */
-  take(isWanted: (resource: Resource) => boolean): Resource[] {
+  take<T>(isWanted: (this: T, resource: Resource) => boolean, self?: T): Resource[] {
     const { resources } = this
     if (this.closed || !resources) return []
-    if (resources.every(isWanted)) {
+    if (resources.every(isWanted, self)) {
       this.resources = undefined
       return resources
     }
-    const taken = new Set(resources.filter(isWanted))
+    const taken = new Set(resources.filter(isWanted, self))
     this.resources = resources.filter((resource) => !taken.has(resource))
     return [...taken]
   }
@@ -168,10 +168,7 @@ export class Lifespan implements Closer, Forceable {
   }
 
   closeBeforeResponse(closer: Closer): void {
-    this.runCleanup(
-      this.take(({ node }) => this.scope.closesBeforeResponse(node)),
-      closer,
-    )
+    this.runCleanup(this.take(closesBeforeResponse, this.scope), closer)
   }
 
   commitEnded(watcher: CommitWatcher | undefined): void {
@@ -239,4 +236,8 @@ export class Lifespan implements Closer, Forceable {
     })
     return error
   }
+}
+
+function closesBeforeResponse(this: Closable, { node }: Resource): boolean {
+  return this.closesBeforeResponse(node)
 }

@@ -18,6 +18,11 @@ export function afterTurn(callback: () => void): void {
   nextTurn(callback)
 }
 
+/** Calls back after that long, if the process is still running. */
+export function afterUnrefTimer(milliseconds: number, callback: () => void): void {
+  setTimeout(callback, milliseconds).unref?.()
+}
+
 /** Calls back from a timer of no length, and gives the function that cancels it. */
 export function afterTimers(callback: () => void): () => void {
   const timer = setTimeout(callback, 0)

@@ -196,7 +196,7 @@ export class Step implements LiveStep {
   /** The dependencies have arrived, or one has failed. */
   resume(failed: boolean, outcome: unknown): void {
     const { scope, ownContext } = this
-    if (ownContext instanceof CallContext) runIn(ownContext, this.callNow.bind(this, failed, outcome))
+    if (ownContext && ownContext !== scope) runIn(ownContext, this.callNow.bind(this, failed, outcome))
     else if (scope.isAmbient()) this.callNow(failed, outcome)
     else scope.run(this.callNow.bind(this, failed, outcome))
   }
@@ -221,7 +221,7 @@ export class Step implements LiveStep {
 
   /** A query builder runs its query each time that it is awaited, so the framework and we must share one promise. */
   private follow(result: PromiseLike<unknown>): Promise<unknown> {
-    const promise = Promise.resolve(settleHere(result))
+    const promise = result.then === Promise.prototype.then ? (result as Promise<unknown>) : startQuery(result)
     this.state = 'awaiting'
     promise.then(this.settled.bind(this), this.rejected.bind(this))
     return promise
@@ -259,4 +259,8 @@ export class Step implements LiveStep {
     if (exchange.over || exchange.step !== this || this.turn === 'overtaken' || isAbandonable)
       this.waitInOvertime()
   }
+}
+
+function startQuery(thenable: PromiseLike<unknown>): Promise<unknown> {
+  return Promise.resolve(settleHere(thenable))
 }
