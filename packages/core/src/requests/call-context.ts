@@ -10,9 +10,10 @@ export class CallContext implements Context {
   readonly isCall = true
   readonly scope: LiveScope
   /** The context in which the call was made. */
-  readonly caller: Context | undefined
-  /** Whether `run` has been given a promise that has yet to settle. */
+  caller: Context | undefined
+  /** Whether the call that `run` made has yet to return, or its promise to settle. */
   running = false
+  private readonly kind: 'step' | 'call'
   /** Cleared once the commit need not wait for it, whatever it goes on to use. */
   private holdsCommit: boolean
   /** The verdict that is waiting for it. */
@@ -22,6 +23,7 @@ export class CallContext implements Context {
   constructor(kind: 'step' | 'call') {
     this.scope = ambientScope() as LiveScope
     this.caller = ambient.storage.getStore()
+    this.kind = kind
     this.holdsCommit = kind === 'call'
   }
 
@@ -32,14 +34,15 @@ export class CallContext implements Context {
     const end = (): void => {
       this.running = false
       this.finish()
+      this.forgetEndedCallers()
       outer.release()
     }
     outer.hold()
+    this.running = true
     try {
       result = runInNew(this, fn)
     } finally {
-      this.running = result instanceof Promise
-      if (!this.running) end()
+      if (!(result instanceof Promise)) end()
     }
     if (!(result instanceof Promise)) return result
     // A new promise, so that a rejection which the caller ignores is still an unhandled one.
@@ -61,6 +64,12 @@ export class CallContext implements Context {
     this.holdsCommit = false
     this.verdict = undefined
     verdict?.callEnds()
+  }
+
+  /** A function that keeps calling itself from a timer would otherwise leave an endless chain behind it. */
+  private forgetEndedCallers(): void {
+    while (isCallContext(this.caller) && this.caller.kind === 'call' && !this.caller.running)
+      this.caller = this.caller.caller
   }
 }
 

@@ -12,7 +12,10 @@ import { discardBody, watchWebResponse } from './watch-response.ts'
  * or, if the commit failed, a plain 500 that keeps only its CORS headers. `scope.report` gets that error.
  */
 export function holdWebResponse(scope: RequestScope, response: Response): Promise<Response> | undefined {
-  refuseFlawed(scope as LiveRequest, response, findUsedBody)
+  const { life } = scope as LiveRequest
+  // The runtime would refuse it only after the commit, and a caller in this process would take it for a success.
+  const flaw = life.commit?.hasResources && findUsedBody(response)
+  if (flaw) life.fail(flaw, 'imposed')
   return scope.beforeResponse(response.status)?.then(
     () => response,
     (error: unknown) => withhold(scope, response, error),
@@ -38,7 +41,9 @@ export function sendWebResponse(
   if (live.exchange.responders > 0 && !live.exchange.hasAnswer)
     live.life.fail(overtaken(response.status), 'imposed')
   if (request) return commitAndWatch(scope, response, replace, request)
-  refuseFlawed(live, response, findFlawForNode)
+  // Node would refuse it only after the commit. The server then answers with a 500 of its own.
+  const flaw = live.life.commit?.hasResources && findFlawForNode(response)
+  if (flaw) scope.fail(flaw)
   return scope.beforeResponse(response.status)?.catch(replaceWithFailure.bind(scope, response, replace))
 }
 
@@ -66,12 +71,6 @@ function withhold(scope: RequestScope, response: Response, error: unknown): Resp
   discardBody(scope, response.body, error)
   const headers = [...response.headers].filter(([name]) => staysOnFailure(name, false))
   return new Response(FAILURE_BODY, { status: 500, headers })
-}
-
-/** The server would refuse a response that it can't send only after the commit. */
-function refuseFlawed(scope: LiveRequest, response: Response, findFlaw: typeof findUsedBody): void {
-  const flaw = scope.life.commit?.hasResources && findFlaw(response)
-  if (flaw) scope.life.fail(flaw, 'imposed')
 }
 
 function findUsedBody(response: Response): Error | undefined {
