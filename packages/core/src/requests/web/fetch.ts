@@ -11,8 +11,8 @@ import { describeWebRequest, watchWebRequest } from './watch-request.ts'
 import { watchWebResponse } from './watch-response.ts'
 
 /** A `fetch` function for Bun, Deno or a Worker, and the way to start it before the server listens. */
-export interface WiredFetch {
-  (request: Request, ...rest: unknown[]): Promise<Response>
+export interface WiredFetch<Incoming extends Request = Request> {
+  (request: Incoming, ...rest: unknown[]): Promise<Response>
   /** Checks what the function injects and starts the container. If it is left out, the first request does. */
   ready(): Promise<void>
 }
@@ -26,11 +26,11 @@ export interface WiredFetch {
  *   return Response.json(await users.list())
  * }))
  */
-export function wireupFetch(
+export function wireupFetch<Incoming extends Request = Request>(
   container: Container,
-  handler: (request: Request, ...rest: never[]) => Response | Promise<Response>,
+  handler: (request: Incoming, ...rest: never[]) => Response | Promise<Response>,
   options?: AdapterOptions,
-): WiredFetch {
+): WiredFetch<Incoming> {
   const engine = requestEngine(container, { name: 'wireupFetch', describe: describeWebRequest, run }, options)
   const tracked = trackStep(handler, { style: 'promise' })
   let started = false
@@ -62,7 +62,7 @@ export function wireupFetch(
     return watchWebResponse(scope, request, (await holdWebResponse(scope, response)) ?? response)
   }
 
-  async function serve(request: Request, ...rest: unknown[]): Promise<Response> {
+  async function serve(request: Incoming, ...rest: unknown[]): Promise<Response> {
     // One `Request` may be sent many times, as by a retry. Only a call that is passing it on shares its scope.
     const caller = currentScopeFor(request)
     if (SCOPE in request) request[SCOPE] = caller?.exchange.over ? undefined : caller
