@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { refusal } from '../fixtures/support.ts'
-import { typedClass, warnings } from '../fixtures/typed.ts'
-import { all, createContainer, optional } from '../index.ts'
+import { declare, maybe, returning, typedClass, warnings } from '../fixtures/typed.ts'
+import { all, createContainer, optional, token } from '../index.ts'
 
 describe.each([
   ['that the transform has read', () => typedClass('Meter')],
@@ -29,6 +29,16 @@ it('warns of a copy that autowire builds beside the listed class', () => {
   const seen = warnings()
   createContainer({ injectables: [typedClass('Meter')], autowire: true }).get(typedClass('Meter'))
   expect(seen).toEqual([expect.stringMatching(/^TWO_COPIES/)])
+})
+
+it('warns of a second copy of a token, and not of another token with its name', () => {
+  const seen = warnings()
+  const load = (file) => declare('Meter', { value: token('Meter'), file })()
+  const listed = returning(load('meter.ts'), 1)
+  createContainer({ injectables: [listed, typedClass('Gauge', { meter: maybe(load('other.ts')) })] })
+  expect(seen).toEqual([])
+  createContainer({ injectables: [listed, typedClass('Gauge', { meter: maybe(load('meter.ts')) })] })
+  expect(seen).toEqual([expect.stringMatching(/^TWO_COPIES: .*two copies of the token Meter/s)])
 })
 
 it('takes no namesake for a copy', () => {
