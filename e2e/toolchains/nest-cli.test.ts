@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
@@ -185,4 +185,35 @@ test('nest start --watch follows edits, to followed files too, and recovers from
   await prints(/Found 1 error/)
   app.write({ 'src/bad.ts': 'export {}' })
   expect(await ask(prints)).toMatchObject({ tenant: 'Tenant' })
+})
+
+test("under noEmitOnError, nothing is written until the transform's error is gone", async () => {
+  const app = new Project(undefined, {
+    'nest-cli.json': JSON.stringify({ compilerOptions: CLI_SETTINGS }),
+    'tsconfig.json': JSON.stringify({
+      compilerOptions: {
+        module: 'nodenext',
+        rootDir: 'src',
+        outDir: 'dist',
+        types: [],
+        lib: ['esnext'],
+        skipLibCheck: true,
+        noEmitOnError: true,
+      },
+    }),
+    'src/plain.ts': 'export const plain = 1',
+    'src/wired.ts': "import { keyOf } from '@wireup/core'\ninterface Greeting {}\nkeyOf<Greeting>()",
+    'src/bad.ts': "import type { Injected } from '@wireup/core'\n;(a: Injected<string>) => a",
+  }).link('typescript', () => TYPESCRIPTS['6'])
+  const failed = await app.attempt(NODES['24'], NEST, 'build')
+  expect([failed.code, failed.stderr]).toEqual([1, expect.stringContaining("can't be injected")])
+  const prints = app.start(NODES['24'], NEST, 'build', '--watch')
+  await prints(/Found 1 error/)
+  expect(existsSync(app.path('dist'))).toBe(false)
+
+  app.write({ 'src/bad.ts': 'export const mended = 1' })
+  await prints(/Found 0 errors/)
+  expect(app.read('dist/bad.js')).toContain('mended')
+  expect(app.read('dist/plain.js')).toContain('plain')
+  expect(app.read('dist/wired.js')).toContain('wired#Greeting')
 })

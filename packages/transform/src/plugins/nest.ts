@@ -11,6 +11,8 @@ import { writeOutput } from '../tsc/write-output.ts'
 /** The code that each file was last emitted from, under `--watch`. */
 const emitted = new Map<string, string | undefined>()
 const redirected = new WeakSet<Program>()
+/** Under `noEmitOnError`, the writes that wait for a round of `--watch` without errors, by their paths. */
+const held = new Map<string, () => void>()
 /** Set once the compiler has been handed an error of the transform. */
 let takeBackErrors: (() => void) | undefined
 
@@ -44,6 +46,7 @@ function redirectEmit(program: Program, options: TransformOptions): void {
   const configPath = config.options.configFilePath as string | undefined
   const overlay = new Overlay({ configPath, fileNames: rootNames, options: config.options }, options)
   const wiredProgram = createOverlayProgram(ts, config, overlay, program)
+  const output = outputOf(ts, program, overlay)
   const done = new Set<string>()
   const emitWired = (source: string, transformers: unknown) => {
     if (done.has(source)) return
@@ -55,8 +58,8 @@ function redirectEmit(program: Program, options: TransformOptions): void {
     const wired = overlay.wired.get(source)
     emitted.set(source, wired?.code)
     for (const { message } of wired?.warnings ?? []) console.warn(message)
-    for (const output of emitJavaScript(wiredProgram, source, transformers))
-      writeOutput(output.path, overlay.restoreMap(output).text)
+    for (const file of emitJavaScript(wiredProgram, source, transformers))
+      output(file.path, () => writeOutput(file.path, overlay.restoreMap(file).text))
   }
 
   // The compiler emits only what was edited, but a file's wiring also changes with the files that it follows.
@@ -72,7 +75,7 @@ function redirectEmit(program: Program, options: TransformOptions): void {
       const [path, , , , sources] = args
       const source = resolve(sources?.[0]?.fileName ?? '')
       if (JAVASCRIPT_OUTPUT.test(path) && overlay.wired.has(source)) emitWired(source, transformers)
-      else write(...args)
+      else output(path, () => write(...args))
     }
     const result = emit(file, writeOrReplace, cancellation, only, transformers, ...rest)
     if (!isFirst) return result
@@ -87,6 +90,21 @@ function redirectEmit(program: Program, options: TransformOptions): void {
     if (saved) rmSync(saved, { force: true })
     return { emitSkipped: true, diagnostics: [] }
   }
+}
+
+/** Writes a file, unless `noEmitOnError` holds it back. The compiler takes it as written, so it is kept for later. */
+function outputOf(
+  ts: ClassicApi,
+  program: Program,
+  overlay: Overlay,
+): (path: string, write: () => void) => void {
+  const { noEmitOnError } = program.getCompilerOptions()
+  const hasErrors =
+    overlay.errors.length > 0 || (held.size > 0 && ts.getPreEmitDiagnostics(program).length > 0)
+  if (noEmitOnError && hasErrors) return (path, write) => held.set(resolve(path), write)
+  for (const write of held.values()) write()
+  held.clear()
+  return (_path, write) => write()
 }
 
 /** The compiler keeps this list, and repeats it until the file that it came with is edited. So it is taken back. */

@@ -60,6 +60,7 @@ export interface CompilerHost {
 export interface ClassicApi {
   sys: { writeFile: WriteFile }
   getTsBuildInfoEmitOutputFilePath(options: CompilerOptions): string | undefined
+  getPreEmitDiagnostics(program: Program): readonly CompilerDiagnostic[]
   createCompilerHost(options: CompilerOptions): CompilerHost
   createProgram(config: ProgramConfig & { host: CompilerHost }): Program
 }
