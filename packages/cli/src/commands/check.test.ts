@@ -20,6 +20,10 @@ describe('wireup check', () => {
     expect(stdout).not.toContain('Nothing injects')
   })
 
+  it("loads a Worker that imports Cloudflare's modules dynamically", async () => {
+    expect((await wireup(['check', 'cloudflare.js'])).stdout).toContain('No problems')
+  })
+
   it('prints every problem with its source position, and fails', async () => {
     const { code, stdout, stderr } = await wireup(['check', 'broken.ts'])
     expect({ code, stdout }).toEqual({ code: 1, stdout: '' })

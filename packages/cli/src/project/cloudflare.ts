@@ -33,7 +33,10 @@ export function resolve<Output>(
 
 /** Whatever a file imports is among its words, so no list of Cloudflare's exports has to be kept up to date. */
 function wordsIn(path: string): string[] {
-  return [...new Set(readFileSync(path, 'utf8').match(/\b[a-z]\w*/gi))]
+  const words = new Set(readFileSync(path, 'utf8').match(/\b[a-z]\w*/gi))
+  // With this export, `await import()` would take the module for a promise, and wait for ever.
+  words.delete('then')
+  return [...words]
 }
 
 // Settings come from the process's environment. Bindings to services are absent.
