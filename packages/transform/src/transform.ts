@@ -22,7 +22,7 @@ import { Output } from './signature/output.ts'
 import { WRITTEN_SIGNATURE } from './signature/write-signature.ts'
 import { type Diagnostic, TransformError } from './source/diagnostic.ts'
 import { joinPieces } from './source/edits.ts'
-import { DECLARATION_FILE } from './source/file-kinds.ts'
+import { DECLARATION_FILE, isRelative } from './source/file-kinds.ts'
 import { SourceFile } from './source/source-file.ts'
 
 /** The options of `transform` and of every plugin. */
@@ -81,7 +81,7 @@ export interface Wired {
 }
 
 /** What this package's own tools may add to the options. */
-export interface WireOptions extends TransformOptions, Pick<Surroundings, 'emits' | 'isUnbundled'> {
+export interface WireOptions extends TransformOptions, Partial<Pick<Surroundings, 'emits' | 'findsModule'>> {
   /** Takes the place of `root`. */
   project?: Project
 }
@@ -92,7 +92,8 @@ export function wire(code: string, filename: string, options: WireOptions = {}):
   const reader = new Reader(new SourceFile(code, filename, project.root), project)
   const surroundings = {
     emits: options.emits,
-    isUnbundled: options.isUnbundled,
+    // A tool that can't be asked may have any alias, and reports the import if it hasn't.
+    findsModule: options.findsModule ?? ((specifier: string) => !isRelative(specifier)),
     isAutowired: (path: string) => isAutowired(project, path, options.autowire, (file) => reader.peek(file)),
   }
   try {

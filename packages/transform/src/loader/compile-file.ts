@@ -10,6 +10,7 @@ import { parse } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'
 import { wire } from '../transform.ts'
 import type { Computed } from './disk-cache.ts'
+import { resolveAlias } from './resolve-source.ts'
 
 /**
  * The format for a file that can have either. `module` gives way to a file that uses `__dirname` or the like, and
@@ -32,7 +33,8 @@ export interface CompiledFile {
 
 export function compileFile(path: string, code: string, preference: Preference): Computed<CompiledFile> {
   const file = new SourceFile(code, path, process.cwd())
-  const { result: wired, files: followed, ...answers } = wire(code, path, { isUnbundled: true })
+  const findsModule = (specifier: string) => resolveAlias(specifier, path) !== undefined
+  const { result: wired, files: followed, ...answers } = wire(code, path, { findsModule })
   const files = [...followed, ...(wired?.folders ?? [])]
   const natural = formatOf(file)
   const format = chooseFormat(file, natural, preference)

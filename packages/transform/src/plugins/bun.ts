@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module'
 import type { TransformOptions } from '../transform.ts'
 import { type Language, loadSource } from './load-source.ts'
 
@@ -5,6 +6,8 @@ import { type Language, loadSource } from './load-source.ts'
 export interface BunPlugin {
   name: string
   setup(build: {
+    /** Absent in Bun's runtime. */
+    config?: unknown
     onLoad(
       options: { filter: RegExp },
       load: (file: { path: string }) => { contents: string; loader: Language } | undefined,
@@ -20,10 +23,20 @@ export default function wireup(options: TransformOptions = {}): BunPlugin {
     name: 'wireup',
     setup(build) {
       build.onLoad({ filter: PROJECT_SOURCE }, ({ path }) => {
-        const { contents, loader, result } = loadSource(path, options)
+        // `Bun.build` can't be asked what its other plugins find.
+        const findsModule = build.config ? undefined : (specifier: string) => resolves(specifier, path)
+        const { contents, loader, result } = loadSource(path, { ...options, findsModule })
         for (const { message } of result?.warnings ?? []) console.warn(message)
         return result && { contents, loader }
       })
     },
+  }
+}
+
+function resolves(specifier: string, importer: string): boolean {
+  try {
+    return Boolean(createRequire(importer).resolve(specifier))
+  } catch {
+    return false
   }
 }

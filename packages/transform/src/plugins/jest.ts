@@ -5,13 +5,19 @@ import { hoistMocks } from '../compile/hoist-mocks.ts'
 import { composeMaps, type Step } from '../compile/source-maps.ts'
 import { compileTypeScript } from '../compile/typescript.ts'
 import { compilerOptionsFor } from '../project/project.ts'
-import { isProjectSource, needsCompiling } from '../source/file-kinds.ts'
+import { isProjectSource, isRelative, needsCompiling } from '../source/file-kinds.ts'
 import { SourceFile } from '../source/source-file.ts'
-import { type SourceMap, type TransformOptions, transform } from '../transform.ts'
+import { type SourceMap, type TransformOptions, wire } from '../transform.ts'
 
 /** What the transformer uses of the context that Jest gives it. */
 export interface JestContext {
-  config: { rootDir: string }
+  config: {
+    rootDir: string
+    moduleNameMapper?: readonly (readonly [string, unknown])[]
+    moduleDirectories?: readonly string[]
+    modulePaths?: readonly string[]
+    resolver?: string
+  }
   configString: string
   instrument: boolean
   supportsStaticESM?: boolean
@@ -27,19 +33,22 @@ const { version } = createRequire(import.meta.url)('../../package.json')
 
 /** Jest runs one transformer on a file, so this one also compiles TypeScript, and ES modules to CommonJS. */
 function createTransformer(options: TransformOptions = {}): JestTransformer {
-  const wire = (code: string, path: string, { config }: JestContext) =>
-    isProjectSource(path) ? transform(code, path, { root: config.rootDir, ...options }) : undefined
+  const transform = (code: string, path: string, { config }: JestContext) => {
+    if (!isProjectSource(path)) return undefined
+    const findsModule = (specifier: string) => mayFind(config, specifier)
+    return wire(code, path, { root: config.rootDir, ...options, findsModule }).result
+  }
   return {
     getCacheKey(code, path, context) {
       const { configString, instrument, supportsStaticESM } = context
       // The wired code, since it also depends on folders and on package.json.
-      const source = wire(code, path, context)?.code ?? code
+      const source = transform(code, path, context)?.code ?? code
       const tools = [version, process.version, compilerOptionsFor(path)]
       const inputs = JSON.stringify([source, path, tools, configString, instrument, supportsStaticESM])
       return createHash('sha256').update(inputs).digest('hex')
     },
     process(code, path, context) {
-      const wired = wire(code, path, context)
+      const wired = transform(code, path, context)
       for (const { message } of wired?.warnings ?? []) console.warn(message)
       const format = context.supportsStaticESM ? 'module' : 'commonjs'
       let step: Step = { code: wired?.code ?? code, maps: wired ? [wired.map] : [] }
@@ -53,6 +62,14 @@ function createTransformer(options: TransformOptions = {}): JestTransformer {
       return step.maps.length > 0 ? { code: step.code, map: composeMaps(step, path) } : { code }
     },
   }
+}
+
+/** A transformer can't ask Jest's resolver, but it sees the settings by which Jest finds more than Node does. */
+function mayFind(config: JestContext['config'], specifier: string): boolean {
+  const { moduleNameMapper = [], moduleDirectories = [], modulePaths = [], resolver } = config
+  if (isRelative(specifier)) return false
+  if (resolver || moduleNameMapper.some(([pattern]) => new RegExp(pattern).test(specifier))) return true
+  return [...modulePaths, ...moduleDirectories].some((folder) => folder !== 'node_modules')
 }
 
 /** The transformer for Jest: `transform: { '\\.[cm]?[jt]sx?$': '@wireup/transform/jest' }`. */

@@ -1,7 +1,7 @@
 import { withInlineMap } from '../compile/source-maps.ts'
 import { readText } from '../project/read-text.ts'
 import { TYPESCRIPT_FILE } from '../source/file-kinds.ts'
-import type { TransformOptions, TransformResult } from '../transform.ts'
+import type { TransformResult, WireOptions } from '../transform.ts'
 import { transformWatched } from './watched.ts'
 
 export type Language = 'js' | 'jsx' | 'ts' | 'tsx'
@@ -9,7 +9,7 @@ export type Language = 'js' | 'jsx' | 'ts' | 'tsx'
 /** For tools whose plugins load a file themselves, and hand back its text with the map inside. */
 export function loadSource(
   path: string,
-  options: TransformOptions,
+  options: WireOptions,
   watch: (file: string) => void = () => {},
 ): { contents: string; loader: Language; result?: TransformResult } {
   const code = readText(path)

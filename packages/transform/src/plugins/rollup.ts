@@ -1,11 +1,15 @@
 import type { SourceMap, TransformOptions } from '../transform.ts'
+import { askingBundler, isFound } from './ask-bundler.ts'
 import { transformId } from './transform-id.ts'
 
 /** What the plugin uses of the context that Rollup, Rolldown and Vite give it. */
 export interface RollupContext {
   addWatchFile(path: string): void
   warn(message: string): void
+  resolve?(specifier: string, importer: string): Promise<{ id: string; external?: unknown } | null>
 }
+
+type Transformed = { code: string; map: SourceMap } | null
 
 /** The part of a Rollup plugin that is used, so that these types need no bundler installed. */
 export interface RollupPlugin {
@@ -13,7 +17,7 @@ export interface RollupPlugin {
   buildStart(options: { plugins: readonly unknown[] }): void
   transform: {
     order: 'pre'
-    handler(this: RollupContext, code: string, id: string): { code: string; map: SourceMap } | null
+    handler(this: RollupContext, code: string, id: string): Transformed | Promise<Transformed>
   }
 }
 
@@ -31,10 +35,19 @@ export default function wireup(options: TransformOptions = {}): RollupPlugin {
     transform: {
       order: 'pre',
       handler(code, id) {
-        const result = transformId(code, id, options, (path) => this.addWatchFile(path))
-        if (!result) return null
-        for (const { message } of result.warnings) this.warn(message)
-        return { code: result.code, map: result.map }
+        return askingBundler(
+          async (specifier) => {
+            const resolved = await this.resolve?.(specifier, id)
+            return isFound(specifier, resolved?.id, resolved?.external)
+          },
+          (findsModule) =>
+            transformId(code, id, { ...options, findsModule }, (path) => this.addWatchFile(path)),
+          (result) => {
+            if (!result) return null
+            for (const { message } of result.warnings) this.warn(message)
+            return { code: result.code, map: result.map }
+          },
+        )
       },
     },
   }

@@ -1,6 +1,6 @@
 import { TransformError } from '../source/diagnostic.ts'
 import type { TransformOptions } from '../transform.ts'
-import rollup, { type RollupPlugin } from './rollup.ts'
+import rollup, { type RollupContext, type RollupPlugin } from './rollup.ts'
 import { transformId } from './transform-id.ts'
 import { type Watcher, watchInputs } from './vite-watcher.ts'
 
@@ -48,9 +48,13 @@ export default function wireup(options: TransformOptions = {}): VitePlugin {
     transform: {
       order: 'pre',
       handler(code, id) {
-        const addWatchFile = (path: string) => (watch ? watch(path, id) : this.addWatchFile(path))
+        const context: RollupContext = {
+          addWatchFile: (path) => (watch ? watch(path, id) : this.addWatchFile(path)),
+          warn: (message) => this.warn(message),
+          resolve: this.resolve?.bind(this),
+        }
         try {
-          return transform.handler.call({ addWatchFile, warn: (message) => this.warn(message) }, code, id)
+          return transform.handler.call(context, code, id)
         } catch (error) {
           // Vitest reads a type test and never runs it, so it may hold code that is wrong on purpose.
           if (error instanceof TransformError && /\.(?:test|spec)-d\.[cm]?tsx?$/.test(id)) return null

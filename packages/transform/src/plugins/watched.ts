@@ -1,5 +1,5 @@
 import { TransformError } from '../source/diagnostic.ts'
-import { type TransformOptions, type TransformResult, wire } from '../transform.ts'
+import { type TransformResult, type WireOptions, wire } from '../transform.ts'
 
 /**
  * `transform`, for a tool that watches files. It hears of each other file that mattered, also where
@@ -8,7 +8,7 @@ import { type TransformOptions, type TransformResult, wire } from '../transform.
 export function transformWatched(
   code: string,
   path: string,
-  options: TransformOptions,
+  options: WireOptions,
   watch: (file: string) => void,
 ): TransformResult | undefined {
   try {

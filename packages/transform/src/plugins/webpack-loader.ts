@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { manifestFor } from '../project/manifest.ts'
 import { isProjectSource } from '../source/file-kinds.ts'
-import type { TransformOptions } from '../transform.ts'
+import type { TransformOptions, TransformResult } from '../transform.ts'
+import { askingBundler } from './ask-bundler.ts'
 import { transformWatched } from './watched.ts'
 
 /** The part of a loader's context that is used, so that these types don't need webpack installed. */
@@ -14,7 +15,8 @@ export interface LoaderContext {
   addMissingDependency(file: string): void
   addContextDependency(folder: string): void
   emitWarning(warning: Error): void
-  callback(error: null, code: string, map: unknown): void
+  getResolve?(options: object): (folder: string, specifier: string) => Promise<unknown>
+  async(): (error: Error | null, code?: string, map?: unknown) => void
 }
 
 /**
@@ -25,18 +27,28 @@ export interface LoaderContext {
  * turbopack: { rules: { '*.{ts,tsx}': { condition: { not: 'foreign' }, loaders: ['@wireup/transform/loader'] } } }
  */
 export default function wireupLoader(this: LoaderContext, code: string, map?: unknown): void {
-  if (!isProjectSource(this.resourcePath)) {
-    this.callback(null, code, map)
-    return
-  }
+  const done = this.async()
+  load(this, code).then((result) => done(null, result?.code ?? code, result?.map ?? map), done)
+}
+
+async function load(context: LoaderContext, code: string): Promise<TransformResult | undefined> {
+  const path = context.resourcePath
+  if (!isProjectSource(path)) return undefined
   // Its `autowire` patterns decide what becomes of the file, so the bundler's cache must know of it.
-  const manifest = manifestFor(dirname(this.resourcePath))
-  if (manifest) this.addDependency(join(manifest.folder, 'package.json'))
-  const options = { root: this.rootContext, ...this.getOptions() }
-  const result = transformWatched(code, this.resourcePath, options, (file) =>
-    existsSync(file) ? this.addDependency(file) : this.addMissingDependency(file),
+  const manifest = manifestFor(dirname(path))
+  if (manifest) context.addDependency(join(manifest.folder, 'package.json'))
+  const options = { root: context.rootContext, ...context.getOptions() }
+  const watch = (file: string) =>
+    existsSync(file) ? context.addDependency(file) : context.addMissingDependency(file)
+  return askingBundler(
+    async (specifier) =>
+      !context.getResolve ||
+      Boolean(await context.getResolve({ dependencyType: 'esm' })(dirname(path), specifier)),
+    (findsModule) => transformWatched(code, path, { ...options, findsModule }, watch),
+    (result) => {
+      for (const folder of result?.folders ?? []) context.addContextDependency(folder)
+      for (const { message } of result?.warnings ?? []) context.emitWarning(new Error(message))
+      return result
+    },
   )
-  for (const folder of result?.folders ?? []) this.addContextDependency(folder)
-  for (const { message } of result?.warnings ?? []) this.emitWarning(new Error(message))
-  this.callback(null, result?.code ?? code, result?.map ?? map)
 }

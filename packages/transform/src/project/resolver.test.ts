@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { project, run } from '../fixtures/project.ts'
+import jest from '../plugins/jest.ts'
 import { transform, wire } from '../transform.ts'
 
 const taking = (imports: string, type = 'Mailer') =>
@@ -29,16 +30,35 @@ describe("a type that can't be followed", () => {
 
   test.for([
     ["import type { Mailer } from 'untyped'", 'untyped', true],
-    ["import type { Mailer } from '@/mail'", '@/mail', true],
-    ["import { type Mailer, send } from 'aliased'\nsend()", 'aliased', true],
-    ["import type { Mailer } from 'not-installed'", 'not-installed', false],
+    ["import type { Mailer } from '@app/mail'", '@app/mail', true],
+    ["import type { Mailer } from './$types'", './$types', false],
   ] as const)(
-    'is imported under a bundler only if its module must exist: %s',
+    'is imported under an unknown tool if that may have an alias for it: %s',
     ([imports, from, isImported]) => {
       const code = wired({ 'node_modules/untyped/index.js': 'exports.Mailer = class {}' }, taking(imports))
       expect(code?.includes(`import * as __wireup0 from "${from}"`)).toBe(isImported)
     },
   )
+
+  test('is imported where the file also takes a value from its module', () => {
+    const source = taking("import { type Mailer, send } from 'aliased'\nsend()")
+    const root = project({})
+    const { result } = wire(source, join(root, 'main.ts'), { root, findsModule: () => false })
+    expect(result?.code).toContain('__wireup0 from "aliased"')
+  })
+
+  test.for([
+    [{ moduleNameMapper: [['^@app/(.*)', '/src/$1']] }, true],
+    [{ modulePaths: ['/src'] }, true],
+    [{ resolver: '/resolver.js' }, true],
+    [{ moduleNameMapper: [['^@other/', '/other']], moduleDirectories: ['node_modules'] }, false],
+  ] as const)('is imported under Jest if its settings may find it: %j', ([settings, isImported]) => {
+    const rootDir = project({})
+    const context = { config: { rootDir, ...settings }, configString: '', instrument: false }
+    const source = taking("import type { Mailer } from '@app/mail'")
+    const { code } = jest.createTransformer().process(source, join(rootDir, 'main.ts'), context)
+    expect(code.includes('("@app/mail")')).toBe(isImported)
+  })
 })
 
 describe('a `declare module` is found', () => {
@@ -119,6 +139,14 @@ test("for `tsc`, a module behind a tsconfig path is imported by a path that Node
     'mail.ts': "export { Mailer } from 'untyped'",
   })
   const source = taking("import type { Mailer } from '~/mail'")
-  const { result } = wire(source, join(root, 'main.ts'), { root, emits: () => true, isUnbundled: true })
+  const { result } = wire(source, join(root, 'main.ts'), { root, emits: () => true })
   expect(result?.code).toContain('__wireup0 from "./mail.js"')
+})
+
+test.for([
+  ['a/index.ts', 'folder'],
+  ['a/index.mts', 'file'],
+])('beside a.mts and %s, `./a` is the %s', async ([index = '', result]) => {
+  const files = { 'a.mts': "export const result = 'file'", [index]: "export const result = 'folder'" }
+  expect(await run({ ...files, 'main.ts': "export { result } from './a'" })).toBe(result)
 })

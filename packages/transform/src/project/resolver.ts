@@ -203,7 +203,8 @@ function findCode(factory: ResolverFactory, specifier: string, importer: string)
   // As under tsx, a target of `imports` may be a folder.
   if (!path) return specifier.startsWith('#') ? index() : undefined
   const isGuessed = HAS_FORMAT.test(path) && path.replace(HAS_FORMAT, '').endsWith(sep + basename(specifier))
-  return (isGuessed && !isDependency(path) && index()) || path
+  const inFolder = isGuessed && !isDependency(path) && index()
+  return inFolder && !HAS_FORMAT.test(inFolder) ? inFolder : path
 }
 
 /** A target of `imports` or `exports` names its TypeScript file exactly, or the JavaScript that goes with that. */

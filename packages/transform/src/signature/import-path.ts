@@ -19,9 +19,6 @@ import type { Module } from './module.ts'
 type Step = Imported & { importer: string }
 type Kind = ReturnType<Resolver['kindOf']>
 
-/** `@/db`, `~/db` and `$lib/db` can only be aliases. */
-const NO_PACKAGE_NAME = /^(?:@\/|[~$])/
-
 const KINDS = (): Memory<string, Kind> => new Map()
 
 /** How the transformed file can import a value that another file declares, if it can. */
@@ -36,16 +33,15 @@ export function importPathOf(module: Module, declaration: Declaration): Imported
 }
 
 /**
- * The specifier by which the transformed file can run a module that it imports for types alone. Where that module
- * can't be seen to exist there is none, as the import would stop the program.
+ * The specifier by which the transformed file can run a module that it imports for types alone. Where neither the
+ * transform nor its tool finds that module there is none, as the import would stop the program.
  */
 export function runnableSpecifier(module: Module, specifier: string): string | undefined {
   const { reader, file, surroundings } = module
   const kind = kindOf(module, specifier)
   if (kind === 'unknown') {
     reader.dontRemember()
-    const isBundlersAlias = !surroundings.isUnbundled && NO_PACKAGE_NAME.test(specifier)
-    return isBundlersAlias || importsValueFrom(module, specifier) ? specifier : undefined
+    return importsValueFrom(module, specifier) || surroundings.findsModule(specifier) ? specifier : undefined
   }
   // `tsc` leaves a tsconfig path in its output, where Node doesn't know it.
   const aliased = surroundings.emits && reader.project.resolver.alias(specifier, file.path)

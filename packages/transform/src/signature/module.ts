@@ -10,8 +10,8 @@ export interface Surroundings {
   isAutowired(path: string): boolean
   /** Given when `tsc` compiles the result: whether it compiles that file too. It must not change its answer. */
   emits?: (path: string) => boolean
-  /** Whether Node resolves the result's imports, so that no bundler's alias can answer one. */
-  isUnbundled?: boolean
+  /** Whether the tool that runs the result finds a module which the transform can't, as by an alias of its own. */
+  findsModule(specifier: string): boolean
 }
 
 /** The file that is being transformed, and the way from it to other files. */

@@ -49,7 +49,7 @@ export class Overlay {
       autowire,
       project: new Project({ root, tsconfig }),
       emits: (path) => fileNames.has(path),
-      isUnbundled: true,
+      findsModule: () => false,
     }
   }
 
