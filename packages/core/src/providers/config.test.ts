@@ -157,7 +157,14 @@ describe('configSchema', () => {
     const { message } = refusal('INVALID_CONFIG', () =>
       createContainer({ configSchema: quoting, config: { key: 's3"c(ret' } }),
     )
-    expect(message).toBe("The config is invalid at 'key': got (hidden), or (hidden)")
+    expect(message).toBe("The config is invalid at 'key': it must be of type number.")
+  })
+
+  it('runs the schema once, and only on the real config', () => {
+    const seen = []
+    const configSchema = z.object({ reset: z.boolean().transform((value) => seen.push(value)), url: z.url() })
+    refusal('INVALID_CONFIG', () => createContainer({ configSchema, config: { reset: false, url: '' } }))
+    expect(seen).toEqual([false])
   })
 
   const secret = 'postgres//app:Hunter2@db/app'
@@ -167,6 +174,9 @@ describe('configSchema', () => {
     ['cuts', z.string().superRefine(quote((text) => text.slice(12, 22)))],
     ['changes the case of', z.string().superRefine(quote((text) => text.toUpperCase()))],
     ['encodes', z.string().superRefine(quote(encodeURIComponent))],
+    ['reads the environment for', z.string().superRefine(quote(() => secret))],
+    ['compares with', z.literal(secret)],
+    ['makes a key of', z.preprocess((text) => ({ [text]: 1 }), z.record(z.string(), z.string()))],
     ['throws', z.string().transform((text) => BigInt(text))],
   ])('prints no secret if the schema %s it', (_, url) => {
     const error = refusal('INVALID_CONFIG', () =>
@@ -188,13 +198,14 @@ describe('configSchema', () => {
   })
 
   it.each([
-    [z.url(), secret, 'Invalid URL'],
-    [z.string().min(8), 'short', 'Too small'],
-    [z.coerce.number().max(65_535), '70000', 'Too big'],
-    [z.number().min(1), 0, 'Too small'],
-    [z.enum(['smtp', 'log']), 'post', '"smtp"|"log"'],
-    [z.string(), undefined, 'received undefined'],
-  ])('prints what the schema would say of any such value (%#)', (schema, value, words) => {
+    [z.url(), secret, 'fails the check url.'],
+    [z.string().min(8), 'short', 'too_small, whose limit is 8.'],
+    [z.coerce.number().max(65_535), '70000', 'too_big, whose limit is 65535.'],
+    [z.number().min(1), 0, 'too_small, whose limit is 1.'],
+    [z.enum(['smtp', 'log']), 'post', 'one of: smtp, log.'],
+    [z.string(), undefined, 'is not set.'],
+    [z.string().refine(() => false), 'x', 'message is not shown'],
+  ])('names the check that failed (%#)', (schema, value, words) => {
     const options = { configSchema: z.object({ value: schema }), config: { value } }
     expect(refusal('INVALID_CONFIG', () => createContainer(options)).message).toContain(words)
   })
