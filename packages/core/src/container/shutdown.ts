@@ -61,7 +61,10 @@ export class Shutdown {
     if (stopping) await stopping
     openScopes.refusing = true
     singletons.forgetReady()
-    await this.drainScopes(deadline)
+    // A stuck worker uses up the time, and a scope may have opened just before that.
+    await this.drainScopes(deadline, (closed) =>
+      stopping ? deadline.hasTimeFor(closed) : deadline.isMetBy(closed),
+    )
     // Only now, since a request that was still running may have been using a child.
     this.reachedDescendants = true
     await Promise.all(
@@ -79,10 +82,13 @@ export class Shutdown {
     }
   }
 
-  private async drainScopes(deadline: Deadline): Promise<void> {
+  private async drainScopes(
+    deadline: Deadline,
+    isInTime: (closed: Promise<void>) => Promise<boolean>,
+  ): Promise<void> {
     const { container } = this
     const { openScopes } = container
-    if (openScopes.count === 0 || (await deadline.isMetBy(openScopes.whenClosed()))) return
+    if (openScopes.count === 0 || (await isInTime(openScopes.whenClosed()))) return
     const error = reportTimeout(
       container,
       `${openScopes.count} open scope(s)`,

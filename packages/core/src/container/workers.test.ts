@@ -99,6 +99,39 @@ describe('workers', () => {
     expect(log.slice(3)).toEqual(['CLOSE_TIMEOUT the worker stuck to stop,', 'stop a', 'close Db'])
   })
 
+  it('leave an open scope a moment to finish after one that was stuck', async () => {
+    vi.useFakeTimers()
+    onTestFinished(() => vi.useRealTimers())
+    const log = []
+    const container = createContainer({
+      injectables: [logging('stuck', log, { stops: () => never })],
+      closeTimeout: 1000,
+      onError: ({ message }) => log.push(message.match(/for (.*?),/)[1]),
+    })
+    await container.start()
+    const closing = container.close()
+    await vi.advanceTimersByTimeAsync(990)
+    const job = container.scope(() => new Promise((done) => setTimeout(done, 100, 'done')))
+    await vi.advanceTimersByTimeAsync(100)
+    await closing
+    expect([await job, ...log]).toEqual(['done', 'start stuck', 'the worker stuck to stop'])
+  })
+
+  it('keep their order, and their singletons, if the container closes while a failed start is undone', async () => {
+    const log = []
+    const [, db] = resource('Db', log)
+    const stops = async () => {
+      container.close()
+      await setImmediate()
+    }
+    const container = createContainer({
+      injectables: [db, logging('a', log), logging('b', log, { stops }), logging('c', log, { starts: fail })],
+    })
+    await expect(container.start()).rejects.toThrow('down')
+    await container.close()
+    expect(log.slice(3)).toEqual(['stop b', 'stop a', 'close Db'])
+  })
+
   it('stop one that was starting when the container closed, and start no more', async () => {
     const log = []
     const starts = (container) => {

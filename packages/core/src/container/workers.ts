@@ -35,6 +35,8 @@ export class Workers {
   private readonly recipes: readonly Recipe[]
   private readonly running: Running[] = []
   private stopping: Promise<void> | undefined = undefined
+  /** The stopping that follows a failed start. */
+  private undoing: Promise<void> | undefined = undefined
   private abortStart: ((error: unknown) => void) | undefined = undefined
 
   constructor(container: Employer, recipes: readonly Recipe[]) {
@@ -56,14 +58,16 @@ export class Workers {
       const values = await root.enter(() => Promise.all(nodes.map((node) => this.argumentsOf(node))))
       for (const [index, node] of nodes.entries()) await this.begin(node, values[index] as unknown[])
     } catch (error) {
-      if (!this.stopped) await this.stopRunning(new Deadline(settings.closeTimeout))
+      if (!this.stopped) this.undoing = this.stopRunning(new Deadline(settings.closeTimeout))
+      await this.undoing
+      this.undoing = undefined
       throw error
     }
   }
 
   /** It never rejects: errors go to `onError`. */
   stop(deadline: Deadline): Promise<void> {
-    this.stopping ??= this.stopRunning(deadline)
+    this.stopping ??= this.undoing ?? this.stopRunning(deadline)
     return this.stopping
   }
 
