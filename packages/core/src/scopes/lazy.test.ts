@@ -69,6 +69,19 @@ describe.each([undefined, { async: true }])('a Lazy of something optional (%j)',
     },
   )
 
+  it.each([User, 'log'])('gives its fallback after a unit, for what that unit owned (%#)', async (key) => {
+    const { container, later } = setUp(lazy(optional(key, 'none'), options))
+    const late = await container.scope(async (scope) => {
+      const [pending] = await scope.unit(async (unit) => {
+        unit.set(User, 'ada')
+        await unit.getAsync(key)
+        return [setImmediate().then(later)]
+      })
+      return pending
+    })
+    expect(late).toBe('none')
+  })
+
   it('hides no other error', async () => {
     const { container, later } = setUp(lazy(optional('broken'), options))
     await expect(container.scope(later)).rejects.toThrow(SyntaxError)

@@ -32,7 +32,7 @@ function resolveNow(scope: LiveScope, need: Need): unknown {
     const node = scope.owner.nodeForLazy(need)
     return source.resolve(node ?? source.outer.nodeFor(descriptor(need)), true)
   } catch (error) {
-    return fallbackFor(error, need)
+    return fallbackFor(error, scope, need)
   }
 }
 
@@ -44,7 +44,7 @@ async function resolveAwaiting(scope: LiveScope, need: Need): Promise<unknown> {
     const value = source.resolve(node ?? source.outer.nodeFor(descriptor(need)), false)
     return value instanceof Pending ? await value.toPromise() : value
   } catch (error) {
-    return fallbackFor(error, need)
+    return fallbackFor(error, scope, need)
   }
 }
 
@@ -57,7 +57,10 @@ function sourceFor(scope: LiveScope, need: Need): LiveScope | undefined {
   return need.lazyOptional ? undefined : scope
 }
 
-function fallbackFor(error: unknown, need: Need): unknown {
-  if (need.lazyOptional && (error as WireupError | undefined)?.code === 'NOT_SUPPLIED') return need.fallback
+/** A unit that has ended still gives its scope's services. Only the error shows that this one was its own. */
+function fallbackFor(error: unknown, scope: LiveScope, need: Need): unknown {
+  const code = (error as WireupError | undefined)?.code
+  if (need.lazyOptional && (code === 'NOT_SUPPLIED' || (code === 'SCOPE_CLOSED' && scope.closed)))
+    return need.fallback
   throw error
 }
