@@ -9,7 +9,7 @@ import { Inheritance } from '../overrides/inheritance.ts'
 import type { InForce } from '../overrides/overrides.ts'
 import { reuseNodes } from '../overrides/reuse.ts'
 import { functionName, type InjectedFunction } from '../providers/injected-function.ts'
-import { isEntryOrLookUp, type Parameter, type Recipe } from '../providers/recipe.ts'
+import { isKept, type Parameter, type Recipe } from '../providers/recipe.ts'
 import { mayGetNothing } from '../resolvers/absent.ts'
 import type { SingletonHost } from '../resolvers/contract.ts'
 import { prepare } from '../resolvers/prepare.ts'
@@ -149,6 +149,6 @@ export class Wiring implements GraphHost {
   prepare(node: Node): void {
     prepare(node, this.host)
     if (ambient.checkOnly && node.recipe.target) leaveUnbuilt(node)
-    if (!isEntryOrLookUp(node.recipe)) this.definition.nodes.push(node)
+    if (isKept(node.recipe)) this.definition.nodes.push(node)
   }
 }

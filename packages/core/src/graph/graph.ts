@@ -3,7 +3,7 @@ import { strayDecoratorProblem } from '../advice/problems.ts'
 import { warnOfDoubts } from '../advice/warnings.ts'
 import { type Problem, refuse } from '../errors/wireup-error.ts'
 import type { Matcher } from '../matching/matcher.ts'
-import { isEntryOrLookUp, type Recipe } from '../providers/recipe.ts'
+import { isKept, type Recipe } from '../providers/recipe.ts'
 import { type Frame, Linker } from './linker.ts'
 import type { Node } from './node.ts'
 
@@ -65,7 +65,7 @@ export class Graph {
   private commit(linked: readonly Frame[]): void {
     linked.forEach((frame) => {
       const node = frame.node as Node
-      if (!isEntryOrLookUp(node.recipe)) this.nodes.set(node.recipe, node)
+      if (isKept(node.recipe)) this.nodes.set(node.recipe, node)
       this.host.prepare(node)
     })
   }

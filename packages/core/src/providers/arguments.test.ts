@@ -1,6 +1,16 @@
 import { describe, expect, it } from 'vitest'
 import { described, refusal, resource } from '../fixtures/support.ts'
-import { all, config, createContainer, factory, instance, lazy, optional } from '../index.ts'
+import {
+  all,
+  config,
+  createContainer,
+  describeGraph,
+  factory,
+  injectable,
+  instance,
+  lazy,
+  optional,
+} from '../index.ts'
 
 class Client {
   constructor(url, retries) {
@@ -42,6 +52,44 @@ describe('args', () => {
       await container.close()
       expect(log).toEqual(['open Pool', 'close Pool'])
     }
+  })
+
+  it("builds a provider in one call's args for that call, and keeps nothing of it", async () => {
+    const log = []
+    const [Pool, listed] = resource('Pool', [])
+    const container = createContainer({ injectables: [listed, instance('n', 7)] })
+    await container.start()
+    const before = describeGraph(container).services.length
+    const call = (provider) => container.scope(() => container.call(async (value) => value, [provider]))
+    const nested = () => factory((n) => n + 1, { args: [factory((n) => n, { deps: ['n'] })] })
+    expect(await call(listed)).toBe(container.get(Pool))
+    expect(await call(nested())).toBe(8)
+    expect(await container.override('n', 1, () => call(nested()))).toBe(2)
+    await call(resource('File', log)[1])
+    expect(log).toEqual(['open File', 'close File'])
+    expect(describeGraph(container).services).toHaveLength(before)
+  })
+
+  it('refuses a class whose own options have a `when`', () => {
+    class Smtp {}
+    injectable({ when: () => false })(Smtp)
+    refusal('INVALID_PROVIDER', () => make({ args: [factory(Smtp), 1] }))
+  })
+
+  it.each([
+    [
+      'a proxy',
+      () =>
+        new Proxy(() => {}, {
+          get: (target, name) => target[name] ?? (name === 'send' ? target : undefined),
+        }),
+    ],
+    ['a function with a hidden member', () => Object.defineProperty(() => {}, 'send', { value() {} })],
+  ])('passes %s on as an object', (_, create) => {
+    const api = create()
+    const user = described((api) => [api], { params: [{ name: 'api', type: 'Api', nonNull: true }] })
+    const container = createContainer({ injectables: [factory(user, { as: 'user', args: { api } })] })
+    expect(container.get('user')[0]).toBe(api)
   })
 
   it("gives a child's provider the child's services", () => {

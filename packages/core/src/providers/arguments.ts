@@ -63,10 +63,11 @@ function given(parameter: Parameter = {}, value: unknown, reading: Reading): Par
   const { name, at, isField, annotation } = parameter
   const where = `in \`args\` for ${name ?? 'a parameter'}`
   const declaration = declarationOf(value)
-  if (declaration && declaration.kind !== 'named' && !declaration.options?.when) {
-    if (declaration.kind === 'instance') return { name, at, isField, fixed: declaration }
-    if (declaration.kind === 'factory' && typeof declaration.target === 'function')
-      return { name, at, isField, recipe: reading.recipeOf(declaration) }
+  if (declaration?.kind === 'instance' && !declaration.options?.when)
+    return { name, at, isField, fixed: declaration }
+  if (declaration?.kind === 'factory' && typeof declaration.target === 'function') {
+    const recipe = reading.recipeOf(declaration)
+    if (!recipe.source?.options.when) return { name, at, isField, recipe }
   }
   if (declaration)
     reading.complain(`has a provider ${where} that is not a factory(…) or an instance(…) without \`when\`.`)
@@ -79,10 +80,19 @@ function given(parameter: Parameter = {}, value: unknown, reading: Reading): Par
   return { name, at, isField, ...(Object.is(need.key, value) ? { fixed: { value } } : need) }
 }
 
-/** A class, or a function with members, may well stand for an object. */
+const OF_EVERY_FUNCTION = /^(length|name|prototype|arguments|caller)$/
+
+/** A class, a function with members, or a proxy may well stand for an object. */
 function isBareFunction(value: unknown): boolean {
-  if (typeof value !== 'function' || isClass(value as Callable)) return false
-  return /^(Async)?Function$/.test(value.constructor?.name) && Object.keys(value).length === 0
+  if (typeof value !== 'function' || isClass(value as Callable) || isProxy(value)) return false
+  const isPlain = /^(Async)?Function$/.test(value.constructor?.name)
+  return isPlain && Object.getOwnPropertyNames(value).every((name) => OF_EVERY_FUNCTION.test(name))
+}
+
+/** Only a proxy and a bound function show neither a name nor code. */
+function isProxy(target: object): boolean {
+  const isBound = String(Object.getOwnPropertyDescriptor(target, 'name')?.value).startsWith('bound ')
+  return !isBound && Function.prototype.toString.call(target) === 'function () { [native code] }'
 }
 
 // Code from an earlier transform has neither mark, so there only the text of the type can tell.

@@ -51,8 +51,9 @@ export function buildRecipe(source: Source): Recipe {
     ? fromDependencies(deps, signature?.params?.slice(skipped))
     : (readsWrapper ? injected.parameters() : declaredParameters(target, signature))?.slice(skipped)
   let parameters: Parameter[] = declared ?? []
-  if (options.args) parameters = withArguments(parameters, options.args, complain, argumentRecipe)
-  if (callArguments) parameters = withArguments(parameters, callArguments, complain, argumentRecipe)
+  const recipeOf = source.isOneOff ? oneOffArgumentRecipe : argumentRecipe
+  if (options.args) parameters = withArguments(parameters, options.args, complain, recipeOf)
+  if (callArguments) parameters = withArguments(parameters, callArguments, complain, oneOffArgumentRecipe)
 
   const count = parameters.length + skipped
   if (!declared && count < constructorOwner(target, signature).length) {
@@ -87,20 +88,24 @@ const argumentRecipes = new WeakMap<object, Recipe>()
 
 /** The recipe of a provider in `args`. Like an unlisted class, it is scoped if it has to be, and else a singleton. */
 function argumentRecipe(declaration: Declaration & { kind: 'factory' }): Recipe {
-  let recipe = argumentRecipes.get(declaration)
-  if (!recipe) {
-    const target = declaration.target as Callable
-    const options = { ...injectableOptions(target), ...declaration.options }
-    const { signature } = declaration
-    const fallbackName = signature?.name ?? (target.name || 'a provider in args')
-    const source = { target, signature, options, fallbackName, declaration }
-    recipe = {
-      ...buildRecipe({ ...source, declaredResult: declaredResult(signature?.returns, [], []) }),
-      implicit: true,
-    }
-    argumentRecipes.set(declaration, recipe)
-  }
+  const recipe = argumentRecipes.get(declaration) ?? readArgument(declaration, false)
+  argumentRecipes.set(declaration, recipe)
   return recipe
+}
+
+/** The same for the `args` of one call. They may be made anew each time, so the provider is built for that call alone. */
+function oneOffArgumentRecipe(declaration: Declaration & { kind: 'factory' }): Recipe {
+  return { ...readArgument(declaration, true), lifetime: 'transient' }
+}
+
+function readArgument(declaration: Declaration & { kind: 'factory' }, isOneOff: boolean): Recipe {
+  const target = declaration.target as Callable
+  const options = { ...injectableOptions(target), ...declaration.options }
+  const { signature } = declaration
+  const fallbackName = signature?.name ?? (target.name || 'a provider in args')
+  const result = declaredResult(signature?.returns, [], [])
+  const source = { target, signature, options, fallbackName, declaration, isOneOff, declaredResult: result }
+  return { ...buildRecipe(source), implicit: true }
 }
 
 function unknownParameters(name: string, target: Callable, signature: Signature | undefined): string {

@@ -64,7 +64,12 @@ export function unaliased(recipe: Recipe): Recipe {
   return recipe.kind === 'alias' ? unaliased(recipe.parameters[0]?.recipe as Recipe) : recipe
 }
 
-/** Whether a recipe only asks for services. Nothing depends on such a one, so the graph doesn't keep it. */
+/** Whether the graph keeps a recipe's node. It drops those that nothing else will ever depend on. */
+export function isKept(recipe: Recipe): boolean {
+  return !isEntryOrLookUp(recipe) && !recipe.source?.isOneOff
+}
+
+/** Whether a recipe only asks for services. */
 export function isEntryOrLookUp({ kind }: Recipe): boolean {
   return kind === 'entry' || kind === 'look-up'
 }
@@ -94,6 +99,8 @@ export interface Source {
   readonly fallbackName?: string | undefined
   /** What one `call` or `create` passes. It wins over the `args` of the options. */
   readonly callArguments?: Arguments | undefined
+  /** Set for a provider in those arguments. */
+  readonly isOneOff?: boolean | undefined
   /** What a decorator takes as its first argument. */
   readonly inner?: Recipe | undefined
 }

@@ -239,6 +239,8 @@ describe('a function in args', () => {
     ['Callback', true],
     ['Callable', true],
     ['Heir', true],
+    ['{ name: string; size?: number }', true],
+    ['{ name: string; size: number }', false],
     ['string | Callback', true],
     ['Lazy<Db>', true],
     ['unknown', true],

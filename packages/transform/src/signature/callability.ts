@@ -3,6 +3,8 @@ import type { Reader } from '../follow/reader.ts'
 import { isNullish, type Resolved, resolveType, structureOf, typeArguments } from '../follow/resolve-type.ts'
 import { wireupName } from '../follow/wireup-exports.ts'
 
+type Field = Extract<Node, { type: 'TSPropertySignature' | 'TSMethodSignature' }>
+
 const NEVER_A_FUNCTION =
   /^TS((String|Number|Boolean|BigInt|Symbol)Keyword|(Literal|TemplateLiteral|Array|Tuple)Type|TypeOperator)$/
 const GLOBAL_DATA = /^(Date|URL|RegExp|Promise|(Readonly)?(Array|Map|Set))$/
@@ -29,5 +31,12 @@ function declaresNoFunction(node: Node): boolean {
 }
 
 function hasOnlyFields(members: readonly Node[]): boolean {
-  return members.length > 0 && members.every(({ type }) => /^TS(Property|Method)Signature$/.test(type))
+  const isField = ({ type }: Node): boolean => /^TS(Property|Method)Signature$/.test(type)
+  return members.length > 0 && members.every(isField) && !fitsAnyFunction(members as readonly Field[])
+}
+
+/** Every function has a `name`, for one, so it is a `{ name: string }`. */
+function fitsAnyFunction(fields: readonly Field[]): boolean {
+  const isInherent = ({ key }: Field): boolean => key.type === 'Identifier' && key.name in Function.prototype
+  return fields.some(isInherent) && fields.every((field) => field.optional || isInherent(field))
 }
