@@ -1,5 +1,5 @@
 import type { Sql, TransactionSql } from 'postgres'
-import { commitUnknown, connectionLost, isRefusal } from '../guard/errors.ts'
+import { commitUnknown, connectionLost, isRefusal, transactionEnded } from '../guard/errors.ts'
 import { Guard } from '../guard/guard.ts'
 import type { Send } from './postgres-queries.ts'
 import { runTransaction, type Work } from './postgres-scope.ts'
@@ -19,7 +19,7 @@ async function beginOn4<T>(sql: Sql, options: string, work: Work<Promise<T>>): P
   let committing = false
   try {
     return (await sql.begin(options, async (tx) => {
-      working = work(tx)
+      working = failIfRolledBack(tx, work)
       const result = await working
       committing = true
       return result
@@ -35,6 +35,19 @@ async function beginOn4<T>(sql: Sql, options: string, work: Work<Promise<T>>): P
     await working
     throw connectionLost(error)
   }
+}
+
+/** After `tx.rollback()`, postgres.js would report a success. */
+async function failIfRolledBack<T>(tx: TransactionSql, work: Work<Promise<T>>): Promise<T> {
+  const { rollback } = tx
+  let rolledBack = false
+  tx.rollback = () => {
+    rolledBack = true
+    return rollback()
+  }
+  const result = await work(tx)
+  if (rolledBack) throw transactionEnded()
+  return result
 }
 
 /**
