@@ -134,6 +134,11 @@ export class Exchange implements LiveExchange {
     if (!gate?.admits || (scope.life.commit?.stage ?? 'open') !== 'open') throw responseHasBegun(node)
   }
 
+  /** With nothing to commit, the response is not delayed. But a timeout's must still drop the callbacks. */
+  watchResponder(): void {
+    if (!this.gate) this.makeGate()
+  }
+
   answered(): void {
     if (this.phase < SENDING) this.noteResponder(undefined)
     if (this.phase === WORKING) this.phase = ANSWERED
@@ -148,7 +153,7 @@ export class Exchange implements LiveExchange {
       this.phase = SENDING
       gate?.begin(status)
       this.step?.finishUnlessOvertaken()
-      if (!this.responseWaits) this.judge(status)
+      if (!this.responseWaits) this.judgeWithoutCommit(status)
       this.review()
     } else if (phase === ABORTED) gate?.begin(status)
     return gate?.waiting && !gate.unheard && phase !== COMPLETE ? gate : undefined
@@ -209,6 +214,12 @@ export class Exchange implements LiveExchange {
 
   private get isOvertaken(): boolean {
     return (this.responder === 'other' && this.step?.awaiting === true) || this.nested?.isOvertaken === true
+  }
+
+  private judgeWithoutCommit(status: number): void {
+    // As before a commit, a step that only seems to be overtaken gets the time to settle.
+    if (this.isOvertaken && status < 500) afterMicrotasks(this.judge.bind(this, status))
+    else this.judge(status)
   }
 
   private releaseStep(): void {

@@ -132,6 +132,7 @@ export class LiveRequestScope extends BaseScope implements LiveRequest {
 
   override afterCommit(callback: (unit: Scope) => unknown): void {
     super.afterCommit(callback)
+    if (this.life.commit) this.exchange.watchResponder()
     this.exchange.review()
   }
 

@@ -129,6 +129,24 @@ describe('a timeout that answers while the handler is at work', () => {
     expect(await until(/rollback|commit/)).toEqual(['debit', 'credit', 'rollback: REQUEST_FAILED'])
   })
 
+  test('drops its callbacks, though there is nothing to commit', async () => {
+    const { container, events, note, until } = setUp()
+    const resumed = Promise.withResolvers()
+    const timeout = (_request, response, next) => {
+      until(/asked/).then(() => response.writeHead(202).end())
+      next()
+    }
+    const handler = async (_request, _response) => {
+      currentScope().afterCommit(() => note('ran'))
+      note('asked')
+      await resumed.promise
+    }
+    expect(await statusOf([container, timeout, handler])).toBe(202)
+    resumed.resolve()
+    await container.idle()
+    expect(events).toEqual(['asked'])
+  })
+
   test.each([408, 429])('is known by its %i where the handler works with callbacks', async (status) => {
     const { container, note, until } = setUp()
     const timeout = (_request, response, next) => {
