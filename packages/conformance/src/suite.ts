@@ -12,6 +12,7 @@ import { guards } from './scenarios/guards.ts'
 import { lifecycle } from './scenarios/lifecycle.ts'
 import { neighbours } from './scenarios/neighbours.ts'
 import { scopes } from './scenarios/scopes.ts'
+import { stalls } from './scenarios/stalls.ts'
 import { timing } from './scenarios/timing.ts'
 import { transports } from './scenarios/transports.ts'
 import { verdict } from './scenarios/verdict.ts'
@@ -57,6 +58,7 @@ export function conformance(driver: Driver | RemoteDriver): void {
       failures,
       commits,
       verdict,
+      stalls,
       guards,
       timing,
       transports,

@@ -132,6 +132,30 @@ describe('under app.request', () => {
     gate.resolve()
     expect(await waitUntil.mock.results[0]?.value).toEqual(['closed'])
   })
+
+  test("work that is given to the execution context's waitUntil keeps the scope open", async () => {
+    const { app, events } = setUp()
+    const gate = Promise.withResolvers<void>()
+    app.get('/', (c, db: Injected<Connection>) => {
+      c.executionCtx.waitUntil(gate.promise.then(() => db.query('late')))
+      return c.text('')
+    })
+    const pending: Promise<unknown>[] = []
+    const waitUntil = (work: Promise<unknown>) => void pending.push(work)
+    await (await app.request('/', {}, {}, { waitUntil, passThroughOnException() {}, props: {} })).text()
+    setImmediate(gate.resolve)
+    await Promise.all(pending)
+    expect(events).toEqual(['late', 'closed'])
+  })
+
+  test('a caller whose signal has aborted gets no success for the write that was rolled back', async () => {
+    const { app, container, events } = setUp()
+    const deadline = new AbortController()
+    app.post('/', (c, _tx: Injected<Transaction>) => c.json(deadline.abort() ?? 'made', 201))
+    expect((await app.request('/', { method: 'POST', signal: deadline.signal })).status).toBe(500)
+    await container.idle()
+    expect(events[0]).toBe('rollback')
+  })
 })
 
 describe('failures', () => {

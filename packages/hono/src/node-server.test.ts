@@ -38,6 +38,19 @@ test("the server's fast path is kept, also across a commit", async () => {
   expect(fast).toEqual([true, true, false])
 })
 
+test('a response whose body has been read is a 500, and is rolled back', async () => {
+  using _ = vi.spyOn(console, 'error').mockImplementation(() => {})
+  const { app, container, events } = setUp()
+  app.get('/', async (_c, _tx: Injected<Transaction>) => {
+    const response = Response.json('made', { status: 201 })
+    await response.json()
+    return response
+  })
+  expect((await (await serve(app)).send('/')).status).toBe(500)
+  await container.idle()
+  expect(events[0]).toBe('rollback')
+})
+
 test('waitUntil keeps a resource for a streamSSE callback whose client has left', async () => {
   const { app, events } = setUp()
   const gate = Promise.withResolvers<void>()

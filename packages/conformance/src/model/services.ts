@@ -89,7 +89,12 @@ async function* transact(world: World): AsyncGenerator<Transaction> {
 
 async function* keepBooks(transaction: Transaction): AsyncGenerator<Books> {
   const scope = currentScope()
-  yield { transaction }
+  try {
+    yield { transaction }
+  } catch (error) {
+    if (transaction.owner) transaction.world.history.note(transaction.owner, 'cleanup ended')
+    throw error
+  }
   const { owner, world } = transaction
   if (!owner) return
   const { history } = world
