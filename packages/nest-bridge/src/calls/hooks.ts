@@ -1,11 +1,11 @@
-import { Logger } from '@nestjs/common'
+import { Injector } from '@nestjs/core/injector/injector.js'
 import type { InstanceWrapper } from '@nestjs/core/injector/instance-wrapper.js'
 import type { Module } from '@nestjs/core/injector/module.js'
 import { type Container, WireupError } from '@wireup/core'
 import { isHandler } from '../methods/handlers.ts'
 import { callerOf, GATEWAY_HOOKS, imitate, methodsOf } from '../methods/metadata.ts'
 import { injects, prototypeOf } from '../methods/scan.ts'
-import type { Method } from '../patch.ts'
+import { type Method, once, patch } from '../patch.ts'
 import { instancesNamed, wrappersOf } from '../providers/nest-graph.ts'
 import { joinWork, openAmbientScope } from './call.ts'
 
@@ -23,17 +23,37 @@ export function scopeHooks(modules: readonly Module[], container: Container): vo
       if (!usesScope && !isHandler(prototype, name)) continue
       const caller = callerOf(prototype, name)
       if (caller !== 'hook' && caller !== 'other') continue
-      if (!wrapper.isDependencyTreeStatic()) {
-        if (usesScope) refuseOrWarn(`${prototype.constructor.name}.${name}`, GATEWAY_HOOKS.has(name))
-        continue
-      }
       const value = inScope(method, { container, prototype, name, usesScope })
-      for (const instance of instancesOf(wrapper)) {
-        Object.defineProperty(instance, name, { value, configurable: true, writable: true })
+      const scoped = { [name]: { value, configurable: true, writable: true } }
+      if (wrapper.isDependencyTreeStatic()) {
+        for (const instance of instancesOf(wrapper)) Object.defineProperties(instance, scoped)
+      } else if (GATEWAY_HOOKS.has(name)) {
+        throw gatewayHookRefused(`${prototype.constructor.name}.${name}`)
+      } else {
+        watchInstances()
+        scopedMethods.set(wrapper, { ...scopedMethods.get(wrapper), ...scoped })
       }
     }
   }
 }
+
+/** For each provider that is request-scoped in Nest, the methods to put on every instance that Nest builds. */
+const scopedMethods = new WeakMap<InstanceWrapper, PropertyDescriptorMap>()
+
+const watchInstances: () => void = once(() => {
+  patch(
+    Injector.prototype,
+    'instantiateClass',
+    (instantiate) =>
+      function (this: Injector, values, wrapper, ...rest) {
+        const methods = scopedMethods.get(wrapper)
+        const building = instantiate.call(this, values, wrapper, ...rest) as Promise<never>
+        return methods
+          ? building.then((instance) => instance && Object.defineProperties(instance, methods))
+          : building
+      },
+  )
+})
 
 interface Site {
   readonly container: Container
@@ -82,9 +102,10 @@ function instancesOf(wrapper: InstanceWrapper): object[] {
   return hosts.flatMap((host) => host?.instance ?? [])
 }
 
-/** Nest builds such a provider for each call, out of the bridge's sight. */
-function refuseOrWarn(name: string, isNeverInScope: boolean): void {
-  const message = `${name} has injected parameters, but its class is request-scoped in Nest, so the bridge can't open a scope for it.\n  Fix: Move the request-scoped providers that it takes to Wireup, or use container.scope(…) in the method.`
-  if (isNeverInScope) throw new WireupError('SCOPE_REQUIRED', message)
-  new Logger('Wireup').warn(message)
+/** Nest calls a gateway's hooks on no instance that it builds for a request. */
+function gatewayHookRefused(name: string): WireupError {
+  return new WireupError(
+    'SCOPE_REQUIRED',
+    `${name} has injected parameters, but its class is request-scoped in Nest, so the bridge can't open a scope for it.\n  Fix: Move the request-scoped providers that it takes to Wireup, or use container.scope(…) in the method.`,
+  )
 }

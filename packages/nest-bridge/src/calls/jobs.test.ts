@@ -11,7 +11,7 @@ import { type Injected, Wired, WireupModule } from '../index.ts'
 
 const NEW_YEAR = '0 0 1 1 *'
 
-function spyOnLogger(level: 'error' | 'warn') {
+function spyOnLogger(level: 'error') {
   const spy = vi.spyOn(Logger.prototype, level)
   onTestFinished(() => spy.mockRestore())
   return spy
@@ -246,14 +246,17 @@ describe('a method that is called on its instance', () => {
     expect(log).toEqual(['commit welcome'])
   })
 
-  it('is warned of if such a class is request-scoped', async () => {
-    const warned = spyOnLogger('warn')
+  it('has a scope too if such a class is request-scoped', async () => {
     @SetMetadata('queue:processor', 'mail')
     @Injectable({ scope: Scope.REQUEST })
     class Processor {
-      process(_job: string, _tx: Injected<Transaction>) {}
+      process(job: string, tx: Injected<Transaction>) {
+        tx.rows.push(job)
+      }
     }
-    await createContext({ imports: [ledger().wireup], providers: [Processor] })
-    expect(warned).toHaveBeenCalledWith(expect.stringContaining('Processor.process'))
+    const { wireup, log } = ledger()
+    const app = await createContext({ imports: [wireup], providers: [Processor] })
+    await (await app.resolve(Processor)).process('welcome', undefined as never)
+    expect(log).toEqual(['commit welcome'])
   })
 })

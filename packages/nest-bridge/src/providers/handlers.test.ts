@@ -126,6 +126,22 @@ describe("BullMQ's decorators", () => {
     await expectOneWorker(lines)
   })
 
+  it('give a scope to each job of a processor that is still request-scoped in Nest', async () => {
+    @Processor({ name: 'invoices', scope: Scope.REQUEST })
+    class PerJob extends WiredHost(WorkerHost) {
+      jobs = 0
+      async process(job: Job, tx: Injected<Transaction>) {
+        tx.rows.push(`${job.name} ${++this.jobs}`)
+        if (job.name === 'bad') throw new Error('refused')
+      }
+    }
+    const { wireup, log } = ledger()
+    await createContext({ imports: [queue(), wireup], providers: [PerJob] })
+    await workers[0].run({ name: 'good' }, 'token')
+    await expect(workers[0].run({ name: 'bad' }, 'token')).rejects.toThrow('refused')
+    expect(log).toEqual(['commit good 1', 'rollback bad 1: refused'])
+  })
+
   it('give a scope to a processor that only calls injected, and fail a job whose commit fails', async () => {
     @Processor('invoices')
     class Plain extends WorkerHost {
