@@ -110,9 +110,7 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     scopeFieldResolvers(modules)
     scopeJobs(modules, this.container)
     const jobs = modules.includes(this.app.module) ? publishJobs(this.services, this.app) : []
-    await this.ready(jobs.flatMap((prototype) => [...functionsOfClass(prototype, this.services)])).catch(
-      rethrowWithHint,
-    )
+    await this.checkNewcomers(jobs.flatMap((prototype) => [...functionsOfClass(prototype, this.services)]))
   }
 
   /** Start-up has failed, so there will be no app to close. */
@@ -127,7 +125,7 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     const modules = [...this.app.modules.values()]
     checkMiddleware(modules)
     checkConsumers(modules)
-    await this.ready().catch(rethrowWithHint)
+    await this.checkNewcomers()
   }
 
   startWorkers(): Promise<void> {
@@ -155,6 +153,12 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
     scopeMicroservices(this.app.modules, this.engine)
     scopeGateways(config, this.engine)
     scopeResolvers(contextCreator, this.engine)
+  }
+
+  /** Checks the functions that have come to light, and the classes that `autowire` has added for them. */
+  private async checkNewcomers(more?: Route[]): Promise<void> {
+    await this.ready(more).catch(rethrowWithHint)
+    if (!this.isDuplicate) checkClasses(new Services(this.container), this.app)
   }
 
   private ready(more: Route[] = []): Promise<void> {

@@ -82,6 +82,7 @@ function appOf(nest: NestContainer, module: Module): NestApp {
       overrides: overrides.get(nest) ?? new Map(),
       moved: new Set(),
       honoured: new Map(),
+      checked: new Set(),
     }
     module.addProvider({ provide: APP, useValue: app })
   }

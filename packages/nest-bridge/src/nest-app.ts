@@ -16,6 +16,8 @@ export interface NestApp {
   readonly moved: Set<Type>
   /** For each class of Wireup's, the positions and properties whose `@Inject` has been turned into a dependency. */
   readonly honoured: Map<Type, Set<PropertyKey>>
+  /** Wireup's classes whose metadata has been checked. */
+  readonly checked: Set<Type>
   /** Set if start-up has failed. Nest goes on building what doesn't depend on the failure. */
   failure?: { readonly error: unknown }
 }

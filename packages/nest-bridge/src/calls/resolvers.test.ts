@@ -14,11 +14,12 @@ import {
   Resolver,
   Subscription,
 } from '@nestjs/graphql'
-import { currentScope, type HttpRequest, injected } from '@wireup/core'
+import { currentScope, factory, type HttpRequest, type Injectables, injected } from '@wireup/core'
 import { catchError, from, of, race } from 'rxjs'
 import { describe, expect, it } from 'vitest'
-import { createApp, listen, type Platform, platforms } from '../fixtures/apps.ts'
+import { createApp, createContext, listen, type Platform, platforms } from '../fixtures/apps.ts'
 import { ledger, Session, Transaction } from '../fixtures/ledger.ts'
+import { watchWarnings } from '../fixtures/warnings.ts'
 import { type Injected, Wired } from '../index.ts'
 
 // Vite would load a second copy of graphql, beside the one that Nest has.
@@ -142,14 +143,14 @@ class Bank {
   }
 }
 
-async function serve(platform: Platform) {
-  const { wireup, log, lines } = ledger()
+async function serve(platform: Platform, moved?: Injectables) {
+  const { wireup, log, lines } = ledger(moved ?? [])
   const imports = [
     GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs, playground: false }),
     EventEmitterModule.forRoot(),
     wireup,
   ]
-  const app = await createApp(platform, { imports, providers: [Bank] })
+  const app = await createApp(platform, { imports, providers: moved ? [] : [Bank] })
   const fetch = await listen(app)
   const ask = async (query: string) => {
     const headers = { 'content-type': 'application/json' }
@@ -245,5 +246,44 @@ describe('GraphQL with no request', () => {
     expect([(await events.next()).value.data.ticks, log]).toEqual([2, []])
     await events.return()
     expect(await lines(1)).toEqual(['closed tick,tick'])
+  })
+})
+
+describe("a resolver that is a singleton of Wireup's", () => {
+  it('is served, with its scope, its parameters and the enhancers that are objects', async () => {
+    const warnings = watchWarnings()
+    const { ask, log } = await serve('express', factory(Bank))
+    expect(await ask('mutation { wired(row: "a") filtered(row: "b") }')).toEqual([
+      200,
+      { wired: '1', filtered: 'sorry: refused' },
+    ])
+    expect(log).toEqual(['commit a', 'rollback b: refused'])
+    expect(await ask('{ account { balance } guarded }')).toEqual([
+      200,
+      { account: { balance: expect.any(String) }, guarded: null },
+      'Forbidden resource',
+    ])
+    expect(warnings).toEqual([])
+  })
+
+  it('is refused a guard, and warned of other enhancers, that it names by class', async () => {
+    const warnings = watchWarnings()
+    class Admins {
+      canActivate = () => false
+    }
+    class Trim {
+      transform = (value: string) => value.trim()
+    }
+    @Resolver()
+    class Secrets {
+      @Query()
+      @UseGuards(Admins)
+      guarded(@Args('name', Trim) _name: string) {}
+    }
+    await expect(createContext({ imports: [ledger(factory(Secrets)).wireup] })).rejects.toMatchObject({
+      code: 'NEST_METADATA_IGNORED',
+      message: expect.stringContaining('Wireup builds Secrets, so Nest never runs its Admins.'),
+    })
+    expect(warnings).toEqual([expect.stringContaining('never runs its Trim')])
   })
 })

@@ -1,35 +1,20 @@
 import { type InjectionToken, Scope, type Type } from '@nestjs/common'
 import { INQUIRER, REQUEST } from '@nestjs/core'
-import type { Module } from '@nestjs/core/injector/module.js'
-import type { ErrorCode, Key, Problem, ServiceDescription } from '@wireup/core'
+import type { Key, Problem, ServiceDescription } from '@wireup/core'
 import { classParameters, reportWiring } from '@wireup/core/adapter'
-import { isHandlerClass, isQueueBase, sagasOf } from '../methods/handlers.ts'
-import { type Caller, callerOf, holderOf, LIFECYCLE_HOOKS, methodsOf } from '../methods/metadata.ts'
+import { sagasOf } from '../methods/handlers.ts'
 import type { NestApp } from '../nest-app.ts'
 import { exportedKey } from '../providers/exports.ts'
 import { linkOf, nameOf } from '../providers/from-nest.ts'
 import { areAliases, classOf, providersOfToken, wrappersOf } from '../providers/nest-graph.ts'
-import { isBuiltAtStart, type Services } from '../providers/services.ts'
-import { type Injection, parametersOf, propertiesOf, scopeOptionsOf } from './declarations.ts'
-
-/** One class that Wireup builds. */
-interface Subject {
-  readonly type: Type
-  readonly service: ServiceDescription
-  readonly parameters: readonly Injection[]
-  readonly services: Services
-  readonly app: NestApp
-  /** The app's modules, but for Wireup's own. */
-  readonly modules: readonly Module[]
-  /** Whether Nest makes an instance of its own too. */
-  readonly isDoubled: boolean
-  refuse(code: ErrorCode, cause: string, fix: string): void
-  warn(cause: string, fix: string, code?: ErrorCode): void
-}
+import type { Services } from '../providers/services.ts'
+import { checkCallers } from './check-callers.ts'
+import { clientsOf, type Injection, parametersOf, propertiesOf, scopeOptionsOf } from './declarations.ts'
+import type { Subject } from './subject.ts'
 
 /**
  * The one rule for Nest's metadata on a class that Wireup builds: what is not honoured is refused if the result is
- * certainly wrong, and otherwise warned of.
+ * certainly wrong, and otherwise warned of. It looks at each class once in an app.
  */
 export function checkClasses(services: Services, app: NestApp): void {
   const problems: Problem[] = []
@@ -42,10 +27,10 @@ export function checkClasses(services: Services, app: NestApp): void {
     }),
   )
   const parameters = classParameters(services.container)
-  for (const service of services.all) {
+  for (const service of services.all.filter(({ type }) => type && !app.checked.has(type as Type))) {
     const { at } = service
-    const type = service.type as Type | undefined
-    if (!type) continue
+    const type = service.type as Type
+    app.checked.add(type)
     const subject: Subject = {
       type,
       service,
@@ -138,40 +123,9 @@ function checkProperties({ type, services, app, modules, warn }: Subject): void 
     const cause = `${type.name}.${name} has @Inject(${label(token)}), but Wireup leaves it unset.`
     warn(cause, "Make it a parameter of the class's constructor.")
   }
-}
-
-/** Nest serves these only on a class that it builds itself. */
-const ENTRY_POINTS: ReadonlySet<Caller | undefined> = new Set<Caller>(['route', 'microservice', 'gateway'])
-
-function checkCallers({ type, service, isDoubled, warn }: Subject): void {
-  const { name, prototype } = type
-  if (isDoubled) {
-    const cause = `Nest and Wireup each have their own ${name}, so what one instance holds, the other lacks.`
-    const fix = `To leave it to Nest, list fromNest(${name}) in its place. To move it, take it out of Nest's \`providers\`, and replace @Injectable() with @injectable.`
-    warn(cause, fix, 'SECOND_INSTANCE')
-    return
-  }
-  const methods = methodsOf(prototype).map(([method]) => method)
-  const list = (names: string[]): string => names.map((method) => `${name}.${method}`).join(', ')
-
-  const hooks = methods.filter((each) => LIFECYCLE_HOOKS.has(each) && !isQueueBase(holderOf(prototype, each)))
-  if (hooks.length > 0) {
-    const fix = 'Use a generator factory, a worker or Symbol.asyncDispose, and remove or rename the hook.'
-    warn(`Wireup builds ${name}, so Nest never calls ${list(hooks)}.`, fix)
-  }
-  const unserved = methods.filter((each) => ENTRY_POINTS.has(callerOf(prototype, each)))
-  if (unserved.length > 0) {
-    const fix = 'Leave a controller or a gateway to Nest. Its methods can take Injected<…> parameters.'
-    warn(`Wireup builds ${name}, so Nest never serves ${list(unserved)}.`, fix)
-  }
-  if (isBuiltAtStart(service)) return
-  const isUnseen = (method: string): boolean => {
-    const caller = callerOf(prototype, method)
-    return caller === 'resolver' || (caller === 'other' && !isHandlerClass(type))
-  }
-  if (methods.some(isUnseen)) {
-    const cause = `${name} has a decorator that some package may search Nest's singletons for, but it is ${service.lazy ? 'lazy' : service.lifetime}, so it won't be found.`
-    warn(cause, 'Make it a singleton that is not lazy. Its methods can take Injected<…> parameters.')
+  for (const name of clientsOf(type)) {
+    const fix = 'Register the client with ClientsModule, and take it with @Inject.'
+    warn(`${type.name}.${name} has @Client, but Wireup leaves it unset.`, fix)
   }
 }
 

@@ -1,6 +1,7 @@
 import {
   Controller,
   Dependencies,
+  type DynamicModule,
   forwardRef,
   Get,
   Headers,
@@ -10,7 +11,8 @@ import {
   Scope,
   SetMetadata,
 } from '@nestjs/common'
-import { ModuleRef, REQUEST } from '@nestjs/core'
+import { DiscoveryModule, DiscoveryService, ModuleRef, REQUEST } from '@nestjs/core'
+import { Client } from '@nestjs/microservices'
 import { Test } from '@nestjs/testing'
 import {
   getRepositoryToken,
@@ -19,6 +21,7 @@ import {
   InjectRepository,
   TypeOrmModule,
 } from '@nestjs/typeorm'
+import { WebSocketGateway } from '@nestjs/websockets'
 import {
   createContainer,
   factory,
@@ -81,6 +84,18 @@ describe("Nest's scope, on a class that Wireup builds", () => {
     await expect(bootOwn([Caller])).rejects.toMatchObject(refusal)
     await expect(bootOwn([Heir])).rejects.toMatchObject(refusal)
     await expect(boot([factory(Caller, { lifetime: 'singleton' })])).rejects.toMatchObject(refusal)
+  })
+
+  it('is refused where autowire finds the class for a route', async () => {
+    @Controller()
+    class WhoAmI {
+      @Get()
+      show(_caller: Injected<Caller>) {}
+    }
+    const imports = [WireupModule.forRoot({ autowire: true })]
+    await expect(createApp('express', { imports, controllers: [WhoAmI] })).rejects.toThrow(
+      "Caller has Nest's Scope.REQUEST",
+    )
   })
 
   it('is warned of where it is transient or durable, and Wireup is not', async () => {
@@ -338,6 +353,47 @@ describe('what Nest would have called', () => {
       expect.stringContaining('never serves Routes.show'),
       expect.stringContaining("Command has a decorator that some package may search Nest's singletons for"),
     ])
+  })
+
+  it("is warned of in a container of the app's own making too, as are a gateway and a @Client", async () => {
+    @WebSocketGateway()
+    class Chat {
+      onModuleInit() {}
+    }
+    class Orders {
+      @Client() readonly billing!: object
+    }
+    await bootOwn([factory(Chat), factory(Orders)])
+    expect(warnings).toEqual([
+      expect.stringContaining('never calls Chat.onModuleInit'),
+      expect.stringContaining('Wireup builds Chat, so Nest never serves it'),
+      expect.stringContaining('Orders.billing has @Client'),
+    ])
+  })
+
+  it('is warned of unless a package finds the singleton exactly once', async () => {
+    @injectable
+    class Command {
+      @SetMetadata('cli:command', 'seed')
+      run() {}
+    }
+    const timesFound = async (wireup: DynamicModule) => {
+      const app = await createContext({ imports: [wireup, DiscoveryModule] })
+      return app
+        .get(DiscoveryService)
+        .getProviders()
+        .filter(({ instance }) => instance instanceof Command).length
+    }
+    const listed = (options: object) => WireupModule.forRoot({ injectables: [factory(Command, options)] })
+    const made = (exports: (typeof Command)[]) =>
+      WireupModule.forRootAsync({ useFactory: () => createContainer({ injectables: [Command] }), exports })
+
+    expect([await timesFound(listed({})), await timesFound(made([Command])), warnings]).toEqual([1, 1, []])
+    expect(await timesFound(listed({ qualifier: 'seed' }))).toBe(0)
+    expect(await timesFound(made([]))).toBe(0)
+    expect(await timesFound(listed({ as: 'seed' }))).toBe(2)
+    const unseen = expect.stringContaining('but it is not among them')
+    expect(warnings).toEqual([unseen, unseen, expect.stringContaining('may be found 2 times')])
   })
 })
 

@@ -2,6 +2,7 @@
 import type { ScopeOptions, Type } from '@nestjs/common'
 import type { ClassParameter } from '@wireup/core/adapter'
 import type { EmittedParameter } from '@wireup/core/emitted'
+import { methodsOf } from '../methods/metadata.ts'
 
 // Both marks are part of the emitted format, so they are the same in every release.
 const INJECTABLE = Symbol.for('wireup.injectable')
@@ -71,6 +72,29 @@ export function propertiesOf(type: Type): Injection[] {
     token: unwrap(token),
     isOptional: optional.includes(place),
   }))
+}
+
+/** The properties that have the `@Client` of microservices, which also puts them on the prototype. */
+export function clientsOf({ prototype }: Type): string[] {
+  const names: string[] = []
+  for (const name in prototype) names.push(name)
+  return names.filter((name) => Reflect.hasMetadata('microservices:is_client_instance', prototype, name))
+}
+
+/** The guards, interceptors, pipes and filters that a class or its methods name by class, and Nest has to build. */
+export function enhancersOf(type: Type): { guards: Type[]; others: Type[] } {
+  const methods = methodsOf(type.prototype)
+  const read = (mark: string): unknown[] =>
+    [type, ...methods.map(([, method]) => method)].flatMap((each) => Reflect.getMetadata(mark, each) ?? [])
+  const pipesOfParameters = methods
+    .flatMap(([name]) =>
+      Object.values<{ pipes?: unknown[] }>(Reflect.getMetadata('__routeArguments__', type, name) ?? {}),
+    )
+    .flatMap(({ pipes }) => pipes ?? [])
+  const classes = (all: unknown[]): Type[] =>
+    [...new Set(all)].filter((each): each is Type => typeof each === 'function')
+  const others = ['__interceptors__', '__pipes__', '__exceptionFilters__'].flatMap(read)
+  return { guards: classes(read('__guards__')), others: classes([...others, ...pipesOfParameters]) }
 }
 
 function emittedParameters(type: Type): EmittedParameter[] | undefined {
