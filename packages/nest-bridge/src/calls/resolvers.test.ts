@@ -20,7 +20,7 @@ import { describe, expect, it } from 'vitest'
 import { createApp, createContext, listen, type Platform, platforms } from '../fixtures/apps.ts'
 import { ledger, Session, Transaction } from '../fixtures/ledger.ts'
 import { watchWarnings } from '../fixtures/warnings.ts'
-import { type Injected, Wired } from '../index.ts'
+import { fromNest, type Injected, Wired } from '../index.ts'
 
 // Vite would load a second copy of graphql, beside the one that Nest has.
 const { graphql, parse, subscribe } = createRequire(import.meta.url)('graphql')
@@ -252,7 +252,7 @@ describe('GraphQL with no request', () => {
 describe("a resolver that is a singleton of Wireup's", () => {
   it('is served, with its scope, its parameters and the enhancers that are objects', async () => {
     const warnings = watchWarnings()
-    const { ask, log } = await serve('express', factory(Bank))
+    const { ask, log } = await serve('express', [factory(Bank), fromNest(EventEmitter2)])
     expect(await ask('mutation { wired(row: "a") filtered(row: "b") }')).toEqual([
       200,
       { wired: '1', filtered: 'sorry: refused' },

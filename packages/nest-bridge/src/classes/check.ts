@@ -4,7 +4,7 @@ import type { Key, Problem, ServiceDescription } from '@wireup/core'
 import { classParameters, reportWiring } from '@wireup/core/adapter'
 import { sagasOf } from '../methods/handlers.ts'
 import type { NestApp } from '../nest-app.ts'
-import { exportedKey } from '../providers/exports.ts'
+import { BRIDGE, exportedKey } from '../providers/exports.ts'
 import { linkOf, nameOf } from '../providers/from-nest.ts'
 import { areAliases, classOf, providersOfToken, wrappersOf } from '../providers/nest-graph.ts'
 import type { Services } from '../providers/services.ts'
@@ -19,7 +19,7 @@ import type { Subject } from './subject.ts'
 export function checkClasses(services: Services, app: NestApp): void {
   const problems: Problem[] = []
   const warnings: Problem[] = []
-  const modules = [...app.modules.values()].filter((module) => module !== app.module)
+  const modules = [...app.modules.values()].filter((module) => !module.hasProvider(BRIDGE))
   const ofNest = new Set(
     wrappersOf(modules).flatMap((wrapper) => {
       if (wrapper.isAlias || exportedKey(wrapper) !== undefined || app.overrides.has(wrapper.token)) return []

@@ -416,6 +416,12 @@ describe("a provider of Nest's that a service needs", () => {
     expect(warnings).toEqual([])
   })
 
+  it("is not confused with what a second import of Wireup's module provides", async () => {
+    const container = createContainer({ injectables: [factory(Revoked, { lifetime: 'scoped' })] })
+    await createContext({ imports: [WireupModule.forRoot(container), WireupModule.forRoot(container)] })
+    expect(warnings).toEqual([])
+  })
+
   it('is warned of if it is listed as well', async () => {
     await boot([Sessions, Revoked], [Revoked])
     await bootOwn([Sessions, Revoked], [{ provide: Revoked, useFactory: () => new Revoked() }])
