@@ -54,6 +54,16 @@ describe.each([
     expect(billing).toMatchObject({ store: 'replaced', other: expect.any(Store) })
   })
 
+  it('is warned of, where a child gives the name to something that is declared as another type', () => {
+    const seen = warnings()
+    parent().child({ injectables: [Billing, named({ store: typedClass('Shop') })] })
+    expect(seen).toEqual([
+      expect.stringMatching(
+        /^LOOSE_TYPE_MATCH: Billing \(parameter store\) .* gets Shop because that is named/,
+      ),
+    ])
+  })
+
   it('gets nothing in a child that hides the name, or in its descendants', () => {
     const Plugin = typedClass('Plugin', { store: maybe(type), other: type })
     const child = parent().child({ hide: ['store'] })

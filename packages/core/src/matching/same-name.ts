@@ -21,7 +21,7 @@ export function followName(
   // A child's provider of the name may be built from the parent's.
   if (built === asker) return choice
   if (built === unaliased(typed.recipe)) return { ...choice, alsoNamed: named }
-  return { bindings: [named], byName: true }
+  return { bindings: [named], byName: true, passedOver: choice.bindings }
 }
 
 /** Whether a provider has this name here, or had it in an ancestor before a child hid or replaced the name. */
