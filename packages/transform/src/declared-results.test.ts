@@ -43,6 +43,19 @@ describe('a factory that gives nothing', () => {
     for (const outcome of outcomes) expect(outcome).toMatch(/^MISSING_DEPENDENCY: .* gave (undefined|null)\./)
   })
 
+  it.each(['{ "strict": true, "strictNullChecks": false }', '{ "strict": false }'])(
+    'fills any parameter where no type excludes it: %s',
+    async (options) => {
+      const cache = await result(
+        `${SOURCE}
+        @injectable class Prices { constructor(readonly cache: Cache) {} }`,
+        'return createContainer({ injectables: [Prices, factory((): Cache => null)] }).get(Prices).cache',
+        { 'tsconfig.json': `{ "compilerOptions": ${options} }` },
+      )
+      expect(cache).toBeNull()
+    },
+  )
+
   it('is refused by hot code too', async () => {
     const outcomes = await result(
       `${SOURCE}

@@ -7,6 +7,12 @@ const ALWAYS_A_VALUE =
   /^TS((String|Number|Boolean|BigInt|Symbol|Object)Keyword|(Literal|TemplateLiteral|Array|Tuple|Function|Constructor)Type|TypeLiteral)$/
 const GLOBAL_OBJECT = /^(Record|Readonly(Array|Map|Set)|NonNullable|Pick|Omit)$/
 
+/** With `strictNullChecks` switched off, every type has `undefined` and `null` among its values. */
+export function checksNulls({ project, file }: Reader): boolean {
+  const options = project.tsconfigs.of(file.path)?.compilerOptions
+  return options?.strictNullChecks ?? options?.strict ?? true
+}
+
 /**
  * Whether a type is known to have neither `undefined` nor `null` among its values, other than where it says so in
  * a union. What is worked out from another type, or was not found, is not known to.

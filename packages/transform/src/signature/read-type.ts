@@ -16,7 +16,7 @@ import {
 import { stringOf } from '../source/nodes.ts'
 import { excludesFunctions } from './callability.ts'
 import type { Module } from './module.ts'
-import { excludesNullish } from './nullability.ts'
+import { checksNulls, excludesNullish } from './nullability.ts'
 import { quote } from './output.ts'
 import { asCode, type Code, isOwnParameter, keyValue, runtimeValue } from './runtime-value.ts'
 
@@ -77,7 +77,7 @@ export function readType(module: Module, written: Written): Dependency {
   const resolved = resolveType(module.reader, written)
   const dependency = readResolved(module, written, resolved)
   if (written.context.staysInFile) return dependency
-  const nonNull = excludesNullish(module.reader, resolved)
+  const nonNull = checksNulls(module.reader) && excludesNullish(module.reader, resolved)
   return { ...dependency, nonNull, mayBeFunction: nonNull && !excludesFunctions(module.reader, resolved) }
 }
 
