@@ -5,6 +5,7 @@ import { contradicts } from '../keys/type-fit.ts'
 import { identityOf, isDeclaredType } from '../keys/type-key.ts'
 import { asKey, declaredName } from '../keys/type-names.ts'
 import type { Choice } from '../matching/choice.ts'
+import type { Match } from '../matching/match.ts'
 import { choose } from '../matching/rules.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { append } from '../providers/families.ts'
@@ -32,6 +33,21 @@ export function defaultsTaken({ name, target }: Recipe, registry: Registry): str
 export function absentByTie(parameter: Parameter, tied: readonly Binding[], registry: Registry): string {
   const [names, fix] = describeTie(parameter, tied, registry.bindings)
   return `gets nothing: it takes one ${typeName(parameter)}, but ${names} each fit.\n  Fix: ${fix}`
+}
+
+/** For a required parameter that an `instance` of `undefined` or `null` fills. The text follows who asks. */
+export function instanceOfNothing({
+  parameter,
+  recipes,
+  qualifiers,
+  overrides,
+}: Match<unknown>): string | undefined {
+  const provider = recipes[0]
+  if (provider?.kind !== 'value' || (provider.value !== undefined && provider.value !== null))
+    return undefined
+  if (!parameter.annotation?.nonNull || parameter.optional || qualifiers || overrides.length > 0)
+    return undefined
+  return `needs ${typeName(parameter)}, but the instance of ${provider.name} is ${provider.value}.\n  Fix: Give it a value, or make the parameter optional.`
 }
 
 /** For a bare class that got nothing, in `optional(…)` or a collection. The text follows who asks. */

@@ -7,7 +7,14 @@ import type { Registry } from '../providers/registry.ts'
 import { copiesFix, lacksListedCopy } from './copies.ts'
 import { describeAsker, typeName } from './describe-parameter.ts'
 import { looseMatch, nameOverType } from './loose-matches.ts'
-import { absentByTie, defaultsTaken, implementersUnseen, leftOutOfList, unfollowedType } from './omissions.ts'
+import {
+  absentByTie,
+  defaultsTaken,
+  implementersUnseen,
+  instanceOfNothing,
+  leftOutOfList,
+  unfollowedType,
+} from './omissions.ts'
 import { nameUnheeded } from './same-name.ts'
 import { absentBesideUnread, unreadArgument } from './unread.ts'
 
@@ -21,7 +28,8 @@ export function warnOfDoubts(
   const message = recipe.takesDefaults && defaultsTaken(recipe, registry)
   if (message) registry.warnings.raise({ code: 'TRANSFORM_MISSING', message, at: recipe.at }, problems)
   for (let index = 0; index < matches.length; index++) {
-    const { parameter, choice } = matches[index] as Match<unknown>
+    const match = matches[index] as Match<unknown>
+    const { parameter, choice } = match
     if (choice && lacksListedCopy(parameter, choice, registry)) {
       const message = `${describeAsker(recipe, parameter)} does not get the ${typeName(parameter)} that is listed.\n  Fix: ${copiesFix(parameter.key as Key)}`
       registry.warnings.raise({ code: 'TWO_COPIES', message, at: parameter.at ?? recipe.at }, problems)
@@ -29,11 +37,13 @@ export function warnOfDoubts(
     }
     // Only a type that the transform has read can be matched loosely.
     if (!choice || !(parameter.annotation || isToken(parameter.key) || choice.bindings.length === 0)) continue
-    checkChoice(recipe, parameter, choice, registry, (code, text) => {
+    const doubt: Doubt = (code, text) => {
       if (!text) return
       const message = `${describeAsker(recipe, parameter)} ${text}`
       registry.warnings.raise({ code, message, at: parameter.at ?? recipe.at }, problems)
-    })
+    }
+    doubt('MISSING_DEPENDENCY', instanceOfNothing(match))
+    checkChoice(recipe, parameter, choice, registry, doubt)
   }
 }
 

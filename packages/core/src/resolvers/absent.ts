@@ -5,9 +5,12 @@ import type { Input, Node } from '../graph/node.ts'
 import type { Make } from './plan.ts'
 
 /** Whether an input's type excludes `undefined` or `null`, and its provider might give one all the same. */
-export function mayGetNothing({ parameter, nodes, overrides }: Input): boolean {
+export function mayGetNothing({ parameter, nodes, overrides, qualifiers }: Input): boolean {
   // What a test puts in is the test's own business.
-  return parameter.annotation?.nonNull === true && overrides.length === 0 && nodes.some(mayGiveNothing)
+  if (parameter.annotation?.nonNull !== true || overrides.length > 0 || !nodes.some(mayGiveNothing))
+    return false
+  // An `instance` of nothing may be a stub for what is never used. It is not refused, but warned of at start-up.
+  return Boolean(parameter.optional || qualifiers) || nodes[0]?.recipe.kind !== 'value'
 }
 
 function mayGiveNothing({ recipe: { kind, value, traits } }: Node): boolean {
