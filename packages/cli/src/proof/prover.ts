@@ -5,7 +5,7 @@ import { Literals } from './literals.ts'
 import { Syntax } from './syntax.ts'
 import { targetNode } from './targets.ts'
 import { Types } from './types.ts'
-import { all, best, fitOf, type Verdict } from './verdict.ts'
+import { agreed, all, best, fitOf, type Verdict } from './verdict.ts'
 import { type Wanted, wantedAsWritten, wantedByCaller } from './wanted.ts'
 
 export type Answer =
@@ -46,7 +46,7 @@ export class Prover {
     const given = this.#givenTo(match)
     if (given.length === 0) return { verdict: 'unsure' }
     const fitsOne = (wanted: readonly Wanted[]): Verdict =>
-      best(wanted.flatMap((each) => given.map((value) => this.#fit(value, each, match))))
+      agreed(given.map((value) => best(wanted.map((each) => this.#fit(value, each, match)))))
 
     const asWritten = wantedAsWritten(match, syntax, types)
     const first = fitsOne(asWritten)
@@ -68,7 +68,8 @@ export class Prover {
     return given
   }
 
-  #fit(given: Given, wanted: Wanted, { optional }: MatchDescription): Verdict {
+  #fit(given: Given, wanted: Wanted, match: MatchDescription): Verdict {
+    const { optional } = match
     const types = this.#types
     const values = optional ? given.types.map((type) => types.present(type)) : given.types
     const verdict = all(values.map((type) => fitOf(type, wanted.type, types)))
@@ -78,6 +79,17 @@ export class Prover {
       types.mentions(wanted.type, wanted.typeParameters) ||
       values.some((type) => types.mentions(type, given.typeParameters))
     if (isGeneric) return 'unsure'
-    return given.expressions ? this.#literals.fitResults(given, wanted.type, optional) : 'no'
+    const asWritten = given.expressions ? this.#literals.fitResults(given, wanted.type, optional) : 'no'
+    return asWritten === 'no' && this.#mayBeOneThatFits(given, wanted, match) ? 'unsure' : asWritten
+  }
+
+  /** A call in a loop has the union of the types of all that it declares. Each of them may have just one. */
+  #mayBeOneThatFits(given: Given, wanted: Wanted, { provider, owner }: MatchDescription): boolean {
+    if (!(provider?.part?.whole ?? provider ?? owner).sharesCall) return false
+    const types = this.#types
+    const members = given.types
+      .flatMap((type) => types.members(type))
+      .filter((type) => !types.has(type, 'Undefined', 'Null'))
+    return members.length > 1 && members.some((type) => types.isAssignable(type, wanted.type))
   }
 }

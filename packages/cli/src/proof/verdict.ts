@@ -15,6 +15,11 @@ export function all(verdicts: readonly Verdict[]): Verdict {
   return verdicts.includes('no') ? 'no' : verdicts.includes('unsure') ? 'unsure' : 'yes'
 }
 
+/** For things of which only running the program shows the one that counts. */
+export function agreed(verdicts: readonly Verdict[]): Verdict {
+  return new Set(verdicts).size === 1 ? (verdicts[0] as Verdict) : 'unsure'
+}
+
 /** For things of which one has to fit. */
 export function best(verdicts: readonly Verdict[]): Verdict {
   return verdicts.includes('yes') ? 'yes' : verdicts.includes('unsure') ? 'unsure' : 'no'

@@ -4,6 +4,7 @@ import { injectedFieldsOf } from '../advice/injected-fields.ts'
 import type { Collection } from '../keys/dependency.ts'
 import type { Matcher } from '../matching/matcher.ts'
 import { callSiteOf } from '../providers/call-sites.ts'
+import { append } from '../providers/families.ts'
 import { type Parameter, type Recipe, unaliased, valueRecipe } from '../providers/recipe.ts'
 import type { Input, Node } from './node.ts'
 
@@ -18,6 +19,8 @@ export interface Origin {
   readonly at: string | undefined
   /** The position of its call of `factory`, `decorate`, `instance` or `scopeToken`. */
   readonly call: string | undefined
+  /** Whether that call declares other providers too, as in a loop. Its types are then those of them all. */
+  readonly sharesCall: boolean
   readonly isDecorator: boolean
   /** Whether what its function returns is injected as it is, even if it looks like a promise or a generator. */
   readonly returnsValue: boolean
@@ -48,15 +51,20 @@ export interface MatchDescription {
 export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescription[] {
   const nameOf = serviceNames(matcher)
   const origins = new Map<Recipe, Origin>()
+  const byCall = new Map<string | undefined, Recipe[]>()
+  for (const { recipe } of nodes) if (recipe.kind !== 'part') append(byCall, callOf(recipe), recipe)
+  byCall.delete(undefined)
 
   const originOf = (recipe: Recipe): Origin => {
     const { kind, at, source, target, inner, parameters, value } = recipe
+    const call = callOf(recipe)
     const origin = origins.get(recipe) ?? {
       kind,
       name: nameOf(recipe),
       ownName: source?.signature?.name ?? target?.name,
       at,
-      call: callSiteOf(source?.declaration ?? recipe),
+      call,
+      sharesCall: (byCall.get(call)?.length ?? 0) > 1,
       isDecorator: inner !== undefined,
       returnsValue: recipe.declaredResult === 'value',
       part:
@@ -98,6 +106,10 @@ export function matchesOf(nodes: readonly Node[], matcher: Matcher): MatchDescri
       ...inputs.flatMap((input) => describe(recipe, input.parameter, input)),
       ...injectedFieldsOf(recipe, matcher).flatMap((field) => describe(recipe, field)),
     ])
+}
+
+function callOf(recipe: Recipe): string | undefined {
+  return callSiteOf(recipe.source?.declaration ?? recipe)
 }
 
 function pathTo(wanted: Parameter, among: readonly Parameter[]): (number | string)[] | undefined {
