@@ -55,7 +55,7 @@ export function bindingsOf(providers: readonly Provided[], autowire: boolean, de
     if (types.implemented.length > 0) bindImplemented(provider, bind)
     if (autowire) bindBaseClasses(bindings.slice(start), bind)
   })
-  return bindings.concat(inferred)
+  return inferred.length > 0 ? [...bindings, ...inferred] : bindings
 }
 
 /** Adds a binding for the provider at hand. It has that provider's qualifier and types, unless `changes` says otherwise. */

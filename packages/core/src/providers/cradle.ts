@@ -31,6 +31,6 @@ export function cradle(emitted?: StandaloneParameter): Provider {
   return provider({ kind: 'factory', target: passOn, signature })
 }
 
-export function isCradle({ target }: Recipe): boolean {
-  return target !== undefined && CRADLE in target
+export function isCradle({ kind, target }: Recipe): boolean {
+  return kind === 'function' && CRADLE in (target as object)
 }

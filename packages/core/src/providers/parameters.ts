@@ -20,10 +20,17 @@ export interface DeclaredParameter extends Need {
 export const hasClassSyntax = (target: object): boolean =>
   Object.getOwnPropertyDescriptor(target, 'prototype')?.writable === false
 
+/** A read-only `prototype` stays so for good. Finding that out is dear, and each provider is asked several times. */
+const knownClasses = new WeakSet<object>()
+
 /** Also true of a constructor function in the old style, which has methods on its prototype. */
 export function isClass(target: Callable): boolean {
+  if (knownClasses.has(target)) return true
   const property = Object.getOwnPropertyDescriptor(target, 'prototype')
-  if (property?.writable === false && property.value) return true
+  if (property?.writable === false && property.value) {
+    knownClasses.add(target)
+    return true
+  }
   const { prototype } = target
   return Boolean(prototype) && Reflect.ownKeys(prototype).length > 1
 }

@@ -44,7 +44,11 @@ export function readProvider(
   if (declaration.kind !== 'factory' || !checkTarget(declaration.target, 'factory', problems))
     return undefined
   const { target } = declaration
-  const options: ProviderOptions = Object.assign({}, injectableOptions(target), declaration.options)
+  const options: ProviderOptions = {
+    lifetime: undefined,
+    ...injectableOptions(target),
+    ...declaration.options,
+  }
   options.lifetime ??= 'singleton'
   const signature = completeSignature(target, declaration.signature)
   const known = problems.length
