@@ -6,8 +6,10 @@ import type { Parameter, Recipe } from '../providers/recipe.ts'
 export function describeAsker(owner: Recipe, parameter: Parameter, ownerName: string = owner.name): string {
   if (owner.kind === 'look-up') return ownerName
   const { name, isField } = parameter
-  if (name) return `${ownerName} (${isField ? 'field' : 'parameter'} ${name})`
-  return `${ownerName} (dependency ${owner.parameters.indexOf(parameter) + 1})`
+  // A worker with no name of its own is called "number 1".
+  const who = owner.isWorker ? `The worker ${ownerName}` : ownerName
+  if (name) return `${who} (${isField ? 'field' : 'parameter'} ${name})`
+  return `${who} (dependency ${owner.parameters.indexOf(parameter) + 1})`
 }
 
 /** The type that a parameter asks for, as it was written there, without a qualifier or a collection around it. */

@@ -198,7 +198,8 @@ describe('workers', () => {
       (...injectables) =>
       () =>
         createContainer({ injectables })
-    expect(refusal('MISSING_DEPENDENCY', make(logging('a', [], { deps: [Tx] }))).message).toContain('a → Tx')
+    const { message } = refusal('MISSING_DEPENDENCY', make(logging('a', [], { deps: [Tx] })))
+    expect(message).toMatch(/^The worker a \(.*a → Tx/s)
     expect(refusal('LIFETIME_MISMATCH', make(tx, logging('a', [], { deps: [Tx] }))).message).toContain(
       'is a worker',
     )
