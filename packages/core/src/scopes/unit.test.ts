@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises'
-import { describe, expect, it } from 'vitest'
+import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { refusal } from '../fixtures/support.ts'
 import {
   createContainer,
@@ -39,7 +39,6 @@ function ledger(...more) {
     }
   }
   const container = createContainer({
-    closeTimeout: 10,
     onError: (error) => events.push(error.code),
     injectables: [
       factory(transaction, { as: Tx, ...scoped, close: 'before-response' }),
@@ -211,7 +210,9 @@ describe('a unit of work', () => {
       await resumed.promise
     })
     await opened.promise
-    await container.close()
+    vi.useFakeTimers()
+    onTestFinished(() => vi.useRealTimers())
+    await Promise.all([container.close(), vi.runAllTimersAsync()])
     resumed.resolve()
     await expect(work).rejects.toMatchObject({ code: 'CLOSE_TIMEOUT' })
     expect(events.map((event) => event.split(':')[0])).toEqual([
