@@ -25,6 +25,8 @@ const SKIPPED = [
   "by Fastify's timeout names the singleton",
   // This version of Fastify sends twice there and rejects, with or without the plugin.
   'keeps its body if it is not returned',
+  // With or without the adapter, these versions answer HEAD with a 500 if the Response has no options.
+  'conformance of hono 4.*random response calls',
   // This version of Hono's router has no such wildcard.
   'an adapter at /api\\* serves',
 ]
