@@ -1,29 +1,21 @@
 import { spawnSync } from 'node:child_process'
-import { existsSync, globSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, globSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { describe, expect, it, onTestFinished } from 'vitest'
+import { filesOf, read, root, writeFiles } from './pages.ts'
 
-const root = join(import.meta.dirname, '../..')
-const read = (path) => readFileSync(join(root, path), 'utf8')
-const pages = globSync(['*.md', 'docs/*.md', '{packages,apps}/*/README.md'], { cwd: root }).sort()
-const blocksOf = (page) => Array.from(read(page).matchAll(/^```ts\n(.*?)^```$/gms), ([, code]) => code)
+const pages = globSync(['*.md', 'docs/**/*.md', '{packages,apps}/*/README.md'], { cwd: root }).sort()
 
 // These need their platform's types, so e2e/platforms builds them with its own tools.
 const PLATFORM_PAGES = ['docs/next.md', 'docs/cloudflare.md', 'docs/other-frameworks.md']
-const pagesWithCode = pages.filter((page) => blocksOf(page).length > 0 && !PLATFORM_PAGES.includes(page))
+const pagesWithCode = pages.filter((page) => filesOf(page).size > 0 && !PLATFORM_PAGES.includes(page))
 
 // Each page is a program, so that one page's module augmentations don't reach another's.
 it.each(pagesWithCode)('%s: the code type-checks', (page) => {
   // Inside the repository, so that imports resolve as they do for the workspaces.
   const folder = join(root, '.docs-check', page.replaceAll('/', '-'))
   onTestFinished(() => rmSync(join(root, '.docs-check'), { recursive: true }))
-  mkdirSync(folder, { recursive: true })
-  for (const [index, code] of blocksOf(page).entries()) {
-    const named = code.match(/^\/\/ ([\w./-]+\.[mc]?tsx?)\b/)?.[1]
-    const file = join(folder, named && !existsSync(join(folder, named)) ? named : `block-${index + 1}.ts`)
-    mkdirSync(dirname(file), { recursive: true })
-    writeFileSync(file, code)
-  }
+  writeFiles(page, folder)
   const compilerOptions = {
     strict: true,
     noEmit: true,
@@ -34,6 +26,7 @@ it.each(pagesWithCode)('%s: the code type-checks', (page) => {
     types: ['node'],
     allowImportingTsExtensions: true,
     experimentalDecorators: read(page).includes('@nestjs/'),
+    erasableSyntaxOnly: page === 'docs/guide/environments.md',
   }
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
   const tsc = join(root, 'node_modules/typescript/bin/tsc')
@@ -83,12 +76,15 @@ describe('the manual', () => {
     expect(read('README.md').match(/^```mermaid\n(.*?)^```$/ms)[1]).toBe(stdout)
   })
 
-  it('explains every error code', () => {
-    const codes = read('packages/core/src/errors/wireup-error.ts').match(/(?<=^ {2}\| ')\w+/gm)
-    const explained = read('docs/errors.md')
-      .split('## Warnings')[0]
-      .match(/(?<=^\| `)[A-Z_]+/gm)
-    expect(explained.sort()).toEqual(codes.sort())
+  it('has a heading for each error and warning code, and for no other', () => {
+    // A code is a member of a union, or is written where its error or warning is made.
+    const written = /(?:(?<!\|)\| |Code = |warn\(|code: |Warning',)\s*'([A-Z][A-Z_]+)'/g
+    const codes = globSync('packages/*/src/**/*.ts', { cwd: root })
+      .filter((file) => !/\.test\.ts$|fixtures|conformance/.test(file))
+      .flatMap((file) => Array.from(read(file).matchAll(written), ([, code]) => code))
+      .filter((code) => !code.startsWith('ERR_')) // Node's own, which a waiting response imitates
+    const explained = read('docs/errors.md').match(/(?<=^### )[A-Z_]+$/gm)
+    expect(explained.sort()).toEqual([...new Set(codes)].sort())
   })
 
   it('names every export of core', () => {
