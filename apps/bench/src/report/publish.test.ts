@@ -31,7 +31,7 @@ test('writing one suite again keeps the others, and a library counts with its fa
     result('scope', 'ns', { awilix: { value: 888 } }),
     result('scope', 'ns', { awilix: { value: 999 } }),
   )
-  expect(page).toContain('| awilix | 999 | 666 |')
+  expect(page).toContain('| awilix | 1,000 | 670 |')
 })
 
 test('a server is compared with the floor and with plain wiring', () => {
@@ -44,6 +44,17 @@ test('a server is compared with the floor and with plain wiring', () => {
     }),
   )
   expect(page).toContain('| Title, Node 22 | 0.90 | 1,200 | 0.80 | peer: 0.50 |')
+})
+
+test("a figure within a tenth of Wireup's is marked as a tie", () => {
+  const page = published(
+    result('scope', 'ns', { wireup: { value: 200 }, ditox: { value: 218 }, awilix: { value: 230 } }),
+    result('cold-start', 'ms', { Wireup: { value: 82.1 }, awilix: { value: 88.4 } }),
+    result('hono', 'µs', { hand: { value: 30 }, wireup: { value: 40 }, peer: { value: 39 } }),
+  )
+  expect(page).toMatch(/\| Wireup \| 200 \|.*\| ditox \| 220 \(tie\) \|.*\| awilix \| 230 \|/s)
+  expect(page).toContain('| Wireup: 82 ms; awilix: 88 ms (tie) |')
+  expect(page).toContain('| peer: 0.77 (tie) |')
 })
 
 test('a section that is missing or left open is an error', () => {

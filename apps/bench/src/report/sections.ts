@@ -1,4 +1,4 @@
-import { formatNumber } from './format.ts'
+import { formatFigure, tieMark } from './format.ts'
 import type { Result, Row } from './result.ts'
 import { type Column, table } from './tables.ts'
 
@@ -7,7 +7,7 @@ const rowOf = ({ rows }: Result, name: string): Row | undefined => rows.find((ro
 /** A server's speed as a share of another's. Both ratios are to the floor, and were taken round by round. */
 function share(result: Result, name: string, of: string): string | undefined {
   const [row, other] = [rowOf(result, name), rowOf(result, of)]
-  return row && other && (other.ratio.median / row.ratio.median).toFixed(2)
+  return row && other && formatFigure(other.ratio.median / row.ratio.median)
 }
 
 function servers(results: readonly Result[]): string {
@@ -15,13 +15,16 @@ function servers(results: readonly Result[]): string {
     (rowOf(result, 'wireup')?.bytes ?? 0) - (rowOf(result, 'floor')?.bytes ?? 0)
   const isPeer = ({ name }: Row): boolean => !['floor', 'hand', 'wireup'].includes(name)
   const others = (result: Result): string[] =>
-    result.rows.filter(isPeer).map(({ name, label }) => `${label}: ${share(result, name, 'hand')}`)
+    result.rows.filter(isPeer).map(({ name, label, ratio }) => {
+      const tie = tieMark(ratio.median, rowOf(result, 'wireup')?.ratio.median)
+      return `${label}: ${share(result, name, 'hand')}${tie}`
+    })
   return table(
     results.filter(({ unit }) => unit === 'µs'),
     [
       ['Route', ({ title, section }) => [title, ...section.split('@').slice(1)].join(', Node ')],
       ['Share of the floor', (result) => share(result, 'wireup', 'floor')],
-      ['Extra bytes', (result) => (Math.round(extraBytes(result) / 10) * 10).toLocaleString('en-US')],
+      ['Extra bytes', (result) => formatFigure(extraBytes(result))],
       ['Share of plain wiring', (result) => share(result, 'wireup', 'hand')],
       ["Others' share of plain wiring", (result) => others(result).join('; ')],
     ],
@@ -46,18 +49,27 @@ const LIBRARIES = {
 function containers(results: readonly Result[]): string {
   const columns = WORKLOADS.map((workload): Column<[string, string[]]> => {
     const rows = results.find(({ section }) => section === workload)?.rows ?? []
-    const fastest = (names: string[]): string | undefined => {
+    const fastest = (names: string[]): number | undefined => {
       const times = rows.filter(({ name }) => names.includes(name)).map(({ value }) => value)
-      return times.length > 0 ? formatNumber(Math.min(...times)) : undefined
+      return times.length > 0 ? Math.min(...times) : undefined
     }
-    return [workload, ([, names]) => fastest(names)]
+    const cell = (names: string[]): string | undefined => {
+      const time = fastest(names)
+      const rival = names === LIBRARIES.Wireup ? undefined : fastest(LIBRARIES.Wireup)
+      return time === undefined ? undefined : formatFigure(time) + tieMark(time, rival)
+    }
+    return [workload, ([, names]) => cell(names)]
   })
   return table(Object.entries(LIBRARIES), [['Nanoseconds', ([label]) => label], ...columns])
 }
 
 function growth(results: readonly Result[]): string {
-  const figures = ({ rows, unit }: Result): string =>
-    rows.map(({ label, value }) => `${label}: ${formatNumber(value)} ${unit}`).join('; ')
+  const figures = ({ rows, unit }: Result): string => {
+    const wireup = rows.find(({ label }) => label === 'Wireup')
+    const figure = (row: Row): string =>
+      `${row.label}: ${formatFigure(row.value)} ${unit}${row === wireup ? '' : tieMark(row.value, wireup?.value)}`
+    return rows.map(figure).join('; ')
+  }
   return table(
     results.filter(({ unit, section }) => unit !== 'µs' && !WORKLOADS.includes(section)),
     [
