@@ -5,7 +5,7 @@ export const DRAIN_TIMEOUT = 5000
 /** How much longer the container waits for their scopes. Then it rolls them back. */
 export const CLOSE_TIMEOUT = 2000
 /** When the process exits, whatever is still open. Docker would kill it at ten seconds. */
-export const SHUTDOWN_LIMIT = 9000
+const SHUTDOWN_LIMIT = 9000
 
 /** One Ctrl-C arrives twice under npm: from the terminal, and a moment later from npm itself. */
 const SAME_KEYPRESS = 250

@@ -1,7 +1,7 @@
 // Fastify's own overloads of `addHook` are always tried first, since each names a hook. The first to be tried
 // types a function's bare parameters for good, and gives them no type if the function is longer than it allows.
 import type * as Fastify from 'fastify'
-import type { Roomy } from './signatures.ts'
+import type { HookWithInjectedParams } from './signatures.ts'
 
 type Done = Fastify.HookHandlerDoneFunction
 type PayloadDone = Fastify.DoneFuncWithErrOrRes
@@ -13,23 +13,23 @@ type ParsingDone = <Thrown extends Error = Fastify.FastifyError>(
 // biome-ignore format: two lines for each hook, and not one for each of its type parameters
 declare module 'fastify' {
   interface onRequestHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.onRequestAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
+    extends HookWithInjectedParams<Fastify.onRequestAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
   interface preParsingHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.preParsingAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, ParsingDone> {}
+    extends HookWithInjectedParams<Fastify.preParsingAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, ParsingDone> {}
   interface preValidationHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.preValidationAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
+    extends HookWithInjectedParams<Fastify.preValidationAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
   interface preHandlerHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.preHandlerAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
+    extends HookWithInjectedParams<Fastify.preHandlerAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
   interface preSerializationHookHandler<PreSerializationPayload, RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.preSerializationAsyncHookHandler<PreSerializationPayload, RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, PayloadDone> {}
+    extends HookWithInjectedParams<Fastify.preSerializationAsyncHookHandler<PreSerializationPayload, RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, PayloadDone> {}
   interface onSendHookHandler<OnSendPayload, RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.onSendAsyncHookHandler<OnSendPayload, RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, PayloadDone> {}
+    extends HookWithInjectedParams<Fastify.onSendAsyncHookHandler<OnSendPayload, RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, PayloadDone> {}
   interface onResponseHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.onResponseAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
+    extends HookWithInjectedParams<Fastify.onResponseAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
   interface onTimeoutHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.onTimeoutAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
+    extends HookWithInjectedParams<Fastify.onTimeoutAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
   interface onErrorHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, TError extends Error, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.onErrorAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, TError, SchemaCompiler, TypeProvider, Logger>, () => void> {}
+    extends HookWithInjectedParams<Fastify.onErrorAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, TError, SchemaCompiler, TypeProvider, Logger>, () => void> {}
   interface onRequestAbortHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>
-    extends Roomy<Fastify.onRequestAbortAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
+    extends HookWithInjectedParams<Fastify.onRequestAbortAsyncHookHandler<RawServer, RawRequest, RawReply, RouteGeneric, ContextConfig, SchemaCompiler, TypeProvider, Logger>, Done> {}
 }

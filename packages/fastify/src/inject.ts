@@ -15,7 +15,7 @@ import type {
   RawServerDefault,
   RouteGenericInterface,
 } from 'fastify'
-import type { Also } from './signatures.ts'
+import type { AcceptsWithoutInferring } from './signatures.ts'
 
 /** Types the bare parameters of a function that has just as many as `Args`, and of no other. */
 interface Exactly<This, Args extends unknown[], Result> {
@@ -23,7 +23,8 @@ interface Exactly<This, Args extends unknown[], Result> {
   (this: This, ...args: Args): Result
 }
 
-type Shape<This, Args extends unknown[], Result> = Exactly<This, Args, Result> | Also<This, Args, Result>
+type Shape<This, Args extends unknown[], Result> =
+  Exactly<This, Args, Result> | AcceptsWithoutInferring<This, Args, Result>
 
 /** How many parameters the function has, less its services, tells how many of them Fastify fills. */
 type Shapes<This, Request, Reply, Third, Services, Result> = Services extends unknown[]

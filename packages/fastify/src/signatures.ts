@@ -5,7 +5,7 @@ type AnyFunction = (this: any, ...args: any) => unknown
  * Accepts a function of this shape, and leaves it to the rest of a union to type its bare parameters: the
  * compiler takes none from overloads that differ in their type parameters.
  */
-export interface Also<This, Args extends unknown[], Result> {
+export interface AcceptsWithoutInferring<This, Args extends unknown[], Result> {
   <_>(this: This, ...args: Args): Result
   (this: This, ...args: Args): Result
 }
@@ -56,25 +56,32 @@ export type Injecting<F> = F extends (this: infer This, ...args: infer Own) => i
 
 /** The handler `F`, which may inject. */
 export type Handler<F> = F extends (this: infer This, ...args: infer Own) => infer Result
-  ? Plainly<F> | Also<This, Longer<Own>, Result>
+  ? Plainly<F> | AcceptsWithoutInferring<This, Longer<Own>, Result>
   : never
 
 /** The hook `F`, which may inject after its `done`, or in its place if it is async. */
 type Hook<F> =
   | Handler<F>
   | (F extends (this: infer This, ...args: infer Args) => unknown
-      ? Also<This, Longer<Args extends [...infer Own, unknown] ? Own : Args>, Promise<unknown>>
+      ? AcceptsWithoutInferring<
+          This,
+          Longer<Args extends [...infer Own, unknown] ? Own : Args>,
+          Promise<unknown>
+        >
       : never)
 
 /**
  * Adds nothing to what a hook type accepts, but types the bare parameters of a longer function. `Async` is
  * the hook without its `done`. The plain signature comes last again, as that is the one `Parameters` reads.
  */
-export type Roomy<Async, Done> = Async extends (this: infer This, ...args: infer Own) => unknown
-  ? RoomyHook<This, [...Own, done: Done]>
+export type HookWithInjectedParams<Async, Done> = Async extends (
+  this: infer This,
+  ...args: infer Own
+) => unknown
+  ? LongerOrPlainHook<This, [...Own, done: Done]>
   : never
 
-interface RoomyHook<This, Args extends unknown[]> {
+interface LongerOrPlainHook<This, Args extends unknown[]> {
   (this: This, ...args: Longer<Args>): void
   (this: This, ...args: Args): void
 }

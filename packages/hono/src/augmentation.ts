@@ -8,12 +8,12 @@ import type {
   AsCalled,
   Chain,
   EnvAfter,
+  HandlerAt,
   IfInjecting,
   IfInjects,
   Place,
   ReportsProblems,
   SchemaOf,
-  Step,
   Widened,
 } from './handler-types.ts'
 
@@ -31,27 +31,27 @@ declare module 'hono/types' {
     <P extends string, Blank = unknown, A = unknown>(
       this: IfInjects<A>,
       path: P,
-      a: Step<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
+      a: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
     ): HonoBase<E, S & SchemaOf<M, MergePath<BasePath, P>, [A]>, BasePath, MergePath<BasePath, P>>
     <P extends string, Blank = unknown, A = unknown, B = unknown>(
       this: IfInjects<A> | IfInjects<B>,
       path: P,
-      a: Step<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
-      b: Step<Place<E, MergePath<BasePath, P>, Blank>, [A], B>,
+      a: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
+      b: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A], B>,
     ): HonoBase<E, S & SchemaOf<M, MergePath<BasePath, P>, [A, B]>, BasePath, MergePath<BasePath, P>>
     <P extends string, Blank = unknown, A = unknown, B = unknown, C = unknown, D = unknown, F = unknown, G = unknown, H = unknown, I = unknown, J = unknown, K = unknown>(
       this: IfInjecting<[A, B, C, D, F, G, H, I, J, K]>,
       path: P,
-      a: Step<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
-      b: Step<Place<E, MergePath<BasePath, P>, Blank>, [A], B>,
-      c: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B], C>,
-      d?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C], D>,
-      f?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D], F>,
-      g?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F], G>,
-      h?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G], H>,
-      i?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H], I>,
-      j?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H, I], J>,
-      k?: Step<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H, I, J], K>,
+      a: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [], A>,
+      b: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A], B>,
+      c: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A, B], C>,
+      d?: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C], D>,
+      f?: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D], F>,
+      g?: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F], G>,
+      h?: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G], H>,
+      i?: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H], I>,
+      j?: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H, I], J>,
+      k?: HandlerAt<Place<E, MergePath<BasePath, P>, Blank>, [A, B, C, D, F, G, H, I, J], K>,
     ): HonoBase<E, S & SchemaOf<M, MergePath<BasePath, P>, [A, B, C, D, F, G, H, I, J, K]>, BasePath, MergePath<BasePath, P>>
   }
 

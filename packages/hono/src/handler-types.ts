@@ -24,19 +24,19 @@ export interface Place<
  * `unknown` if there is no such function, and `never` until the compiler has read it.
  */
 export type Chain<At extends Place, A, B, C, D, F, G, H, I, J, K> = [
-  Step<At, [], A>,
-  Step<At, [A], B>?,
-  Step<At, [A, B], C>?,
-  Step<At, [A, B, C], D>?,
-  Step<At, [A, B, C, D], F>?,
-  Step<At, [A, B, C, D, F], G>?,
-  Step<At, [A, B, C, D, F, G], H>?,
-  Step<At, [A, B, C, D, F, G, H], I>?,
-  Step<At, [A, B, C, D, F, G, H, I], J>?,
-  Step<At, [A, B, C, D, F, G, H, I, J], K>?,
+  HandlerAt<At, [], A>,
+  HandlerAt<At, [A], B>?,
+  HandlerAt<At, [A, B], C>?,
+  HandlerAt<At, [A, B, C], D>?,
+  HandlerAt<At, [A, B, C, D], F>?,
+  HandlerAt<At, [A, B, C, D, F], G>?,
+  HandlerAt<At, [A, B, C, D, F, G], H>?,
+  HandlerAt<At, [A, B, C, D, F, G, H], I>?,
+  HandlerAt<At, [A, B, C, D, F, G, H, I], J>?,
+  HandlerAt<At, [A, B, C, D, F, G, H, I, J], K>?,
 ]
 
-export type Step<At extends Place, Before extends unknown[], Fn> = [At['blank']] extends [never]
+export type HandlerAt<At extends Place, Before extends unknown[], Fn> = [At['blank']] extends [never]
   ? Hint<NoInfer<At['blank']>, ContextAfter<At, Before>>
   : [Fn] extends [never]
     ? (this: void, c: ContextAfter<At, Before>, next: Next, ...injected: never[]) => any
@@ -61,7 +61,7 @@ type Valid<P extends string, Fn> = (
 
 /**
  * A declared type may lack the `Injected` that its function has. After `next`, start-up says so if the function lacks
- * it too. In the place of `next` it can't. A function that is written in place has the `this` that `Step` gave it.
+ * it too. In the place of `next` it can't. A function that is written in place has the `this` that `HandlerAt` gave it.
  */
 type Forgotten<Fn> = [unknown, Fn] extends [
   ThisParameterType<Fn>,

@@ -18,8 +18,8 @@ import { publishJobs } from './providers/job-hosts.ts'
 import { linkToNest } from './providers/link.ts'
 import { checkMiddleware, provideMoved } from './providers/moved-classes.ts'
 import { Overrides } from './providers/overrides.ts'
+import { serviceProxy } from './providers/service-proxy.ts'
 import { Services } from './providers/services.ts'
-import { standIn } from './providers/stand-in.ts'
 import { openScopes } from './requests/open-scopes.ts'
 import { watchPipeline } from './requests/pipeline.ts'
 import { log } from './requests/platform.ts'
@@ -90,7 +90,7 @@ export class Bridge implements OnModuleInit, OnApplicationShutdown {
       await this.overrides.neededBy(key)
       // Builds nothing if the routes were refused. It can't wait for the start, which may be waiting for Nest.
       await Promise.race([this.starting, undefined])
-      return standIn(await container.getAsync(key), () => container.get(key))
+      return serviceProxy(await container.getAsync(key), () => container.get(key))
     } catch (error) {
       this.stopWaiting(error)
       await this.started()

@@ -1,10 +1,10 @@
 // The compiler types `{ mode: 'fast' }` as `{ mode: string }`, unless it is written where its type is expected.
 // A provider's value never is. So before a value is refused, its expression is read as if it stood in the call.
 import type { Node, Signature, Type } from './compiler-api.ts'
+import { all, best, type Fit, fitOf } from './fit.ts'
 import type { Given } from './given.ts'
 import type { Syntax } from './syntax.ts'
 import type { Types } from './types.ts'
-import { all, best, fitOf, type Verdict } from './verdict.ts'
 
 export class Literals {
   readonly #syntax: Syntax
@@ -16,9 +16,9 @@ export class Literals {
   }
 
   /** Whether all the expressions that a value may come from fit. `undefined` and `null` suit an optional parameter. */
-  fitResults({ expressions = [], isAwaited }: Given, wanted: Type, isOptional: boolean): Verdict {
+  fitResults({ expressions = [], isAwaited }: Given, wanted: Type, isOptional: boolean): Fit {
     const types = this.#types
-    const fit = (node: Node): Verdict => {
+    const fit = (node: Node): Fit => {
       const type = types.at(node)
       if (isOptional && types.has(type, 'Undefined', 'Null')) return 'yes'
       const value = isAwaited ? types.awaited(type) : type
@@ -34,7 +34,7 @@ export class Literals {
   }
 
   /** Whether the compiler would accept an expression as an argument of this type. */
-  #fit(expression: Node, wanted: Type): Verdict {
+  #fit(expression: Node, wanted: Type): Fit {
     const [syntax, types] = [this.#syntax, this.#types]
     const node = syntax.bare(expression)
     if (syntax.is(node, 'ShorthandPropertyAssignment')) return this.#shorthand(node, wanted)
@@ -48,7 +48,7 @@ export class Literals {
     return best(types.members(wanted).map((member) => this.#fitMember(node, member)))
   }
 
-  #fitMember(node: Node, wanted: Type): Verdict {
+  #fitMember(node: Node, wanted: Type): Fit {
     const [syntax, types] = [this.#syntax, this.#types]
     if (syntax.is(node, 'TemplateExpression')) return types.has(wanted, 'StringLike') ? 'unsure' : 'no'
     if (syntax.is(node, 'CallExpression', 'NewExpression'))
@@ -61,7 +61,7 @@ export class Literals {
   }
 
   /** As in `given ?? { mode: 'fast' }`. Which of the left side's values get through is left to the compiler. */
-  #binary({ left, operatorToken, right }: Node, wanted: Type): Verdict {
+  #binary({ left, operatorToken, right }: Node, wanted: Type): Fit {
     const [syntax, types] = [this.#syntax, this.#types]
     if (syntax.is(operatorToken, 'CommaToken')) return this.#fit(right as Node, wanted)
     const isAnd = syntax.is(operatorToken, 'AmpersandAmpersandToken')
@@ -74,7 +74,7 @@ export class Literals {
   }
 
   /** The property's type may be widened, and the variable's may be narrowed here. */
-  #shorthand(node: Node, wanted: Type): Verdict {
+  #shorthand(node: Node, wanted: Type): Fit {
     const types = this.#types
     const variable = types.checker.getShorthandAssignmentValueSymbol(node)
     const declared = variable ? [types.checker.getTypeOfSymbol(variable)] : []
@@ -99,7 +99,7 @@ export class Literals {
     return types.has(wanted, 'Object', 'Intersection') && !types.properties(wanted).some(lacks)
   }
 
-  #object(node: Node, wanted: Type): Verdict {
+  #object(node: Node, wanted: Type): Fit {
     const types = this.#types
     if (types.signatures(wanted, 'Call').length + types.signatures(wanted, 'Construct').length > 0)
       return 'no'
@@ -134,7 +134,7 @@ export class Literals {
     )
   }
 
-  #array(node: Node, wanted: Type): Verdict {
+  #array(node: Node, wanted: Type): Fit {
     const types = this.#types
     const elements = Array.from(node.elements ?? [])
     const item = types.indexed(wanted, 'Number')
@@ -149,7 +149,7 @@ export class Literals {
     return all(elements.map((each, index) => this.#fit(each, types.property(wanted, String(index)) ?? item)))
   }
 
-  #function(node: Node, wanted: Type): Verdict {
+  #function(node: Node, wanted: Type): Fit {
     const types = this.#types
     const results = this.#syntax.resultsOf(node)
     const [expected] = types.signatures(wanted, 'Call')
@@ -165,7 +165,7 @@ export class Literals {
     return all([...verdicts, ...own.parameters.map((_, index) => this.#parameter(own, expected, index))])
   }
 
-  #parameter(own: Signature, expected: Signature, index: number): Verdict {
+  #parameter(own: Signature, expected: Signature, index: number): Fit {
     const types = this.#types
     if (index >= expected.parameters.length) return 'unsure'
     const [takes, gets] = [types.parameter(own, index), types.parameter(expected, index)]

@@ -1,11 +1,11 @@
 import type { MatchDescription, Origin } from '@wireup/core/adapter'
 import type { Program } from './compiler-api.ts'
+import { agreed, all, best, type Fit, fitOf } from './fit.ts'
 import { type Given, givenBy, givenInArguments } from './given.ts'
 import { Literals } from './literals.ts'
 import { Syntax } from './syntax.ts'
 import { targetNode } from './targets.ts'
 import { Types } from './types.ts'
-import { agreed, all, best, fitOf, type Verdict } from './verdict.ts'
 import { type Wanted, wantedAsWritten, wantedByCaller } from './wanted.ts'
 
 export type Answer =
@@ -45,7 +45,7 @@ export class Prover {
     const [syntax, types] = [this.#syntax, this.#types]
     const given = this.#givenTo(match)
     if (given.length === 0) return { verdict: 'unsure' }
-    const fitsOne = (wanted: readonly Wanted[]): Verdict =>
+    const fitsOne = (wanted: readonly Wanted[]): Fit =>
       agreed(given.map((value) => best(wanted.map((each) => this.#fit(value, each, match)))))
 
     const asWritten = wantedAsWritten(match, syntax, types)
@@ -68,7 +68,7 @@ export class Prover {
     return given
   }
 
-  #fit(given: Given, wanted: Wanted, match: MatchDescription): Verdict {
+  #fit(given: Given, wanted: Wanted, match: MatchDescription): Fit {
     const { optional } = match
     const types = this.#types
     const values = optional ? given.types.map((type) => types.present(type)) : given.types

@@ -21,13 +21,13 @@ export function requestLifecycle<Request extends object>(
     name: adapter.name,
     describe: (request) => adapter.describe(request),
     log: adapter.log?.bind(adapter),
-    holdResponse: (scope) => adapter.holdResponse?.(scope.request, viewOf(scope)) ?? true,
+    holdResponse: (scope) => adapter.holdResponse?.(scope.request, lifecycleScopeOf(scope)) ?? true,
   }
   const engine = new Engine(container, framework, options)
   return {
     open(request: Request): RequestScope | undefined {
       const scope = engine.open(request, undefined)
-      return scope && viewOf(scope)
+      return scope && lifecycleScopeOf(scope)
     },
     ready: (routes) => engine.ready(routes),
   }
@@ -36,21 +36,21 @@ export function requestLifecycle<Request extends object>(
 /** The scope that is kept on a request, if an adapter has opened one. */
 export function scopeOf(request: object): RequestScope | undefined {
   const scope = scopeOn(request) as RequestTracker | undefined
-  return scope && viewOf(scope)
+  return scope && lifecycleScopeOf(scope)
 }
 
-const VIEW = Symbol('wireup.view')
+const LIFECYCLE_SCOPE = Symbol('wireup.lifecycleScope')
 
-function viewOf(scope: RequestTracker & { [VIEW]?: RequestScope }): RequestScope {
-  scope[VIEW] ??= new AdapterView(scope) as unknown as RequestScope
-  return scope[VIEW]
+function lifecycleScopeOf(scope: RequestTracker & { [LIFECYCLE_SCOPE]?: RequestScope }): RequestScope {
+  scope[LIFECYCLE_SCOPE] ??= new LifecycleScope(scope) as unknown as RequestScope
+  return scope[LIFECYCLE_SCOPE]
 }
 
 /**
  * A scope as such an adapter sees it. The one difference is `fail`. From an adapter it means that user code
  * threw, so no 2xx may follow. From a service it only asks for a rollback.
  */
-class AdapterView {
+class LifecycleScope {
   readonly #scope: RequestTracker
 
   constructor(scope: RequestTracker) {
@@ -94,9 +94,13 @@ class AdapterView {
       ...['track', 'beforeResponse', 'complete', 'abort', 'whenClosed', 'report', Symbol.asyncDispose],
     ]
     for (const name of passedOn) {
-      Reflect.set(AdapterView.prototype, name, function (this: AdapterView, ...args: unknown[]): unknown {
-        return Reflect.get(this.#scope, name).apply(this.#scope, args)
-      })
+      Reflect.set(
+        LifecycleScope.prototype,
+        name,
+        function (this: LifecycleScope, ...args: unknown[]): unknown {
+          return Reflect.get(this.#scope, name).apply(this.#scope, args)
+        },
+      )
     }
   }
 }

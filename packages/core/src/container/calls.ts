@@ -21,10 +21,10 @@ import { iterateInScope } from './iterate.ts'
 import { entryRecipe, type Wiring } from './wiring.ts'
 
 /** What `inject`, `call` and `pick` need of a container. */
-interface Caller {
+interface CallHost {
   readonly root: LiveScope
   readonly wiring: Wiring
-  current(): Caller
+  current(): CallHost
   get(dependency: Dependency): unknown
   openScope(): LiveScope
   scope(fn: (scope: Scope) => unknown): Promise<unknown>
@@ -53,7 +53,7 @@ export function readInjected(depsOrFunction: readonly unknown[] | Callable, fn?:
 }
 
 /** Gives a function that runs each call of `injected` in a scope of its own. */
-export function withOwnScope(container: Caller, injected: InjectedFunction): Callable {
+export function withOwnScope(container: CallHost, injected: InjectedFunction): Callable {
   const generator = isGenerator(injected.target)
   return imitate(injected, function (this: unknown, ...args: unknown[]): unknown {
     const call = (scope: LiveScope): unknown =>
@@ -75,7 +75,7 @@ function requestCalling(args: unknown[]): LiveScope | undefined {
 }
 
 /** `injected`, from one container. The transform gives a bare call a description of its parameter. */
-export function injectedFrom(container: Caller, given: readonly unknown[]): unknown {
+export function injectedFrom(container: CallHost, given: readonly unknown[]): unknown {
   if (given.length === 0) throw bareCall('container.injected')
   const get = (dependency: Dependency): unknown => currentScopeOf(container).get(dependency)
   const [wanted] = given
@@ -83,7 +83,7 @@ export function injectedFrom(container: Caller, given: readonly unknown[]): unkn
 }
 
 /** Calls a function or a constructor, with every parameter injected except those that `args` gives. */
-export function callOnce(container: Caller, fn: Callable, args: Arguments = {}): unknown {
+export function callOnce(container: CallHost, fn: Callable, args: Arguments = {}): unknown {
   const { wiring } = container
   const recipe = oneOffRecipe(fn, args, wiring.graph.matcher.registry)
   const entry = wiring.link({
@@ -101,7 +101,7 @@ export function callOnce(container: Caller, fn: Callable, args: Arguments = {}):
 }
 
 /** Validates the fields, and gives an object that resolves each when it is read. */
-export function pickFields(container: Caller, fields: Readonly<Record<string, Dependency>>): object {
+export function pickFields(container: CallHost, fields: Readonly<Record<string, Dependency>>): object {
   const wanted = Object.entries(fields)
   const parameters = wanted.map(([name, dependency]) => ({ ...needOf(dependency), name }))
   container.current().wiring.link(entryRecipe('pick(…)', parameters))

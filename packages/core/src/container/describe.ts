@@ -112,10 +112,10 @@ export function describeGraph(container: Container): GraphDescription {
       lazy: node.lifetime === 'singleton' && Boolean(node.recipe.lazy ?? settings.lazy),
       async: isAsync(target),
       resource:
-        node.recipe.closesEarly ||
+        node.recipe.closesBeforeResponse ||
         isGenerator(target) ||
         (kind === 'class' && isDisposable(target?.prototype)),
-      closesBeforeResponse: node.closesEarly,
+      closesBeforeResponse: node.closesBeforeResponse,
     }
   }
 

@@ -9,7 +9,10 @@ interface Waiter {
   readonly done: () => void
 }
 
-/** Counts a container's open scopes, and tells those who wait for them. Each new waiter ends an epoch. */
+/**
+ * Counts a container's open scopes, and tells those who wait for them. A waiter must not wait for scopes that open
+ * later, so each one ends an epoch, and scopes are counted by the epoch in which they opened.
+ */
 export class OpenScopes {
   count = 0
   /** A scope notes this when it opens, and gives it back when it has closed. */

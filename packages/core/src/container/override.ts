@@ -1,7 +1,7 @@
 import type { Override as OverrideRecord } from '../matching/match.ts'
 import { type Member, withDescendants } from '../overrides/member.ts'
 import { Overrides } from '../overrides/overrides.ts'
-import { readOverride } from '../overrides/record.ts'
+import { readOverride } from '../overrides/read-override.ts'
 import { settleHere } from '../scopes/settle-here.ts'
 import type { Family } from './family.ts'
 import { Deadline, type Timed } from './time-limit.ts'

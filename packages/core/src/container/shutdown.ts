@@ -8,7 +8,7 @@ import { type Deadline, reportTimeout, type Timed } from './time-limit.ts'
 import type { Workers } from './workers.ts'
 
 /** What closing needs of a container. */
-interface Closable extends Timed {
+interface ClosingContainer extends Timed {
   readonly root: ContainerScope
   readonly family: Family
   readonly openScopes: OpenScopes
@@ -24,10 +24,10 @@ interface Closable extends Timed {
 export class Shutdown {
   /** Set once it is too late to make a child, as nothing would close it. */
   reachedDescendants = false
-  private readonly container: Closable
+  private readonly container: ClosingContainer
   private closing: Promise<void> | undefined = undefined
 
-  constructor(container: Closable) {
+  constructor(container: ClosingContainer) {
     this.container = container
   }
 

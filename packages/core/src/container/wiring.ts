@@ -1,6 +1,6 @@
 import { type Problem, refuse } from '../errors/wireup-error.ts'
 import { Graph, type GraphHost } from '../graph/graph.ts'
-import { lookUpManner } from '../graph/look-up.ts'
+import { lookUpCacheKey } from '../graph/look-up.ts'
 import type { Input, Node } from '../graph/node.ts'
 import { descriptor, type Need, needOf } from '../keys/dependency.ts'
 import { isKey } from '../keys/key.ts'
@@ -106,15 +106,15 @@ export class Wiring implements GraphHost {
   lookUpFor(dependency: unknown): Node {
     const need = needOf(dependency)
     const subject = need.config ?? need.key
-    const manner = lookUpManner(need)
-    const known = this.lookUps?.get(subject)?.get(manner)
+    const cacheKey = lookUpCacheKey(need)
+    const known = this.lookUps?.get(subject)?.get(cacheKey)
     if (known && known.recipe.parameters[0]?.fallback === need.fallback) return known
     const node = this.link({ kind: 'look-up', name: 'get(…)', parameters: [need], lifetime: 'transient' })
     // Only what exists is kept, so that asking for whatever a client names can't fill the cache.
     const { nodes, constant } = node.inputs[0] as Input
     if (nodes.length > 0 || constant !== need.fallback || need.lazy) {
       this.lookUps ??= new Map()
-      this.lookUps.set(subject, (this.lookUps.get(subject) ?? new Map()).set(manner, node))
+      this.lookUps.set(subject, (this.lookUps.get(subject) ?? new Map()).set(cacheKey, node))
     }
     return node
   }

@@ -14,7 +14,7 @@ import type { Settings } from './settings.ts'
 import { Deadline, LONGEST_TIMER, reportTimeout, type Timed } from './time-limit.ts'
 
 /** What workers need of their container. */
-interface Employer extends Timed {
+interface WorkerHost extends Timed {
   readonly settings: Settings
   readonly root: ContainerScope
   readonly graph: Graph
@@ -31,7 +31,7 @@ interface Running {
 export class Workers {
   /** The name of the worker that has begun, and has yet to yield. */
   starting: string | undefined = undefined
-  private readonly container: Employer
+  private readonly container: WorkerHost
   private readonly recipes: readonly Recipe[]
   private readonly running: Running[] = []
   private stopping: Promise<void> | undefined = undefined
@@ -39,7 +39,7 @@ export class Workers {
   private undoing: Promise<void> | undefined = undefined
   private abortStart: ((error: unknown) => void) | undefined = undefined
 
-  constructor(container: Employer, recipes: readonly Recipe[]) {
+  constructor(container: WorkerHost, recipes: readonly Recipe[]) {
     this.container = container
     this.recipes = recipes
   }

@@ -7,7 +7,7 @@ let askers = 0
  * A cache key for all that a look-up says beside its key or config path: its qualifier, whether it is optional,
  * and so on. `Lazy` and `injected()` look up at each call, so the common cases make no new string.
  */
-export function lookUpManner(need: Parameter): string {
+export function lookUpCacheKey(need: Parameter): string {
   const { config, qualifier, collection, optional, lazy, alias, asker } = need
   const name = need.annotation ? need.name : undefined
   const isPlain =

@@ -18,28 +18,30 @@ export class Node {
   /** The dependency through which this needs a scope, or the node itself if it was declared scoped. */
   declare readonly scopedBy: Node | undefined
   /** Whether it is a `before-response` resource, or declares one among its dependencies at any depth. */
-  declare readonly closesEarly: boolean
+  declare readonly closesBeforeResponse: boolean
   declare readonly depth: number
   /** What a singleton asked for while it was being built, beyond its parameters. Overrides follow these too. */
   declare reads: readonly Input[]
-  /** The resolver stage fills these in, and knows the type of the first. `value` is a singleton's, once it is `built`. */
+  /** Its `Plan`, a type that this stage may not import. `resolvers/` sets this, `slot`, `built` and `value`. */
   declare plan: unknown
   declare slot: number
   declare built: boolean
   /** Set when the override that this was linked under has ended. */
   declare discarded: boolean
+  /** A singleton's value, once it is `built`. */
   declare value: unknown
 
   constructor(recipe: Recipe, inputs: readonly Input[], arrange?: Arrange) {
-    let scopedBy: Node | undefined = recipe.lifetime === 'scoped' || recipe.closesEarly ? this : undefined
-    let closesEarly = recipe.closesEarly ?? false
+    let scopedBy: Node | undefined =
+      recipe.lifetime === 'scoped' || recipe.closesBeforeResponse ? this : undefined
+    let closesBeforeResponse = recipe.closesBeforeResponse ?? false
     let deepest = 0
     for (let input = 0; input < inputs.length; input++) {
       const { nodes } = inputs[input] as Input
       for (let index = 0; index < nodes.length; index++) {
         const below = nodes[index] as Node
         if (below.scopedBy && below.lifetime !== 'singleton') scopedBy ??= below
-        closesEarly ||= below.closesEarly
+        closesBeforeResponse ||= below.closesBeforeResponse
         deepest = Math.max(deepest, below.depth)
       }
     }
@@ -48,7 +50,7 @@ export class Node {
     this.arrange = arrange
     this.scopedBy = scopedBy
     this.lifetime = recipe.lifetime ?? (scopedBy ? 'scoped' : 'singleton')
-    this.closesEarly = closesEarly
+    this.closesBeforeResponse = closesBeforeResponse
     this.depth = deepest + 1
     this.reads = NO_READS
     this.plan = undefined

@@ -17,7 +17,7 @@ export interface Need {
   readonly optional?: boolean | undefined
   readonly fallback?: unknown
   readonly lazy?: boolean | undefined
-  /** Set for what a singleton's plain `Lazy` asks with. There are few of those, so its answer may be remembered. */
+  /** Set where a singleton's synchronous `Lazy` asks. Such needs are few, so the container may cache their answers. */
   readonly isLasting?: boolean | undefined
   /** The `Lazy` gives a promise. */
   readonly lazyAsync?: boolean | undefined

@@ -6,7 +6,7 @@ import type { Matcher } from '../matching/matcher.ts'
 import { isEntryOrLookUp, type Recipe } from '../providers/recipe.ts'
 import type { Linked } from './member.ts'
 import { isReachedBy, overridesBeyond } from './reach.ts'
-import { same } from './reuse.ts'
+import { sameItems } from './reuse.ts'
 
 /** Decides which singletons a child shares with its parent, and a view with its base, under one set of overrides. */
 export class Inheritance {
@@ -44,7 +44,7 @@ export class Inheritance {
       const theirs = parent.matcher.match(parameter, recipe)
       return (
         !('miss' in theirs) &&
-        same(theirs.recipes, ours.recipes) &&
+        sameItems(theirs.recipes, ours.recipes) &&
         theirs.constant === ours.constant &&
         nodes.every(isParents)
       )

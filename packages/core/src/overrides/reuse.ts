@@ -31,7 +31,7 @@ export function reuseNodes(earlier: readonly Node[], graph: Graph): void {
   const isUnchanged = (input: Input, asker: Recipe): boolean => {
     if (input.parameter.lazy) return true
     const now = matcher.match(input.parameter, asker)
-    if ('miss' in now || !same(now.overrides, input.overrides) || !same(now.recipes, input.recipes))
+    if ('miss' in now || !sameItems(now.overrides, input.overrides) || !sameItems(now.recipes, input.recipes))
       return false
     return input.nodes.every((node) => deciding.has(node.recipe) || decide(node.recipe) === node)
   }
@@ -39,6 +39,6 @@ export function reuseNodes(earlier: readonly Node[], graph: Graph): void {
   for (const { recipe } of earlier) decide(recipe)
 }
 
-export function same(one: readonly unknown[], other: readonly unknown[]): boolean {
+export function sameItems(one: readonly unknown[], other: readonly unknown[]): boolean {
   return one.length === other.length && one.every((item, index) => item === other[index])
 }

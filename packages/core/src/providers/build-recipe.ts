@@ -76,7 +76,7 @@ export function buildRecipe(source: Source): Recipe {
     parameters: inner ? [{ recipe: inner }, ...parameters] : parameters,
     lifetime: options.lifetime,
     lazy: options.lazy,
-    closesEarly: options.close === 'before-response',
+    closesBeforeResponse: options.close === 'before-response',
     declaredResult: source.declaredResult,
     neverCloses: options.close === 'never',
     parts: options.provides && Object.keys(options.provides),

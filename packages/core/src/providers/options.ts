@@ -36,7 +36,7 @@ export interface ProviderOptions<Deps = readonly Dependency[], As = Key | readon
   lazy?: boolean
   /**
    * `'before-response'` closes this resource before the response is sent, so that a failed commit becomes a 500.
-   * `'never'` leaves the value undisposed, for a view of something that others share.
+   * `'never'` leaves the value undisposed, for a handle on something that others share.
    */
   close?: 'before-response' | 'never'
 }

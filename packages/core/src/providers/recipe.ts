@@ -28,7 +28,8 @@ export interface Recipe {
   /** Absent where it follows from the parameters: scoped if one of them needs a scope, else singleton. */
   readonly lifetime?: Lifetime | undefined
   readonly lazy?: boolean | undefined
-  readonly closesEarly?: boolean | undefined
+  /** `close: 'before-response'` on this provider itself. A node's field of this name covers its dependencies too. */
+  readonly closesBeforeResponse?: boolean | undefined
   /** `close: 'never'`: the value's dispose method is not called. */
   readonly neverCloses?: boolean | undefined
   readonly declaredResult?: DeclaredResult | undefined

@@ -1,12 +1,12 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
-import { nameOfEarlyService } from '../scopes/scope-errors.ts'
+import { nameOfCommitUser } from '../scopes/scope-errors.ts'
 import type { LiveRequest } from './contract.ts'
 
 export function responseHasBegun(node: Node): WireupError {
   return new WireupError(
     'SCOPE_CLOSED',
-    `${nameOfEarlyService(node)} closes before the response, and the response has begun.\n  Fix: Use it before responding. In a streamed body or in background work, use scope.unit(…), or a resource without close: 'before-response'.`,
+    `${nameOfCommitUser(node)} closes before the response, and the response has begun.\n  Fix: Use it before responding. In a streamed body or in background work, use scope.unit(…), or a resource without close: 'before-response'.`,
   )
 }
 

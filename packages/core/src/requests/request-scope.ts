@@ -104,7 +104,7 @@ export class LiveRequestScope extends BaseScope implements LiveRequest {
       return newStep(this, role, call.own).start(call.target, { call, entryIn: () => entry }, self, args)
     const invoke = (watched?: Call): unknown => super.invoke(entry, watched ?? call, self, args, now)
     if (this.isCalledWith(args)) return callThroughWrapper(this.exchange.step as Step, call, args, invoke)
-    const mayHoldCommit = entry.closesEarly || (hasCommits && isAsync(call.target))
+    const mayHoldCommit = entry.closesBeforeResponse || (hasCommits && isAsync(call.target))
     return mayHoldCommit ? this.run(() => new CallContext('call').run(invoke)) : invoke()
   }
 

@@ -8,8 +8,8 @@ import { canShareContext, inSharedContext, isPlainFunction } from './shared-cont
 import { EMPTY, grow, read, write } from './slots.ts'
 import { PendingInputs } from './waiting.ts'
 
-/** The JIT gives up on very large functions. Past this many steps, the rest get functions of their own. */
-const MOST_STEPS = 24
+/** The JIT gives up on very large functions. Past this many plans, the rest get functions of their own. */
+const MOST_INLINED = 24
 
 const HELPERS = {
   finishCall,
@@ -78,11 +78,11 @@ class Writer {
   setUp = ''
   code = ''
   private readonly scoped = new Map<Plan, string>()
-  private steps = 0
+  private inlined = 0
 
   constructor(root: Plan) {
     this.sharesContext = canShareContext(root)
-    this.result = this.step(root)
+    this.result = this.inline(root)
   }
 
   private input(plan: Plan): string {
@@ -93,7 +93,7 @@ class Writer {
       this.code += `if (${known} === EMPTY) ${known} = resolve(${this.constant(plan)}, scope, now)\n`
       return known
     }
-    if (!plan.host && this.steps < MOST_STEPS) return this.step(plan)
+    if (!plan.host && this.inlined < MOST_INLINED) return this.inline(plan)
     const name = this.local()
     if (!plan.host) this.callees.push(plan)
     const self = this.constant(plan)
@@ -103,10 +103,10 @@ class Writer {
     return name
   }
 
-  private step(plan: Plan): string {
+  private inline(plan: Plan): string {
     const { slot } = plan
     const name = this.local()
-    this.steps++
+    this.inlined++
     if (!slot) {
       this.build(plan, name)
       this.refuseToWait(plan, name)

@@ -4,7 +4,7 @@ import type { Recipe } from '../providers/recipe.ts'
 
 export type AnyGenerator =
   Generator<unknown, unknown, undefined> | AsyncGenerator<unknown, unknown, undefined>
-export type Step = IteratorResult<unknown, unknown>
+export type GeneratorResult = IteratorResult<unknown, unknown>
 
 /** Whether what a factory has returned is to be run up to its `yield`. */
 export function isResourceGenerator(result: unknown, { declaredResult }: Recipe): result is AnyGenerator {
@@ -18,11 +18,13 @@ export function isResourceGenerator(result: unknown, { declaredResult }: Recipe)
  */
 export function isAwaitedResource(
   result: unknown,
-  { declaredResult, closesEarly, source }: Recipe,
+  { declaredResult, closesBeforeResponse, source }: Recipe,
 ): result is AnyGenerator {
   if (!hasGeneratorMethods(result)) return false
   return (
-    LENDS in result || closesEarly || (declaredResult === 'generator' && source?.options.as === undefined)
+    LENDS in result ||
+    closesBeforeResponse ||
+    (declaredResult === 'generator' && source?.options.as === undefined)
   )
 }
 

@@ -1,7 +1,12 @@
 import type { Node } from '../graph/node.ts'
 import type { Callable } from '../providers/parameters.ts'
 import type { FactoryCall, ResolverScope } from './contract.ts'
-import { type AnyGenerator, isAwaitedResource, isResourceGenerator, type Step } from './generators.ts'
+import {
+  type AnyGenerator,
+  type GeneratorResult,
+  isAwaitedResource,
+  isResourceGenerator,
+} from './generators.ts'
 import { isPromise } from './pending.ts'
 import type { Constructor, Plan } from './plan.ts'
 import { keepGenerator, keepValue } from './resource.ts'
@@ -35,13 +40,14 @@ function callWith(fn: Callable, args: unknown[]): unknown {
   }
 }
 
+/** One call of a factory, with what it takes to keep its result. */
 export interface Call extends FactoryCall {
   /** These are dropped once the factory has given its value, since its timers keep this object alive. */
   args: unknown[]
   generator: AnyGenerator | undefined
 }
 
-/** For any other function. Whether it gives a value, a promise or a generator shows only once it has run. */
+/** Calls any factory but a `function*`. Whether it gives a value, a promise or a generator shows only once it has run. */
 export function callFactory(plan: Plan, scope: ResolverScope, args: unknown[]): unknown {
   const call: Call = { scope, factory: plan.node, args, generator: undefined }
   scope.building = plan.node
@@ -97,7 +103,7 @@ function keepResult(call: Call, result: unknown): unknown {
   const node = call.factory as Node
   end(call)
   return generator
-    ? keepGenerator(generator, result as Step, node, scope)
+    ? keepGenerator(generator, result as GeneratorResult, node, scope)
     : keepValue(result, node, scope, args)
 }
 

@@ -23,23 +23,25 @@ class Postponed {
  * requests wait for a connection from it.
  */
 export function openingLast(root: Plan): Resolver | undefined {
-  if (!root.node.closesEarly) return undefined
-  const early = new Set<Plan>()
+  if (!root.node.closesBeforeResponse) return undefined
+  // The plans that open such a resource, or depend on one.
+  const usesCommit = new Set<Plan>()
   for (const plan of bottomUp([root], ({ host, inputs }) => (host ? [] : inputs))) {
-    if (!plan.host && (opens(plan) || plan.inputs.some((input) => early.has(input)))) early.add(plan)
+    if (!plan.host && (opens(plan) || plan.inputs.some((input) => usesCommit.has(input))))
+      usesCommit.add(plan)
   }
   // A lone resource waits for its own inputs anyway.
-  const alone = [...early].filter(opens).length === 1
+  const alone = [...usesCommit].filter(opens).length === 1
   const waitsBeside = (plan: Plan): boolean =>
-    !(alone && opens(plan)) && plan.inputs.some((input) => !early.has(input) && mayWait(input))
-  if (![...early].some(waitsBeside)) return undefined
+    !(alone && opens(plan)) && plan.inputs.some((input) => !usesCommit.has(input) && mayWait(input))
+  if (![...usesCommit].some(waitsBeside)) return undefined
 
   return (scope, now) => {
     if (now) return resolve(root, scope, now)
     const others: Pending[] = []
     const postponed = new Map<Plan, Postponed>()
     const begin = (plan: Plan): unknown => {
-      if (!early.has(plan) || isKnown(plan, scope)) {
+      if (!usesCommit.has(plan) || isKnown(plan, scope)) {
         const value = resolve(plan, scope, false)
         if (value instanceof Pending) others.push(value)
         return value
@@ -69,7 +71,7 @@ function finish({ plan, args }: Postponed, scope: ResolverScope): unknown {
 }
 
 function opens(plan: Plan): boolean {
-  return buildsNode(plan) && plan.node.recipe.closesEarly === true
+  return buildsNode(plan) && plan.node.recipe.closesBeforeResponse === true
 }
 
 function isKnown({ slot, node }: Plan, scope: ResolverScope): boolean {

@@ -1,9 +1,9 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import type { Failure, Resource, ResourceOwner } from './contract.ts'
-import type { AnyGenerator, Step } from './generators.ts'
+import type { AnyGenerator, GeneratorResult } from './generators.ts'
 import { planOf } from './plan.ts'
-import { warnIfViewOfSingleton } from './shared-dispose.ts'
+import { warnIfSharedWithSingleton } from './shared-dispose.ts'
 
 export type { Failure, Resource } from './contract.ts'
 
@@ -19,13 +19,13 @@ class GeneratorResource implements Resource {
     else if (givesDisposable(node, value) && claim(value)) this.claimed = value
   }
 
-  close(failure: Failure | undefined): Step | Promise<Step> {
+  close(failure: Failure | undefined): GeneratorResult | Promise<GeneratorResult> {
     if (this.claimed) claims.delete(this.claimed)
     return failure ? this.generator.throw(failure.error) : this.generator.next()
   }
 
-  verify(step: Step): Promise<unknown> | undefined {
-    if (step.done) return undefined
+  verify(result: GeneratorResult): Promise<unknown> | undefined {
+    if (result.done) return undefined
     const complain = (): never => {
       throw misuse(this.node, 'yielded twice')
     }
@@ -37,7 +37,7 @@ class GeneratorResource implements Resource {
 /** Takes charge of a generator that has run up to its `yield`, and gives what it yielded. */
 export function keepGenerator(
   generator: AnyGenerator,
-  first: Step,
+  first: GeneratorResult,
   node: Node,
   scope: ResourceOwner,
 ): unknown {
@@ -118,7 +118,7 @@ export function keepValue(
 export function keepDisposable(value: unknown, node: Node, scope: ResourceOwner): void {
   // Claimed in any case, so that a factory which hands it on doesn't dispose of it either.
   if (!claim(value) || node.recipe.neverCloses) return
-  if (node.recipe.kind === 'function') warnIfViewOfSingleton(value, node)
+  if (node.recipe.kind === 'function') warnIfSharedWithSingleton(value, node)
   const close = (): unknown => {
     claims.delete(value)
     return (value[Symbol.asyncDispose] ?? value[Symbol.dispose])?.call(value)

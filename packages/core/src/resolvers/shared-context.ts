@@ -32,13 +32,13 @@ export interface SharedCall extends Call {
 
 const NO_ARGUMENTS: unknown[] = []
 
-/** Gives a resolver that runs `steps` in one new context, unless the scope has the plan's value already. */
-export function inSharedContext(plan: Plan, steps: (call: SharedCall) => unknown): Resolver {
+/** Gives a resolver that runs `body` in one new context, unless the scope has the plan's value already. */
+export function inSharedContext(plan: Plan, body: (call: SharedCall) => unknown): Resolver {
   return (scope: ResolverScope, now) => {
     if (plan.slot && scope.recall(plan.node) !== EMPTY) return resolve(plan, scope, now)
     const call = { scope, factory: undefined, args: NO_ARGUMENTS, generator: undefined, now, isTaken: false }
     try {
-      return scope.enterCall<SharedCall, unknown>(call, steps)
+      return scope.enterCall<SharedCall, unknown>(call, body)
     } finally {
       if (!call.isTaken) call.factory = undefined
     }

@@ -8,7 +8,7 @@ const warned = new WeakSet<object>()
  * Warns of a factory's disposable value that has the class of a singleton which the factory was given, and which
  * outlives it. The two often share their connections, as a `Kysely` and the result of its `withSchema` do.
  */
-export function warnIfViewOfSingleton(value: object, node: Node): void {
+export function warnIfSharedWithSingleton(value: object, node: Node): void {
   const { recipe, inputs } = node
   const prototype: object | null = Object.getPrototypeOf(value)
   if (!prototype || prototype === Object.prototype || prototype === Function.prototype || warned.has(recipe))

@@ -237,7 +237,7 @@ export class BaseScope implements LiveScope {
   }
 
   closesBeforeResponse(node: Node): boolean {
-    return node.closesEarly || this.outer.extras?.hidden?.leadsToCommit(node) === true
+    return node.closesBeforeResponse || this.outer.extras?.hidden?.leadsToCommit(node) === true
   }
 
   // Closing

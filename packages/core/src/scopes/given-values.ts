@@ -68,7 +68,7 @@ export function nodeToSet({ owner }: Receiver, key: Dependency): Node | 'overrid
   const [input] = owner.lookUpFor(key).inputs
   if (input?.overrides.length) return 'overridden'
   let node = input?.nodes[0]
-  // The value stands in for the provider, so the decorators still apply.
+  // The value replaces only the provider, so the decorators still apply.
   while (node?.recipe.inner && node.inputs[0]?.nodes[0]?.slot) node = node.inputs[0].nodes[0]
   return node
 }

@@ -24,7 +24,7 @@ export class HiddenDependencies {
     if (known.has(asked)) return
     this.edges.set(asker, known.add(asked))
     this.size++
-    if (asked.closesEarly || this.answers) this.answers = new Map()
+    if (asked.closesBeforeResponse || this.answers) this.answers = new Map()
   }
 
   /** Adds an edge along which `asker` may wait, and refuses one that would make it wait for itself. */
@@ -46,7 +46,7 @@ export class HiddenDependencies {
     if (!answers || node.lifetime === 'singleton') return false
     let answer = answers.get(node)
     if (answer === undefined) {
-      answer = this.allBelow(node).some(({ closesEarly }) => closesEarly)
+      answer = this.allBelow(node).some(({ closesBeforeResponse }) => closesBeforeResponse)
       answers.set(node, answer)
     }
     return answer

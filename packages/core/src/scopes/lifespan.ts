@@ -120,7 +120,7 @@ export class Lifespan implements Closer, Forceable {
     this.register()
     const { resources } = this
     if (this.closed) throw this.closeLatecomer(resource)
-    if (resource.node.closesEarly) this.needCommit().hasResources = true
+    if (resource.node.closesBeforeResponse) this.needCommit().hasResources = true
     // Most scopes have one or two, and `push` would make room for sixteen more.
     if (!resources) this.resources = [resource]
     else if (resources.length === 1) this.resources = [resources[0] as Resource, resource]

@@ -75,14 +75,14 @@ export function typeNotListed(name: string): WireupError {
 export function unitClosed(node: Node): WireupError {
   return new WireupError(
     'SCOPE_CLOSED',
-    `${nameOfEarlyService(node)} was asked for after its unit of work had ended.\n  Fix: Await all that uses it inside scope.unit(…), or give the later work a unit of its own.`,
+    `${nameOfCommitUser(node)} was asked for after its unit of work had ended.\n  Fix: Await all that uses it inside scope.unit(…), or give the later work a unit of its own.`,
   )
 }
 
 export function askedAfterCommit(node: Node): WireupError {
   return new WireupError(
     'SCOPE_CLOSED',
-    `${nameOfEarlyService(node)} was asked for after its scope had begun to commit.\n  Fix: Await all that uses it inside the scope, or give the later work a unit with scope.unit(…).`,
+    `${nameOfCommitUser(node)} was asked for after its scope had begun to commit.\n  Fix: Await all that uses it inside the scope, or give the later work a unit with scope.unit(…).`,
   )
 }
 
@@ -116,7 +116,7 @@ export function stillWaiting(milliseconds: number): WireupError {
 }
 
 /** The service to name when it is too late for `node`, which may be only a function's list of parameters. */
-export function nameOfEarlyService(node: Node): string {
+export function nameOfCommitUser(node: Node): string {
   const inputs = isEntryOrLookUp(node.recipe) ? inputsOf(node) : []
-  return (inputs.find(({ closesEarly }) => closesEarly) ?? node).recipe.name
+  return (inputs.find(({ closesBeforeResponse }) => closesBeforeResponse) ?? node).recipe.name
 }

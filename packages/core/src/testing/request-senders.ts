@@ -74,7 +74,7 @@ export class RequestSenders<Sender> {
   }
 }
 
-/** Whether it is no stand-in, such as `app.inject` makes. A Unix socket is real, but has no port. */
+/** Whether it is a real socket, unlike those that `app.inject` makes up. A Unix socket has no port. */
 function isConnected(socket: Socket | undefined): boolean {
   return typeof socket?.remotePort === 'number' || (socket instanceof Socket && !socket.pending)
 }

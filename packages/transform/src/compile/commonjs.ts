@@ -2,7 +2,7 @@ import { parseSync } from 'oxc-parser'
 import { moduleRunnerTransformSync } from 'oxc-transform'
 import { isFatal, syntaxError } from '../source/parse.ts'
 import { SourceFile } from '../source/source-file.ts'
-import { type Step, withFirstLine } from './source-maps.ts'
+import { type MappedCode, withFirstLine } from './source-maps.ts'
 
 // The compiler leaves every import and export to a runner with these names. This one is built on `require`.
 // The default import of a compiled package is its `default`, as under tsx. It is the whole package, as in an ES
@@ -43,17 +43,21 @@ export function hasModuleSyntax(code: string): boolean {
 }
 
 /** Turns `import` and `export` into `require` and `exports`, keeping bindings live for import cycles. */
-export function toCommonJs(path: string, step: Step, dynamicImport: keyof typeof DYNAMIC_IMPORT): Step {
-  const { code, map, errors } = moduleRunnerTransformSync('module.mjs', step.code, { sourcemap: true })
+export function toCommonJs(
+  path: string,
+  mapped: MappedCode,
+  dynamicImport: keyof typeof DYNAMIC_IMPORT,
+): MappedCode {
+  const { code, map, errors } = moduleRunnerTransformSync('module.mjs', mapped.code, { sourcemap: true })
   const error = errors.find(isFatal)
-  if (error) throw syntaxError(new SourceFile(step.code, path, process.cwd()), error)
+  if (error) throw syntaxError(new SourceFile(mapped.code, path, process.cwd()), error)
   const body = code.replaceAll('= await __vite_ssr_import__(', '=       __vite_ssr_import__(')
   // In a block, the code may declare a `require` or a `__dirname` of its own.
   const members = `const __wireup_members = new Map(${JSON.stringify(membersOfDefaults(code))});`
   const dynamic = `const __vite_ssr_dynamic_import__ = ${DYNAMIC_IMPORT[dynamicImport]};`
   return withFirstLine(`${RUNNER} ${members} ${dynamic} {`, {
     code: `${body}\n}`,
-    maps: map ? [map, ...step.maps] : step.maps,
+    maps: map ? [map, ...mapped.maps] : mapped.maps,
   })
 }
 

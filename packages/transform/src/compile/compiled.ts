@@ -1,4 +1,4 @@
-import type { Step } from './source-maps.ts'
+import type { MappedCode } from './source-maps.ts'
 
 /** A compiler's error or warning, about the code that it was given. */
 export interface Complaint {
@@ -10,7 +10,7 @@ export interface Complaint {
   column: number
 }
 
-export interface Compiled extends Step {
+export interface Compiled extends MappedCode {
   errors: Complaint[]
   warnings: Complaint[]
 }

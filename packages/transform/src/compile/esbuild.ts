@@ -3,12 +3,16 @@ import type * as Esbuild from 'esbuild'
 import type { TsconfigCompilerOptions } from 'oxc-resolver'
 import type { Compiled, Complaint } from './compiled.ts'
 import { assignsFields, usesClassicJsx } from './settings.ts'
-import type { Step } from './source-maps.ts'
+import type { MappedCode } from './source-maps.ts'
 
 const require = createRequire(import.meta.url)
 
 /** Leaves `import` and `export` as they are. */
-export function compileWithEsbuild(path: string, step: Step, options: TsconfigCompilerOptions): Compiled {
+export function compileWithEsbuild(
+  path: string,
+  mapped: MappedCode,
+  options: TsconfigCompilerOptions,
+): Compiled {
   // Loaded only when it is needed, which in most projects is never.
   const esbuild: typeof Esbuild = require('esbuild')
   const { experimentalDecorators, verbatimModuleSyntax, jsxFactory, jsxFragmentFactory, jsxImportSource } =
@@ -22,21 +26,21 @@ export function compileWithEsbuild(path: string, step: Step, options: TsconfigCo
     jsxImportSource,
   }
   try {
-    const { code, map, warnings } = esbuild.transformSync(step.code, {
+    const { code, map, warnings } = esbuild.transformSync(mapped.code, {
       loader: path.endsWith('.jsx') ? 'jsx' : path.endsWith('.tsx') ? 'tsx' : 'ts',
       sourcefile: path,
       sourcemap: 'external',
       target: `node${process.versions.node}`,
       keepNames: true,
-      jsx: usesClassicJsx(options, step.code) ? 'transform' : 'automatic',
+      jsx: usesClassicJsx(options, mapped.code) ? 'transform' : 'automatic',
       jsxDev: options.jsx === 'react-jsxdev',
       tsconfigRaw: { compilerOptions },
     })
-    return { code, maps: [JSON.parse(map), ...step.maps], errors: [], warnings: warnings.map(complaintOf) }
+    return { code, maps: [JSON.parse(map), ...mapped.maps], errors: [], warnings: warnings.map(complaintOf) }
   } catch (error) {
     const { errors } = error as Partial<Esbuild.TransformFailure>
     if (!errors?.length) throw error
-    return { ...step, errors: errors.map(complaintOf), warnings: [] }
+    return { ...mapped, errors: errors.map(complaintOf), warnings: [] }
   }
 }
 

@@ -1,18 +1,18 @@
 import MagicString from 'magic-string'
 import { parseSync, type StaticImportEntry } from 'oxc-parser'
 import { projectAt } from '../project/project.ts'
-import type { Step } from './source-maps.ts'
+import type { MappedCode } from './source-maps.ts'
 
 /**
  * Decorator metadata keeps the import of each type that it names. If that is an interface, the import fails to
  * link. So such names are read from the module's namespace instead, where an interface is just `undefined`.
  * `bare` is the same file compiled without metadata: what that doesn't import is only a type there.
  */
-export function linkMetadataImports(path: string, step: Step, bare: string): Step {
+export function linkMetadataImports(path: string, mapped: MappedCode, bare: string): MappedCode {
   const importsOf = (code: string) => parseSync('module.mjs', code).module.staticImports
   const values = new Set(importsOf(bare).flatMap(({ entries }) => entries.map(localName)))
-  const imports = importsOf(step.code)
-  const text = new MagicString(step.code)
+  const imports = importsOf(mapped.code)
+  const text = new MagicString(mapped.code)
   for (const [index, { start, end, entries, moduleRequest }] of imports.entries()) {
     const types = entries.filter((entry) => !values.has(localName(entry)))
     // An absolute path or a URL is one of the compiler's helpers.
@@ -25,7 +25,7 @@ export function linkMetadataImports(path: string, step: Step, bare: string): Ste
       continue
     }
     const namespace = `__wireup_types${index}`
-    const from = step.code.slice(moduleRequest.start, end)
+    const from = mapped.code.slice(moduleRequest.start, end)
     const kept = entries
       .filter((entry) => !types.includes(entry))
       .map((entry) => `import ${clause(entry)} from ${from}`)
@@ -33,8 +33,8 @@ export function linkMetadataImports(path: string, step: Step, bare: string): Ste
     const reads = types.map((entry) => `try { var ${localName(entry)} = ${read(namespace, entry)} } catch {}`)
     text.update(start, end, [...kept, `import * as ${namespace} from ${from}`, ...reads].join(' '))
   }
-  if (!text.hasChanged()) return step
-  return { code: text.toString(), maps: [text.generateMap({ hires: 'boundary' }), ...step.maps] }
+  if (!text.hasChanged()) return mapped
+  return { code: text.toString(), maps: [text.generateMap({ hires: 'boundary' }), ...mapped.maps] }
 }
 
 function localName(entry: StaticImportEntry): string {

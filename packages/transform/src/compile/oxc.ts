@@ -6,7 +6,7 @@ import { isFatal } from '../source/parse.ts'
 import type { Compiled, Complaint } from './compiled.ts'
 import type { Format } from './format.ts'
 import { assignsFields, usesClassicJsx } from './settings.ts'
-import type { Step } from './source-maps.ts'
+import type { MappedCode } from './source-maps.ts'
 
 const require = createRequire(import.meta.url)
 
@@ -15,11 +15,11 @@ const EMPTY_EXPORT = /^export \{\};$/m
 
 export function compileWithOxc(
   path: string,
-  step: Step,
+  mapped: MappedCode,
   format: Format,
   options: TsconfigCompilerOptions,
 ): Compiled {
-  const { code, map, errors, helpersUsed } = transformSync(path, step.code, {
+  const { code, map, errors, helpersUsed } = transformSync(path, mapped.code, {
     sourceType: format,
     sourcemap: true,
     target: `node${process.versions.node}`,
@@ -33,7 +33,7 @@ export function compileWithOxc(
       emitDecoratorMetadata: options.experimentalDecorators && options.emitDecoratorMetadata,
       strictNullChecks: options.strictNullChecks ?? options.strict,
     },
-    jsx: jsxOptions(options, step.code),
+    jsx: jsxOptions(options, mapped.code),
   })
   // The helpers are this package's dependency, not the project's.
   const linked = Object.values(helpersUsed).reduce(
@@ -45,10 +45,10 @@ export function compileWithOxc(
     },
     format === 'module' ? code : code.replace(EMPTY_EXPORT, ''),
   )
-  const complain = (error: OxcError) => complaintOf(error, step.code)
+  const complain = (error: OxcError) => complaintOf(error, mapped.code)
   return {
     code: linked,
-    maps: map ? [map, ...step.maps] : step.maps,
+    maps: map ? [map, ...mapped.maps] : mapped.maps,
     errors: errors.filter(isFatal).map(complain),
     warnings: errors.filter((error) => !isFatal(error)).map(complain),
   }

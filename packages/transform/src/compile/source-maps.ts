@@ -2,20 +2,20 @@ import remapping, { type EncodedSourceMap } from '@jridgewell/remapping'
 import type { SourceMap } from '../transform.ts'
 
 /** Code, and the maps of the steps that made it, latest first. */
-export interface Step {
+export interface MappedCode {
   code: string
   maps: { mappings: string }[]
 }
 
 /** One map from the last step's code back to the source. */
-export function composeMaps({ maps }: Step, source: string): SourceMap {
+export function composeMaps({ maps }: MappedCode, source: string): SourceMap {
   const [first] = maps
   const composed =
     maps.length > 1 ? (remapping(maps as EncodedSourceMap[], () => null) as EncodedSourceMap) : first
   return { version: 3, names: [], sourcesContent: [], ...composed, sources: [source] } as SourceMap
 }
 
-export function withFirstLine(line: string, { code, maps: [latest, ...earlier] }: Step): Step {
+export function withFirstLine(line: string, { code, maps: [latest, ...earlier] }: MappedCode): MappedCode {
   return {
     code: `${line}\n${code.replace(/^#!/, '//')}`,
     maps: latest ? [{ ...latest, mappings: `;${latest.mappings}` }, ...earlier] : [],

@@ -8,7 +8,7 @@ import { compileWithEsbuild } from './esbuild.ts'
 import type { Format } from './format.ts'
 import { linkMetadataImports } from './metadata-imports.ts'
 import { compileWithOxc } from './oxc.ts'
-import type { Step } from './source-maps.ts'
+import type { MappedCode } from './source-maps.ts'
 
 export interface Warning {
   code: string
@@ -24,10 +24,10 @@ const IMPORT_ASSERTION = /["']\s*assert\s*\{/
  */
 export function compileTypeScript(
   file: SourceFile,
-  step: Step,
+  mapped: MappedCode,
   format: Format,
-): Step & { warnings: Warning[] } {
-  const { errors, warnings, code, maps } = compile(file, step, format)
+): MappedCode & { warnings: Warning[] } {
+  const { errors, warnings, code, maps } = compile(file, mapped, format)
   const [error] = errors
   if (error) {
     // The parser sees the file as it was written, so its frame is the better one.
@@ -47,18 +47,18 @@ export function compileTypeScript(
   return { code, maps, warnings: warnings.map(explain) }
 }
 
-function compile(file: SourceFile, step: Step, format: Format): Compiled {
+function compile(file: SourceFile, mapped: MappedCode, format: Format): Compiled {
   const { path } = file
   const options = compilerOptionsFor(path)
-  const syntax = unusualSyntax(file, step.code)
+  const syntax = unusualSyntax(file, mapped.code)
   const hasDecorators = syntax.has('Decorator')
 
   if (hasDecorators && options.experimentalDecorators && options.emitDecoratorMetadata) {
-    const bare = compileWithOxc(path, step, format, { ...options, emitDecoratorMetadata: false })
+    const bare = compileWithOxc(path, mapped, format, { ...options, emitDecoratorMetadata: false })
     if (bare.errors.length > 0) return bare
-    const full = compileWithOxc(path, step, format, options)
+    const full = compileWithOxc(path, mapped, format, options)
     const linked = { ...full, ...linkMetadataImports(path, full, bare.code) }
-    if (!syntax.has('AccessorProperty') && !IMPORT_ASSERTION.test(step.code)) return linked
+    if (!syntax.has('AccessorProperty') && !IMPORT_ASSERTION.test(mapped.code)) return linked
     const lowered = compileWithEsbuild(path, linked, options)
     return { ...lowered, warnings: [...linked.warnings, ...lowered.warnings] }
   }
@@ -66,11 +66,11 @@ function compile(file: SourceFile, step: Step, format: Format): Compiled {
     (!hasDecorators || options.experimentalDecorators) &&
     !syntax.has('AccessorProperty') &&
     !syntax.has('TSModuleDeclaration') &&
-    !IMPORT_ASSERTION.test(step.code)
-  const quick = suitsOxc ? compileWithOxc(path, step, format, options) : undefined
+    !IMPORT_ASSERTION.test(mapped.code)
+  const quick = suitsOxc ? compileWithOxc(path, mapped, format, options) : undefined
   return quick?.errors.length === 0 && quick.warnings.length === 0
     ? quick
-    : compileWithEsbuild(path, step, options)
+    : compileWithEsbuild(path, mapped, options)
 }
 
 /** The kinds of node in the code, if a glance suggests any that decides which compiler is to have it. */

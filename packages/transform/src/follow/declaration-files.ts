@@ -20,7 +20,7 @@ const LISTINGS = () => new Map<string, { paths: string[]; time: number }>()
 const REFERENCES = () => new WeakMap<object, { kind: string; to: string }[]>()
 
 /** The sources and declaration files that the importer's tsconfig.json lists, also by a path under `types`. */
-export function programFiles(reader: Reader, importer: string): string[] | undefined {
+function programFiles(reader: Reader, importer: string): string[] | undefined {
   const tsconfig = reader.project.resolver.tsconfigOf(importer)
   if (!tsconfig) return undefined
   return listing(reader, `program ${tsconfig.path}`, () => {

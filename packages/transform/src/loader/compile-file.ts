@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url'
 import { parseSync } from 'oxc-parser'
 import { toCommonJs } from '../compile/commonjs.ts'
 import { awaitsAtTopLevel, type Format, formatOf, usesCommonJsGlobals } from '../compile/format.ts'
-import { composeMaps, type Step, withFirstLine, withInlineMap } from '../compile/source-maps.ts'
+import { composeMaps, type MappedCode, withFirstLine, withInlineMap } from '../compile/source-maps.ts'
 import { compileTypeScript, type Warning } from '../compile/typescript.ts'
 import { compilerOptionsFor } from '../project/project.ts'
 import { needsCompiling } from '../source/file-kinds.ts'
@@ -45,20 +45,20 @@ export function compileFile(path: string, code: string, preference: Preference):
     watched: files,
   }
 
-  let step: Step = { code: wired?.code ?? code, maps: wired ? [wired.map] : [] }
+  let mapped: MappedCode = { code: wired?.code ?? code, maps: wired ? [wired.map] : [] }
   if (needsCompiling(path)) {
-    const compiled = compileTypeScript(file, step, format)
+    const compiled = compileTypeScript(file, mapped, format)
     value.warnings.push(...compiled.warnings)
-    step = compiled
+    mapped = compiled
   }
   if (format === 'commonjs') {
-    value.converted = linksOf(step.code)
-    if (value.converted) step = toCommonJs(path, step, 'import')
+    value.converted = linksOf(mapped.code)
+    if (value.converted) mapped = toCommonJs(path, mapped, 'import')
     else if (needsCompiling(path) && compilerOptionsFor(path).strict)
-      step = withFirstLine('"use strict";', step)
+      mapped = withFirstLine('"use strict";', mapped)
   }
-  if (step.maps.length > 0)
-    value.source = withInlineMap(step.code, composeMaps(step, pathToFileURL(path).href))
+  if (mapped.maps.length > 0)
+    value.source = withInlineMap(mapped.code, composeMaps(mapped, pathToFileURL(path).href))
   return { value, files, ...answers }
 }
 

@@ -4,8 +4,8 @@ import type { MessagePort } from 'node:worker_threads'
 import { readText } from '../project/read-text.ts'
 import { announce, newsOfFailure } from './announce.ts'
 import { loadFile, type programFormat, shareProgramFormat } from './load-file.ts'
+import { forCommonJs, forJson } from './module-wrappers.ts'
 import { prefersSource, resolveAlias, resolveSource } from './resolve-source.ts'
-import { forCommonJs, forJson } from './stand-ins.ts'
 import { withoutTracerWrapper } from './tracers.ts'
 
 type Next<Context, Output> = (input: string, context?: Context) => Output

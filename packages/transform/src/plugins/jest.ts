@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { createRequire } from 'node:module'
 import { hasModuleSyntax, toCommonJs } from '../compile/commonjs.ts'
 import { hoistMocks } from '../compile/hoist-mocks.ts'
-import { composeMaps, type Step } from '../compile/source-maps.ts'
+import { composeMaps, type MappedCode } from '../compile/source-maps.ts'
 import { compileTypeScript } from '../compile/typescript.ts'
 import { compilerOptionsFor } from '../project/project.ts'
 import { isProjectSource, isRelative, needsCompiling } from '../source/file-kinds.ts'
@@ -51,15 +51,15 @@ function createTransformer(options: TransformOptions = {}): JestTransformer {
       const wired = transform(code, path, context)
       for (const { message } of wired?.warnings ?? []) console.warn(message)
       const format = context.supportsStaticESM ? 'module' : 'commonjs'
-      let step: Step = { code: wired?.code ?? code, maps: wired ? [wired.map] : [] }
+      let mapped: MappedCode = { code: wired?.code ?? code, maps: wired ? [wired.map] : [] }
       if (needsCompiling(path)) {
-        const compiled = compileTypeScript(new SourceFile(code, path, context.config.rootDir), step, format)
+        const compiled = compileTypeScript(new SourceFile(code, path, context.config.rootDir), mapped, format)
         for (const { message } of compiled.warnings) console.warn(message)
-        step = compiled
+        mapped = compiled
       }
-      if (format === 'commonjs' && hasModuleSyntax(step.code))
-        step = hoistMocks(toCommonJs(path, step, 'require'))
-      return step.maps.length > 0 ? { code: step.code, map: composeMaps(step, path) } : { code }
+      if (format === 'commonjs' && hasModuleSyntax(mapped.code))
+        mapped = hoistMocks(toCommonJs(path, mapped, 'require'))
+      return mapped.maps.length > 0 ? { code: mapped.code, map: composeMaps(mapped, path) } : { code }
     },
   }
 }

@@ -16,7 +16,7 @@ import { pathFrom } from '../source/paths.ts'
 import type { Module } from './module.ts'
 
 /** An import, and the file that it is written in. */
-type Step = Imported & { importer: string }
+type ImportHop = Imported & { importer: string }
 type Kind = ReturnType<Resolver['kindOf']>
 
 const KINDS = (): Memory<string, Kind> => new Map()
@@ -99,7 +99,7 @@ function fromDeclaringFile(module: Module, { node, route }: Declaration): Import
 }
 
 /** Only TypeScript finds a file through `rootDirs`, or finds the source of an output that hasn't been built. */
-function isKnownToTools({ reader }: Module, { specifier, importer }: Omit<Step, 'path'>): boolean {
+function isKnownToTools({ reader }: Module, { specifier, importer }: Omit<ImportHop, 'path'>): boolean {
   const { resolver } = reader.project
   if (isRelative(specifier)) return !resolver.tsconfigOf(importer)?.compilerOptions.rootDirs
   return !resolver.leadsToOutput(specifier, importer)
@@ -142,7 +142,7 @@ function exportPathOf(declaration: Node): string[] | undefined {
 }
 
 /** Another file's import, as the transformed file has to write it to reach the same module. */
-function respell(module: Module, { specifier, path, importer }: Step): Imported | undefined {
+function respell(module: Module, { specifier, path, importer }: ImportHop): Imported | undefined {
   const { reader, file } = module
   if (importer === file.path) return { specifier, path }
   if (isRelative(specifier))

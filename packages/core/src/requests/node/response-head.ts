@@ -16,6 +16,7 @@ interface Private {
 }
 
 const runsOnNode = /* @__PURE__ */ (() => (globalThis.navigator?.userAgent ?? 'Node').startsWith('Node'))()
+/** A character that Node refuses in a header's value or a status message. */
 export const NOT_IN_A_HEAD: RegExp = /[^\t\x20-\x7e\x80-\xff]/
 
 /** A response's own methods, without the middleware that has wrapped them. A mock may have only the wrapped ones. */
@@ -113,7 +114,7 @@ export function areNodesOwn(response: AnyResponse, { write, end }: Senders): boo
 }
 
 /** Its constructor gives the object back, so that the fields of a subclass are defined on that object. */
-class Given {
+class ExistingObject {
   constructor(object: object) {
     // biome-ignore lint/correctness/noConstructorReturn: see above
     return object
@@ -121,7 +122,7 @@ class Given {
 }
 
 // Not Node's own `finished`: a server that is closing would take the connection for an idle one, and cut it.
-class Ended extends Given {
+class Ended extends ExistingObject {
   readonly writableEnded = true
 }
 

@@ -2,14 +2,14 @@ import { isHandlerClass, neverAsHandler } from '../methods/handlers.ts'
 import { hideJob, imitate, LIFECYCLE_HOOKS } from '../methods/metadata.ts'
 import type { Method } from '../patch.ts'
 
-/** Reading this gives the stand-in, also through a proxy of it, such as Nest's instrumentation makes. */
-const SELF = Symbol('stand-in')
+/** Reading this gives our proxy, also through another around it, such as Nest's instrumentation makes. */
+const SELF = Symbol('service proxy')
 
 /**
  * What a Nest consumer holds in place of a singleton. Nest never rebuilds a consumer, so this forwards each use
  * to whatever the container has at that moment, which lets an override reach it.
  */
-export function standIn(first: unknown, current: () => unknown): unknown {
+export function serviceProxy(first: unknown, current: () => unknown): unknown {
   if (Object(first) !== first) return first
   let latest = first as object
   const service = (): object => {
@@ -28,7 +28,7 @@ export function standIn(first: unknown, current: () => unknown): unknown {
     function forwarder(this: unknown, ...args: unknown[]): unknown {
       return method.apply(Object(this)[SELF] === proxy ? latest : this, args)
     }
-    // A service has a stand-in for each of its keys, and its jobs must be found only once.
+    // A service has a proxy for each of its keys, and its jobs must be found only once.
     methods.set(method, hideJob(imitate(forwarder, method)))
     return forwarder
   }
