@@ -3,13 +3,14 @@ import pg from 'pg'
 import { describe, expect, it, onTestFinished, vi } from 'vitest'
 import { freePort } from '../install/system.ts'
 import { NODES } from '../toolchains/project.ts'
-import { clientOf, platformTool, projectOf } from './platform.ts'
+import { clientOf, filesOf, platformTool, projectOf } from './platform.ts'
 
 const NEXT = platformTool('next/dist/bin/next')
 const server = process.env.WIREUP_TEST_POSTGRES_URL
 
 const REST_OF_APP = {
   'package.json': '{ "name": "shop", "private": true }',
+  'lib/pool.ts': filesOf('guide/transaction.md')['pool.ts'],
   'app/layout.tsx': `export default function Layout({ children }: { children: React.ReactNode }) {
     return <html><body>{children}</body></html>
   }`,
@@ -67,13 +68,14 @@ describe.skipIf(!server)("the manual's Next.js app", () => {
   it('runs an edited service and closes the old pool, under next dev', async () => {
     const { project, ask, connections, start } = await shop()
     // Otherwise the pool would close an idle connection by itself.
-    const services = project.read('lib/services.ts').replace('url })', 'url, idleTimeoutMillis: 0 })')
-    project.write({ 'lib/services.ts': services })
+    const pool = project.read('lib/pool.ts').replace('url })', 'url, idleTimeoutMillis: 0 })')
+    project.write({ 'lib/pool.ts': pool })
     await start('dev')
     expect(await ask('/orders', 'milk')).toEqual([201, '{"placed":"milk"}'])
     expect((await ask('/orders', 'milk'))[0]).toBe(500)
     expect((await ask('/orders', 'eggs'))[0]).toBe(201)
 
+    const services = project.read('lib/services.ts')
     project.write({ 'lib/services.ts': services.replace('{ placed: item }', '{ edited: item }') })
     const isEdited = async () => expect((await ask('/orders', randomUUID()))[1]).toContain('edited')
     await vi.waitFor(isEdited, 60_000)

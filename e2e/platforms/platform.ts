@@ -14,21 +14,19 @@ const OFFLINE = {
   CLOUDFLARE_CF_FETCH_ENABLED: 'false',
 }
 
+/** The blocks of a page of the manual that name a file in their first line, by that name. */
+export function filesOf(page: string): Record<string, string> {
+  const text = readFileSync(join(import.meta.dirname, '../../docs', page), 'utf8')
+  const blocks = text.matchAll(/^```\w+\n(\/\/ (\S+)\n.*?)^```$/gms)
+  return Object.fromEntries(Array.from(blocks, ([, code, name]) => [name, code]))
+}
+
 /**
  * A project made of the files that a page of the manual shows. It lies in this folder, since Turbopack reads
  * nothing outside a repository.
  */
 export function projectOf(page: string, files: Record<string, string> = {}): Project {
-  const text = readFileSync(join(import.meta.dirname, '../../docs', page), 'utf8')
-  const blocks = Array.from(text.matchAll(/^```\w+\n(\/\/ (\S+)\n.*?)^```$/gms), ([, code, name]) => [
-    name,
-    code,
-  ])
-  const project = new Project(
-    undefined,
-    { ...Object.fromEntries(blocks), ...files },
-    join(import.meta.dirname, '.work-'),
-  )
+  const project = new Project(undefined, { ...filesOf(page), ...files }, join(import.meta.dirname, '.work-'))
   Object.assign(project.env, OFFLINE, { NODE_ENV: undefined, XDG_CONFIG_HOME: project.path('.config') })
   return project
 }

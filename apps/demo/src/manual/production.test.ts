@@ -4,7 +4,7 @@ import pg from 'pg'
 import supertest from 'supertest'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { startNode } from '../fixtures/demo-process.ts'
-import { extractPage } from '../fixtures/manual-page.ts'
+import { blockOf, extractPage } from '../fixtures/manual-page.ts'
 import { createDatabase, postgresUrl } from '../fixtures/servers.ts'
 
 const wireup = join(import.meta.dirname, '../../../../dist/bin/wireup.mjs')
@@ -16,7 +16,8 @@ describe.skipIf(!postgresUrl)('the service of "Running in production"', () => {
   let db: pg.Client
 
   beforeAll(async () => {
-    folder = cleanups.adopt(extractPage('production.md'), (page) => page.remove()).folder
+    folder = cleanups.adopt(extractPage('production.md', 'src'), (page) => page.remove()).folder
+    writeFileSync(join(folder, 'tsconfig.json'), blockOf('getting-started.md', /"compilerOptions"/))
     writeFileSync(join(folder, 'package.json'), JSON.stringify({ name: 'stock', type: 'module' }))
     expect(await startNode([wireup, 'build'], folder).exited).toMatchObject({
       code: 0,

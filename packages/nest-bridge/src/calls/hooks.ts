@@ -84,7 +84,7 @@ interface EventBus {
 
 const sagaCommands = new WeakSet<object>()
 
-/** The event bus uses its command bus for sagas alone. */
+/** Nobody awaits a saga's command, so its scope has to. The event bus uses its command bus for sagas alone. */
 function noteSagaCommands(modules: readonly Module[]): void {
   for (const bus of instancesNamed<EventBus>(modules, 'EventBus')) {
     const { commandBus } = bus

@@ -11,7 +11,10 @@ interface Server {
   addHandler(pattern: unknown, handler: Method, ...rest: unknown[]): void
 }
 
-/** Gives each message of each microservice a scope, in a hybrid app too. */
+/**
+ * Gives each message of each microservice a scope. Nest's `registerPreRequestHook` is only in version 12, and a
+ * hybrid app doesn't inherit it.
+ */
 export function scopeMicroservices(modules: ModulesContainer, engine: CallEngine): void {
   modules.getRpcTargetRegistry<Server>().subscribe((server) => {
     // Clients are in the registry as well.
@@ -26,7 +29,7 @@ export function scopeMicroservices(modules: ModulesContainer, engine: CallEngine
   })
 }
 
-/** Gives each message to a gateway a scope, whichever WebSocket adapter the app has. */
+/** Gives each message to a gateway a scope, through its WebSocket adapter: nothing else runs before the guards. */
 export function scopeGateways(config: ApplicationConfig, engine: CallEngine): void {
   patch(config, 'setIoAdapter', (set) => (adapter: WebSocketAdapter) => {
     patch(adapter, 'bindMessageHandlers', (bind) => (client, handlers, transform) => {

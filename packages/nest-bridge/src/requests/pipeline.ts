@@ -68,7 +68,10 @@ function watchFilters(contexts: BaseExceptionFilterContext): void {
   }
 }
 
-/** An interceptor can answer while the handler still runs, as a timeout does, or swallow an error from within. */
+/**
+ * An interceptor can answer while the handler still runs, as a timeout does, or swallow an error from within.
+ * A message also commits here, so that its filters get a failed commit.
+ */
 function watchInterceptors(consumer: InterceptorsConsumer): void {
   const { intercept } = consumer
   consumer.intercept = function (interceptors, args, instance, callback, handler, type) {
