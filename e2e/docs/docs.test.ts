@@ -25,7 +25,7 @@ it.each(pagesWithCode)('%s: the code type-checks', (page) => {
     target: 'esnext',
     types: ['node'],
     allowImportingTsExtensions: true,
-    experimentalDecorators: read(page).includes('@nestjs/'),
+    experimentalDecorators: /@nestjs\/|'tsyringe'/.test(read(page)),
     erasableSyntaxOnly: page === 'docs/guide/environments.md',
   }
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
