@@ -1,6 +1,7 @@
 import { type Problem, refuse } from '../errors/wireup-error.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { type Binding, bindingsOf } from './bindings.ts'
+import type { Declaration } from './provider.ts'
 import type { Provided } from './read-provider.ts'
 import type { Recipe } from './recipe.ts'
 
@@ -37,8 +38,11 @@ export class Conditions {
     return false
   }
 
-  allowsProvider(provider: Provided, when: unknown, problems: Problem[]): boolean {
+  allowsProvider(provider: Provided, declaration: Declaration, problems: Problem[]): boolean {
     const { recipe } = provider
+    // A class's own `@injectable` options are among its recipe's.
+    const options = recipe.source?.options ?? ('options' in declaration ? declaration.options : undefined)
+    const when = options?.when
     if (this.ask(when, recipe, problems)) return true
     const bindings = bindingsOf([provider], false, 0)
     this.off.push({ kind: 'provider', name: recipe.name, at: recipe.at, bindings })

@@ -4,6 +4,8 @@ import { type Class, isKey, type Key } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { type Binding, bindingsOf } from './bindings.ts'
 import { collect } from './collect.ts'
+import { Conditions } from './conditions.ts'
+import { applySchema, type ConfigSchema } from './config-schema.ts'
 import type { Lifetime, ProviderOptions } from './options.ts'
 import {
   type Declaration,
@@ -56,6 +58,12 @@ export interface Revision {
   readonly inject?: ReadonlyMap<number, Dependency>
 }
 
+/** The options of `createContainer` that decide each `when`. */
+interface Configured {
+  readonly config?: object | undefined
+  readonly configSchema?: ConfigSchema | undefined
+}
+
 /** What `injectables` holds. */
 export interface Listing {
   /** The keys that have a provider without a qualifier. */
@@ -67,9 +75,10 @@ export interface Listing {
 
 /**
  * Reads `injectables` before a container does, for a bridge to a framework whose own decorators say how to build a
- * class. It asks no `when`, and validates nothing: a list with a mistake in it is left for `createContainer` to refuse.
+ * class. It validates nothing: a list with a mistake in it is left for `createContainer` to refuse. Given the
+ * container's config and schema, it leaves out of `keys` and `classes` the providers whose `when` is false.
  */
-export function readListing(injectables: Injectables): Listing {
+export function readListing(injectables: Injectables, configured?: Configured): Listing {
   const problems: Problem[] = []
   const items = collect(injectables, problems)
   const providers = new Map<object, Provided>()
@@ -77,6 +86,7 @@ export function readListing(injectables: Injectables): Listing {
     const provided = readProvider(declared(item), names, [])
     if (provided) providers.set(item, provided)
   }
+  if (configured) dropSwitchedOff(providers, configured)
   const bindings = bindingsOf([...providers.values()], false, 0).filter(({ collection }) => !collection)
   const classes = new Map<object, ListedClass>()
   for (const [item, provided] of providers) {
@@ -94,6 +104,15 @@ export function readListing(injectables: Injectables): Listing {
       })
     },
   }
+}
+
+function dropSwitchedOff(providers: Map<object, Provided>, { config = {}, configSchema }: Configured): void {
+  const problems: Problem[] = []
+  const validated = applySchema(config, configSchema, problems)
+  if (problems.length > 0) return
+  const conditions = new Conditions(validated, undefined)
+  for (const [item, provided] of providers)
+    if (!conditions.allowsProvider(provided, declared(item), problems)) providers.delete(item)
 }
 
 function declared(item: object): Declaration {

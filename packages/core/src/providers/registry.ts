@@ -86,9 +86,7 @@ export class Registry {
       if (declaration.kind === 'decorator') this.addDecoration(declaration, problems)
       if (declaration.kind === 'worker') this.addWorker(declaration, problems)
       const provider = readProvider(declaration, names, problems)
-      if (!provider || declaration.kind === 'named') return
-      const { when } = provider.recipe.source?.options ?? declaration.options ?? {}
-      if (!this.conditions.allowsProvider(provider, when, problems)) return
+      if (!provider || !this.conditions.allowsProvider(provider, declaration, problems)) return
       providers.push(provider)
       passCallSite(declaration, provider.recipe)
     })

@@ -33,7 +33,7 @@ import {
   qualified,
 } from '@wireup/core'
 import { type DataSource, type EntityManager, EntitySchema, type Repository } from 'typeorm'
-import { beforeEach, describe, expect, it, onTestFinished } from 'vitest'
+import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest'
 import { createApp, createContext, listen, moduleOf } from '../fixtures/apps.ts'
 import { watchWarnings } from '../fixtures/warnings.ts'
 import { fromNest, type Injected, Wired, WireupModule } from '../index.ts'
@@ -211,6 +211,38 @@ describe('@Inject, on a class that Wireup builds', () => {
     const app = (texts: boolean) => boot([Notifier, false], outboxes, { config: { texts }, strict: true })
     expect((await app(false)).get(WireupModule).container.has(Notifier)).toBe(false)
     expect((await app(true)).get(Notifier).outbox.name).toBe('sms')
+  })
+
+  it("takes Nest's provider of a token while Wireup's is switched off", async () => {
+    @injectable
+    class Notifier {
+      @Inject('sms') readonly property!: Outbox
+      constructor(
+        @Inject('sms') readonly required: Outbox,
+        @Optional() @Inject(Outbox) readonly optional?: Outbox,
+      ) {}
+    }
+    const when = (config) => config.isOwn
+    const own = ['sms', Outbox].map((key) => instance(key, new Outbox('own'), { when }))
+    const providers = [...outboxes, { provide: Outbox, useValue: new Outbox('default') }]
+    // The conditions must see the schema's output, in which 'false' is false.
+    const validate = vi.fn((config) => ({ value: { isOwn: config.isOwn === 'true' } }))
+    const namesWith = async (isOwn: string) => {
+      const options = { config: { isOwn }, configSchema: { '~standard': { validate } }, strict: true }
+      const { property, required, optional } = (await boot([Notifier, own], providers, options)).get(Notifier)
+      return [property.name, required.name, optional?.name]
+    }
+    expect(await namesWith('false')).toEqual(['sms', 'sms', 'default'])
+    expect(validate).toHaveBeenCalledOnce()
+    expect(await namesWith('true')).toEqual(['own', 'own', 'own'])
+  })
+
+  it('asks no condition of a config that fails its schema', async () => {
+    const when = vi.fn(() => true)
+    const configSchema = { '~standard': { validate: () => ({ issues: [{ message: '', path: ['isOwn'] }] }) } }
+    const booting = boot([Texter, instance('sms', new Outbox('own'), { when })], outboxes, { configSchema })
+    await expect(booting).rejects.toMatchObject({ code: 'INVALID_CONFIG' })
+    expect(when).not.toHaveBeenCalled()
   })
 
   it("is checked in a container of the app's own making", async () => {

@@ -2,6 +2,7 @@ import { type InjectionToken, Scope, type Type } from '@nestjs/common'
 import { INQUIRER, REQUEST } from '@nestjs/core'
 import type { Module } from '@nestjs/core/injector/module.js'
 import {
+  type ContainerOptions,
   type Dependency,
   decorate,
   type Injectables,
@@ -27,9 +28,13 @@ export interface List {
  * Says in Wireup's terms what Nest's decorators say of the listed classes: the request scope becomes a lifetime,
  * and each `@Inject` a dependency. What a class's own options say comes first. `checkClasses` judges what is left.
  */
-export function honourMetadata(lists: readonly List[], app: NestApp): Injectables {
+export function honourMetadata(
+  lists: readonly List[],
+  settings: ContainerOptions,
+  app: NestApp,
+): Injectables {
   const whole = lists.length === 1 ? (lists[0] as List).injectables : lists.map((list) => list.injectables)
-  const listing = readListing(whole)
+  const listing = readListing(whole, settings)
   const links = [...listing.keys].flatMap((key) => linkOf(key) ?? [])
   const modules = [...app.modules.values()].filter((module) => module !== app.module)
   const homes = new Map(

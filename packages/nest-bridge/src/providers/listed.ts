@@ -37,7 +37,7 @@ export function provideListed(app: NestApp): void {
 }
 
 function makeContainer(app: NestApp): Container {
-  const options = read<ContainerOptions>(app.module, ROOT_OPTIONS)
+  const options = validatingOnce(read<ContainerOptions>(app.module, ROOT_OPTIONS))
   const modules = [...app.modules.values()]
   const features = featuresAmong(modules).map(
     (feature): List => ({
@@ -45,12 +45,21 @@ function makeContainer(app: NestApp): Container {
       module: modules.find(({ imports }) => imports.has(feature)),
     }),
   )
-  const injectables = honourMetadata([{ injectables: options.injectables ?? [] }, ...features], app)
+  const injectables = honourMetadata([{ injectables: options.injectables ?? [] }, ...features], options, app)
   try {
     return createContainer({ ...options, injectables })
   } catch (error) {
     rethrowWithHint(error)
   }
+}
+
+/** The list's conditions need the validated config before the container does, and a schema may have side effects. */
+function validatingOnce(options: ContainerOptions): ContainerOptions {
+  const standard = options.configSchema?.['~standard']
+  if (!standard) return options
+  let result: ReturnType<typeof standard.validate> | undefined
+  const validate: typeof standard.validate = (config) => (result ??= standard.validate(config))
+  return { ...options, configSchema: { '~standard': { validate } } }
 }
 
 /** Refuses a `forFeature` among the modules that Nest is loading, unless one container is about to be made for it. */
