@@ -41,6 +41,18 @@ test('an onSend hook can still use the transaction, and its error rolls it back'
   expect(await log.until('closed')).toEqual(['rolled back: audit failed', 'closed: audit failed'])
 })
 
+test('a handler that returns its reply may answer from a connection that a hook opened', async () => {
+  const { app, log } = setUp()
+  const queried = Promise.withResolvers<() => void>()
+  app.addHook('onRequest', async () => void queried.promise.then((callback) => setImmediate(callback)))
+  app.get('/', async (_request, reply, _transaction: Injected<Transaction>) => {
+    queried.resolve(() => reply.send('rows'))
+    return reply
+  })
+  expect(await app.inject('/')).toMatchObject({ statusCode: 200, body: 'rows' })
+  expect(log.events[0]).toBe('committed')
+})
+
 test('a response that cannot be serialized rolls back', async () => {
   const { app, log } = setUp()
   app.get('/', (_request, _reply, _transaction: Injected<Transaction>) => ({ id: 1n }))

@@ -40,6 +40,7 @@ export class Wiring implements GraphHost {
   private readonly host: SingletonHost
   private readonly inheritance: Inheritance | undefined
   private listedNodes: Node[] | undefined
+  private listsCommit: boolean | undefined
 
   /** `base` is for a view: the graph of the container that it copies. */
   constructor(
@@ -79,6 +80,12 @@ export class Wiring implements GraphHost {
   listed(): Node[] {
     this.listedNodes ??= this.graph.link(this.graph.matcher.listed())
     return this.listedNodes
+  }
+
+  /** Whether any of them is a `before-response` resource. */
+  get hasCommits(): boolean {
+    this.listsCommit ??= this.listed().some(({ closesBeforeResponse }) => closesBeforeResponse)
+    return this.listsCommit
   }
 
   nodeFor(dependency: unknown): Node {

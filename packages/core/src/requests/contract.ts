@@ -49,6 +49,8 @@ export interface LiveExchange {
   endStep(step: LiveStep, isLast: boolean): void
   /** A step that the overtime may be watching has stopped waiting. */
   forgetStep(step: LiveStep): void
+  /** The running code pipes a stream into the response, or awaits it. So it may be made in any async context. */
+  expectCallback(): void
   /** The response is ready. Gives what to listen to, if it has to wait. */
   beginCommit(status: number): WaitingResponse | undefined
   /** Fails the request if this status, or whoever sent it, shows that it has failed. */

@@ -49,9 +49,7 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     this.gracePeriod = checkDuration('gracePeriod', options.gracePeriod)
     // 0 says that no work may outlast a response. It can't mean that no commit may take any time.
     this.commitDeadlines = new Deadlines(this.gracePeriod || checkDuration('gracePeriod'))
-    this.hasCommits =
-      !this.container.refusing &&
-      this.container.wiring.listed().some(({ closesBeforeResponse }) => closesBeforeResponse)
+    this.hasCommits = !this.container.refusing && this.container.wiring.hasCommits
   }
 
   /** Gives `undefined` if the request has a scope of this container already. Throws if the container is closing. */

@@ -146,6 +146,12 @@ export class Exchange implements LiveExchange {
     this.madeOvertime?.answered()
   }
 
+  expectCallback(): void {
+    const isOwn = findResponder(this.scope, this.step, 0) === 'step'
+    if (isOwn && this.phase === WORKING) this.responder = 'callback'
+    this.nested?.expectCallback()
+  }
+
   beginCommit(status: number): ResponseGate | undefined {
     const { gate, phase } = this
     if (phase < SENDING) {
@@ -255,7 +261,7 @@ export class Exchange implements LiveExchange {
 
   private checkResponder(status: number): void {
     const { scope, step } = this
-    const responder = findResponder(scope, step, status)
+    const responder = findResponder(scope, step, status, this.responder)
     if (!step?.hasRequest) return
     this.responder = responder
     // A step that has given a promise may be about to settle it, so it is judged later.

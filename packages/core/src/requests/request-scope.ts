@@ -4,11 +4,12 @@ import { type Cleanup, runCleanup } from '../resolvers/cleanup.ts'
 import type { Resource } from '../resolvers/contract.ts'
 import { runIn, SCOPE } from '../scopes/ambient.ts'
 import { BaseScope, forgetValues } from '../scopes/base-scope.ts'
+import { asCall, invokeInScope } from '../scopes/call.ts'
+import { holdCommitForRunningCall } from '../scopes/call-context.ts'
 import { closeScope, whyForced } from '../scopes/close.ts'
 import type { Call, LiveScope, ScopeOwner } from '../scopes/contract.ts'
 import { deliver } from '../scopes/deliver.ts'
 import type { Scope } from '../scopes/types.ts'
-import { CallContext, holdCommitForRunningCall } from './call-context.ts'
 import type { LiveRequest, RequestSettings } from './contract.ts'
 import { Exchange } from './exchange.ts'
 import type { HttpRequest } from './http-request.ts'
@@ -48,8 +49,13 @@ export class LiveRequestScope extends BaseScope implements LiveRequest {
     return this.exchange.step?.callback
   }
 
+  override get mayCommit(): boolean {
+    return this.settings.hasCommits
+  }
+
+  // The response may be waiting in the scope of another container.
   override get commitIsDue(): boolean {
-    return this.exchange.responseWaits
+    return this.exchange.responseWaits || this.life.verdict?.isAwaited === true
   }
 
   attach(carrier: object): void {
@@ -60,7 +66,9 @@ export class LiveRequestScope extends BaseScope implements LiveRequest {
   nestIn(enclosing: LiveRequestScope): void {
     enclosing.exchange.nested = this.exchange
     this.settings.hasCommits ||= enclosing.settings.hasCommits
-    this.life.verdict = enclosing.life.needVerdict()
+    const verdict = enclosing.life.needVerdict()
+    this.life.verdict = verdict
+    verdict.sharedBy = [...(verdict.sharedBy ?? [enclosing.life]), this.life]
     enclosing.track(this.whenClosed())
   }
 
@@ -79,8 +87,8 @@ export class LiveRequestScope extends BaseScope implements LiveRequest {
 
   override call<T>(fn: () => T): T {
     const start = (): unknown => newStep(this, HELPER, 0).start(fn, undefined, undefined, [])
-    if (!this.settings.hasCommits) return start() as T
-    const result = this.run(() => new CallContext('call').run(start))
+    if (!this.mayCommit) return start() as T
+    const result = asCall(this, start)
     // The step has dealt with the error, so the caller may ignore the promise.
     if (result instanceof Promise) result.catch(() => {})
     return result as T
@@ -96,16 +104,14 @@ export class LiveRequestScope extends BaseScope implements LiveRequest {
   }
 
   override invoke(entry: Node, call: Call, self: unknown, args: unknown[], now: boolean): unknown {
-    const { framework, hasCommits } = this.settings
     // A class handler only finds its method, which comes here in turn if it injects anything.
-    if (call.handler || !this.request) return super.invoke(entry, call, self, args, now)
-    const role = framework.roleOf?.(this, args.slice(0, call.own), isAsync(call.target))
+    if (call.handler || !this.request) return invokeInScope(this, entry, call, self, args, now)
+    const role = this.settings.framework.roleOf?.(this, args.slice(0, call.own), isAsync(call.target))
     if (role)
       return newStep(this, role, call.own).start(call.target, { call, entryIn: () => entry }, self, args)
-    const invoke = (watched?: Call): unknown => super.invoke(entry, watched ?? call, self, args, now)
-    if (this.isCalledWith(args)) return callThroughWrapper(this.exchange.step as Step, call, args, invoke)
-    const mayHoldCommit = entry.closesBeforeResponse || (hasCommits && isAsync(call.target))
-    return mayHoldCommit ? this.run(() => new CallContext('call').run(invoke)) : invoke()
+    if (!this.isCalledWith(args)) return super.invoke(entry, call, self, args, now)
+    const invoke = (watched: Call): unknown => invokeInScope(this, entry, watched, self, args, now)
+    return callThroughWrapper(this.exchange.step as Step, call, args, invoke)
   }
 
   override hold(): void {

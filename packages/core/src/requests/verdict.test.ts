@@ -1,6 +1,7 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
 import { once } from 'node:events'
 import { connect } from 'node:net'
-import { Readable } from 'node:stream'
+import { PassThrough, Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { setImmediate } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
@@ -40,6 +41,8 @@ async function statusOf(chain, options?) {
 describe('a call that was handed the transaction', () => {
   const ways = Object.entries({
     'as a parameter': (work) => inject([Transaction], (_tx) => work())().catch(() => {}),
+    'on asking its scope': (work) =>
+      inject([Scope], (scope) => scope.getAsync(Transaction).then(work))().catch(() => {}),
     'on asking': (work) => joinScope(currentScope(), () => currentScope().getAsync(Transaction).then(work)),
   })
   const leaving = (start, work) =>
@@ -75,6 +78,33 @@ describe('a call that was handed the transaction', () => {
       200,
       'commit',
     ])
+  })
+
+  test('is not waited for once it has passed the request on', async () => {
+    const { container, events } = setUp()
+    const around = inject([Transaction], ({ response, next }, _tx) => next() ?? once(response, 'finish'))
+    const elsewhere = AsyncLocalStorage.snapshot()
+    const status = await statusOf([
+      container,
+      (_request, response, next) => around({ response, next }),
+      (_request, response) => elsewhere(() => response.end()),
+    ])
+    expect([status, ...events]).toEqual([200, 'commit'])
+  })
+
+  test.each(
+    Object.entries({
+      'writes to': (response) => new Promise((resolve) => response.end('last', resolve)),
+      'pipes into': (response) => pipeline(new PassThrough().end('last'), response),
+    }),
+  )('is not waited for once it %s a response that has begun', async (_, send) => {
+    const { container, events } = setUp()
+    const pump = inject([Transaction], ({ response }, _tx) => setImmediate().then(() => send(response)))
+    const handler = inject(
+      [Transaction],
+      (_request, response, _tx) => response.flushHeaders() ?? pump({ response }),
+    )
+    expect([await statusOf([container, handler]), ...events]).toEqual([200, 'commit'])
   })
 
   test('is the only kind that is waited for', async () => {
@@ -172,6 +202,20 @@ describe('a timeout that answers while the handler is at work', () => {
   })
 })
 
+test('a stream that an earlier function feeds is the answer of the handler that pipes it', async () => {
+  const { container, events, note, until } = setUp()
+  const body = new PassThrough()
+  const open = (_request, _response, next) => {
+    until(/flowing/).then(() => body.end('rows'))
+    next()
+  }
+  const handler = inject([Transaction], (_request, response, _tx) => {
+    setImmediate('flowing').then(note)
+    return pipeline(body, response)
+  })
+  expect([await statusOf([container, open, handler]), ...events]).toEqual([200, 'flowing', 'commit'])
+})
+
 describe('no success is sent', () => {
   const responding = (key) => inject([key], (_request, response, _service) => response.end())
 
@@ -260,6 +304,32 @@ test.each(['outer', 'inner'])('nested containers both roll back if the %s one is
   const handler = (_request, response) => scopes[which].fail(boom) ?? response.end()
   await statusOf([worlds.outer.container, open('outer'), worlds.inner.container, open('inner'), handler])
   for (const { until } of Object.values(worlds)) expect(await until(/./)).toEqual(['rollback: boom'])
+})
+
+test.each([
+  ['runs after', false, ['commit', 'ran']],
+  ['is dropped with', true, []],
+])("an inner container's afterCommit %s the commit of the outer one", async (_, failsToCommit, expected) => {
+  const committing = Promise.withResolvers<void>()
+  async function* slow(_tx) {
+    yield {}
+    await committing.promise
+  }
+  const { container, events, note } = setUp(
+    factory(slow, { as: 'slow', deps: [Transaction], lifetime: 'scoped' }),
+  )
+  const open = inject([Transaction, 'slow'], (_request, _response, next, tx, _slow) => {
+    tx.failsToCommit = failsToCommit
+    next()
+  })
+  const handler = (_request, response) => {
+    currentScope().afterCommit(() => note('ran'))
+    response.end()
+    setImmediate().then(setImmediate).then(setImmediate).then(committing.resolve)
+  }
+  await statusOf([container, open, createContainer(), handler])
+  await container.idle()
+  expect(events).toEqual(expected)
 })
 
 describe.each([

@@ -31,7 +31,21 @@ export function afterCommit(scope: LiveScope, callback: (unit: Scope) => unknown
     )
   }
   if (scope.outer.closed) throw tooLateToWait('afterCommit')
-  scope.life.needCommit().onSuccess(() => queueCallback(scope, callback))
+  scope.life.needCommit().onSuccess(() => afterOtherCommits(scope, () => queueCallback(scope, callback)))
+}
+
+/** The request may also have a transaction in another container, which commits later, or fails to. */
+function afterOtherCommits(scope: LiveScope, goOn: () => void): void {
+  const { verdict } = scope.life
+  const other = verdict?.sharedBy?.find(({ commit }) => commit?.hasResources && !commit.succeeded)
+  if (!verdict || !other) goOn()
+  else if (!scope.closed) {
+    const decided = new Promise<void>((resolve) => {
+      verdict.whenFailed(resolve)
+      other.commit?.onSuccess(() => resolve(afterOtherCommits(scope, goOn)))
+    })
+    scope.waitUntil(decided)
+  }
 }
 
 /** A scope and its units have one queue. A callback begins a turn late, so that the answer goes out first. */

@@ -9,7 +9,8 @@ import { resolve } from '../resolvers/resolve.ts'
 import { NO_SLOTS, read, write } from '../resolvers/slots.ts'
 import { ambient, ambientScope, type Context, runIn, runInNew } from './ambient.ts'
 import { afterCommit, waitUntil } from './background.ts'
-import { invokeInScope, joinWork, runAndClose, runUnit } from './call.ts'
+import { asCall, invokeInScope, joinWork, runAndClose, runUnit } from './call.ts'
+import { holdCommitForRunningCall } from './call-context.ts'
 import { closeScope, whenClosed, whyLost } from './close.ts'
 import type { Call, LiveScope, ScopeOwner } from './contract.ts'
 import { deliver } from './deliver.ts'
@@ -171,7 +172,9 @@ export class BaseScope implements LiveScope {
   }
 
   invoke(entry: Node, call: Call, self: unknown, args: unknown[], now: boolean): unknown {
-    return invokeInScope(this, entry, call, self, args, now)
+    return entry.closesBeforeResponse || this.mayCommit
+      ? asCall(this, invokeInScope.bind(undefined, this, entry, call, self, args, now))
+      : invokeInScope(this, entry, call, self, args, now)
   }
 
   // Resolving
@@ -234,6 +237,7 @@ export class BaseScope implements LiveScope {
 
   assertBeforeCommit(node: Node): void {
     if (this.life.commit && this.life.commit.stage !== 'open') throw askedAfterCommit(node)
+    holdCommitForRunningCall(this)
   }
 
   closesBeforeResponse(node: Node): boolean {
@@ -244,6 +248,10 @@ export class BaseScope implements LiveScope {
 
   get closed(): boolean {
     return this.life.closed
+  }
+
+  get mayCommit(): boolean {
+    return !this.shared && !this.closed && this.owner.wiring.hasCommits
   }
 
   get commitIsDue(): boolean {

@@ -1,6 +1,7 @@
 // The ways in which a scope calls user code.
 import type { Node } from '../graph/node.ts'
 import { Pending } from '../resolvers/pending.ts'
+import { CallContext } from './call-context.ts'
 import { closeAndWait } from './close.ts'
 import type { Call, LiveScope } from './contract.ts'
 import { settleHere } from './settle-here.ts'
@@ -37,6 +38,11 @@ export async function runUnit<T>(opener: LiveScope, fn: (unit: Scope) => T): Pro
   }
 }
 
+/** Runs `fn` in a context of its own, which shows whether the commit has to wait for it, and to fail with it. */
+export function asCall<T>(scope: LiveScope, fn: () => T): T {
+  return scope.run(() => new CallContext('call').run(fn))
+}
+
 /** Runs user code as a part of a scope's work: it keeps the scope open, and its error is one that `threw`. */
 export function joinWork<T>(scope: LiveScope, fn: () => T): T {
   const failed = (error: unknown): void => {
@@ -46,7 +52,8 @@ export function joinWork<T>(scope: LiveScope, fn: () => T): T {
   scope.hold()
   let result: unknown
   try {
-    result = scope.run(() => settleHere(fn()))
+    const work = (): unknown => settleHere(fn())
+    result = scope.mayCommit ? asCall(scope, work) : scope.run(work)
   } catch (error) {
     failed(error)
     throw error
@@ -90,9 +97,6 @@ export function invokeInScope(
       return value
     },
     (error: unknown) => {
-      // Its caller has finished without it, and so can't have dealt with the error.
-      if (scope.commitIsDue && scope.life.commit?.stage === 'open' && scope.closesBeforeResponse(entry))
-        scope.threw(error)
       scope.release()
       throw error
     },

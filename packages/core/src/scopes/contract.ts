@@ -24,6 +24,8 @@ export interface LiveScope extends Scope, ResolverScope, Closable {
   /** How many of the holds are builds in flight. */
   readonly builds: number
   readonly closed: boolean
+  /** Whether it may come to have a `before-response` resource. If not, it doesn't matter what still runs. */
+  readonly mayCommit: boolean
   /** Whether its work should be over, and its commit waits for what still runs. */
   readonly commitIsDue: boolean
   needExtras(): Extras
@@ -72,7 +74,7 @@ export interface ScopeOwner extends ScopeList {
   current(): ScopeOwner
   readonly settings: { readonly closeTimeout: number }
   /** Replaced each time that an override comes or goes. */
-  readonly wiring: object
+  readonly wiring: { readonly hasCommits: boolean }
   nodeFor(dependency: unknown): Node
   /** The built singletons that a `get` or a `Lazy` would give in any scope, by what it asks with. */
   readonly ready: ReadonlyMap<unknown, unknown>

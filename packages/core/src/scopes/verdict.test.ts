@@ -6,6 +6,7 @@ import { factory, inject, Scope } from '../index.ts'
 import { setUp, setUpImpatient, Transaction } from '../requests/fixtures/serve.ts'
 
 const boom = new Error('boom')
+const failLater = (_service) => setImmediate().then(() => Promise.reject(boom))
 
 describe.each([
   ['a scope', (container, work) => container.scope(work)],
@@ -29,6 +30,8 @@ describe.each([
   it.each(
     Object.entries({
       'an injected function': (_scope, work) => inject([Transaction], (_tx) => work())().catch(() => {}),
+      'a function that asked for the transaction': (_scope, work) =>
+        inject([Scope], (scope) => scope.getAsync(Transaction).then(work))().catch(() => {}),
       'joined work': joinScope,
     }),
   )('is a rollback, and no success, if %s that it waits for fails', async (_, start) => {
@@ -37,6 +40,31 @@ describe.each([
       await scope.getAsync(Transaction)
       start(scope, () => setImmediate().then(() => Promise.reject(boom)))
     })
+    await expect(job).rejects.toMatchObject({ code: 'COMMIT_FAILED', cause: boom })
+    expect(events).toEqual(['rollback: boom'])
+  })
+
+  it.each(
+    Object.entries({
+      'that was never handed the transaction': () => inject([Scope], failLater)().catch(() => {}),
+      'whose caller deals with it': () =>
+        inject([Transaction], (_tx) => inject([Transaction], failLater)().catch(() => {}))(),
+      'whose caller is joined work, and deals with it': (scope) =>
+        joinScope(scope, () => inject([Transaction], failLater)().catch(() => {})),
+    }),
+  )('is not spoilt by the error of a function %s', async (_, start) => {
+    const { container, events } = setUp()
+    await run(container, async (scope) => {
+      await scope.getAsync(Transaction)
+      start(scope)
+    })
+    expect(events).toEqual(['commit'])
+  })
+
+  it("is a rollback if a function that asked a child for its parent's transaction fails", async () => {
+    const { container, events } = setUp()
+    const ask = inject([Scope], (scope) => scope.getAsync(Transaction).then(failLater))
+    const job = run(container.child({}), () => void ask().catch(() => {}))
     await expect(job).rejects.toMatchObject({ code: 'COMMIT_FAILED', cause: boom })
     expect(events).toEqual(['rollback: boom'])
   })

@@ -9,6 +9,13 @@ import type { Failure } from '../resolvers/contract.ts'
  */
 export type Cause = 'asked' | 'thrown' | 'imposed' | 'aborted'
 
+/** What the scopes that share a verdict know of each other's commits. */
+interface SharedCommit {
+  readonly hasResources: boolean
+  readonly succeeded: boolean
+  onSuccess(callback: () => void): void
+}
+
 /**
  * Whether the work of a request, a scope or a unit may be committed. Every failure is told to this one object, and
  * only it is asked. It is made on first use. The scopes of nested containers in one request share theirs.
@@ -22,7 +29,14 @@ export class Verdict {
   cause: Exclude<Cause, 'aborted'> | undefined = undefined
   /** How many calls were handed a `before-response` resource, and have yet to finish. */
   unfinishedCalls = 0
+  /** The lifespans that have it, if there are several. */
+  sharedBy: { readonly commit: SharedCommit | undefined }[] | undefined = undefined
   private listeners: (() => void)[] | undefined = undefined
+
+  /** Whether something is waiting for it to be reached. */
+  get isAwaited(): boolean {
+    return this.listeners !== undefined
+  }
 
   fail(error: unknown, cause: Cause): void {
     this.failure ??= { error }
@@ -43,6 +57,11 @@ export class Verdict {
   /** Calls back when the last call has finished, or at a failure. */
   whenReached(listener: () => void): void {
     this.listeners = [...(this.listeners ?? []), listener]
+  }
+
+  whenFailed(listener: () => void): void {
+    if (this.failure) listener()
+    else this.whenReached(() => this.whenFailed(listener))
   }
 
   private tellListeners(): void {

@@ -111,6 +111,7 @@ function watchingMethods(inner: Watched): Watched {
         then.call(this, fulfilled, rejected)
         return
       }
+      scope.exchange.expectCallback()
       new Promise<void>((resolve, reject) => {
         // Up to 5.12.5, Fastify fulfils it as soon as the client leaves, though the handler has yet to answer.
         then.call(this, () => (this.sent || !scope.exchange.aborted) && resolve(), rejected && reject)

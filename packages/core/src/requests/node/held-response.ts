@@ -1,3 +1,4 @@
+import { finishRunningCalls } from '../../scopes/call-context.ts'
 import type { LiveRequest, ResponseListener } from '../contract.ts'
 import type { RequestScope } from '../types.ts'
 import { allowOnlyFailure, sendPlainFailure, staysOnFailure, stopWriters } from './failure-response.ts'
@@ -73,6 +74,10 @@ function sendersOf(find: (response: Holdable) => HeldResponse): Senders {
 
 const SHARED_SENDERS = /* @__PURE__ */ sendersOf((response) => response[HELD] as HeldResponse)
 
+function onPipe(this: Holdable): void {
+  this[HELD]?.piped()
+}
+
 /**
  * Queues the calls that would send something, and makes them once the commit is done. Meanwhile the response
  * looks sent, and a call that Node would refuse throws at once, before anything is committed.
@@ -109,6 +114,7 @@ class HeldResponse implements Senders, ResponseListener {
 
   install(): void {
     const response = this.response as unknown as Senders & Holdable
+    if (!response[HELD]) this.response.on('pipe', onPipe)
     response[HELD] ??= this
     // The adapter of a second container may hold the same response.
     const senders = response[HELD] === this ? SHARED_SENDERS : sendersOf(() => this)
@@ -116,6 +122,10 @@ class HeldResponse implements Senders, ResponseListener {
     response.flushHeaders = senders.flushHeaders
     response.write = senders.write
     response.end = senders.end
+  }
+
+  piped(): void {
+    this.scope.exchange?.expectCallback()
   }
 
   send(sender: Sender, args: unknown[]): unknown {
@@ -127,6 +137,7 @@ class HeldResponse implements Senders, ResponseListener {
       return allowOnlyFailure(response, this)[sender].apply(response, args)
     if (!(this.ended && sender === 'end')) checkChunk(response, this, sender, args)
     if (stage === 'open') return this.begin(sender, args)
+    finishRunningCalls()
     return sender === 'writeHead' ? throwHeadersSent(response) : this.enqueue(sender, args)
   }
 

@@ -1,5 +1,5 @@
+import type { CallContext } from '../../scopes/call-context.ts'
 import type { Call } from '../../scopes/contract.ts'
-import type { CallContext } from '../call-context.ts'
 
 /** The call of an injected function that waits for a dependency, and the promise that the framework got for it. */
 export class LateCall {

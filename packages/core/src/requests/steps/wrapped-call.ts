@@ -1,6 +1,6 @@
 import { isAsync } from '../../providers/recipe.ts'
+import { CallContext } from '../../scopes/call-context.ts'
 import type { Call } from '../../scopes/contract.ts'
-import { CallContext } from '../call-context.ts'
 import type { WrappedCall } from './late-call.ts'
 import type { Step } from './step.ts'
 
