@@ -8,6 +8,7 @@ export default defineConfig({
   resolve: { alias: { graphql: fileURLToPath(import.meta.resolve('graphql')) } },
   test: {
     name: 'demo',
+    exclude: ['**/*.e2e.test.ts', '**/node_modules/**'],
     // PGlite starts in a few seconds, but in ten times that on a busy machine.
     testTimeout: 120_000,
     hookTimeout: 120_000,
