@@ -13,6 +13,7 @@ import type { Callable } from '../providers/parameters.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
 import { isRecord } from '../providers/record.ts'
 import { bareCall, resolveStandalone } from '../providers/standalone.ts'
+import { MAY_WAIT } from '../resolvers/flags.ts'
 import { ambientScope, scopeOn } from '../scopes/ambient.ts'
 import type { LiveScope } from '../scopes/contract.ts'
 import { getOutliving } from '../scopes/lazy.ts'
@@ -57,7 +58,7 @@ export function withOwnScope(container: CallHost, injected: InjectedFunction): C
   const generator = isGenerator(injected.target)
   return imitate(injected, function (this: unknown, ...args: unknown[]): unknown {
     const call = (scope: LiveScope): unknown =>
-      scope.invoke(scope.owner.entryFor(injected), injected, this, args, false)
+      scope.invoke(scope.owner.entryFor(injected), injected, this, args, MAY_WAIT)
     if (generator) return iterateInScope(() => container.openScope(), call)
     // As a route's handler, it runs in the request's scope, so that the response waits for its commit.
     const request = requestCalling(args)

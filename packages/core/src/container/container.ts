@@ -10,6 +10,7 @@ import { NONE_IN_FORCE, type Overrides } from '../overrides/overrides.ts'
 import { functionName, type InjectedFunction } from '../providers/injected-function.ts'
 import type { Arguments } from '../providers/options.ts'
 import type { Callable } from '../providers/parameters.ts'
+import { NOW } from '../resolvers/flags.ts'
 import type { Failure } from '../resolvers/resource.ts'
 import { ambient, ambientScope } from '../scopes/ambient.ts'
 import { BaseScope } from '../scopes/base-scope.ts'
@@ -342,7 +343,7 @@ export class WiredContainer implements ScopeOwner {
     if (builds.size > 0 || this.findView || this.hasOverrides)
       return sharedScopeOf(this.current()).get(dependency)
     const node = this.nodeFor(dependency)
-    const value = this.root.resolve(node, true)
+    const value = this.root.resolve(node, NOW)
     const lasting = node.built && builds.size === 0 && !this.refusing && this.byKey.get(dependency) === node
     if (lasting) this.ready.set(dependency, value)
     return value

@@ -2,6 +2,7 @@ import type { Node } from '../graph/node.ts'
 import { dependentsOf } from '../graph/walk.ts'
 import { type Member, nodesFrom } from '../overrides/member.ts'
 import { isCradle } from '../providers/cradle.ts'
+import { MAY_WAIT } from '../resolvers/flags.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { resolveAll } from '../resolvers/prepare.ts'
 import { ambient } from '../scopes/ambient.ts'
@@ -99,7 +100,9 @@ export class Startup {
       // A constructor reads a cradle's fields without `await`, so none of them may be queued behind the cradle.
       const cradles = eager.filter(({ recipe }) => isCradle(recipe))
       for (const nodes of cradles.length > 0 ? [cradles, eager] : [eager]) {
-        const built = overrides ? overrides.afterTrials(container, root, nodes, false, build) : build(nodes)
+        const built = overrides
+          ? overrides.afterTrials(container, root, nodes, MAY_WAIT, build)
+          : build(nodes)
         if (!(built instanceof Pending)) continue
         await new Promise((resolve, reject) => {
           this.reject = reject

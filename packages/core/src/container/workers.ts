@@ -5,6 +5,7 @@ import type { Node } from '../graph/node.ts'
 import type { Callable } from '../providers/parameters.ts'
 import { NOT_A_GENERATOR } from '../providers/read-worker.ts'
 import type { Recipe } from '../providers/recipe.ts'
+import { MAY_WAIT } from '../resolvers/flags.ts'
 import { type AnyGenerator, hasGeneratorMethods } from '../resolvers/generators.ts'
 import { Pending } from '../resolvers/pending.ts'
 import type { ContainerScope } from '../scopes/container-scope.ts'
@@ -72,7 +73,7 @@ export class Workers {
   }
 
   private async argumentsOf(node: Node): Promise<unknown> {
-    const values = this.container.root.resolve(node, false)
+    const values = this.container.root.resolve(node, MAY_WAIT)
     return values instanceof Pending ? values.toPromise() : values
   }
 

@@ -1,5 +1,6 @@
 import { bottomUp } from '../graph/walk.ts'
 import type { ResolverScope } from './contract.ts'
+import { MAY_WAIT } from './flags.ts'
 import { Pending } from './pending.ts'
 import { buildsNode, mayWait, type Plan, type Resolver } from './plan.ts'
 import { keep, resolve } from './resolve.ts'
@@ -42,7 +43,7 @@ export function openingLast(root: Plan): Resolver | undefined {
     const postponed = new Map<Plan, Postponed>()
     const begin = (plan: Plan): unknown => {
       if (!usesCommit.has(plan) || isKnown(plan, scope)) {
-        const value = resolve(plan, scope, false)
+        const value = resolve(plan, scope, MAY_WAIT)
         if (value instanceof Pending) others.push(value)
         return value
       }
@@ -58,7 +59,7 @@ export function openingLast(root: Plan): Resolver | undefined {
 
 function finish({ plan, args }: Postponed, scope: ResolverScope): unknown {
   // It is shared, or another call has built it in the meantime.
-  if (isKnown(plan, scope)) return resolve(plan, scope, false)
+  if (isKnown(plan, scope)) return resolve(plan, scope, MAY_WAIT)
   // The response may have begun in the meantime.
   if (opens(plan)) scope.assertBeforeCommit(plan.node)
   const values = args.map((arg) => {
@@ -66,8 +67,8 @@ function finish({ plan, args }: Postponed, scope: ResolverScope): unknown {
     return arg instanceof Pending ? arg.outcome : arg
   })
   const waits = values.some((value) => value instanceof Pending)
-  const value = waits ? new PendingInputs(plan, scope, values) : plan.make(plan, scope, values, false)
-  return keep(plan, scope, value, false)
+  const value = waits ? new PendingInputs(plan, scope, values) : plan.make(plan, scope, values, MAY_WAIT)
+  return keep(plan, scope, value, MAY_WAIT)
 }
 
 function opens(plan: Plan): boolean {

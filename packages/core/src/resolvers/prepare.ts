@@ -3,6 +3,7 @@ import type { Input, Node } from '../graph/node.ts'
 import { isAsync, isGenerator } from '../providers/recipe.ts'
 import { guarded, isSomething, mayGetNothing } from './absent.ts'
 import type { ResolverScope, SingletonHost } from './contract.ts'
+import { MAY_WAIT } from './flags.ts'
 import { callFactory, makeInstance, startGenerator } from './make.ts'
 import { type Constructor, type Make, Plan, planOf } from './plan.ts'
 import { resolve } from './resolve.ts'
@@ -39,7 +40,7 @@ export function replaceBy(node: Node, value: unknown): void {
 /** Starts all the nodes at once. Gives their values, or a `Pending` that fails as soon as one of them does. */
 export function resolveAll(nodes: readonly Node[], scope: ResolverScope): unknown {
   const [first] = nodes
-  return first ? resolve(new Plan(first, nodes.map(planOf), asList), scope, false) : []
+  return first ? resolve(new Plan(first, nodes.map(planOf), asList), scope, MAY_WAIT) : []
 }
 
 export const asList: Make = (_plan, _scope, args) => args

@@ -1,6 +1,7 @@
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
 import type { ResolverScope, SingletonHost } from './contract.ts'
+import { MAY_WAIT } from './flags.ts'
 import { MustWait, Pending } from './pending.ts'
 import type { Plan } from './plan.ts'
 import { EMPTY } from './slots.ts'
@@ -48,7 +49,7 @@ export function join(pending: Pending, plan: Plan, scope: ResolverScope, now: bo
   if (now) throw new MustWait(plan.node)
   if (pending.scope === scope) return pending
   // Another unit of work is building it, and keeps it for itself if it turns out to take a transaction.
-  return after(plan, scope, [waitForOther(pending, scope)], () => resolve(plan, scope, false))
+  return after(plan, scope, [waitForOther(pending, scope)], () => resolve(plan, scope, MAY_WAIT))
 }
 
 function resolveSingleton(plan: Plan, host: SingletonHost, asker: ResolverScope, now: boolean): unknown {
@@ -80,7 +81,7 @@ function resolveSingleton(plan: Plan, host: SingletonHost, asker: ResolverScope,
 
 function joinSingleton(pending: Pending, plan: Plan, asker: ResolverScope): Pending {
   return waitForOther(pending, asker, (failed, outcome) =>
-    pending.scope.tookChildOverride ? resolve(plan, asker, false) : passOn(failed, outcome),
+    pending.scope.tookChildOverride ? resolve(plan, asker, MAY_WAIT) : passOn(failed, outcome),
   )
 }
 

@@ -1,4 +1,5 @@
 import type { ResolverScope } from './contract.ts'
+import { MAY_WAIT } from './flags.ts'
 import { isUnreported, Pending } from './pending.ts'
 import { Plan } from './plan.ts'
 import { EMPTY } from './slots.ts'
@@ -96,7 +97,7 @@ export class PendingInputs extends PendingBuild {
 }
 
 function make({ plan, scope, args }: PendingInputs): unknown {
-  return plan.make(plan, scope, args, false)
+  return plan.make(plan, scope, args, MAY_WAIT)
 }
 
 /** Goes on resolving `plan` with `next`, once all of `awaited` have arrived. */

@@ -2,6 +2,7 @@ import type { Node } from '../graph/node.ts'
 import type { Dependency, Need, Resolved } from '../keys/dependency.ts'
 import { type Cleanup, runCleanup } from '../resolvers/cleanup.ts'
 import type { FactoryCall, Resource } from '../resolvers/contract.ts'
+import { MAY_WAIT, NOW } from '../resolvers/flags.ts'
 import { Pending } from '../resolvers/pending.ts'
 import type { Plan } from '../resolvers/plan.ts'
 import { isSupplied } from '../resolvers/prepare.ts'
@@ -54,12 +55,12 @@ export class BaseScope implements LiveScope {
   }
 
   get<D extends Dependency>(dependency: D): Resolved<D> {
-    return this.resolve(this.outer.nodeFor(dependency), true) as Resolved<D>
+    return this.resolve(this.outer.nodeFor(dependency), NOW) as Resolved<D>
   }
 
   getAsync<D extends Dependency>(dependency: D): Promise<Resolved<D>> {
     try {
-      const value = this.resolve(this.outer.nodeFor(dependency), false)
+      const value = this.resolve(this.outer.nodeFor(dependency), MAY_WAIT)
       return (value instanceof Pending ? value.toPromise() : Promise.resolve(value)) as Promise<Resolved<D>>
     } catch (error) {
       return Promise.reject(error)

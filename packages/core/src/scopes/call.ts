@@ -1,5 +1,7 @@
 // The ways in which a scope calls user code.
+
 import type { Node } from '../graph/node.ts'
+import { IS_AMBIENT } from '../resolvers/flags.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { CallContext } from './call-context.ts'
 import { closeAndWait } from './close.ts'
@@ -77,7 +79,7 @@ export function invokeInScope(
 ): unknown {
   if (!asked.isAmbient()) return asked.run(invokeInScope.bind(undefined, asked, entry, call, self, args, now))
   const scope = asked.currentUnit() ?? asked
-  const values = scope.resolve(entry, now, true) as unknown[] | Pending
+  const values = scope.resolve(entry, now, IS_AMBIENT) as unknown[] | Pending
   let result: unknown
   // A function that runs for the life of the process must not keep its container from closing.
   if (!scope.shared) scope.hold()

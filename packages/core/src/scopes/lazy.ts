@@ -1,5 +1,6 @@
 import type { WireupError } from '../errors/wireup-error.ts'
 import { type Dependency, descriptor, type Need } from '../keys/dependency.ts'
+import { MAY_WAIT, NOW } from '../resolvers/flags.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { ambientScope } from './ambient.ts'
 import type { LiveScope, ScopeOwner } from './contract.ts'
@@ -30,7 +31,7 @@ function resolveNow(scope: LiveScope, need: Need): unknown {
     const source = sourceFor(scope, need)
     if (!source) return need.fallback
     const node = scope.owner.nodeForLazy(need)
-    return source.resolve(node ?? source.outer.nodeFor(descriptor(need)), true)
+    return source.resolve(node ?? source.outer.nodeFor(descriptor(need)), NOW)
   } catch (error) {
     return fallbackFor(error, scope, need)
   }
@@ -41,7 +42,7 @@ async function resolveAwaiting(scope: LiveScope, need: Need): Promise<unknown> {
     const source = sourceFor(scope, need)
     if (!source) return need.fallback
     const node = scope.owner.nodeForLazy(need)
-    const value = source.resolve(node ?? source.outer.nodeFor(descriptor(need)), false)
+    const value = source.resolve(node ?? source.outer.nodeFor(descriptor(need)), MAY_WAIT)
     return value instanceof Pending ? await value.toPromise() : value
   } catch (error) {
     return fallbackFor(error, scope, need)

@@ -1,4 +1,5 @@
 import type { Node } from '../graph/node.ts'
+import { NOW } from '../resolvers/flags.ts'
 import { countUse, HOT } from '../resolvers/hot.ts'
 import { MustWait, Pending } from '../resolvers/pending.ts'
 import { planOf } from '../resolvers/plan.ts'
@@ -64,7 +65,7 @@ export function hiddenIn(scope: LiveScope): HiddenDependencies {
 function valueForCleanup(scope: LiveScope, node: Node): unknown {
   if (scope.life.finished || node.recipe.kind === 'entry' || scope.closesBeforeResponse(node)) return EMPTY
   if (node.built) return node.value
-  if (node.recipe.kind === 'supplied') return resolve(planOf(node), scope, true)
+  if (node.recipe.kind === 'supplied') return resolve(planOf(node), scope, NOW)
   const value = node.slot ? read(scope, node.slot) : EMPTY
   return value instanceof Pending ? EMPTY : value
 }

@@ -1,5 +1,6 @@
 import type { Node } from '../../graph/node.ts'
 import type { Callable } from '../../providers/parameters.ts'
+import { IS_AMBIENT, MAY_WAIT } from '../../resolvers/flags.ts'
 import { Pending } from '../../resolvers/pending.ts'
 import { type Context, runIn, runInNew, scopeOn } from '../../scopes/ambient.ts'
 import { applyCall } from '../../scopes/call.ts'
@@ -166,7 +167,9 @@ export class Step implements LiveStep {
     let result: unknown
     try {
       if (injection) {
-        const values = scope.resolve(injection.entryIn(scope.owner), false, true) as unknown[] | Pending
+        const values = scope.resolve(injection.entryIn(scope.owner), MAY_WAIT, IS_AMBIENT) as
+          | unknown[]
+          | Pending
         if (values instanceof Pending) return this.callLate(values, injection.call, self, args)
         result = applyCall(injection.call, self, args, values)
       } else result = fn.apply(self, args)
