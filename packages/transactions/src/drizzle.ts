@@ -31,7 +31,7 @@ interface Session extends Transacts {
 }
 
 interface Internals extends Transacts {
-  readonly _?: { readonly session?: Session }
+  readonly session?: Session
   readonly $primary?: Internals
   /** Only a transaction has it. */
   readonly nestedIndex?: number
@@ -50,10 +50,18 @@ export function transaction<Db extends Database>(
 ): AsyncGenerator<TransactionOf<Db>, void> {
   return fromCallback((use) => {
     const { database, session, driver } = inspect(db)
-    const on = (client: unknown): Promise<unknown> =>
-      withFields(session, { client }).transaction(use, options)
-    if (driver === 'NodePgSession') return withClient(poolOf(session), on)
-    if (driver === 'PostgresJsSession') return on({ begin: begin.bind(undefined, sqlOf(session), '') })
+    if (driver === 'NodePgSession') {
+      return withClient(poolOf(session), (client, guard) =>
+        withFields(session, { client }).transaction((tx) => {
+          guard.assertBegun('Drizzle')
+          return use(tx)
+        }, options),
+      )
+    }
+    if (driver === 'PostgresJsSession') {
+      const client = { begin: begin.bind(undefined, sqlOf(session), '') }
+      return withFields(session, { client }).transaction(use, options)
+    }
     return database.transaction(use, options)
   })
 }
@@ -79,7 +87,7 @@ function inspect(db: unknown): { database: Internals; session: Session; driver: 
   const given = db as Internals | undefined
   if (typeof given?.transaction !== 'function') throw wrongDatabase('what drizzle(…) returns')
   const database = given.$primary ?? given
-  const session = Object(database._?.session)
+  const session = Object(database.session)
   const isTransaction = database.nestedIndex !== undefined
   return { database, session, driver: isTransaction || session.constructor[Symbol.for('drizzle:entityKind')] }
 }

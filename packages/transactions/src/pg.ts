@@ -1,6 +1,7 @@
 import { type Container, type Dependency, fromCallback, WireupError } from '@wireup/core'
 import pg, { type Pool, type PoolClient, type PoolConfig } from 'pg'
 import { isPool, withClient } from './drivers/pg-client.ts'
+import { safePools } from './drivers/safe-pools.ts'
 import { wrongDatabase } from './guard/errors.ts'
 import { lendPool } from './rollback/pg-pool.ts'
 import { runWithRollback } from './rollback/with-rollback.ts'
@@ -24,6 +25,7 @@ export function createPool(config: PoolConfig = {}): Pool {
   }
   const connectionTimeoutMillis = config.connectionTimeoutMillis ?? CONNECTION_TIMEOUT
   const pool = new pg.Pool({ ...config, connectionTimeoutMillis })
+  safePools.exist = true
   // An error that nobody listens for is thrown. The pool replaces an idle connection, and a busy one fails its queries.
   const ignore = (): void => {}
   return pool.on('error', ignore).on('connect', (client) => client.on('error', ignore))

@@ -39,9 +39,10 @@ export function transaction<Prisma extends Client>(
 ): AsyncGenerator<TransactionOf<Prisma>, void> {
   return fromCallback((use) => {
     const client = explainingLimits(asClient(prisma))
-    const transact = (): Promise<unknown> => client.$transaction(use, options).catch(explainLimit)
+    const transact = (work: typeof use): Promise<unknown> =>
+      client.$transaction(work, options).catch(explainLimit)
     const adapter = prismaPgOf(prisma)
-    return adapter ? withGuard(adapter, transact) : transact()
+    return adapter ? withGuard(adapter, use, transact) : transact(use)
   })
 }
 

@@ -3,7 +3,7 @@ import type { Pool } from 'pg'
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm'
 import { withFields } from './drivers/copy.ts'
 import { isPool, withClient } from './drivers/pg-client.ts'
-import { wrongDatabase } from './guard/errors.ts'
+import { unknownVersion, wrongDatabase } from './guard/errors.ts'
 import { lendPool } from './rollback/pg-pool.ts'
 import { runWithRollback } from './rollback/with-rollback.ts'
 
@@ -23,15 +23,21 @@ export function transaction(
   isolationLevel?: IsolationLevel,
 ): AsyncGenerator<EntityManager, void> {
   return fromCallback((use) => {
-    const transact = (manager: EntityManager): Promise<void> =>
-      isolationLevel ? manager.transaction(isolationLevel, use) : manager.transaction(use)
+    const transact = (manager: EntityManager, work: typeof use): Promise<void> =>
+      isolationLevel ? manager.transaction(isolationLevel, work) : manager.transaction(work)
     const pool = poolOf(asSource(source))
-    if (!pool) return transact(source.manager)
-    return withClient(pool, async (client) => {
+    if (!pool) {
+      if (source.options.type === 'postgres' && source.isInitialized) throw unknownVersion('TypeORM')
+      return transact(source.manager, use)
+    }
+    return withClient(pool, async (client, guard) => {
       // A runner that has a connection asks the pool for none.
       const runner = Object.assign(source.createQueryRunner(), { databaseConnection: client })
       try {
-        await transact(runner.manager)
+        await transact(runner.manager, (tx) => {
+          guard.assertBegun('TypeORM')
+          return use(tx)
+        })
       } finally {
         await runner.release()
       }

@@ -1,5 +1,12 @@
 import { type DatabaseConnection, type Kysely, PostgresDriver, type QueryResult } from 'kysely'
+import { warnUnguarded } from '../guard/errors.ts'
 import { Guard } from '../guard/guard.ts'
+import { safePools } from './safe-pools.ts'
+
+const OTHER_VERSION =
+  "Wireup can't guard the transactions of this version of Kysely. A late query may run in another request's transaction, and a COMMIT that rolled back may pass for a success.\n  Fix: Use Kysely 0.29.10."
+const PLAIN_POOL =
+  "Kysely's pool was not made by createPool, so a connection that drops during a transaction can end the process.\n  Fix: Make it with createPool, from @wireup/transactions/pg."
 
 let discardKey: Promise<symbol | undefined> | undefined
 
@@ -13,6 +20,10 @@ export function withConnection<Schema, T>(
     discardKey ??= findDiscardKey()
     const key = await discardKey
     const discard = key && (Reflect.get(connection, key) as (() => void) | undefined)
+    if (discard || connection.constructor.name === 'PostgresConnection') {
+      if (!discard) warnUnguarded(OTHER_VERSION)
+      if (!safePools.exist) warnUnguarded(PLAIN_POOL)
+    }
     if (!discard) return transact(single)
 
     const guard = new Guard({ canDestroy: true })

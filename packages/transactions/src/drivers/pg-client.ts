@@ -1,9 +1,16 @@
 import type { Pool, PoolClient } from 'pg'
+import { streamRepeated } from '../guard/errors.ts'
 import { Guard } from '../guard/guard.ts'
 import type { Gate } from '../guard/statement.ts'
 
 type Callback = (error: unknown, result?: unknown) => void
 type Config = string | { text?: string; callback?: Callback; submit?: unknown }
+
+/** A cursor, a stream or a COPY. The client calls one of these when it is over. */
+interface Stream {
+  handleReadyForQuery(...args: unknown[]): void
+  handleError(...args: unknown[]): void
+}
 
 /** A guarded client of a node-postgres pool. Its `release` destroys a connection that is unfit, and may be called twice. */
 export interface Lease {
@@ -24,10 +31,13 @@ export function lease(pool: Pool): Promise<Lease> {
 }
 
 /** Lends a guarded client to a library's own transaction. */
-export async function withClient<T>(pool: Pool, transact: (client: PoolClient) => Promise<T>): Promise<T> {
+export async function withClient<T>(
+  pool: Pool,
+  transact: (client: PoolClient, guard: Guard) => Promise<T>,
+): Promise<T> {
   const { client, guard } = await lease(pool)
   try {
-    return await transact(client)
+    return await transact(client, guard)
   } catch (error) {
     throw guard.explain(error)
   } finally {
@@ -56,9 +66,10 @@ export function gateClient(client: PoolClient, gate: Gate, release: PoolClient['
 
   function query(config: Config, values?: unknown, last?: Callback): unknown {
     const object = typeof config === 'string' ? { text: config } : config
-    if (!object || typeof object.submit === 'function') {
-      gate.assertOpen()
-      return send(config, values, last)
+    if (!object) return send(config)
+    if (typeof object.submit === 'function') {
+      sendStream(object as Stream, client, gate, () => send(config, values, last))
+      return config
     }
     const callback = typeof values === 'function' ? (values as Callback) : (last ?? object.callback)
     const plain = object.callback ? Object.create(object, { callback: { writable: true } }) : config
@@ -74,5 +85,29 @@ export function gateClient(client: PoolClient, gate: Gate, release: PoolClient['
       if (key === 'release') return release
       return Reflect.get(target, key)
     },
+  })
+}
+
+/** To the gate, a stream is a statement that runs until it is closed. */
+function sendStream(stream: Stream, client: PoolClient, gate: Gate, start: () => unknown): void {
+  gate.assertOpen()
+  const { handleReadyForQuery, handleError } = stream
+  let started = false
+  const run = (): Promise<void> =>
+    new Promise((resolve, reject) => {
+      if (started) throw streamRepeated()
+      started = true
+      stream.handleReadyForQuery = (...args) => {
+        resolve()
+        handleReadyForQuery.apply(stream, args)
+      }
+      stream.handleError = (...args) => {
+        reject(args[0])
+        handleError.apply(stream, args)
+      }
+      start()
+    })
+  gate.send('', run).catch((error) => {
+    if (!started) handleError.call(stream, error, Reflect.get(client, 'connection'))
   })
 }

@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises'
 import type { TransactionSql } from 'postgres'
+import { streamRepeated } from '../guard/errors.ts'
 
 /** The inside of a query of postgres.js. It calls `handler` when it is first awaited, and its connection settles it. */
 interface Query extends Promise<unknown> {
@@ -30,7 +31,7 @@ export function gateSql<Like extends object>(like: Like, connection: Transaction
     let sent = false
     const run = (): Promise<unknown> => {
       // Rows must not reach a callback twice.
-      if (sent && (query.cursorFn || query.forEachFn)) return Promise.resolve([])
+      if (sent && (query.cursorFn || query.forEachFn)) return Promise.reject(streamRepeated())
       if (query.cancelled === true && !sent) return Promise.reject(new Error('The query was cancelled.'))
       sent = true
       return sendCopy(query, unsent, blank())

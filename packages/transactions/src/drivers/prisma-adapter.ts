@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Pool } from 'pg'
+import { unknownVersion } from '../guard/errors.ts'
 import type { Guard } from '../guard/guard.ts'
 import { withFields } from './copy.ts'
 import { lease } from './pg-client.ts'
@@ -19,6 +20,8 @@ interface Adapter {
   dispose(): Promise<void>
 }
 
+type Use<Tx> = (tx: Tx) => Promise<void>
+
 /** Set while one of our transactions starts. It takes that transaction's guard. */
 const starting = new AsyncLocalStorage<((guard: Guard) => void) | undefined>()
 const patches = new WeakMap<object, Promise<void>>()
@@ -26,11 +29,17 @@ const patches = new WeakMap<object, Promise<void>>()
 /** The client's adapter, if it is the one for node-postgres. */
 export function prismaPgOf(prisma: object): PrismaPg | undefined {
   const adapter = (prisma as { _engineConfig?: { adapter?: PrismaPg } })._engineConfig?.adapter
-  return adapter?.adapterName === '@prisma/adapter-pg' && 'externalPool' in adapter ? adapter : undefined
+  if (adapter?.adapterName !== '@prisma/adapter-pg') return undefined
+  if ('externalPool' in adapter) return adapter
+  throw unknownVersion('Prisma')
 }
 
 /** Has Prisma's own transaction run on a guarded client. */
-export async function withGuard(factory: PrismaPg, transact: () => Promise<unknown>): Promise<void> {
+export async function withGuard<Tx>(
+  factory: PrismaPg,
+  use: Use<Tx>,
+  transact: (use: Use<Tx>) => Promise<unknown>,
+): Promise<void> {
   if (!patches.has(factory.constructor)) patches.set(factory.constructor, patch(factory))
   await patches.get(factory.constructor)
   let guard: Guard | undefined
@@ -38,7 +47,7 @@ export async function withGuard(factory: PrismaPg, transact: () => Promise<unkno
     guard = taken
   }
   try {
-    await starting.run(take, transact)
+    await starting.run(take, transact, (tx) => (guard ? use(tx) : Promise.reject(unknownVersion('Prisma'))))
   } catch (error) {
     throw guard ? guard.explain(error) : error
   }

@@ -1,3 +1,4 @@
+import process from 'node:process'
 import { WireupError } from '@wireup/core'
 
 export function transactionEnded(): WireupError {
@@ -33,6 +34,26 @@ export function commitUnknown(cause: unknown): WireupError {
 
 export function wrongDatabase(expected: string): WireupError {
   return new WireupError('INVALID_ARGUMENT', `transaction and withRollback need ${expected}.`)
+}
+
+export function streamRepeated(): Error {
+  return new Error('A cursor or a stream cannot be run again.')
+}
+
+export function unknownVersion(library: string): WireupError {
+  return new WireupError(
+    'INVALID_ARGUMENT',
+    `This version of ${library} began its transaction on a connection that Wireup can't watch.\n  Fix: Use a version that @wireup/transactions is tested with, or give the library's own transaction to fromCallback.`,
+  )
+}
+
+const warned = new Set<string>()
+
+/** Says once that a guarantee does not hold, on a driver where it should. */
+export function warnUnguarded(message: string): void {
+  if (warned.has(message)) return
+  warned.add(message)
+  process.emitWarning(message, 'WireupWarning', 'UNGUARDED_TRANSACTION')
 }
 
 /** Whether PostgreSQL refused a statement and kept the session. After any other error, its state is unknown. */

@@ -1,5 +1,12 @@
 import { WireupError } from '@wireup/core'
-import { commitUnknown, connectionLost, isRefusal, queryFailed, transactionEnded } from './errors.ts'
+import {
+  commitUnknown,
+  connectionLost,
+  isRefusal,
+  queryFailed,
+  transactionEnded,
+  unknownVersion,
+} from './errors.ts'
 import { type Gate, type Reply, readStatement, reply } from './statement.ts'
 
 /** node-postgres's errors have no codes. */
@@ -16,6 +23,7 @@ export class Guard implements Gate {
   /** Why the commit failed, where the library would not say, or would hide it behind its rollback's error. */
   private verdict: unknown
   private lost: unknown
+  private begun = false
   private ended = false
   /** The database may be in a transaction, or busy. */
   private dirty = false
@@ -45,6 +53,11 @@ export class Guard implements Gate {
   assertOpen(): void {
     if (this.ended) throw transactionEnded()
     if (this.lost) throw connectionLost(this.lost)
+  }
+
+  /** Throws if `library` sent its BEGIN past us, as a version with other internals would. */
+  assertBegun(library: string): void {
+    if (!this.begun) throw unknownVersion(library)
   }
 
   /** Notes that the connection has dropped. Nothing more is sent on it. */
@@ -78,6 +91,7 @@ export class Guard implements Gate {
 
   private async begin<Result>(run: () => Promise<Result>): Promise<Result> {
     this.assertOpen()
+    this.begun = true
     this.dirty = true
     try {
       return await run()

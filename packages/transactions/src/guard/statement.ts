@@ -15,7 +15,7 @@ export interface Reply {
 export interface Gate {
   /** `run` sends the statement to the database. A gate may call it late, again or never. */
   send<Result>(text: string, run: () => Promise<Result>): Promise<Result | Reply>
-  /** Throws unless the connection may be used. It is for streams, which can't go through `send`. */
+  /** Throws unless the connection may be used. It is for streams, which have no promise to reject. */
   assertOpen(): void
 }
 

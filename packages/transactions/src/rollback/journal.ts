@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import { WireupError } from '@wireup/core'
 import { transactionEnded } from '../guard/errors.ts'
 import { Turns } from './turns.ts'
@@ -7,6 +8,8 @@ interface Entry {
   readonly id: number
   /** The transaction that it is part of, if any. */
   readonly owner: object | undefined
+  /** What it gave the app. */
+  readonly answer: string
   run(): Promise<unknown>
 }
 
@@ -14,6 +17,7 @@ interface Entry {
  * A test's one connection, in a transaction that is never committed. Savepoints can only be undone newest first, but
  * the app's transactions end in any order: a unit commits, and then its request fails. So statements are noted while
  * any of those is open. To undo one, we go back to its first statement, and run everybody else's again.
+ * Each must give the answer that it gave before, or the app would hold an id or a count that is no longer true.
  */
 export class Journal {
   readonly turns: Turns = new Turns()
@@ -65,7 +69,7 @@ export class Journal {
     await this.execute(`savepoint wireup_${id}`)
     try {
       const result = await run()
-      this.entries.push({ id, owner, run })
+      this.entries.push({ id, owner, run, answer: answerOf(result) })
       return result
     } catch (error) {
       await this.backTo(id)
@@ -85,7 +89,8 @@ export class Journal {
       await this.backTo(first.id)
       for (const entry of others) {
         await this.execute(`savepoint wireup_${entry.id}`)
-        await entry.run()
+        const answer = answerOf(await entry.run())
+        if (answer !== entry.answer) throw new Error('A statement gave another result when it ran again.')
         this.entries.push(entry)
       }
     } catch (cause) {
@@ -120,10 +125,16 @@ export class Journal {
   }
 }
 
+/** All of a result, as text, since the app may change the object. postgres.js hides its `count`. */
+function answerOf(result: unknown): string {
+  const whole = { depth: null, maxArrayLength: null, maxStringLength: null, customInspect: false }
+  return inspect([result, Object(result).count], whole)
+}
+
 function cannotUndo(cause: unknown): WireupError {
   return new WireupError(
     'ROLLBACK_CONFLICT',
-    'withRollback could not undo one transaction and keep what was written beside it, which may depend on it or on a generated id.\n  Fix: Run this test without withRollback, on a database of its own.',
+    'withRollback could not undo one transaction and keep what was done beside it, as by a unit. That depends on the undone writes, or gave the app a generated value, such as a serial id, which would now be another.\n  Fix: Run this test without withRollback, on a database of its own.',
     { cause },
   )
 }
