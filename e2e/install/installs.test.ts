@@ -18,7 +18,19 @@ const TOOLS = ['@types/node', 'esbuild', 'typescript'].map((name) => `${name}@${
 const NEWEST_PEERS = Object.entries(PEERS).map(
   ([name, range]) => `${name}@${range.split('||').at(-1).trim()}`,
 )
-const OLDEST_PEERS = Object.entries(PEERS).map(([name, range]) => `${name}@${semver.minVersion(range)}`)
+/** The database libraries may have any version, so these are the oldest whose types we check. */
+const OLDEST_DATABASES = {
+  '@prisma/client': '6.0.0',
+  '@types/pg': '8.6.0',
+  'drizzle-orm': '0.30.0',
+  kysely: '0.27.0',
+  pg: '8.7.0',
+  postgres: '3.4.0',
+  typeorm: '0.3.20',
+}
+const OLDEST_PEERS = Object.entries({ ...PEERS, ...OLDEST_DATABASES }).map(
+  ([name, range]) => `${name}@${semver.minVersion(range)}`,
+)
 
 const fromTarballs = async (project) => (await pack(project.root)).map(({ path }) => path)
 

@@ -90,6 +90,13 @@ it('bundles every package in the root one, with their peers as optional peers', 
   )
 })
 
+// npm enforces an optional peer's range, even in a project that never imports the transactions.
+it('can be installed beside any version of a database library', () => {
+  const { peerDependencies } = manifestIn(join(repository, 'packages/transactions'))
+  const narrow = Object.keys(peerDependencies).filter((name) => name in PEERS && PEERS[name] !== '*')
+  expect(narrow).toEqual([])
+})
+
 it('builds before it packs, in a fresh clone with nothing installed', async () => {
   expect(root.scripts.prepack).toBe('node scripts/prepack.js')
   for (const { scripts } of PACKAGES) expect(scripts.prepack).toBe('node ../../scripts/prepack.js')

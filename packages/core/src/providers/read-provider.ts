@@ -1,6 +1,6 @@
 import type { Problem } from '../errors/wireup-error.ts'
 import { type KeyedNeed, needName, needOf } from '../keys/dependency.ts'
-import { ANONYMOUS, isKey, type Key, keyName } from '../keys/key.ts'
+import { ANONYMOUS, isKey, type Key, keyName, ownSignature } from '../keys/key.ts'
 import { aliasKey, emittedKey } from '../keys/key-of.ts'
 import type { Signature } from '../keys/signature-format.ts'
 import { isDeclaredType } from '../keys/type-key.ts'
@@ -132,12 +132,19 @@ function nameAfterKeys(
   { self, stated, parts, names }: Pick<Provided, 'self' | 'stated' | 'parts' | 'names'>,
   signature: Signature | undefined,
 ): string {
-  if (self && !self.collection && !isDeclaredType(self.key)) return keyName(self.key)
+  if (self && !self.collection && !isDeclaredType(self.key)) return exportedName(self.key, signature)
   if (stated[0]) return needName(stated[0])
   if (names[0] !== undefined) return keyName(names[0])
   if (parts.length > 0) return parts.map(([, key]) => keyName(key)).join(' + ')
   // The function's own name is better than `ReturnType<typeof f>`.
   return self && signature?.returns?.type !== undefined ? needName(self) : ''
+}
+
+/** A library may export a class under a shorter name than its own: the `Pool` of node-postgres is a `BoundPool`. */
+function exportedName(key: Key, signature: Signature | undefined): string {
+  const name = keyName(key)
+  const written = signature?.returns?.ref?.text
+  return written && typeof key === 'function' && !ownSignature(key) && name.endsWith(written) ? written : name
 }
 
 function labelOf(target: Callable, signature: Signature | undefined): string {

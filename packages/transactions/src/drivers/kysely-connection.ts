@@ -4,7 +4,7 @@ import { Guard } from '../guard/guard.ts'
 import { safePools } from './safe-pools.ts'
 
 const OTHER_VERSION =
-  "Wireup can't guard the transactions of this version of Kysely. A late query may run in another request's transaction, and a COMMIT that rolled back may pass for a success.\n  Fix: Use Kysely 0.29.10."
+  "Wireup can't guard the transactions of this version of Kysely. A late query may run in another request's transaction, and a COMMIT that rolled back may pass for a success.\n  Fix: Use Kysely 0.28.21 or 0.29.10."
 const PLAIN_POOL =
   "Kysely's pool was not made by createPool, so a connection that drops during a transaction can end the process.\n  Fix: Make it with createPool, from @wireup/transactions/pg."
 

@@ -1,5 +1,5 @@
 import type { Sql, TransactionSql } from 'postgres'
-import { commitUnknown, connectionLost, isRefusal, transactionEnded } from '../guard/errors.ts'
+import { commitUnknown, connectionLost, isRefusal, transactionEnded, warnUnguarded } from '../guard/errors.ts'
 import { Guard } from '../guard/guard.ts'
 import type { Send } from './postgres-queries.ts'
 import { runTransaction, type Work } from './postgres-scope.ts'
@@ -56,6 +56,7 @@ async function failIfRolledBack<T>(tx: TransactionSql, work: Work<Promise<T>>): 
  * postgres.js takes the connection back when the server says that it is idle.
  */
 async function beginOn3<T>(sql: Sql, options: string, work: Work<Promise<T>>): Promise<T> {
+  checkVersion(sql)
   const guard = new Guard({ canDestroy: false })
   const waiting = new Set<(error: unknown) => void>()
 
@@ -82,6 +83,15 @@ async function beginOn3<T>(sql: Sql, options: string, work: Work<Promise<T>>): P
     })
   })
   return runTransaction(connection, send, work)
+}
+
+/** In the first releases of 3.4, `begin` never hears that its connection has closed. Only its source tells them apart. */
+function checkVersion(sql: Sql): void {
+  const source = String(sql.begin)
+  if (!source.includes('onexecute') || source.includes('onclose')) return
+  warnUnguarded(
+    "This version of postgres.js doesn't tell a transaction that its connection has dropped. Its queries may then hang, or run in another request's transaction.\n  Fix: Use postgres.js 3.4.11 or 4.",
+  )
 }
 
 function isConnectionError(error: unknown): boolean {
