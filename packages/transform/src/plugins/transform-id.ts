@@ -1,12 +1,12 @@
 import { isProjectSource } from '../source/file-kinds.ts'
-import type { TransformResult, WireOptions } from '../transform.ts'
-import { transformWatched } from './watched.ts'
+import type { TransformResult } from '../transform.ts'
+import { transformWatched, type WatchOptions } from './watched.ts'
 
 /** Transforms a module that a bundler knows by an id: a path, perhaps with a query. */
 export function transformId(
   code: string,
   id: string,
-  options: WireOptions,
+  options: WatchOptions,
   watch: (fileOrFolder: string) => void,
 ): TransformResult | undefined {
   const [path = '', query = ''] = id.split('?')

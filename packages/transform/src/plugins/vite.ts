@@ -24,11 +24,15 @@ export interface VitePlugin extends Omit<RollupPlugin, 'buildStart'> {
  */
 export default function wireup(options: TransformOptions = {}): VitePlugin {
   const settings = { ...options }
-  const { name, transform } = rollup(settings)
+  const { name, transform, shouldTransformCachedModule, buildEnd } = rollup(settings)
   let watch: ((path: string, importer: string) => void) | undefined
   return {
     name,
     enforce: 'pre',
+    shouldTransformCachedModule,
+    buildEnd() {
+      if (!watch) buildEnd?.call(this)
+    },
     configResolved({ root }) {
       settings.root = options.root ?? root
     },

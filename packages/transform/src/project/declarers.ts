@@ -6,6 +6,7 @@ import { addTo } from '../source/declarations.ts'
 import { DECLARATION_FILE, isDependency, isRelative, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
 import { listedFiles, typeScriptOfPackage } from './listed-files.ts'
 import { manifestFor } from './manifest.ts'
+import { type Places, placesOf } from './places.ts'
 import type { Project } from './project.ts'
 import { readText } from './read-text.ts'
 import type { Tsconfig } from './tsconfigs.ts'
@@ -41,6 +42,7 @@ interface Scanned {
 interface Scan {
   declarers: Declarers
   files: Map<string, Scanned>
+  places?: Places
   madeAt: number
   usedAt: number
 }
@@ -50,11 +52,27 @@ const NONE: Declarers = { fingerprint: '', files: [], byName: new Map() }
 
 /** Those of the program that a file is part of: what its tsconfig.json lists, or else its package. */
 export function declarersAround(project: Project, file: string): Declarers {
-  if (isDependency(file)) return NONE
+  return scanAround(project, file)?.declarers ?? NONE
+}
+
+/** The files and folders in which an edit may change those declarers. Folders are to be watched at any depth. */
+export function placesAround(project: Project, file: string): Places | undefined {
+  const scan = scanAround(project, file)
+  if (scan) scan.places ??= placesOf(scan.files.keys())
+  return scan?.places
+}
+
+/** For a tool that knows when a build starts: however soon that is, the programs are looked over again. */
+export function startBuild(project: Project): void {
+  for (const scan of project.cache(SCANS).values()) scan.usedAt = Number.NEGATIVE_INFINITY
+}
+
+function scanAround(project: Project, file: string): Scan | undefined {
+  if (isDependency(file)) return undefined
   const tsconfig = project.resolver.tsconfigOf(file)
   const packageFolder = () => manifestFor(dirname(file), (path) => project.files.current(path))?.folder
   const program = tsconfig?.path ?? packageFolder()
-  if (program === undefined) return NONE
+  if (program === undefined) return undefined
   const scans = project.cache(SCANS)
   const last = scans.get(program)
   const now = performance.now()
@@ -65,14 +83,15 @@ export function declarersAround(project: Project, file: string): Declarers {
     now - last.madeAt < LONGEST_BUILD_MS
   ) {
     last.usedAt = now
-    return last.declarers
+    return last
   }
 
   const files = scanAll(tsconfig ? filesOf(project, tsconfig) : typeScriptOfPackage(program), last?.files)
   const declarers = summarise(files)
   const madeAt = performance.now()
-  scans.set(program, { declarers, files, madeAt, usedAt: madeAt })
-  return declarers
+  const scan = { declarers, files, madeAt, usedAt: madeAt }
+  scans.set(program, scan)
+  return scan
 }
 
 /** Whether a file, as it is now, would be among the declarers of its program. */

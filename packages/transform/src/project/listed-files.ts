@@ -85,7 +85,7 @@ function typeScriptIn(folder: string, depth: number, isSkipped: (folder: string)
   })
 }
 
-function entriesOf(folder: string): Dirent[] {
+export function entriesOf(folder: string): Dirent[] {
   try {
     return readdirSync(folder, { withFileTypes: true })
   } catch {
