@@ -139,7 +139,12 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
 
   const pieces = output.finish()
   const edited = joinPieces(code, pieces)
-  const warnings = [...plan.warnings, ...findForgottenInjected(module), ...findErasedArguments(module)]
+  const warnings = [
+    ...plan.warnings,
+    ...reader.warnings,
+    ...findForgottenInjected(module),
+    ...findErasedArguments(module),
+  ]
   if (edited === code && warnings.length === 0) return undefined
   const mappings = mapEdits(code, pieces)
   return {

@@ -36,6 +36,8 @@ export interface Signature {
   injectable?: () => object | undefined
   /** An abstract class is a key, but is never built. */
   abstract?: true
+  /** Format 2. The target is a static method. */
+  isStatic?: true
   /** Format 2. A class as a type, with what it extends and implements. It has `args` in `factory(Box<User>)`. */
   self?: TypeReference
 }

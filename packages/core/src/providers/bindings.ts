@@ -27,6 +27,8 @@ export interface Binding {
   readonly types: ProvidedTypes
   /** How many ancestors the container that listed it has. */
   readonly depth: number
+  /** Set on an `implied` global type of a function that has no other key than its `ReturnType`. */
+  readonly isSoleType?: boolean
 }
 
 /** The bindings of one container's providers, in the order that lists have: registration, then those inferred. */
@@ -51,7 +53,7 @@ export function bindingsOf(providers: readonly Provided[], autowire: boolean, de
     const statesSelf = stated.length > 0 && bindStated(provider, bind)
     if (names.length > 0) bindNames(provider, bind)
     if (parts.length > 0) bindParts(provider, bind)
-    if (self && !statesSelf) bind(self, recipe, bindings.length > start ? 'implied' : 'stated')
+    if (self && !statesSelf) bindSelf(self, recipe, bindings.length > start ? 'implied' : 'stated', bind)
     if (types.implemented.length > 0) bindImplemented(provider, bind)
     if (autowire) bindBaseClasses(bindings.slice(start), bind)
   })
@@ -60,6 +62,18 @@ export function bindingsOf(providers: readonly Provided[], autowire: boolean, de
 
 /** Adds a binding for the provider at hand. It has that provider's qualifier and types, unless `changes` says otherwise. */
 type Bind = (need: KeyedNeed, recipe: Recipe, reason: Reason, changes?: Partial<Binding>) => void
+
+/**
+ * A named function that returns a global type states only its own `ReturnType`. Globals such as `KVNamespace` are
+ * often told apart by name, so two such functions don't clash, and a parameter's name comes before them.
+ */
+function bindSelf(self: KeyedNeed, recipe: Recipe, reason: Reason, bind: Bind): void {
+  // Only a global's id has no `#`.
+  if (self.alias && reason === 'stated' && identityOf(self.key).reference?.id?.includes('#') === false) {
+    bind({ key: self.alias }, recipe, reason)
+    bind({ ...self, alias: undefined }, recipe, 'implied', { isSoleType: true })
+  } else bind(self, recipe, reason)
+}
 
 /** Binds the keys in `as`, and tells whether the provider's own type was among them. */
 function bindStated({ recipe, self, stated, types }: Provided, bind: Bind): boolean {

@@ -52,7 +52,8 @@ function rivalsOf(binding: Binding, parent: Inheritance, isFree: (rival: Binding
   const index = parent.indexFor(binding.collection)
   const first = (key: Key): Binding[] => {
     const bindings = index.exactly(key, qualifier)
-    const stated = reason === 'stated' && bindings.find((each) => each.reason === 'stated' && isFree(each))
+    const replacesStated = reason === 'stated' || binding.isSoleType
+    const stated = replacesStated && bindings.find((each) => each.reason === 'stated' && isFree(each))
     const rival = stated || bindings.find((each) => each.reason === 'implied' && isFree(each))
     return rival ? [rival] : []
   }

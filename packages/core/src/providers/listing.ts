@@ -3,7 +3,7 @@ import { type Dependency, descriptor, needOf } from '../keys/dependency.ts'
 import { type Class, isKey, type Key } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { type Binding, bindingsOf } from './bindings.ts'
-import { collect } from './collect.ts'
+import { collect, warningInList } from './collect.ts'
 import { Conditions } from './conditions.ts'
 import { applySchema, type ConfigSchema } from './config-schema.ts'
 import type { Lifetime, ProviderOptions } from './options.ts'
@@ -80,7 +80,8 @@ export interface Listing {
  */
 export function readListing(injectables: Injectables, configured?: Configured): Listing {
   const problems: Problem[] = []
-  const items = collect(injectables, problems)
+  const warnings: object[] = []
+  const items = collect(injectables, problems, (warning) => warnings.push(warningInList(warning)))
   const providers = new Map<object, Provided>()
   for (const [item, names] of items) {
     const provided = readProvider(declared(item), names, [])
@@ -97,11 +98,12 @@ export function readListing(injectables: Injectables, configured?: Configured): 
     classes: [...classes.values()],
     revise(change) {
       if (problems.length > 0) return injectables
-      return Array.from(items, ([item, names]) => {
+      const entries = Array.from(items, ([item, names]) => {
         const listed = classes.get(item)
         const revised = (listed && withRevision(item, listed, change(listed))) ?? (item as Provider)
         return [revised, ...names.map((name) => named({ [name]: revised }))]
       })
+      return [...entries, ...warnings] as Injectables
     },
   }
 }

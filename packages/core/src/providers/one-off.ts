@@ -6,6 +6,8 @@ import type { Callable } from './parameters.ts'
 import { declarationOf } from './provider.ts'
 import { isGenerator, type Parameter, type Recipe, unaliased } from './recipe.ts'
 import type { Registry } from './registry.ts'
+import { isInjectable } from './signature.ts'
+import { unreadMarkOf } from './unread.ts'
 
 /** The recipe for one `call` or `create`. A class that is listed brings the `deps` and `args` of its provider. */
 export function oneOffRecipe(given: unknown, args: Arguments, registry: Registry): Recipe {
@@ -24,7 +26,16 @@ export function oneOffRecipe(given: unknown, args: Arguments, registry: Registry
   const listed = found.length === 1 && found[0]?.source?.target === target ? found[0] : undefined
   const { options = {}, signature } = provider ?? listed?.source ?? {}
   const recipe = buildRecipe({ target: target as Callable, signature, options, callArguments: args })
-  return listed ? { ...recipe, parameters: askedBy(listed, recipe.parameters) } : recipe
+  if (listed) return { ...recipe, parameters: askedBy(listed, recipe.parameters) }
+  if (recipe.problems?.[0]?.code !== 'TRANSFORM_MISSING' || !isOutOfSight(recipe, registry)) return recipe
+  const message = `The transform does not follow \`call\` or \`create\` to ${recipe.name}, so the types of its parameters are unknown.\n  Fix: Pass factory(${recipe.name}), mark its class @injectable, or match its file with \`autowire\`.`
+  return { ...recipe, problems: recipe.problems.with(0, { code: 'TRANSFORM_MISSING', message }) }
+}
+
+/** Whether a target is a plain one, in an app where the transform ran. Only that gives a provider its position. */
+function isOutOfSight({ target, at }: Recipe, { bindings }: Registry): boolean {
+  const isPlain = at === undefined && !isInjectable(target as Callable) && !unreadMarkOf(target as Callable)
+  return isPlain && bindings.some(({ recipe }) => recipe.at !== undefined)
 }
 
 /** A new instance of a listed class gets what the listed one gets, and so is never handed that one. */

@@ -121,10 +121,10 @@ export class Registry {
     const found = index.find(key, qualifier, skipped)
     if (found[0]?.reason === 'stated' && found[0].depth === this.depth) return found
     if (isHidden(this.hidden, key, qualifier)) return this.unhidden(found, key, qualifier)
-    if (qualifier !== undefined || (found[0] && found[0].reason !== 'implements')) return found
+    if (qualifier !== undefined || (found[0] && !found.every(givesWayToClass))) return found
     const { value } = identityOf(key)
     const recipe = value === undefined ? undefined : implicitRecipe(value, this.autowire, this.unlisted)
-    if (!recipe || index.related(key).some(({ reason }) => reason !== 'implements')) return found
+    if (!recipe || !index.related(key).every(givesWayToClass)) return found
     if (!this.conditions.allowsUnlisted(value, recipe)) return found
     const own = { key: value as Key, name: recipe.name, types: NO_TYPES, depth: this.depth }
     return [{ ...own, qualifier, collection: undefined, recipe, reason: 'stated' }]
@@ -228,6 +228,11 @@ export class Registry {
     this.own.add(exact.recipe)
     return exact
   }
+}
+
+/** Whether a class that needs no listing still answers for itself beside this binding. */
+function givesWayToClass({ reason, recipe }: Binding): boolean {
+  return reason === 'implements' || (reason === 'implied' && recipe.source?.signature?.isStatic === true)
 }
 
 function readHidden(hide: readonly unknown[], problems: Problem[]): Need[] {

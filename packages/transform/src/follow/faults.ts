@@ -6,6 +6,7 @@ import type { Node, TSTypeAliasDeclaration } from 'oxc-parser'
 import type { TransformError } from '../source/diagnostic.ts'
 import { isDependency, isRelative } from '../source/file-kinds.ts'
 import { fileOf } from '../source/parsed-file.ts'
+import { isGlobal } from './block-names.ts'
 
 /** Imports that a bundler or a framework may answer itself: other kinds of file, queries, and `./$types`. */
 const MAY_BE_VIRTUAL = /\.(?:vue|svelte|astro|json|gql|graphql|proto)$|\?|\/[$+]/
@@ -15,6 +16,8 @@ export function missingFile(specifier: string, statement: Node): TransformError 
   const file = fileOf(statement)
   if (!isRelative(specifier) || MAY_BE_VIRTUAL.test(specifier)) return undefined
   if (isDependency(file.path) || !existsSync(file.path)) return undefined
+  // Generated globals, such as wrangler's, may name the output of a build that has yet to run.
+  if (isGlobal(statement)) return undefined
   const cause = `There is no file for '${specifier}', so its types can't be read.`
   const error = file.error('MISSING_FILE', statement, cause, 'correct the path, or create the file.')
   // A watcher should try again when the file appears.

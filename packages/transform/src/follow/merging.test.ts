@@ -140,11 +140,44 @@ test("Vite's watcher passes on a file's first `declare global`, though no module
   expect(changed).toEqual(['main.ts'])
 })
 
-test('a broken file that adds to a type stops the build, and is not passed over', () => {
+test('a broken file that adds to a type is warned of, since the program may run without it', () => {
   const root = project({
     'more.ts': 'export {}; declare global { interface Services { c: string } }; const = 1',
   })
-  expect(() => transform(TAKES_ALL, 'main.ts', { root })).toThrow(/more\.ts:1/)
+  for (const name of ['main.ts', 'other.ts'])
+    expect(transform(TAKES_ALL, name, { root })?.warnings).toMatchObject([
+      { code: 'SYNTAX', message: expect.stringMatching(/more\.ts:1.*are not read/s) },
+    ])
+})
+
+test('a global that names a file which is not built yet stops nothing', () => {
+  const root = project({
+    'env.d.ts': "interface Services { worker: import('./.output/worker').Room }",
+    'main.ts': TAKES_ALL,
+  })
+  expect(transform(TAKES_ALL, 'main.ts', { root })?.code).toContain('unfollowed')
+})
+
+test.for([
+  ['aliases', 'type A = Bucket; type B = Bucket', 'A', 'B'],
+  ['functions', 'type A = ReturnType<typeof a>; type B = ReturnType<typeof b>', 'Bucket', 'Bucket'],
+  [
+    'functions of lists',
+    'type A = ReturnType<typeof a>; type B = ReturnType<typeof b>',
+    'Bucket[]',
+    'Bucket[]',
+  ],
+])('two %s of one global type are two keys', async ([, aliases, first, second]) => {
+  const result = await run({
+    'env.d.ts': 'interface Bucket { id: string }',
+    'main.ts': `import { createContainer, factory } from '@wireup/core'
+      ${aliases}
+      function a(): ${first} { return 'a' as never }
+      function b(): ${second} { return 'b' as never }
+      class Files { seen: unknown[]; constructor(one: B, other: A) { this.seen = [one, other] } }
+      export const result = createContainer({ injectables: [factory(a), factory(b), Files], strict: true }).get(Files).seen`,
+  })
+  expect(result).toEqual(['b', 'a'])
 })
 
 test("the loader's cache sees a file that has begun to add to a type", { timeout: 60_000 }, () => {
@@ -167,4 +200,17 @@ test("the loader's cache sees a file that has begun to add to a type", { timeout
   expect([start(), start()]).toEqual(['a', 'a'])
   write(root, { 'more.ts': 'export {}; declare global { interface Services { b: string } }' })
   expect(start()).toBe('a,b')
+})
+
+test("a function that returns a global type comes after a name, and replaces its parent's provider", async () => {
+  const result = await run({
+    'env.d.ts': 'interface Bucket { id: string }',
+    'main.ts': `import { createContainer, factory, instance, keyOf } from '@wireup/core'
+      function uploads(): Bucket { return { id: 'uploads' } }
+      class Files { seen: string[]; constructor(cache: Bucket, other: Bucket) { this.seen = [cache.id, other.id] } }
+      const { seen } = createContainer({ injectables: [factory(uploads), instance('cache', { id: 'cache' }), Files] }).get(Files)
+      const parent = createContainer({ injectables: [instance(keyOf<Bucket>(), { id: 'parent' })] })
+      export const result = [...seen, parent.child({ injectables: [factory(uploads)] }).get(keyOf<Bucket>()).id]`,
+  })
+  expect(result).toEqual(['cache', 'uploads', 'uploads'])
 })

@@ -1,6 +1,7 @@
 // Declarations merge as in TypeScript: those of `declare module` into their module, and global ones with each other.
 import type { Node, Program, TSModuleDeclaration } from 'oxc-parser'
 import { importedAs } from '../source/definitions.ts'
+import { TransformError } from '../source/diagnostic.ts'
 import { closest, isClass, stringOf } from '../source/nodes.ts'
 import { fileOf, treeOf } from '../source/parsed-file.ts'
 import { isBuiltInType, isGlobal, isScript, namesOf, pathTo } from './block-names.ts'
@@ -102,9 +103,18 @@ function augmentations(reader: Reader, path: string[], place: Node | string): Au
 }
 
 function programsDeclaring(reader: Reader, name: string, place: Node | string): Program[] {
-  return reader
-    .declarersOf(name, place)
-    .flatMap((path) => (reader.peek(path) ? reader.parse(path).program : []))
+  return reader.declarersOf(name, place).flatMap((path) => {
+    try {
+      return reader.peek(path) ? reader.parse(path).program : []
+    } catch (error) {
+      if (!(error instanceof TransformError)) throw error
+      // No import leads to this file, so the program may well run without it.
+      const { code, file, line, column } = error
+      const message = `${error.message}\nUntil then, its global types and \`declare module\` are not read.`
+      reader.warn({ code, message, file, line, column })
+      return []
+    }
+  })
 }
 
 function exportOf(

@@ -2,6 +2,7 @@ import type { Node } from 'oxc-parser'
 import { type Declarers, declarersAround } from '../project/declarers.ts'
 import type { Project } from '../project/project.ts'
 import type { Snapshot } from '../project/snapshots.ts'
+import type { Diagnostic } from '../source/diagnostic.ts'
 import { isDependency, isRelative } from '../source/file-kinds.ts'
 import { fileOf, ParsedFile } from '../source/parsed-file.ts'
 import { SourceFile } from '../source/source-file.ts'
@@ -45,6 +46,8 @@ export class Reader {
   readonly file: SourceFile
   /** For each file that was reached, an import that leads to it. */
   readonly arrivals = new Map<string, { specifier: string; importer: string }>()
+  /** What was found amiss on the way, in this file or another. */
+  readonly warnings: Diagnostic[] = []
   readonly #mark = Symbol()
   readonly #now = Date.now()
   readonly #snapshots = new Map<string, Snapshot | undefined>()
@@ -193,6 +196,12 @@ export class Reader {
   /** Keeps the work in progress from being remembered: its result depends on more than the files that it read. */
   dontRemember(): void {
     this.#refusals++
+  }
+
+  /** The work in progress is not remembered, so that each file that it concerns is told. */
+  warn(warning: Diagnostic): void {
+    this.dontRemember()
+    if (!this.warnings.some(({ message }) => message === warning.message)) this.warnings.push(warning)
   }
 
   #programOf(path: string | undefined): { declarers: Declarers; input: Declared } {

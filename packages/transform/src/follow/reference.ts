@@ -182,7 +182,9 @@ function describeArgument(reader: Reader, written: Written, detail: Detail, dept
 function unreadParameter(parameter: Node, use: Node): string | undefined {
   const owner = parameter.parent?.parent
   const user = closest(use, isCallable)
-  if (!owner || !user || user === owner || user.start < owner.start) return undefined
+  if (!owner || !user || user.start < owner.start) return undefined
+  // A class that a function makes has the arguments of one call.
+  if (user === owner && (closest(use, isClass)?.start ?? -1) <= owner.start) return undefined
   const isOpen = isClass(owner) ? constructorOf(owner) === user : !isCallable(owner)
   const name = isClass(owner) || isCallable(owner) ? nameOf(owner) : undefined
   return isOpen

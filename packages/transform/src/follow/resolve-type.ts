@@ -1,7 +1,7 @@
 import type { Node, TSTypeAliasDeclaration, TSTypeParameter } from 'oxc-parser'
 import { importedAs } from '../source/definitions.ts'
 import { holderOf, isCallable, staticFunctionOf, unwrap } from '../source/nodes.ts'
-import { isAmbient, namesOf } from './block-names.ts'
+import { isAmbient, isGlobal, namesOf } from './block-names.ts'
 import { aliasCycle } from './faults.ts'
 import { followInFile, followName, followValue, initialValue } from './follow-name.ts'
 import { followType } from './merging.ts'
@@ -82,7 +82,15 @@ export function resolveType(
   if (context.given.has(node)) return resolved
   const inside = { type: node.typeAnnotation, context: enter(node, written) }
   const body = resolveType(reader, inside, [...passed, node])
-  return isNamed(body) && !isComputed(body) ? body : { ...resolved, body }
+  const isOwnKey = !isNamed(body) || isComputed(body) || (isProjectGlobal(body) && !isGlobal(node))
+  return isOwnKey ? { ...resolved, body } : body
+}
+
+/** As with the platform's globals, a module's alias of one is a key of its own, and so is `ReturnType<typeof f>`. */
+export function isProjectGlobal({ declaration }: Resolved): boolean {
+  return (
+    declaration !== undefined && declaration.node.type !== 'TSTypeParameter' && isGlobal(declaration.node)
+  )
 }
 
 /** The type that a function supplies: what it returns, resolves to or yields. */
@@ -126,7 +134,7 @@ export function resolveBuilt(reader: Reader, callable: Node, context: Context): 
   const result = type && resolveResult(reader, { type, context }, isGenerator)[1]
   const builder = builderOf(callable)
   // A declaration file spells out a result that its source may have left to inference, so it has both names.
-  if (result && isNamed(result))
+  if (result && isNamed(result) && !(builder && isProjectGlobal(result)))
     return isAmbient(callable) ? { ...result, builder: result.builder ?? builder } : result
   return builder ? { type: callable, context, builder } : result
 }
@@ -174,10 +182,11 @@ export function isNullish(type: Node): boolean {
   return type.type === 'TSNullKeyword' || type.type === 'TSUndefinedKeyword'
 }
 
-/** The name in a reference to a type, or in an `extends` or `implements` clause. */
+/** The name in a reference to a type, in an `extends` or `implements` clause, or after `new`. */
 export function nameIn(type: Node): Node | undefined {
   if (type.type === 'TSTypeReference') return type.typeName
   if (type.type === 'TSInterfaceHeritage' || type.type === 'TSClassImplements') return type.expression
+  if (type.type === 'NewExpression') return type.callee
   return type.type === 'TSImportType' ? type : undefined
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { type Files, PRELUDE, run } from '../fixtures/project.ts'
+import { transform } from '../index.ts'
 
 const TYPES = `export interface Repository<Row> { name: string }
   export interface Audited {}
@@ -130,6 +131,21 @@ test("a subclass's own rest parameter is refused, and does not get its base's ar
     @injectable class AllOf extends Policy { constructor(...rules: Audited[]) { super(new Db()) } }`
   await expect(wired(declarations, 'Db, AllOf', '0')).rejects.toThrow(/rest parameter/)
 })
+
+test.for([
+  ['class Policy {}', '...given: Audited[]', '', 0],
+  ['class Policy { constructor(db: Db) {} }', '...given: Db[]', 'given[0]', 1],
+  ['type Deps = [Db]; class Policy { constructor(db: Db) {} }', '...given: Deps', 'given[0]', 1],
+])(
+  "a subclass's rest parameter still gets its base's arguments where they fit: %s %s",
+  async ([base, rest, given, count]) => {
+    const declarations = `${base}
+    @injectable class AllOf extends Policy { count: number; constructor(${rest}) { super(${given}); this.count = given.length } }`
+    expect(await wired(declarations, 'Db, AllOf', 'container.get(AllOf).count')).toBe(count)
+    const warnings = transform(PRELUDE + declarations, 'main.ts')?.warnings.map(({ code }) => code)
+    expect(warnings).toEqual(`${rest}`.endsWith('[]') ? ['MISPLACED_INJECTION'] : [])
+  },
+)
 
 describe('a field that starts as injected()', () => {
   test.for([

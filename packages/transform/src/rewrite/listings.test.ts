@@ -154,3 +154,87 @@ test('a folder in which `discover` finds no provider is reported', async () => {
     message: expect.stringContaining('./handlers'),
   })
 })
+
+test('a list that a bridge has revised still reports such a folder', async () => {
+  const result = run({
+    'handlers/welcome.ts': 'export default function welcome() {}',
+    'main.ts': `import { createContainer, discover } from '@wireup/core'
+      import { readListing } from '@wireup/core/adapter'
+      createContainer({ injectables: readListing(discover('./handlers')).revise(() => ({})), strict: true })`,
+  })
+  await expect(result).rejects.toMatchObject({ code: 'EMPTY_DISCOVERY' })
+})
+
+test('`call` and `create` of a plain target in another file name a fix that works', async () => {
+  const asking = (expression: string) =>
+    run({
+      'jobs.ts': `export class Db { id = 'db' }
+        export class Job { constructor(public db: Db) {} }
+        export function report(db: Db) { return { db } }`,
+      'main.ts': `import { createContainer, factory } from '@wireup/core'
+        import { Db, Job, report } from './jobs.ts'
+        export const result = createContainer({ injectables: [Db] }).${expression}.db.id`,
+    })
+  for (const [method, name] of [
+    ['create', 'Job'],
+    ['call', 'report'],
+  ]) {
+    await expect(asking(`${method}(${name})`)).rejects.toThrow(
+      /^The transform does not follow.*Pass factory/s,
+    )
+    expect(await asking(`${method}(factory(${name}))`)).toBe('db')
+  }
+})
+
+test('beside a core that lacks a helper, the code says to upgrade core', async () => {
+  const result = run({
+    'node_modules/@wireup/core/package.json':
+      '{ "name": "@wireup/core", "type": "module", "exports": { ".": "./old.js", "./emitted": "./old.js" } }',
+    'node_modules/@wireup/core/old.js': 'export function discover() {}',
+    'services/none.ts': 'export {}',
+    'main.ts': "import { discover } from '@wireup/core'; export const result = discover('./services')",
+  })
+  await expect(result).rejects.toMatchObject({
+    code: 'INCOMPATIBLE_COPY',
+    message: expect.stringMatching(/main\.ts was built by a newer .* Upgrade @wireup\/core/),
+  })
+})
+
+test('static methods that are listed under other keys leave an unlisted class to answer for itself', async () => {
+  const result = await run(`import { createContainer, factory, injectable } from '@wireup/core'
+    @injectable class Cache { kind = 'own'; static small(): Cache { return Object.assign(new Cache(), { kind: 'small' }) } }
+    class Shop { constructor(public cache: Cache) {} }
+    const injectables = [factory(Cache.small, { as: 'a' }), factory(Cache.small, { as: 'b' }), Shop]
+    export const result = createContainer({ injectables, autowire: true }).get(Shop).cache.kind`)
+  expect(result).toBe('own')
+})
+
+describe('type arguments', () => {
+  const asking = (list: string, type: string) =>
+    run({
+      'rows.ts': `export class Customer { name = '' }; export class Invoice { total = 0 }
+        export interface Store<Row> { row?: Row }
+        export class Table<Row> implements Store<Row> { constructor(public name: string) {} }
+        export const invoices = new Table<Invoice>('invoices')`,
+      'main.ts': `import { createContainer, instance } from '@wireup/core'
+        import { type Customer, type Invoice, invoices, type Store, Table } from './rows.ts'
+        function storeOf<Row>() { return class Made implements Store<Row> {} }
+        class Billing { constructor(public given: ${type}) {} }
+        export const result = createContainer({ injectables: [${list}, Billing], strict: true }).get(Billing).given.name`,
+    })
+  const CUSTOMERS = "instance(new Table<Customer>('customers'))"
+
+  test.for(['Table<Invoice>', 'Store<Invoice>'])(
+    "after `new` are part of an instance's key: %s",
+    async (type) => {
+      expect(await asking(`${CUSTOMERS}, instance(invoices)`, type)).toBe('invoices')
+      await expect(asking(CUSTOMERS, type)).rejects.toMatchObject({ code: 'MISSING_DEPENDENCY' })
+    },
+  )
+
+  test('of a function that makes a class are known as unread', async () => {
+    await expect(asking('storeOf<Customer>()', 'Store<Invoice>')).rejects.toThrow(
+      /Row is a type parameter of storeOf/,
+    )
+  })
+})

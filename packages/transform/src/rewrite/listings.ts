@@ -3,11 +3,13 @@ import { namesOf } from '../follow/block-names.ts'
 import { followValue } from '../follow/follow-name.ts'
 import { isInsideCode } from '../follow/identity.ts'
 import { PossibleValues, type Value } from '../follow/possible-values.ts'
+import { EVERYWHERE } from '../follow/resolve-type.ts'
 import { isWireupSpecifier } from '../follow/wireup-exports.ts'
 import { describesItself } from '../signature/constructors.ts'
 import { quote } from '../signature/output.ts'
+import { readType } from '../signature/read-type.ts'
 import { declaredValue } from '../signature/runtime-value.ts'
-import { record } from '../signature/write-parameter.ts'
+import { record, writeStandalone } from '../signature/write-parameter.ts'
 import { writeSignature } from '../signature/write-signature.ts'
 import { lookUp } from '../source/bindings.ts'
 import { importedAs } from '../source/definitions.ts'
@@ -24,7 +26,7 @@ export function signListedClasses(plan: Plan): void {
     const [first, second] = call.arguments
     const name = first && first.type !== 'SpreadElement' && calledExport(call)
     if (name === 'WireupModule.forFeature') lists.push(first as Node)
-    else if (name === 'instance' && !second) signInstance(plan, first as Node)
+    else if (name === 'instance' && !second) signInstance(plan, call, first as Node)
   }
   for (const list of lists) {
     const possible = new PossibleValues(module.reader)
@@ -41,9 +43,10 @@ export function signPossibleTargets(plan: Plan, expression: Node): void {
 }
 
 /** The class is the key of `instance(new Clock())`, with all that it implements. */
-function signInstance(plan: Plan, argument: Node): void {
+function signInstance(plan: Plan, call: CallExpression, argument: Node): void {
   const { node } = followValue(plan.module.reader, argument)
   if (node.type !== 'NewExpression') return
+  if (node.typeArguments && namesOf(node.callee).length > 0) giveKey(plan, call, argument, node)
   const classes = new PossibleValues(plan.module.reader).of(node.callee)
   sign(
     plan,
@@ -51,6 +54,16 @@ function signInstance(plan: Plan, argument: Node): void {
     classes.filter((value) => isClass(value.node) && !value.isInstalled),
     true,
   )
+}
+
+/** `new Table<Invoice>()` is no other `Table`, which its class alone can't tell. */
+function giveKey({ module, output }: Plan, call: CallExpression, argument: Node, made: Node): void {
+  const type = { type: made, context: EVERYWHERE }
+  const dependency = readType(module, type)
+  const wireup = importedAs(call.callee, 'value')?.specifier
+  if (!wireup || !dependency.key || dependency.unfollowed) return
+  const key = writeStandalone(module, output, { ...dependency, node: argument, type }, true)
+  output.text.appendLeft(argument.start, `${output.namespace(wireup)}.keyOf(${key}), `)
 }
 
 function calledExport({ callee }: CallExpression): string | undefined {

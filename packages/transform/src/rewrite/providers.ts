@@ -79,7 +79,11 @@ function writeImported(plan: Plan, argument: Node, options: SignatureOptions): s
       : !isStatic && module.surroundings.isAutowired(fileOf(node).path)
     return isDescribed && !hasTypeArguments
       ? undefined
-      : writeSignature(module, output, node, { ...options, context })
+      : writeSignature(module, output, node, {
+          ...options,
+          context,
+          extra: isStatic ? 'isStatic: true' : undefined,
+        })
   }
   const target = node.type === 'TSDeclareFunction' ? node : declaration.node
   const isFunction = target.type === 'TSDeclareFunction' || declaresFunction(target)

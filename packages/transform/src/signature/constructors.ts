@@ -11,17 +11,7 @@ import { readParameters } from './read-parameter.ts'
 /** A constructor that only hands its arguments to `super` is as good as none. */
 export function ownConstructor(target: Class): Callable | undefined {
   const callable = constructorOf(target)
-  const rest = callable?.params[0]
-  if (!target.superClass || !callable || rest?.type !== 'RestElement') return callable
-  // The text, since an outline has no statements here.
-  const file = fileOf(callable)
-  const hasNamedType =
-    rest.typeAnnotation && /^:\s*(?:readonly\s+)?[A-Z]/.test(file.textOf(rest.typeAnnotation))
-  const isOwn =
-    hasNamedType &&
-    !/Parameters\b/.test(file.textOf(rest)) &&
-    !/\bsuper\s*\(\s*\.\.\./.test(file.textOf(callable))
-  return isOwn ? callable : undefined
+  return target.superClass && callable?.params[0]?.type === 'RestElement' ? undefined : callable
 }
 
 /**

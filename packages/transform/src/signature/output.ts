@@ -7,13 +7,19 @@ import type { Module } from './module.ts'
 
 export const quote: (text: string) => string = JSON.stringify
 
+type Helper = 'withInjection' | 'withDefaults' | 'withListing' | 'discovered' | 'fromAmbient' | 'recordTypes'
+
+/** Some cores that read this format lack these. Importing one by name would fail there with no word of the fix. */
+const LATER_HELPERS: readonly Helper[] = ['withListing', 'discovered', 'recordTypes']
+
 /** The edited text of a module. Nothing that is added has a line break, so lines keep their numbers. */
 export class Output {
   readonly text: Edits
   readonly isCommonJs: boolean
   readonly #program: Program
   readonly #emitted: string
-  readonly #helpers = new Set<string>()
+  readonly #shortPath: string
+  readonly #helpers = new Set<Helper>()
   readonly #namespaces = new Map<string, string>()
   readonly #hoisted = new Map<Node, string[]>()
   readonly #ended = new Set<number>()
@@ -22,6 +28,7 @@ export class Output {
   constructor(module: Module, wireupPackage: string | undefined) {
     this.text = new Edits(module.file.code)
     this.isCommonJs = isWrittenInCommonJs(module.file, module.parsed.program)
+    this.#shortPath = module.file.shortPath
     this.#program = module.parsed.program
     this.#emitted = wireupPackage?.startsWith('wireup') ? 'wireup/emitted' : '@wireup/core/emitted'
   }
@@ -31,17 +38,15 @@ export class Output {
   }
 
   /** An expression for a built-in, even where the file has taken its name. */
-  global(name: 'Object' | 'Reflect' | 'Set' | 'Symbol'): string {
+  global(name: 'Error' | 'Object' | 'Reflect' | 'Set' | 'Symbol'): string {
     return lookUp(name, 'value', this.#program) ? `globalThis.${name}` : name
   }
 
   /** An expression for one of core's helpers. */
-  helper(
-    name: 'withInjection' | 'withDefaults' | 'withListing' | 'discovered' | 'fromAmbient' | 'recordTypes',
-  ): string {
-    if (this.isCommonJs) return `require(${quote(this.#emitted)}).${name}`
+  helper(name: Helper): string {
     this.#helpers.add(name)
-    return `__wireup_${name}`
+    if (this.isCommonJs) return `require(${quote(this.#emitted)}).${name}`
+    return LATER_HELPERS.includes(name) ? `__wireup_emitted.${name}` : `__wireup_${name}`
   }
 
   /** An expression for all the exports of a module. */
@@ -72,16 +77,31 @@ export class Output {
   }
 
   finish(): Piece[] {
-    if (this.#helpers.size > 0) {
+    const later = LATER_HELPERS.filter((name) => this.#helpers.has(name))
+    if (this.#helpers.size > 0 && !this.isCommonJs) {
+      const names = [...this.#helpers].flatMap((name) =>
+        later.includes(name) ? [] : `${name} as __wireup_${name}`,
+      )
+      const clauses = [
+        names.length > 0 && `{ ${names.join(', ')} }`,
+        later.length > 0 && '* as __wireup_emitted',
+      ]
+      const code = clauses.map((clause) => (clause ? `import ${clause} from ${quote(this.#emitted)};` : ''))
       // First of all, so that it has run by the time an import cycle calls one of this file's functions.
-      const names = [...this.#helpers].map((name) => `${name} as __wireup_${name}`).join(', ')
-      this.#insert(this.#program, isDirective, `import { ${names} } from ${quote(this.#emitted)};`)
+      this.#insert(this.#program, isDirective, code.join(''))
     }
+    if (later[0]) this.hoist(this.#program, this.#refuseCoreWithout(later[0]))
     // After the file's own imports, whose order of evaluation then stays as it was.
     const imports = [...this.#namespaces].map(([from, name]) => `import * as ${name} from ${quote(from)};`)
     if (imports.length > 0) this.#insert(this.#program, isPreamble, imports.join(''))
     for (const [block, statements] of this.#hoisted) this.#insert(block, isPreamble, statements.join(''))
     return this.text.pieces()
+  }
+
+  #refuseCoreWithout(name: Helper): string {
+    const message = `${this.#shortPath} was built by a newer @wireup/transform. Upgrade ${this.#emitted.replace('/emitted', '')} to match.`
+    const error = `${this.global('Object')}.assign(new ${this.global('Error')}(${quote(message)}), { code: "INCOMPATIBLE_COPY" })`
+    return `if (!${this.helper(name)}) throw ${error};`
   }
 
   #insert(block: Node, goesAfter: (statement: Node) => boolean, code: string): void {

@@ -2,6 +2,7 @@ import type { Node } from 'oxc-parser'
 import {
   type Context,
   isPlainResult,
+  isProjectGlobal,
   iteratorIn,
   resolveBuilt,
   resolveResult,
@@ -26,7 +27,7 @@ export function readResult(
     : []
   const stated = type && resolved ? readResolved(module, type, resolved) : {}
   if (stated.named && !stated.lazy) {
-    const hasTwoNames = stated.collection || built.declaration
+    const hasTwoNames = stated.collection || built.declaration || isProjectGlobal(stated.named.resolved)
     return { ...stated, type, alias: stated.alias ?? (hasTwoNames ? builtBy(built) : undefined) }
   }
   return built.builder || built.declaration

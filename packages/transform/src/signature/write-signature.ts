@@ -10,6 +10,7 @@ import { type Output, quote } from './output.ts'
 import type { KeySource } from './provider-options.ts'
 import { type Parameter, parametersOf, readParameter } from './read-parameter.ts'
 import { readResult, writeResultKind } from './read-result.ts'
+import { checkRestParameter } from './rest-parameter.ts'
 import { isServiceInPlaceOfNext } from './services.ts'
 import { checkParameter, record, writeParameter, writeType } from './write-parameter.ts'
 
@@ -38,6 +39,7 @@ export function writeSignature(
 ): string {
   const { returns, extra, context = EVERYWHERE } = options
   const name = nameOf(target) ?? options.name
+  if (isClass(target)) checkRestParameter(module, target, context, options.keys)
   const [callable, inner] =
     (isClass(target) ? describedConstructor(module, target, context) : [target, context]) ?? []
   const parameters = callable && inner && readSignature(module, target, callable, inner, options)
