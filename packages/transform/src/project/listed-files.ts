@@ -63,7 +63,11 @@ export function typePackagesOf(tsconfig: Tsconfig): string[] {
 /** A tsconfig's patterns know only `*`, `**` and `?`, and one that names a folder means everything in it. */
 function matcherOf(patterns: string[]): (path: string) => boolean {
   const slashed = (path: string) => path.replaceAll(sep, '/')
-  const globs = patterns.map((pattern) => slashed(resolve(pattern)).replace(/[^\w/*?. -]/g, '\\$&'))
+  const absolute = patterns.map((pattern) => slashed(resolve(pattern)))
+  // Most name only folders, and a comparison costs a fraction of a glob.
+  if (!absolute.some((pattern) => /[*?]/.test(pattern)))
+    return (path) => absolute.some((pattern) => `${slashed(path)}/`.startsWith(`${pattern}/`))
+  const globs = absolute.map((pattern) => pattern.replace(/[^\w/*?. -]/g, '\\$&'))
   const matches = picomatch(
     globs.flatMap((glob) => (/[*?][^/]*$/.test(glob) ? glob : [glob, `${glob}/**`])),
     { dot: true },
