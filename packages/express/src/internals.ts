@@ -34,7 +34,6 @@ export type Path = string | RegExp | Path[]
 
 export interface App {
   readonly parent?: App
-  readonly mountpath: Path
   readonly router: Router
   readonly _router?: Router
   readonly lazyrouter?: unknown
