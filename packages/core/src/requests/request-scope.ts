@@ -5,7 +5,7 @@ import type { Resource } from '../resolvers/contract.ts'
 import { runIn, SCOPE } from '../scopes/ambient.ts'
 import { BaseScope, forgetValues } from '../scopes/base-scope.ts'
 import { asCall, invokeInScope } from '../scopes/call.ts'
-import { holdCommitForRunningCall } from '../scopes/call-context.ts'
+import { delayCommitForRunningCall } from '../scopes/call-context.ts'
 import { closeScope, whyForced } from '../scopes/close.ts'
 import type { Call, LiveScope, ScopeOwner } from '../scopes/contract.ts'
 import { deliver } from '../scopes/deliver.ts'
@@ -133,7 +133,7 @@ export class LiveRequestScope extends BaseScope implements LiveRequest {
 
   override assertBeforeCommit(node: Node): void {
     this.exchange.admit(node)
-    holdCommitForRunningCall(this)
+    delayCommitForRunningCall(this)
   }
 
   override afterCommit(callback: (unit: Scope) => unknown): void {

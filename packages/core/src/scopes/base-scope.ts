@@ -11,7 +11,7 @@ import { NO_SLOTS, read, write } from '../resolvers/slots.ts'
 import { ambient, ambientScope, type Context, runIn, runInNew } from './ambient.ts'
 import { afterCommit, waitUntil } from './background.ts'
 import { asCall, invokeInScope, joinWork, runAndClose, runUnit } from './call.ts'
-import { holdCommitForRunningCall } from './call-context.ts'
+import { delayCommitForRunningCall } from './call-context.ts'
 import { closeScope, whenClosed, whyLost } from './close.ts'
 import type { Call, LiveScope, ScopeOwner } from './contract.ts'
 import { deliver } from './deliver.ts'
@@ -238,7 +238,7 @@ export class BaseScope implements LiveScope {
 
   assertBeforeCommit(node: Node): void {
     if (this.life.commit && this.life.commit.stage !== 'open') throw askedAfterCommit(node)
-    holdCommitForRunningCall(this)
+    delayCommitForRunningCall(this)
   }
 
   closesBeforeResponse(node: Node): boolean {

@@ -17,7 +17,7 @@ export class CallContext implements Context {
   /** The nearest context around it that is no call's. */
   private readonly origin: Context | undefined
   /** Cleared once the commit need not wait for it, whatever it goes on to use. */
-  private holdsCommit: boolean
+  private delaysCommit: boolean
   /** The scope whose commit is waiting for it. */
   private awaitedBy: LiveScope | undefined = undefined
 
@@ -27,7 +27,7 @@ export class CallContext implements Context {
     this.caller = ambient.storage.getStore()
     this.origin = isCallContext(this.caller) ? this.caller.origin : this.caller
     this.kind = kind
-    this.holdsCommit = kind === 'call'
+    this.delaysCommit = kind === 'call'
     // The calls that a step begins in have passed the request on.
     if (kind === 'step')
       for (let each = this.caller; isCallContext(each) && each.kind === 'call'; each = each.caller)
@@ -70,7 +70,7 @@ export class CallContext implements Context {
 
   /** It has been handed a `before-response` resource, or a dependent of one. */
   handed(scope: LiveScope): void {
-    if (!this.holdsCommit || this.awaitedBy) return
+    if (!this.delaysCommit || this.awaitedBy) return
     this.awaitedBy = scope
     scope.life.needVerdict().callBegins()
   }
@@ -78,7 +78,7 @@ export class CallContext implements Context {
   /** It has ended, has responded or has passed the request on. */
   finish(): void {
     const { awaitedBy } = this
-    this.holdsCommit = false
+    this.delaysCommit = false
     this.awaitedBy = undefined
     awaitedBy?.life.verdict?.callEnds()
   }
@@ -105,7 +105,7 @@ export class CallContext implements Context {
 }
 
 /** The running code has asked for a `before-response` resource, or a dependent of one, of a scope that it works for. */
-export function holdCommitForRunningCall(scope: LiveScope): void {
+export function delayCommitForRunningCall(scope: LiveScope): void {
   const context = ambient.storage.getStore()
   if (!isCallContext(context)) return
   const { verdict } = scope.life

@@ -7,7 +7,7 @@ import { resolve } from '../resolvers/resolve.ts'
 import { EMPTY } from '../resolvers/slots.ts'
 import { ambient, type Context } from './ambient.ts'
 import { BaseScope } from './base-scope.ts'
-import { holdCommitForRunningCall } from './call-context.ts'
+import { delayCommitForRunningCall } from './call-context.ts'
 import type { LiveScope } from './contract.ts'
 import { askerIn, hiddenIn } from './resolve-node.ts'
 import { unitClosed } from './scope-errors.ts'
@@ -153,7 +153,7 @@ export class UnitScope extends BaseScope {
 
   override assertBeforeCommit(node: Node): void {
     if (this.life.commit?.stage !== 'open') throw unitClosed(node)
-    holdCommitForRunningCall(this)
+    delayCommitForRunningCall(this)
   }
 
   // A unit that has committed must not reject, or its caller might run it again.
