@@ -10,7 +10,7 @@ import type { Input, Node } from './node.ts'
 
 /** Where the source says what a provider or an entry point is. Positions are `path:line:column`. */
 export interface Origin {
-  readonly kind: Recipe['kind']
+  readonly kind: 'class' | 'function' | 'value' | 'supplied' | 'part' | 'alias' | 'entry' | 'look-up'
   /** As messages name it. */
   readonly name: string
   /** The name of its class or function. */
