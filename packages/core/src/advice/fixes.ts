@@ -44,7 +44,11 @@ export function missingKeyFix(
   if (found) return found
   if (isDeclaredType(key) && !parameter.fields && /(Deps|Dependencies|Cradle|Services)\b/.test(name))
     return `Destructure the parameter, as in \`{ a, b }: ${name}\`, so that each field is injected. If it is passed on whole, list cradle<${name}>().`
-  if (isDeclaredType(key)) return `List a factory that returns ${name}, or a class that implements it.`
+  if (isDeclaredType(key)) {
+    const supplied =
+      asker.lifetime === 'scoped' ? ` If it comes from scope.set, list scopeToken(${asKey(key, name)}).` : ''
+    return `List a factory that returns ${name}, or a class that implements it.${supplied}`
+  }
   const autowire = registry.autowire ? ", or match its file with the transform's `autowire` patterns" : ''
   return `Add a provider for ${name} to \`injectables\`, or \`as: ${asKey(key, name)}\` to the one that implements it${autowire}.`
 }

@@ -333,6 +333,12 @@ describe('a type that cannot be followed', () => {
 describe('messages and graphs', () => {
   const Other = declare('Mailer', { file: 'legacy/mail.ts' })()
 
+  it('tell a scoped service that its missing type may need a scope token', () => {
+    expect(messageOf('MISSING_DEPENDENCY', factory(Signup, { lifetime: 'scoped' }))).toContain(
+      'If it comes from scope.set, list scopeToken(keyOf<Mailer>()).',
+    )
+  })
+
   it('give the one fix for a type with no provider', () => {
     expect(messageOf('MISSING_DEPENDENCY', Signup)).toMatchInlineSnapshot(`
       "Signup (parameter sender) needs Mailer, which has no provider.
