@@ -1,10 +1,11 @@
-import { type Container, type Dependency, fromCallback } from '@wireup/core'
+import type { Container, Dependency } from '@wireup/core'
 import type { Pool } from 'pg'
 import type { Sql } from 'postgres'
 import { withFields } from './drivers/copy.ts'
 import { isPool, withClient } from './drivers/pg-client.ts'
 import { begin, isSql } from './drivers/postgres-js.ts'
 import { wrongDatabase } from './guard/errors.ts'
+import { lendTransaction } from './guard/lend.ts'
 import { lendPool } from './rollback/pg-pool.ts'
 import { lendPGlite, type PGlite } from './rollback/pglite.ts'
 import { lendSql } from './rollback/postgres-sql.ts'
@@ -48,7 +49,7 @@ export function transaction<Db extends Database>(
   db: Db,
   options?: Parameters<Db['transaction']>[1],
 ): AsyncGenerator<TransactionOf<Db>, void> {
-  return fromCallback((use) => {
+  return lendTransaction((use) => {
     const { database, session, driver } = inspect(db)
     if (driver === 'NodePgSession') {
       return withClient(poolOf(session), (client, guard) =>

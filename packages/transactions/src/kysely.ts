@@ -1,7 +1,8 @@
-import { type Container, type Dependency, fromCallback } from '@wireup/core'
+import type { Container, Dependency } from '@wireup/core'
 import { type IsolationLevel, type Kysely, PostgresAdapter, type Transaction } from 'kysely'
 import { withConnection } from './drivers/kysely-connection.ts'
 import { wrongDatabase } from './guard/errors.ts'
+import { lendTransaction } from './guard/lend.ts'
 import { executeOn, imitateKysely } from './rollback/kysely-database.ts'
 import { runWithRollback } from './rollback/with-rollback.ts'
 
@@ -25,7 +26,7 @@ export function transaction<Schema>(
   db: Kysely<Schema>,
   { isolationLevel, accessMode }: TransactionOptions = {},
 ): AsyncGenerator<Transaction<Schema>, void> {
-  return fromCallback((use) =>
+  return lendTransaction((use) =>
     withConnection(asKysely<Schema>(db), (single) => {
       let builder = single.transaction()
       if (isolationLevel) builder = builder.setIsolationLevel(isolationLevel)

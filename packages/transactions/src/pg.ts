@@ -1,8 +1,9 @@
-import { type Container, type Dependency, fromCallback, WireupError } from '@wireup/core'
+import { type Container, type Dependency, WireupError } from '@wireup/core'
 import pg, { type Pool, type PoolClient, type PoolConfig } from 'pg'
 import { isPool, withClient } from './drivers/pg-client.ts'
 import { safePools } from './drivers/safe-pools.ts'
 import { wrongDatabase } from './guard/errors.ts'
+import { lendTransaction } from './guard/lend.ts'
 import { lendPool } from './rollback/pg-pool.ts'
 import { runWithRollback } from './rollback/with-rollback.ts'
 
@@ -38,7 +39,7 @@ export function createPool(config: PoolConfig = {}): Pool {
  * factory((pool: Pool): AsyncGenerator<PoolClient> => transaction(pool), { lifetime: 'scoped', close: 'before-response' })
  */
 export function transaction(pool: Pool, options?: TransactionOptions): AsyncGenerator<PoolClient, void> {
-  return fromCallback((use) => {
+  return lendTransaction((use) => {
     const begin = beginStatement(options)
     return withClient(asPool(pool), async (client) => {
       await client.query(begin)

@@ -1,7 +1,8 @@
-import { type Container, type Dependency, fromCallback } from '@wireup/core'
+import type { Container, Dependency } from '@wireup/core'
 import type { Sql, TransactionSql } from 'postgres'
 import { begin, isSql } from './drivers/postgres-js.ts'
 import { wrongDatabase } from './guard/errors.ts'
+import { lendTransaction } from './guard/lend.ts'
 import { lendSql } from './rollback/postgres-sql.ts'
 import { runWithRollback } from './rollback/with-rollback.ts'
 
@@ -16,7 +17,7 @@ export function transaction<Types extends Record<string, unknown>>(
   sql: Sql<Types>,
   options = '',
 ): AsyncGenerator<TransactionSql<Types>, void> {
-  return fromCallback((use) => begin(asSql(sql), options, (tx) => use(tx as TransactionSql<Types>)))
+  return lendTransaction((use) => begin(asSql(sql), options, (tx) => use(tx as TransactionSql<Types>)))
 }
 
 /**

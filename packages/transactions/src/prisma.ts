@@ -1,6 +1,7 @@
-import { type Container, type Dependency, fromCallback } from '@wireup/core'
+import type { Container, Dependency } from '@wireup/core'
 import { prismaPgOf, withGuard } from './drivers/prisma-adapter.ts'
 import { wrongDatabase } from './guard/errors.ts'
+import { lendTransaction } from './guard/lend.ts'
 import { lendPrisma } from './rollback/prisma-client.ts'
 import { runWithRollback } from './rollback/with-rollback.ts'
 
@@ -37,7 +38,7 @@ export function transaction<Prisma extends Client>(
   prisma: Prisma,
   options?: Parameters<Prisma['$transaction']>[1],
 ): AsyncGenerator<TransactionOf<Prisma>, void> {
-  return fromCallback((use) => {
+  return lendTransaction((use) => {
     const client = explainingLimits(asClient(prisma))
     const transact = (work: typeof use): Promise<unknown> =>
       client.$transaction(work, options).catch(explainLimit)

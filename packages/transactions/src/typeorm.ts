@@ -1,9 +1,10 @@
-import { type Container, type Dependency, fromCallback } from '@wireup/core'
+import type { Container, Dependency } from '@wireup/core'
 import type { Pool } from 'pg'
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm'
 import { withFields } from './drivers/copy.ts'
 import { isPool, withClient } from './drivers/pg-client.ts'
 import { unknownVersion, wrongDatabase } from './guard/errors.ts'
+import { lendTransaction } from './guard/lend.ts'
 import { lendPool } from './rollback/pg-pool.ts'
 import { runWithRollback } from './rollback/with-rollback.ts'
 
@@ -22,7 +23,7 @@ export function transaction(
   source: DataSource,
   isolationLevel?: IsolationLevel,
 ): AsyncGenerator<EntityManager, void> {
-  return fromCallback((use) => {
+  return lendTransaction((use) => {
     const transact = (manager: EntityManager, work: typeof use): Promise<void> =>
       isolationLevel ? manager.transaction(isolationLevel, work) : manager.transaction(work)
     const pool = poolOf(asSource(source))

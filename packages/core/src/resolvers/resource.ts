@@ -4,6 +4,7 @@ import type { Failure, Resource, ResourceOwner } from './contract.ts'
 import type { AnyGenerator, GeneratorResult } from './generators.ts'
 import { planOf } from './plan.ts'
 import { warnIfSharedWithSingleton } from './shared-dispose.ts'
+import { warnIfTransaction } from './shared-transaction.ts'
 
 export type { Failure, Resource } from './contract.ts'
 
@@ -42,6 +43,7 @@ export function keepGenerator(
   scope: ResourceOwner,
 ): unknown {
   if (first.done) throw misuse(node, 'finished without yielding')
+  if (node.lifetime === 'singleton') warnIfTransaction(generator, node)
   scope.keep(new GeneratorResource(node, generator, first.value))
   return first.value
 }
