@@ -70,6 +70,15 @@ const runCopiesTwice = /* @__PURE__ */ (() =>
 
 const NEVER_DESTROYED = { requireManualDestroy: true }
 
+/** Where a resource of Node keeps the context that it was made in: a map from each storage to its value. */
+const FRAME = /* @__PURE__ */ (() =>
+  runCopiesTwice &&
+  Object.getOwnPropertySymbols(new AsyncResource('Wireup', NEVER_DESTROYED)).find(
+    ({ description }) => description === 'context_frame',
+  ))()
+
+type Framed = Record<symbol, ReadonlyMap<unknown, unknown> | undefined>
+
 /** Hides a `get` that is running, which would stand in for the context, and enters `context` if there is one. */
 function switchTo<T, A>(context: Context | undefined, fn: (argument: A) => T, argument: A): T {
   const { resolving } = ambient
@@ -79,6 +88,10 @@ function switchTo<T, A>(context: Context | undefined, fn: (argument: A) => T, ar
     if (!runCopiesTwice) return ambient.storage.run(context, fn, argument)
     // The resource puts the caller's context back as it was, with no copy, so `enterWith` can't leak.
     const resource = new AsyncResource('Wireup', NEVER_DESTROYED)
+    // To copy a context costs three times as much as to begin one. If it holds only what we replace, both end the same.
+    const frame = FRAME ? (resource as unknown as Framed)[FRAME] : undefined
+    if (frame?.size === 1 && frame.has(ambient.storage))
+      (resource as unknown as Framed)[FRAME as symbol] = undefined
     return resource.runInAsyncScope(enterAndCall<T, A>, context, fn, argument)
   } finally {
     ambient.resolving = resolving
