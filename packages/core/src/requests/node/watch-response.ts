@@ -3,6 +3,7 @@ import { streamedBodyOf } from '../frameworks/light-my-request.ts'
 import type { HttpRequest } from '../http-request.ts'
 import type { RequestScope } from '../types.ts'
 import { watchWhileQueued } from './queued-response.ts'
+import { closeTellsAll } from './served-response.ts'
 import type { Http2ServerRequest, Http2ServerResponse, IncomingMessage, ServerResponse } from './types.ts'
 
 type NodeRequest = IncomingMessage | Http2ServerRequest
@@ -45,6 +46,10 @@ export function watchNodeResponse(scope: Watcher, request: NodeRequest, response
     response.on('close', onStreamClose)
     return
   }
+  if (closeTellsAll(response, socket)) {
+    response.on('close', onServedClose)
+    return
+  }
   response.on('finish', onFinish).on('close', onClose)
   if (socket && !response.socket) watchQueued(socket, response)
   streamedBodyOf(response)?.once('close', onClose.bind(response))
@@ -84,13 +89,19 @@ function onFinish(this: Watched & ServerResponse): void {
 
 function onClose(this: Watched & ServerResponse): void {
   const watcher = this[WATCHER]
-  if (watcher?.[FINISHED]) {
-    watcher.complete(this.statusCode)
-    return
-  }
-  // A body that fails destroys the response with its error. So does Node, when a pipelining client leaves.
-  const error = this.errored as NodeJS.ErrnoException | null | undefined
-  watcher?.abort(error && error.code !== 'ECONNRESET' ? error : undefined)
+  if (watcher?.[FINISHED]) watcher.complete(this.statusCode)
+  else watcher?.abort(whyBodyFailed(this))
+}
+
+function onServedClose(this: Watched & ServerResponse): void {
+  if (this.writableFinished) this[WATCHER]?.complete(this.statusCode)
+  else this[WATCHER]?.abort(whyBodyFailed(this))
+}
+
+/** A body that fails destroys the response with its error. So does Node, when a pipelining client leaves. */
+function whyBodyFailed(response: ServerResponse): Error | undefined {
+  const error = response.errored as NodeJS.ErrnoException | null | undefined
+  return error && error.code !== 'ECONNRESET' ? error : undefined
 }
 
 function watchQueued(socket: NodeRequest['socket'], response: Watched & ServerResponse): void {
