@@ -6,6 +6,6 @@ let cacheKey: symbol | undefined
  */
 export function uncheckedHeadersOf(response: Response): object | undefined {
   cacheKey ??= Object.getOwnPropertySymbols(response).find(({ description }) => description === 'cache')
-  const cache: unknown[] | undefined = cacheKey && Reflect.get(response, cacheKey)
+  const cache = cacheKey && (response as unknown as Record<symbol, unknown[] | undefined>)[cacheKey]
   return cache && (cache[2] ?? {})
 }

@@ -1,5 +1,5 @@
 import type { WireupError } from '../../errors/wireup-error.ts'
-import type { LiveRequest } from '../contract.ts'
+import type { LiveRequest, WaitingResponse } from '../contract.ts'
 import { uncheckedHeadersOf } from '../frameworks/hono-node-server.ts'
 import { FAILURE_BODY, staysOnFailure } from '../node/failure-response.ts'
 import { NOT_IN_A_HEAD } from '../node/response-head.ts'
@@ -44,7 +44,21 @@ export function sendWebResponse(
   // Node would refuse it only after the commit. The server then answers with a 500 of its own.
   const flaw = live.life.commit?.hasResources && findFlawForNode(response)
   if (flaw) scope.fail(flaw)
-  return scope.beforeResponse(response.status)?.catch(replaceWithFailure.bind(scope, response, replace))
+  const waiting = live.exchange.beginCommit(response.status)
+  return waiting && afterCommit(waiting, scope, response, replace)
+}
+
+function afterCommit(
+  waiting: WaitingResponse,
+  scope: RequestScope,
+  response: Response,
+  replace: Replace,
+): Promise<void> {
+  return new Promise((release) => {
+    const replaceWithFailure = async (error: unknown): Promise<void> =>
+      replace(withhold(scope, response, error), true)
+    waiting.listen({ release, withhold: (error) => release(replaceWithFailure(error)) })
+  })
 }
 
 async function commitAndWatch(
@@ -59,10 +73,6 @@ async function commitAndWatch(
   if (response.bodyUsed) scope.complete(response.status)
   const watched = response.bodyUsed ? response : await watchWebResponse(scope, request, response)
   if (watched !== given) replace(watched, response !== given)
-}
-
-function replaceWithFailure(this: RequestScope, response: Response, replace: Replace, error: unknown): void {
-  replace(withhold(this, response, error), true)
 }
 
 function withhold(scope: RequestScope, response: Response, error: unknown): Response {
@@ -83,10 +93,23 @@ const HEADER_NAME = /^[\^`\w!#$%&'*+.|~-]+$/
 function findFlawForNode(response: Response): Error | undefined {
   const { status } = response
   if (!(status >= 100 && status <= 999)) return new RangeError(`Node can't send the status ${status}.`)
-  const headers = uncheckedHeadersOf(response) ?? response.headers
-  for (const [name, value] of Symbol.iterator in headers ? (headers as Headers) : Object.entries(headers)) {
-    if (value === undefined || !HEADER_NAME.test(name) || NOT_IN_A_HEAD.test(value))
-      return new TypeError(`Node can't send the header ${JSON.stringify(name)}.`)
+  const unchecked = uncheckedHeadersOf(response)
+  const name = findBadHeader(unchecked ?? response.headers)
+  if (name !== undefined) return new TypeError(`Node can't send the header ${JSON.stringify(name)}.`)
+  return unchecked ? undefined : findUsedBody(response)
+}
+
+function findBadHeader(headers: object): string | undefined {
+  if (Symbol.iterator in headers) {
+    for (const [name, value] of headers as Headers) if (!canSend(name, value)) return name
+    return undefined
   }
-  return findUsedBody(response)
+  const fields = headers as Record<string, string | undefined>
+  return Object.keys(fields).find((name) => !canSend(name, fields[name]))
+}
+
+function canSend(name: string, value: string | undefined): boolean {
+  // Most responses have no other header, and the two expressions are dear.
+  if (value === 'application/json' && (name === 'Content-Type' || name === 'content-type')) return true
+  return value !== undefined && HEADER_NAME.test(name) && !NOT_IN_A_HEAD.test(value)
 }
