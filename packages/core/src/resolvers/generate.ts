@@ -5,7 +5,7 @@ import { asList } from './prepare.ts'
 import { join, resolve } from './resolve.ts'
 import { keepDisposable } from './resource.ts'
 import { canShareContext, inSharedContext, isPlainFunction } from './shared-context.ts'
-import { EMPTY, grow, read, write } from './slots.ts'
+import { EMPTY, NO_SLOTS, read, tableFor, write, youngArray } from './slots.ts'
 import { PendingInputs } from './waiting.ts'
 
 /** The JIT gives up on very large functions. Past this many plans, the rest get functions of their own. */
@@ -18,7 +18,8 @@ const HELPERS = {
   join,
   read,
   write,
-  grow,
+  youngArray,
+  NO_SLOTS,
   EMPTY,
   MustWait,
   Pending,
@@ -53,7 +54,7 @@ function compile(
 ): Resolver | undefined {
   // Equal texts would share what the JIT learns, so each function has a name of its own.
   const head = sharesContext ? '(call) { const { scope, now } = call;' : '(scope, now) {'
-  const text = `${setUp}return function resolve${count++}${head} let table, index, ${locals}\n${code}return ${result} }`
+  const text = `${setUp}return function resolve${count++}${head} let table, index, laidOut, ${locals}\n${code}return ${result} }`
   const names = [...Object.keys(HELPERS), ...constants.map((_, index) => `k${index}`)]
   try {
     const made = new Function(...names, text)(...Object.values(HELPERS), ...constants)
@@ -83,6 +84,18 @@ class Writer {
   constructor(root: Plan) {
     this.sharesContext = canShareContext(root)
     this.result = this.inline(root)
+    if (this.scoped.size > 0) this.layOutTable()
+  }
+
+  /**
+   * A scope that has no values yet gets a table with a place for each of ours. The code knows those places, which
+   * hold until the table has to grow.
+   */
+  private layOutTable(): void {
+    const { slots, room } = tableFor(Array.from(this.scoped.keys(), ({ slot }) => slot))
+    const items = slots.map((item) => (item === EMPTY ? 'EMPTY' : (item ?? 0)))
+    const placed = this.code.replace(/\bat(\d+)/g, (_, slot) => `${slots.indexOf(Number(slot)) + 1}`)
+    this.code = `if (scope.slots === NO_SLOTS) scope.slots = laidOut = youngArray(${items}), scope.room = ${room}\n${placed}`
   }
 
   private input(plan: Plan): string {
@@ -113,13 +126,14 @@ class Writer {
       return name
     }
     this.scoped.set(plan, name)
-    // This is `read` and `write`, with the case that has no collision written out.
-    const locate = `table = scope.slots, index = ${slot} & (table.length - 2)\n`
-    this.code += `${locate}if ((${name} = table[index] === ${slot} ? table[index + 1]
+    // These are `read` and `write`, with the cases that need no search written out.
+    const isLaidOut = '(table = scope.slots) === laidOut'
+    const key = `table[index = ${slot} & (table.length - 2)]`
+    this.code += `if ((${name} = ${isLaidOut} ? table[at${slot}] : ${key} === ${slot} ? table[index + 1]
       : table[index] === 0 ? EMPTY : read(scope, ${slot})) === EMPTY) {\n`
     this.build(plan, name)
-    this.code += `if (scope.room === 0) grow(scope)
-      ${locate}if (table[index] !== 0) write(scope, ${slot}, ${name})
+    this.code += `if (${isLaidOut}) table[at${slot}] = ${name}
+      else if (scope.room === 0 || ${key} !== 0) write(scope, ${slot}, ${name})
       else scope.room--, table[index] = ${slot}, table[index + 1] = ${name}\n`
     this.refuseToWait(plan, name)
     this.code += '}\n'

@@ -48,7 +48,14 @@ export function write(holder: Slots, slot: number, value: unknown): void {
   holder.slots[index + 1] = value
 }
 
-export function grow(holder: Slots): void {
+/** A table in which each of these slots has its place, and no value yet. */
+export function tableFor(slots: readonly number[]): Slots {
+  const holder = { slots: NO_SLOTS, room: 0 }
+  for (const slot of slots) write(holder, slot, EMPTY)
+  return holder
+}
+
+function grow(holder: Slots): void {
   const table = holder.slots
   if (table === NO_SLOTS) {
     holder.slots = youngArray(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
@@ -69,6 +76,6 @@ export function grow(holder: Slots): void {
  * As cheap as a literal, but with no allocation site. Once V8 has seen a site's arrays survive, as they all do
  * during a major collection, it makes the later ones in the old generation, and each keeps a request's services.
  */
-function youngArray(...items: unknown[]): unknown[] {
+export function youngArray(...items: unknown[]): unknown[] {
   return items
 }

@@ -131,7 +131,11 @@ export class Lifespan implements Closer, Forceable {
   take<T>(isWanted: (this: T, resource: Resource) => boolean, self?: T): Resource[] {
     const { resources } = this
     if (this.closed || !resources) return []
-    if (resources.every(isWanted, self)) {
+    if (
+      resources.length === 1
+        ? isWanted.call(self as T, resources[0] as Resource)
+        : resources.every(isWanted, self)
+    ) {
       this.resources = undefined
       return resources
     }
