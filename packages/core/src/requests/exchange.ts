@@ -115,13 +115,13 @@ export class Exchange implements LiveExchange {
   /** The scope's work, resources or callbacks have changed. */
   review(): void {
     this.madeOvertime?.review()
-    if (this.phase >= SENDING && this.scope.life.commit?.stage === 'open') this.reviewCommit()
+    if (this.phase >= SENDING && this.gate?.waiting !== true && this.scope.life.commit) this.reviewCommit()
   }
 
   /** The response has begun without the commit. */
   private reviewCommit(): void {
     const { commit, closed, failure } = this.scope.life
-    if (!commit || this.isAtWork || closed || this.responseWaits) return
+    if (commit?.stage !== 'open' || this.isAtWork || closed) return
     // With nothing to commit, the request has succeeded by now. And a rollback that was put off for a handler must
     // not wait for background work, which may need its locks.
     if (commit.hasResources ? failure && this.onlyBackgroundLeft : !failure) commit.run()
@@ -159,7 +159,7 @@ export class Exchange implements LiveExchange {
       this.phase = SENDING
       gate?.begin(status)
       this.step?.finishUnlessOvertaken()
-      if (!this.responseWaits) this.judgeWithoutCommit(status)
+      if (!gate?.waiting) this.judgeWithoutCommit(status)
       this.review()
     } else if (phase === ABORTED) gate?.begin(status)
     return gate?.waiting && !gate.unheard && phase !== COMPLETE ? gate : undefined

@@ -26,7 +26,7 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Limited {
   private firstHonestStatus = 400
   /** Whether user code had called `fail` when it made the response, or did so right after. */
   private foreseen: boolean | undefined = undefined
-  private listeners: ResponseListener[] | undefined = undefined
+  private listener: ResponseListener | undefined = undefined
   private timer: ReturnType<typeof setTimeout> | undefined = undefined
 
   constructor(scope: LiveRequest) {
@@ -58,7 +58,7 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Limited {
   }
 
   listen(listener: ResponseListener): void {
-    this.listeners = this.listeners ? [...this.listeners, listener] : [listener]
+    this.listener = this.listener ? both(this.listener, listener) : listener
   }
 
   commitEnded(): void {
@@ -105,27 +105,36 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Limited {
     const misleads = failure && this.status < this.firstHonestStatus && !isAsked && !this.unheard
     this.withheld = isInDoubt || misleads === true
     // The call that began the commit has yet to return, and its response may have yet to end.
-    if (this.withheld && !this.listeners) Promise.resolve().then(() => this.open(failure, isInDoubt))
+    if (this.withheld && !this.listener) Promise.resolve().then(() => this.open(failure, isInDoubt))
     else this.open(failure, isInDoubt)
   }
 
   private open(failure: Failure | undefined, isInDoubt: boolean): void {
-    const { listeners } = this
+    const { listener } = this
     if (!this.waiting) return
     const error = this.withheld && commitFailed('response', failure?.error, isInDoubt)
     this.waiting = false
-    this.listeners = undefined
+    this.listener = undefined
     if (this.timer) clearTimeout(this.timer)
     else this.scope.settings.commitDeadlines.delete(this)
     try {
-      for (const listener of listeners ?? NOBODY) {
-        if (error) listener.withhold(error)
-        else listener.release()
-      }
+      if (error) listener?.withhold(error)
+      else listener?.release()
     } finally {
       this.scope.release()
     }
   }
 }
 
-const NOBODY: ResponseListener[] = []
+function both(first: ResponseListener, second: ResponseListener): ResponseListener {
+  return {
+    release(): void {
+      first.release()
+      second.release()
+    },
+    withhold(error: unknown): void {
+      first.withhold(error)
+      second.withhold(error)
+    },
+  }
+}

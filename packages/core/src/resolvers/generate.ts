@@ -6,7 +6,7 @@ import { join, resolve } from './resolve.ts'
 import { keepDisposable } from './resource.ts'
 import { canShareContext, inSharedContext, isPlainFunction } from './shared-context.ts'
 import { EMPTY, NO_SLOTS, read, tableFor, write, youngArray } from './slots.ts'
-import { PendingInputs } from './waiting.ts'
+import { givesArguments, PendingArguments, PendingInputs } from './waiting.ts'
 
 /** The JIT gives up on very large functions. Past this many plans, the rest get functions of their own. */
 const MOST_INLINED = 24
@@ -23,6 +23,7 @@ const HELPERS = {
   EMPTY,
   MustWait,
   Pending,
+  PendingArguments,
   PendingInputs,
 }
 
@@ -150,7 +151,8 @@ class Writer {
     const waits = args.filter((_, index) => mayWait(inputs[index] as Plan))
     if (waits.length > 0) {
       const anyPending = waits.map((arg) => `${arg} instanceof Pending`).join(' || ')
-      this.code += `if (${anyPending}) ${name} = new PendingInputs(${self}, scope, [${args}], ${inputs.findIndex(mayWait)})\nelse `
+      const kind = givesArguments(plan) ? 'PendingArguments' : 'PendingInputs'
+      this.code += `if (${anyPending}) ${name} = new ${kind}(${self}, scope, [${args}], ${inputs.findIndex(mayWait)})\nelse `
     }
     const callsItself = this.sharesContext && isPlainFunction(plan)
     if (make !== unguarded && (unguarded === asList || plan.plainClass || callsItself)) {

@@ -117,32 +117,39 @@ function end(call: Call): void {
 
 /** A factory that is being awaited. */
 class PendingCall extends PendingBuild {
+  declare private readonly call: Call
+
   constructor(plan: Plan, call: Call, result: Promise<unknown>) {
     super(plan, call.scope)
+    this.call = call
     plan.hasWaited = true
-    this.await(call, result)
+    this.await(result)
   }
 
-  private await(call: Call, result: Promise<unknown>): void {
+  private await(result: Promise<unknown>): void {
     // A library's own promise might call back at once, before anyone listens.
-    Promise.resolve(result).then(
-      (arrived) => {
-        let value: unknown
-        try {
-          if (!call.generator && isAwaitedResource(arrived, this.plan.node.recipe)) {
-            call.generator = arrived
-            return this.await(call, call.scope.enterCall(call, startAwaited))
-          }
-          value = keepResult(call, arrived)
-        } catch (error) {
-          return this.settle(true, error)
-        }
-        this.settle(false, value)
-      },
-      (error: unknown) => {
-        end(call)
-        this.settle(true, error)
-      },
-    )
+    Promise.resolve(result).then(this.arrived.bind(this), this.rejected.bind(this))
+  }
+
+  private arrived(result: unknown): void {
+    const { call } = this
+    let value: unknown
+    try {
+      if (!call.generator && isAwaitedResource(result, this.plan.node.recipe)) {
+        call.generator = result
+        this.await(call.scope.enterCall(call, startAwaited))
+        return
+      }
+      value = keepResult(call, result)
+    } catch (error) {
+      this.settle(true, error)
+      return
+    }
+    this.settle(false, value)
+  }
+
+  private rejected(error: unknown): void {
+    end(this.call)
+    this.settle(true, error)
   }
 }

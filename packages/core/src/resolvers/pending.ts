@@ -68,6 +68,12 @@ export class Pending {
     )
   }
 
+  /** For the end of a chain, which is told in the turn of its last input, and so need not wait for one of its own. */
+  protected fulfilAtOnce(value: unknown): void {
+    this.outcome = value
+    this.tellListeners()
+  }
+
   private tellListeners(): void {
     const { listener, otherListeners, failed, outcome, scope } = this
     if (listener) tell(listener, failed, outcome)

@@ -5,7 +5,15 @@ import { MAY_WAIT } from './flags.ts'
 import { MustWait, Pending } from './pending.ts'
 import type { Plan } from './plan.ts'
 import { EMPTY } from './slots.ts'
-import { after, endSingleton, PendingInputs, passOn, waitForOther } from './waiting.ts'
+import {
+  after,
+  endSingleton,
+  givesArguments,
+  PendingArguments,
+  PendingInputs,
+  passOn,
+  waitForOther,
+} from './waiting.ts'
 
 /** Runs a plan. `Resolver` says what it gives. It is small, so that the JIT puts it into its callers. */
 export function resolve(plan: Plan, scope: ResolverScope, now: boolean): unknown {
@@ -33,7 +41,8 @@ function build(plan: Plan, scope: ResolverScope, now: boolean): unknown {
     if (!now && value instanceof Pending) waits = true
     args[index] = value
   }
-  return waits ? new PendingInputs(plan, scope, args) : plan.make(plan, scope, args, now)
+  if (!waits) return plan.make(plan, scope, args, now)
+  return givesArguments(plan) ? new PendingArguments(plan, scope, args) : new PendingInputs(plan, scope, args)
 }
 
 /** Stores what was just built. Storing a `Pending` too is what makes racing callers share one build. */

@@ -1,7 +1,7 @@
 import type { ResolverScope } from './contract.ts'
 import { MAY_WAIT } from './flags.ts'
 import { isUnreported, Pending } from './pending.ts'
-import { Plan } from './plan.ts'
+import { buildsNode, Plan } from './plan.ts'
 import { EMPTY } from './slots.ts'
 
 /** A plan's value on its way. It keeps its scope open, and is replaced there by the value when that arrives. */
@@ -36,48 +36,109 @@ export function endSingleton(plan: Plan, scope: ResolverScope, failed: boolean, 
   plan.host?.endSingleton(scope)
 }
 
-/** Makes a plan's value once its arguments, of which some are a `Pending`, have all arrived. */
-export class PendingInputs extends PendingBuild {
-  declare readonly args: unknown[]
+/** Waits for those of `args` that are a `Pending`. */
+interface Gatherer extends Pending {
+  readonly args: unknown[]
+  /** No argument before this index is a `Pending`. */
+  readonly from: number
   /** How many are yet to arrive, or -1 once one has failed. */
-  declare private missing: number
-  declare private readonly from: number
+  missing: number
+  wake(failed: boolean, outcome: unknown): void
+}
 
-  /** @param from No argument before this index is a `Pending`. */
+function listenToArguments(gatherer: Gatherer): void {
+  const { args } = gatherer
+  for (let index = gatherer.from; index < args.length; index++) {
+    const arg = args[index]
+    if (!(arg instanceof Pending)) continue
+    gatherer.missing++
+    arg.listen(gatherer)
+  }
+}
+
+/** One has arrived. If it was the last, this puts their values in their places. */
+function hasAllArguments(gatherer: Gatherer): boolean {
+  if (gatherer.missing <= 0 || --gatherer.missing > 0) return false
+  const { args } = gatherer
+  for (let index = gatherer.from; index < args.length; index++) {
+    const arg = args[index]
+    if (arg instanceof Pending) args[index] = arg.outcome
+  }
+  return true
+}
+
+function argumentFailed(gatherer: Gatherer, error: unknown): void {
+  const unreported = isUnreported(error, gatherer.scope)
+  if (gatherer.missing > 0) {
+    gatherer.missing = -1
+    gatherer.settle(true, error)
+  } else if (unreported) {
+    // The caller got the first failure. A different one that comes later has only `onError` left.
+    gatherer.scope.report(error)
+  }
+}
+
+/** Whether a plan gives the arguments of an injected function. */
+export function givesArguments(plan: Plan): boolean {
+  return plan.node.recipe.kind === 'entry' && buildsNode(plan)
+}
+
+/** The arguments of an injected function, on their way. Nothing is built or kept, and its caller holds the scope. */
+export class PendingArguments extends Pending implements Gatherer {
+  declare readonly args: unknown[]
+  declare readonly from: number
+  declare missing: number
+  declare private readonly plan: Plan
+
   constructor(plan: Plan, scope: ResolverScope, args: unknown[], from: number = 0) {
-    super(plan, scope)
+    super(scope)
+    this.plan = plan
     this.args = args
-    this.missing = 0
     this.from = from
-    for (let index = from; index < args.length; index++) {
-      const arg = args[index]
-      if (!(arg instanceof Pending)) continue
-      this.missing++
-      arg.listen(this)
-    }
+    this.missing = 0
+    listenToArguments(this)
   }
 
   wake(failed: boolean, outcome: unknown): void {
-    if (!failed) {
-      if (this.missing > 0 && --this.missing === 0) this.proceed()
-      return
-    }
-    const unreported = isUnreported(outcome, this.scope)
-    if (this.missing > 0) {
-      this.missing = -1
-      this.settle(true, outcome)
-    } else if (unreported) {
-      // The caller got the first failure. A different one that comes later has only `onError` left.
-      this.scope.report(outcome)
-    }
+    if (failed) argumentFailed(this, outcome)
+    else if (hasAllArguments(this)) this.proceed()
   }
 
   private proceed(): void {
     const { plan, scope, args } = this
-    for (let index = this.from; index < args.length; index++) {
-      const arg = args[index]
-      if (arg instanceof Pending) args[index] = arg.outcome
+    let values: unknown
+    try {
+      scope.assertOpen(plan.node.recipe.name)
+      values = plan.make(plan, scope, args, false)
+    } catch (error) {
+      this.settle(true, error)
+      return
     }
+    this.fulfilAtOnce(values)
+  }
+}
+
+/** Makes a plan's value once its arguments, of which some are a `Pending`, have all arrived. */
+export class PendingInputs extends PendingBuild implements Gatherer {
+  declare readonly args: unknown[]
+  declare readonly from: number
+  declare missing: number
+
+  constructor(plan: Plan, scope: ResolverScope, args: unknown[], from: number = 0) {
+    super(plan, scope)
+    this.args = args
+    this.from = from
+    this.missing = 0
+    listenToArguments(this)
+  }
+
+  wake(failed: boolean, outcome: unknown): void {
+    if (failed) argumentFailed(this, outcome)
+    else if (hasAllArguments(this)) this.proceed()
+  }
+
+  private proceed(): void {
+    const { plan, scope } = this
     const { name, kind } = plan.node.recipe
     let value: unknown
     let failed = false

@@ -139,7 +139,17 @@ export function applyCall(
   values: unknown[],
 ): unknown {
   if (handler) return target.call(values[0], args)
-  // The common lengths are spelt out, so that a call needs no further array.
+  // The common lengths are spelt out, so that a call needs no further array, and the commonest no spread.
+  if (own === 1 || own === 2) {
+    const first = args[0]
+    const second = args[1]
+    if (values.length === 1)
+      return own === 1 ? target.call(self, first, values[0]) : target.call(self, first, second, values[0])
+    if (values.length === 2)
+      return own === 1
+        ? target.call(self, first, values[0], values[1])
+        : target.call(self, first, second, values[0], values[1])
+  }
   switch (own) {
     case 0:
       return target.apply(self, values)

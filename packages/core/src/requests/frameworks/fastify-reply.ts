@@ -33,12 +33,15 @@ let headersKey: symbol | undefined
 
 /** The keys of `reply.getHeaders()`, which takes longer than all the rest of holding a response. */
 function headerNames(reply: FastifyReplyLike): string[] {
-  if (!headersKey || !(headersKey in reply))
+  const fields = reply as unknown as Record<symbol, object | undefined>
+  const headers = headersKey && fields[headersKey]
+  if (!headers) {
     headersKey = Object.getOwnPropertySymbols(reply).find(
       (key) => key.description === 'fastify.reply.headers',
     )
-  if (!headersKey) return Object.keys(reply.getHeaders())
-  const own = Object.keys((reply as unknown as Record<symbol, object>)[headersKey] as object)
+    return Object.keys(reply.getHeaders())
+  }
+  const own = Object.keys(headers)
   const raw = reply.raw.getHeaderNames()
   return raw.length === 0 ? own : [...raw, ...own]
 }
