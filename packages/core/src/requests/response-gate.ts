@@ -20,7 +20,7 @@ export class ResponseGate implements WaitingResponse, CommitWatcher, Limited {
   unheard = false
   listIndex = -1
   endsAt = 0
-  private readonly scope: LiveRequest
+  declare private readonly scope: LiveRequest
   private status = 0
   /** The lowest status that doesn't claim a success. */
   private firstHonestStatus = 400

@@ -94,7 +94,7 @@ class Writer {
    */
   private layOutTable(): void {
     const { slots, room } = tableFor(Array.from(this.scoped.keys(), ({ slot }) => slot))
-    const items = slots.map((item) => (item === EMPTY ? 'EMPTY' : (item ?? 0)))
+    const items = Array.from(slots, (item) => (item === EMPTY ? 'EMPTY' : (item ?? 0)))
     const placed = this.code.replace(/\bat(\d+)/g, (_, slot) => `${slots.indexOf(Number(slot)) + 1}`)
     this.code = `if (scope.slots === NO_SLOTS) scope.slots = laidOut = youngArray(${items}), scope.room = ${room}\n${placed}`
   }

@@ -1,8 +1,9 @@
 // biome-ignore lint/suspicious/noTsIgnore: the import fails only where Node's types are missing
 /** @ts-ignore A project for Workers or Deno has no @types/node. */
-import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks'
+import { AsyncLocalStorage } from 'node:async_hooks'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
+import { runWith } from './context-frames.ts'
 import type { LiveScope } from './contract.ts'
 
 /** What the async context carries: a scope, or one call of a factory or a function in it, or its cleanups. */
@@ -24,6 +25,8 @@ interface Ambient {
   fallback: LiveScope | undefined
   /** Set for a tool that loads an app to look at it: no service is built. */
   checkOnly?: boolean
+  /** How many calls a commit might have to wait for. With none, the storage needn't be asked which is running. */
+  openCalls?: number
 }
 
 const PROTOCOL = 2
@@ -40,6 +43,7 @@ function share(): Ambient {
     resolving: undefined,
     depth: 0,
     fallback: undefined,
+    openCalls: 0,
   }
   if (shared[key].protocol === PROTOCOL) return shared[key]
   throw new WireupError(
@@ -64,43 +68,15 @@ export function runInNew<T, A = undefined>(context: Context, fn: (argument: A) =
   return switchTo(context, fn, argument as A)
 }
 
-// From Node 24 on, `storage.run` copies the whole async context twice: on the way in, and again on the way out.
-const runCopiesTwice = /* @__PURE__ */ (() =>
-  Number(globalThis.navigator?.userAgent?.match(/^Node\.js\/(\d+)/)?.[1]) >= 24)()
-
-const NEVER_DESTROYED = { requireManualDestroy: true }
-
-/** Where a resource of Node keeps the context that it was made in: a map from each storage to its value. */
-const FRAME = /* @__PURE__ */ (() =>
-  runCopiesTwice &&
-  Object.getOwnPropertySymbols(new AsyncResource('Wireup', NEVER_DESTROYED)).find(
-    ({ description }) => description === 'context_frame',
-  ))()
-
-type Framed = Record<symbol, ReadonlyMap<unknown, unknown> | undefined>
-
 /** Hides a `get` that is running, which would stand in for the context, and enters `context` if there is one. */
 function switchTo<T, A>(context: Context | undefined, fn: (argument: A) => T, argument: A): T {
   const { resolving } = ambient
   ambient.resolving = undefined
   try {
-    if (!context) return fn(argument)
-    if (!runCopiesTwice) return ambient.storage.run(context, fn, argument)
-    // The resource puts the caller's context back as it was, with no copy, so `enterWith` can't leak.
-    const resource = new AsyncResource('Wireup', NEVER_DESTROYED)
-    // To copy a context costs three times as much as to begin one. If it holds only what we replace, both end the same.
-    const frame = FRAME ? (resource as unknown as Framed)[FRAME] : undefined
-    if (frame?.size === 1 && frame.has(ambient.storage))
-      (resource as unknown as Framed)[FRAME as symbol] = undefined
-    return resource.runInAsyncScope(enterAndCall<T, A>, context, fn, argument)
+    return context ? runWith(ambient.storage, context, fn, argument) : fn(argument)
   } finally {
     ambient.resolving = resolving
   }
-}
-
-function enterAndCall<T, A>(this: Context, fn: (argument: A) => T, argument: A): T {
-  ambient.storage.enterWith(this)
-  return fn(argument)
 }
 
 /** The property under which an adapter keeps the scope on its request. */

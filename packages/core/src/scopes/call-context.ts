@@ -28,6 +28,7 @@ export class CallContext implements Context {
     this.origin = isCallContext(this.caller) ? this.caller.origin : this.caller
     this.kind = kind
     this.delaysCommit = kind === 'call'
+    if (this.delaysCommit) countOpenCalls(1)
     // The calls that a step begins in have passed the request on.
     if (kind === 'step')
       for (let each = this.caller; isCallContext(each) && each.kind === 'call'; each = each.caller)
@@ -78,6 +79,7 @@ export class CallContext implements Context {
   /** It has ended, has responded or has passed the request on. */
   finish(): void {
     const { awaitedBy } = this
+    if (this.delaysCommit) countOpenCalls(-1)
     this.delaysCommit = false
     this.awaitedBy = undefined
     awaitedBy?.life.verdict?.callEnds()
@@ -104,9 +106,13 @@ export class CallContext implements Context {
   }
 }
 
+function countOpenCalls(change: number): void {
+  ambient.openCalls = (ambient.openCalls ?? 0) + change
+}
+
 /** The running code has asked for a `before-response` resource, or a dependent of one, of a scope that it works for. */
 export function delayCommitForRunningCall(scope: LiveScope): void {
-  const context = ambient.storage.getStore()
+  const context = ambient.openCalls ? ambient.storage.getStore() : undefined
   if (!isCallContext(context)) return
   const { verdict } = scope.life
   if (context.scope !== scope && (!verdict || verdict !== context.scope.life.verdict)) return
@@ -116,6 +122,7 @@ export function delayCommitForRunningCall(scope: LiveScope): void {
 
 /** The running code is responding. The calls that it is part of count as finished, or they might wait for themselves. */
 export function finishRunningCalls(): void {
+  if (!ambient.openCalls) return
   for (let each = ambient.storage.getStore(); isCallContext(each); each = each.caller) each.finish()
 }
 

@@ -30,7 +30,7 @@ export class Commit implements Closer {
   rolledBackBy: Failure | undefined = undefined
   /** Set if all was well until one of its own cleanups failed, or was given up on. */
   broke = false
-  private readonly life: Committer
+  declare private readonly life: Committer
   private watcher: CommitWatcher | undefined = undefined
   private callbacks: (() => void)[] | undefined = undefined
 

@@ -205,17 +205,20 @@ export class Lifespan implements Closer, Forceable {
 
   private closeIfDone(): void {
     const { commit } = this
-    if (commit?.stage === 'running' || (this.holds > 0 && !this.scope.abandonsWork)) return
-    if (commit?.stage === 'open' && !this.failure) commit.run()
-    else this.close()
+    if (this.holds > 0 && !this.scope.abandonsWork) return
+    if (!commit) this.close()
+    else if (commit.stage === 'open' && !this.failure) commit.run()
+    else if (commit.stage !== 'running') this.close()
   }
 
   private close(): void {
     const { commit } = this
     this.state = CLOSING
-    // Not even a close by force overtakes a commit, which comes back here when it ends.
-    if (commit?.stage === 'running') return
-    if (commit?.stage === 'open') commit.cancel(this.failure)
+    if (commit) {
+      // Not even a close by force overtakes a commit, which comes back here when it ends.
+      if (commit.stage === 'running') return
+      if (commit.stage === 'open') commit.cancel(this.failure)
+    }
     const first = this.scope.onClosing()
     if (first) first.then(this.closeResources.bind(this))
     else this.closeResources()

@@ -88,6 +88,12 @@ class HeldResponse implements Senders, ResponseListener {
   declare readonly flushHeaders: Senders['flushHeaders']
   declare readonly write: Senders['write']
   declare readonly end: Senders['end']
+  declare private readonly scope: RequestScope & Partial<Pick<LiveRequest, 'exchange'>>
+  declare private readonly response: AnyResponse
+  declare private readonly headers: HeaderStore
+  /** The names of the headers that were set before the work began. */
+  declare private readonly earlierHeaders: string[]
+  declare private readonly onFailure: ((error: unknown) => void) | undefined
   private stage: 'open' | 'held' | 'sent' | 'withheld' = 'open'
   private queue: [Sender, unknown[]][] | undefined = undefined
   private queuedLength = 0
@@ -98,13 +104,17 @@ class HeldResponse implements Senders, ResponseListener {
   private thaw: ((response: AnyResponse) => void) | undefined = undefined
 
   constructor(
-    private readonly scope: RequestScope & Partial<Pick<LiveRequest, 'exchange'>>,
-    private readonly response: AnyResponse,
-    private readonly headers: HeaderStore,
-    /** The names of the headers that were set before the work began. */
-    private readonly earlierHeaders: string[],
-    private readonly onFailure: ((error: unknown) => void) | undefined,
+    scope: RequestScope,
+    response: AnyResponse,
+    headers: HeaderStore,
+    earlierHeaders: string[],
+    onFailure: ((error: unknown) => void) | undefined,
   ) {
+    this.scope = scope
+    this.response = response
+    this.headers = headers
+    this.earlierHeaders = earlierHeaders
+    this.onFailure = onFailure
     const senders = response as unknown as Senders
     this.writeHead = senders.writeHead
     this.flushHeaders = senders.flushHeaders
@@ -114,10 +124,13 @@ class HeldResponse implements Senders, ResponseListener {
 
   install(): void {
     const response = this.response as unknown as Senders & Holdable
-    if (!response[HELD]) this.response.on('pipe', onPipe)
-    response[HELD] ??= this
+    const earlier = response[HELD]
+    if (!earlier) {
+      response[HELD] = this
+      this.response.on('pipe', onPipe)
+    }
     // The adapter of a second container may hold the same response.
-    const senders = response[HELD] === this ? SHARED_SENDERS : sendersOf(() => this)
+    const senders = (earlier ?? this) === this ? SHARED_SENDERS : sendersOf(() => this)
     response.writeHead = senders.writeHead
     response.flushHeaders = senders.flushHeaders
     response.write = senders.write

@@ -25,10 +25,16 @@ export function unwrapped(response: AnyResponse, wrapped: Senders): Senders {
   return typeof prototype?.writeHead === 'function' ? prototype : wrapped
 }
 
+/** Node's own `writeHead` for HTTP/1, once a response has shown it. */
+let nodesWriteHead: Send | undefined
+
 /** Whether `writeHead` only checks and keeps the head, as Node's does over HTTP/1. Fastify's `inject` hands it out. */
 export function keepsHead(response: AnyResponse, { writeHead }: Senders): boolean {
+  if (writeHead === nodesWriteHead) return !hasNoClient(response)
   const isOwn = writeHead === Object.getPrototypeOf(response)?.writeHead
-  return runsOnNode && isOwn && '_storeHeader' in response && !hasNoClient(response)
+  const keeps = runsOnNode && isOwn && '_storeHeader' in response && !hasNoClient(response)
+  if (keeps) nodesWriteHead = writeHead
+  return keeps
 }
 
 /** Takes back a head that `writeHead` has kept. */
