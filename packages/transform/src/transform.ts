@@ -120,7 +120,14 @@ function rewrite(reader: Reader, surroundings: Surroundings): Omit<TransformResu
   const module = new Module(reader, surroundings)
   checkStrayMarkers(module)
   const output = new Output(module, wireupPackage)
-  const plan: Plan = { module, output, supplied: new Set(), described: new Set(), warnings: [] }
+  const plan: Plan = {
+    module,
+    output,
+    supplied: new Set(),
+    described: new Set(),
+    indirect: new Set(),
+    warnings: [],
+  }
   const providers = signProviders(plan)
   if (wireupPackage) {
     findBareTargets(plan)

@@ -2,9 +2,30 @@ import { listSome } from '../errors/list.ts'
 import type { Key } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { asKey } from '../keys/type-names.ts'
+import type { Choice } from '../matching/choice.ts'
 import type { Binding } from '../providers/bindings.ts'
 import { type Parameter, type Recipe, unaliased } from '../providers/recipe.ts'
+import type { Registry } from '../providers/registry.ts'
 import { typeName } from './describe-parameter.ts'
+
+/** For a provider that won a tie only because the others are indirect. It continues a sentence about who asks. */
+export function wonByDirectness(
+  asker: Recipe,
+  parameter: Parameter,
+  { bindings: [chosen], isCollection, skipsAsker, alsoNamed }: Choice,
+  registry: Registry,
+): string | undefined {
+  if (!chosen || chosen.reason === 'stated' || isCollection || alsoNamed) return undefined
+  const { key, qualifier, collection } = parameter
+  const tied = registry.indexFor(collection).settledTie(key as Key, qualifier, skipsAsker ? asker : undefined)
+  if (!tied?.includes(chosen)) return undefined
+  const [list, fix] = describeTie(
+    parameter,
+    [chosen, ...tied.filter((each) => each !== chosen)],
+    registry.bindings,
+  )
+  return `needs ${typeName(parameter)}, which ${list} fit. It gets the first, which has that type directly.\n  Fix: ${fix}`
+}
 
 /** Names the providers in a tie, and gives the one way to settle it. Their names from `named` are found in `all`. */
 export function describeTie(

@@ -16,6 +16,7 @@ import {
   unfollowedType,
 } from './omissions.ts'
 import { nameUnheeded } from './same-name.ts'
+import { wonByDirectness } from './ties.ts'
 import { absentBesideUnread, unreadArgument } from './unread.ts'
 
 /** Warns of a recipe's matches that are valid, yet may not be what was meant. Under `strict` they are `problems`. */
@@ -66,6 +67,7 @@ function checkChoice(
   else if (!isKey(key)) {
     if (choice.bindings.length === 0) doubt('UNFOLLOWED_TYPE', unfollowedType(parameter, registry))
   } else {
+    doubt('AMBIGUOUS_DEPENDENCY', wonByDirectness(asker, parameter, choice, registry))
     doubt('LOOSE_TYPE_MATCH', nameUnheeded(asker, parameter, choice, registry))
     for (const binding of choice.bindings)
       doubt(

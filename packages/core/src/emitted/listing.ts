@@ -1,15 +1,23 @@
 import type { Problem } from '../errors/wireup-error.ts'
+import { ownSignature } from '../keys/key.ts'
 import { type Listing, SIGNATURE, type Signature } from '../keys/signature-format.ts'
 import { collect, warningInList } from '../providers/collect.ts'
 import { declarationOf } from '../providers/provider.ts'
 import { isRecord } from '../providers/record.ts'
 import { markUnread } from '../providers/unread.ts'
 
-/** Gives a class that is listed in another file its signature, unless it has one. */
+/** Gives a class that is listed in another file its signature, unless it has one that is as good. */
 export function withSignature(target: unknown, signature: Signature): void {
   // In an import cycle the class may be missing, which the container reports.
-  if (typeof target !== 'function' || Object.hasOwn(target, SIGNATURE)) return
+  if (typeof target !== 'function') return
+  if (Object.hasOwn(target, SIGNATURE) && !isMoreDirect(signature, ownSignature(target))) return
   Reflect.defineProperty(target, SIGNATURE, { value: signature, configurable: true })
+}
+
+/** One list may name a class outright, after another has led to it indirectly. */
+function isMoreDirect({ self }: Signature, known: Signature | undefined): boolean {
+  const before = known?.self?.implements
+  return self?.implements?.some((type, index) => !type.isIndirect && before?.[index]?.isIndirect) ?? false
 }
 
 /** Signs what the transform found in a list or a factory's target, and marks the rest as unread. It gives `value` back. */

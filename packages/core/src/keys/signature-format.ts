@@ -70,6 +70,11 @@ export interface TypeReference {
    * On a provided class, why `extends` and `implements` may lack something: "its base class could not be read".
    */
   unread?: string
+  /**
+   * In `implements`: it comes through a mixin or a merged declaration, or the class was found through a condition,
+   * a table or a call. Such a class gives way in a tie, since programs from before these were read rely on that.
+   */
+  isIndirect?: true
 }
 
 export interface EmittedType {

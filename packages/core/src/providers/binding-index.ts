@@ -24,6 +24,7 @@ export class BindingIndex {
   private order: Map<Binding, number> | undefined
   /** Cached, because a tie of a thousand providers may be looked up for a thousand parameters. */
   private ties: Map<Key, readonly Binding[]> | undefined
+  private hasIndirect = false
   private readonly depth: number
 
   constructor(depth: number) {
@@ -49,6 +50,7 @@ export class BindingIndex {
     if (entry.byQualifier) append(entry.byQualifier, qualifier, binding)
     if (isStated) entry.statedCount++
     if (isStated && qualifier === undefined) entry.stated = binding
+    if (binding.isIndirect) this.hasIndirect = true
     this.added.push(binding)
     this.ties = undefined
     return undefined
@@ -56,6 +58,18 @@ export class BindingIndex {
 
   /** The bindings that answer best to a key, other than those of `skipped`. More than one is a tie. */
   find(key: Key, qualifier: string | undefined, skipped?: Recipe): readonly Binding[] {
+    const found = this.equals(key, qualifier, skipped)
+    const direct = this.hasIndirect && found.length > 1 && onlyDirect(found)
+    return direct ? [direct] : found
+  }
+
+  /** The tie that `find` settles for the one binding that is not indirect, if it settles one. */
+  settledTie(key: Key, qualifier: string | undefined, skipped?: Recipe): readonly Binding[] | undefined {
+    const found = this.hasIndirect && this.equals(key, qualifier, skipped)
+    return found && found.length > 1 && onlyDirect(found) ? found : undefined
+  }
+
+  private equals(key: Key, qualifier: string | undefined, skipped?: Recipe): readonly Binding[] {
     if (skipped) return this.search(key, qualifier, skipped)
     const stated = this.stated(key, qualifier)
     if (stated?.depth === this.depth) return [stated]
@@ -147,6 +161,12 @@ export class BindingIndex {
     }
     return this.knownFamilies
   }
+}
+
+function onlyDirect(tied: readonly Binding[]): Binding | undefined {
+  const isDirect = ({ isIndirect }: Binding): boolean => !isIndirect
+  const first = tied.find(isDirect)
+  return first === tied.findLast(isDirect) ? first : undefined
 }
 
 function withQualifier({ all, byQualifier }: Entry, qualifier: string | undefined): readonly Binding[] {

@@ -29,7 +29,11 @@ export interface Binding {
   readonly depth: number
   /** Set on an `implied` global type of a function that has no other key than its `ReturnType`. */
   readonly isSoleType?: boolean
+  /** It loses a tie, with a warning: it is inferred from an indirect `implements`, or from a static method's result. */
+  readonly isIndirect?: boolean
 }
+
+const INDIRECT = { isIndirect: true }
 
 /** The bindings of one container's providers, in the order that lists have: registration, then those inferred. */
 export function bindingsOf(providers: readonly Provided[], autowire: boolean, depth: number): Binding[] {
@@ -72,7 +76,11 @@ function bindSelf(self: KeyedNeed, recipe: Recipe, reason: Reason, bind: Bind): 
   if (self.alias && reason === 'stated' && identityOf(self.key).reference?.id?.includes('#') === false) {
     bind({ key: self.alias }, recipe, reason)
     bind({ ...self, alias: undefined }, recipe, 'implied', { isSoleType: true })
-  } else bind(self, recipe, reason)
+  } else bind(self, recipe, reason, reason === 'implied' && isStatic(recipe) ? INDIRECT : undefined)
+}
+
+export function isStatic({ source }: Recipe): boolean {
+  return source?.signature?.isStatic === true
 }
 
 /** Binds the keys in `as`, and tells whether the provider's own type was among them. */
@@ -120,8 +128,13 @@ function bindParts({ recipe, qualifier, parts }: Provided, bind: Bind): void {
 }
 
 function bindImplemented({ recipe, types }: Provided, bind: Bind): void {
-  for (const type of types.implemented)
-    bind({ key: typeKey(undefined, type), written: type.text }, aliasRecipe(recipe), 'implements')
+  for (const type of types.implemented) {
+    const need = { key: typeKey(undefined, type), written: type.text }
+    // A generic interface is listed once for each way to it.
+    const isIndirect =
+      type.isIndirect && types.implemented.every((each) => each.id !== type.id || each.isIndirect)
+    bind(need, aliasRecipe(recipe), 'implements', isIndirect || isStatic(recipe) ? INDIRECT : undefined)
+  }
 }
 
 /** Binds each base class of one provider's keys, once, and not where the provider has that key already. */

@@ -19,8 +19,11 @@ export function providedTypes(declared: TypeReference | undefined, key: Key): Pr
   let type = typeof key === 'function' ? key : identityOf(key).value
   // This finds the ancestors behind a mixin, which the transform can't follow.
   for (; typeof type === 'function' && type !== Function.prototype; type = Object.getPrototypeOf(type)) {
-    const self = signatureOf(type)?.self
-    if (self && self !== declared) types = including(types, self)
+    const signature = signatureOf(type)
+    const self = signature?.self
+    if (!self || self === declared) continue
+    types = including(types, self)
+    if (signature.injectable) types = vouchedFor(types, self)
   }
   return types
 }
@@ -43,6 +46,15 @@ function including({ all, implemented }: ProvidedTypes, type: TypeReference): Pr
     all: [...all, ...[type, ...supertypesOf(type)].filter(isNew)],
     implemented: type.implements ? [...implemented, ...type.implements.filter(isNew)] : implemented,
   }
+}
+
+/** What an `@injectable` ancestor implements directly stays direct, though a mixin stands in between. */
+function vouchedFor({ all, implemented }: ProvidedTypes, ancestor: TypeReference): ProvidedTypes {
+  const isDirect = ({ id }: TypeReference): boolean =>
+    ancestor.implements?.some((each) => each.id === id && !each.isIndirect) ?? false
+  const vouch = (type: TypeReference): TypeReference =>
+    type.isIndirect && isDirect(type) ? { ...type, isIndirect: undefined } : type
+  return { all, implemented: implemented.map(vouch) }
 }
 
 /** Adds the type arguments that a provider gives a key: `as: Handler` on a `Handler<Paid>` means `Handler<Paid>`. */

@@ -4,7 +4,7 @@ import { type Collection, type Need, needName, needOf } from '../keys/dependency
 import { isKey, type Key, keyName } from '../keys/key.ts'
 import { identityOf } from '../keys/type-key.ts'
 import { BindingIndex } from './binding-index.ts'
-import { type Binding, bindingsOf } from './bindings.ts'
+import { type Binding, bindingsOf, isStatic } from './bindings.ts'
 import { buildRecipe } from './build-recipe.ts'
 import { passCallSite } from './call-sites.ts'
 import { checkKey, checkTarget } from './check.ts'
@@ -232,7 +232,7 @@ export class Registry {
 
 /** Whether a class that needs no listing still answers for itself beside this binding. */
 function givesWayToClass({ reason, recipe }: Binding): boolean {
-  return reason === 'implements' || (reason === 'implied' && recipe.source?.signature?.isStatic === true)
+  return reason === 'implements' || (reason === 'implied' && isStatic(recipe))
 }
 
 function readHidden(hide: readonly unknown[], problems: Problem[]): Need[] {

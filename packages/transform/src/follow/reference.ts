@@ -42,6 +42,7 @@ export interface TypeReference {
   extends?: TypeReference[]
   implements?: TypeReference[]
   unread?: string
+  isIndirect?: true
 }
 
 /**
@@ -130,7 +131,7 @@ function describeSupertypes(
   depth: number,
 ): Pick<TypeReference, 'extends' | 'implements' | 'unread'> {
   const lists = { extends: [] as TypeReference[], implements: [] as TypeReference[] }
-  for (const { resolved, isImplemented } of supertypesOf(reader, nodes, contextOf)) {
+  for (const { resolved, isImplemented, isIndirect } of supertypesOf(reader, nodes, contextOf)) {
     const reference = describe(
       reader,
       textOf(reader, resolved),
@@ -139,7 +140,12 @@ function describeSupertypes(
       depth + 1,
     )
     const id = reference.id ?? idWithoutDeclaration(reader, resolved)
-    lists[isImplemented ? 'implements' : 'extends'].push({ ...reference, id, file: undefined })
+    lists[isImplemented ? 'implements' : 'extends'].push({
+      ...reference,
+      id,
+      file: undefined,
+      isIndirect: (isImplemented && isIndirect) || undefined,
+    })
   }
   const unread = detail === 'provided' ? unreadBase(reader, nodes, contextOf) : undefined
   return { extends: orNothing(lists.extends), implements: orNothing(lists.implements), unread }

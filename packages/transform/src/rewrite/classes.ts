@@ -8,22 +8,24 @@ import { describeAncestors } from './providers.ts'
 
 /** Gives classes their signature. It comes last, because it copies options that other rewrites may have edited. */
 export function signClasses(plan: Plan): void {
-  const { module, output, described } = plan
+  const { module, output, described, indirect } = plan
   const classes = module.parsed.classes.filter((target) => !target.declare)
   const marks = new Map(classes.map((target) => [target, injectableMark(module, target)]))
   for (const target of classes) {
     const mark = marks.get(target)
     if (!mark && !plan.supplied.has(target) && hasMarkedConstructor(module, target)) described.add(target)
-    if ((mark || described.has(target)) && keySource(mark?.options) !== 'deps')
+    if ((mark || described.has(target) || indirect.has(target)) && keySource(mark?.options) !== 'deps')
       describeAncestors(plan, target)
   }
   for (const target of classes) {
     const mark = marks.get(target)
-    if (!mark && !described.has(target)) continue
+    const isIndirect = !mark && !described.has(target)
+    if (isIndirect && !indirect.has(target)) continue
     const options = mark?.options ? output.text.slice(mark.options.start, mark.options.end) : 'undefined'
     const signature = writeSignature(module, output, target, {
       // Another file may give an undecorated class its `deps`.
       keys: mark ? keySource(mark.options) : 'either',
+      isIndirect,
       extra: mark && `injectable: () => (${options})`,
     })
     const field = ` static ${signatureKey(output)} = ${signature};`

@@ -6,6 +6,7 @@ import { PossibleValues, type Value } from '../follow/possible-values.ts'
 import { EVERYWHERE } from '../follow/resolve-type.ts'
 import { isWireupSpecifier } from '../follow/wireup-exports.ts'
 import { describesItself } from '../signature/constructors.ts'
+import type { Module } from '../signature/module.ts'
 import { quote } from '../signature/output.ts'
 import { readType } from '../signature/read-type.ts'
 import { declaredValue } from '../signature/runtime-value.ts'
@@ -31,8 +32,24 @@ export function signListedClasses(plan: Plan): void {
   for (const list of lists) {
     const possible = new PossibleValues(module.reader)
     const classes = possible.within(list).filter(({ node }) => !isCallable(node))
-    sign(plan, list, classes, possible.isComplete)
+    const outright = module.parsed.listings.includes(list) ? namedOutright(module, list) : undefined
+    sign(plan, list, classes, possible.isComplete, outright)
   }
+}
+
+/** What a list holds through nothing but constants, arrays, records and `named(…)`. */
+function namedOutright(module: Module, entry: Node | null, found = new Set<Node>()): Set<Node> {
+  if (entry?.type === 'SpreadElement') return namedOutright(module, entry.argument, found)
+  if (entry?.type === 'Property') return namedOutright(module, entry.value, found)
+  const node = entry && followValue(module.reader, entry).node
+  if (!node || found.has(node)) return found
+  found.add(node)
+  let entries: (Node | null)[] = []
+  if (node.type === 'ArrayExpression') entries = node.elements
+  else if (node.type === 'ObjectExpression') entries = node.properties
+  else if (module.isCallTo(node, 'named')) entries = node.arguments
+  for (const each of entries) namedOutright(module, each, found)
+  return found
 }
 
 /** The same for the target of a provider that is more than a name, as in `factory(isLive ? Smtp : Fake)`. */
@@ -74,10 +91,18 @@ function calledExport({ callee }: CallExpression): string | undefined {
 }
 
 /** What this file declares signs itself. The rest is told to core, along with the fact that the expression was seen. */
-function sign(plan: Plan, expression: Node, values: Value[], isComplete: boolean): void {
+function sign(
+  plan: Plan,
+  expression: Node,
+  values: Value[],
+  isComplete: boolean,
+  outright?: Set<Node>,
+): void {
   const { module, output } = plan
   const distinct = new Map(values.map((value) => [value.node, value]))
-  const known = [...distinct.values()].flatMap((value) => writeKnown(plan, expression, value) ?? [])
+  const known = [...distinct.values()].flatMap(
+    (value) => writeKnown(plan, expression, value, !outright?.has(value.node)) ?? [],
+  )
   if (known.length === 0 && isComplete) return
   const listing = record(
     'format: 2',
@@ -94,7 +119,7 @@ function sign(plan: Plan, expression: Node, values: Value[], isComplete: boolean
   )
 }
 
-function writeKnown(plan: Plan, expression: Node, value: Value): string | undefined {
+function writeKnown(plan: Plan, expression: Node, value: Value, isIndirect: boolean): string | undefined {
   const { module, output } = plan
   const { node } = value
   if (value.isInstalled) {
@@ -103,7 +128,8 @@ function writeKnown(plan: Plan, expression: Node, value: Value): string | undefi
   }
   if (!isClass(node) && !isCallable(node)) return undefined
   if (module.has(node) && !isMethod(node)) {
-    plan.described.add(node)
+    const targets = isIndirect && isClass(node) ? plan.indirect : plan.described
+    targets.add(node)
     return undefined
   }
   const isSigned = isClass(node)
@@ -113,7 +139,11 @@ function writeKnown(plan: Plan, expression: Node, value: Value): string | undefi
   const code = writeReference(plan, expression, value)
   // What can't be imported is known by its name.
   if (!code && !nameOf(node)) return undefined
-  const signature = writeSignature(module, output, node, { keys: 'either', returns: true })
+  const signature = writeSignature(module, output, node, {
+    keys: 'either',
+    returns: true,
+    isIndirect: isIndirect || !code,
+  })
   return record(code && `value: () => ${code}`, `signature: ${signature}`)
 }
 

@@ -13,6 +13,8 @@ export interface Plan {
   supplied: Set<Target>
   /** Functions and classes that are to carry their own signature. */
   described: Set<Target>
+  /** Classes that a list leads to only through a condition, a table or a call. They describe themselves too. */
+  indirect: Set<Target>
   warnings: Diagnostic[]
 }
 

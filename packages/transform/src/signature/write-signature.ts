@@ -1,4 +1,4 @@
-import type { Node } from 'oxc-parser'
+import type { Class, Node } from 'oxc-parser'
 import { isAmbient } from '../follow/block-names.ts'
 import { referenceToClass } from '../follow/reference.ts'
 import { type Context, EVERYWHERE, IN_FILE } from '../follow/resolve-type.ts'
@@ -27,6 +27,8 @@ export interface SignatureOptions {
   context?: Context
   /** For a target that has no name of its own. */
   name?: string | undefined
+  /** For a class that no list names outright. */
+  isIndirect?: boolean
   /** One more field, as code. */
   extra?: string
 }
@@ -50,9 +52,20 @@ export function writeSignature(
     parameters && `params: [${parameters.map((each) => writeParameter(module, output, each)).join(', ')}]`,
     returns && !isClass(target) && writeResult(module, output, target, context),
     isClass(target) && target.abstract && 'abstract: true',
-    isClass(target) && `self: ${JSON.stringify(referenceToClass(module.reader, target, context))}`,
+    isClass(target) && writeSelf(module, target, context, options),
     extra,
   )
+}
+
+function writeSelf(
+  module: Module,
+  target: Class,
+  context: Context,
+  { isIndirect }: SignatureOptions,
+): string {
+  const self = referenceToClass(module.reader, target, context)
+  if (isIndirect) for (const type of self.implements ?? []) type.isIndirect = true
+  return `self: ${JSON.stringify(self)}`
 }
 
 /** For a function whose parameters can't be read, such as one in a package: only what it builds. */
