@@ -4,6 +4,9 @@ import { EXTRA_NOTIFIER, NODES, Project, RESULT, tool, workspaceTool } from './p
 
 const BUN = tool('.bin/bun')
 
+/** Rolldown warns of plugins that take long by the clock, as any does on a busy machine. */
+const CHECKS = '{ bundlerTimings: false }'
+
 /** Each script bundles src/main.ts, with core, into a minified dist/main.js. */
 const BUILDS: Record<string, string> = {
   esbuild: `import { build } from 'esbuild'
@@ -11,6 +14,7 @@ const BUILDS: Record<string, string> = {
       platform: 'node', format: 'esm', target: 'node20', plugins: [wireup()] })`,
   rolldown: `import { build } from 'rolldown'
     await build({ input: 'src/main.ts', platform: 'node', transform: { target: 'node20' }, plugins: [wireup()],
+      checks: ${CHECKS},
       output: { dir: 'dist', minify: true, sourcemap: true } })`,
   rollup: `import { rollup } from 'rollup'
     import esbuild from 'rollup-plugin-esbuild'
@@ -21,7 +25,7 @@ const BUILDS: Record<string, string> = {
     await bundle.write({ dir: 'dist', sourcemap: true })`,
   vite: `import { build } from 'vite'
     await build({ plugins: [wireup()], resolve: { tsconfigPaths: true }, ssr: { noExternal: true }, logLevel: 'warn',
-      build: { ssr: 'src/main.ts', minify: true, sourcemap: true, target: 'node20' } })`,
+      build: { ssr: 'src/main.ts', minify: true, sourcemap: true, target: 'node20', rolldownOptions: { checks: ${CHECKS} } } })`,
   webpack: `import webpack from 'webpack'
     webpack({ mode: 'production', target: 'node20', entry: './src/main.ts', devtool: 'source-map', plugins: [wireup()],
       cache: { type: 'filesystem' }, output: { module: true, filename: 'main.js' },
