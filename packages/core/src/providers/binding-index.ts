@@ -86,7 +86,9 @@ export class BindingIndex {
     const all = entries.flatMap((entry) => entry.all.filter(eligibility(wanted, skipped)))
     // Classes that implement a type stand in only where the type has no provider of its own.
     const argsOf = (binding: Binding): string => identityOf(binding.key).args
-    const provided = new Set(all.filter(({ reason }) => reason !== 'implements').map(argsOf))
+    const provided = new Set(
+      all.filter(({ reason, isIndirect }) => reason !== 'implements' && !isIndirect).map(argsOf),
+    )
     const members = all.filter((binding) => binding.reason !== 'implements' || !provided.has(argsOf(binding)))
     if (entries.length > 1) members.sort((one, other) => this.positionOf(one) - this.positionOf(other))
     return distinct(members, key)
@@ -135,12 +137,14 @@ export class BindingIndex {
     if (found.length === 0) found = this.fitting(key).flatMap(answersOf)
     // If the parameter has type arguments, an exact match comes first. If it has none, the binding's reason does.
     if (hasArguments) found = best(found, byExactness)
+    const eligible = found
     found = best(found, byReason)
     // What a child container adds comes before what it inherits.
     const reason = found[0]?.reason
     if (reason === 'implements' || (reason === 'stated' && !hasArguments))
       found = best(found, ({ depth }) => -depth)
-    return distinct(best(found, byExactness), key)
+    found = best(found, byExactness)
+    return distinct(this.hasIndirect ? withDirectRival(found, eligible, byReason) : found, key)
   }
 
   private positionOf(binding: Binding): number {
@@ -161,6 +165,18 @@ export class BindingIndex {
     }
     return this.knownFamilies
   }
+}
+
+/** An indirect binding never outranks the one direct binding of its container. They tie. */
+function withDirectRival(
+  found: Binding[],
+  eligible: Binding[],
+  byReason: (binding: Binding) => number,
+): Binding[] {
+  if (!found.every(({ isIndirect }) => isIndirect)) return found
+  const direct = eligible.filter(({ isIndirect, depth }) => !isIndirect && depth === found[0]?.depth)
+  const rivals = best(direct, byReason)
+  return rivals.length === 1 ? [...found, ...rivals] : found
 }
 
 function onlyDirect(tied: readonly Binding[]): Binding | undefined {

@@ -18,7 +18,8 @@ function outcomes(list: string, before = '') {
       import { Far } from './far.ts'
       import { type Mailer, Mailing, type Sender } from './types.ts'
       class Direct implements Mailer {}
-      class Near implements Mailer { static create(): Near { return new Near() } }
+      class Near implements Mailer { static create(): Near { return new Near() }
+        static mailer(): Mailer { return new Near() } }
       class Mixed extends Mailing(class {}) {}
       class Both extends Mailing(class {}) implements Mailer {}
       @injectable class Marked implements Mailer {}
@@ -51,19 +52,27 @@ test.for([
   ['a table', "table[isOn ? 'far' : 'near'], Direct", 'Direct'],
   ['a function', '...more(), named({ direct: Direct })', 'Direct'],
   ["a factory's condition", 'factory(isOn ? Near : Far), Direct', 'Direct'],
-  ['an instance', 'instance(new Far()), Direct', 'Direct'],
+  ['a static factory of the interface', "factory(Near.mailer, { as: token('near') }), Direct", 'Direct'],
   ['a static factory', "factory(Near.create, { as: token('near') }), Direct", 'Direct'],
   ['a mixin, beside a class that repeats its clause', 'Mixed, Both', 'Both'],
   ["a mixin, beside a marked class's heir", 'Mixed, Heir', 'Heir'],
-  ['a mixin, beside a class that was first met indirectly', 'Mixed, Far', 'Far', 'instance(new Far())'],
+  [
+    'a mixin, beside a class that was first met indirectly',
+    'Mixed, Far',
+    'Far',
+    'const other = { injectables: more() }',
+  ],
 ])('a direct implementer wins, with a warning, over one behind %s', async ([, list, winner, before]) => {
   const warning = expect.stringMatching(`needs Mailer, which ${winner} and \\w+ fit. It gets the first`)
   expect(await outcomes(list, before)).toEqual([[winner, warning], 'AMBIGUOUS_DEPENDENCY'])
 })
 
-test.for(['Mixed, Merged', 'Mixed, Direct, Far'])('%s are still a tie', async (list) => {
-  expect(await outcomes(list)).toEqual(['AMBIGUOUS_DEPENDENCY', 'AMBIGUOUS_DEPENDENCY'])
-})
+test.for(['Mixed, Merged', 'Mixed, Direct, Far', 'instance(new Far()), Direct'])(
+  '%s are still a tie',
+  async (list) => {
+    expect(await outcomes(list)).toEqual(['AMBIGUOUS_DEPENDENCY', 'AMBIGUOUS_DEPENDENCY'])
+  },
+)
 
 test.for([
   ['Mixed', 'Mixed'],

@@ -32,8 +32,7 @@ export function signListedClasses(plan: Plan): void {
   for (const list of lists) {
     const possible = new PossibleValues(module.reader)
     const classes = possible.within(list).filter(({ node }) => !isCallable(node))
-    const outright = module.parsed.listings.includes(list) ? namedOutright(module, list) : undefined
-    sign(plan, list, classes, possible.isComplete, outright)
+    sign(plan, list, classes, possible.isComplete, namedOutright(module, list))
   }
 }
 
@@ -64,13 +63,9 @@ function signInstance(plan: Plan, call: CallExpression, argument: Node): void {
   const { node } = followValue(plan.module.reader, argument)
   if (node.type !== 'NewExpression') return
   if (node.typeArguments && namesOf(node.callee).length > 0) giveKey(plan, call, argument, node)
-  const classes = new PossibleValues(plan.module.reader).of(node.callee)
-  sign(
-    plan,
-    argument,
-    classes.filter((value) => isClass(value.node) && !value.isInstalled),
-    true,
-  )
+  const values = new PossibleValues(plan.module.reader).of(node.callee)
+  const classes = values.filter((value) => isClass(value.node) && !value.isInstalled)
+  sign(plan, argument, classes, true, namedOutright(plan.module, node.callee))
 }
 
 /** `new Table<Invoice>()` is no other `Table`, which its class alone can't tell. */
