@@ -151,12 +151,13 @@ export class Reader {
   /** The files that may declare a name globally, or add to it, in this program and in that of the file at `place`. */
   declarersOf(name: string, place: Node | string): readonly string[] {
     const path = typeof place === 'string' ? place : fileOf(place).path
-    const isOwn = path === this.file.path || isDependency(path)
-    const programs = isOwn
-      ? [this.#programOf(undefined)]
-      : [this.#programOf(undefined), this.#programOf(path)]
-    for (const { input } of programs) this.#inputs.push(input)
-    return [...new Set(programs.flatMap(({ declarers }) => declarers.byName.get(name) ?? []))]
+    const inProgramOf = (file: string | undefined) => {
+      const { declarers, input } = this.#programOf(file)
+      this.#inputs.push(input)
+      return declarers.byName.get(name) ?? []
+    }
+    const own = inProgramOf(undefined)
+    return path === this.file.path || isDependency(path) ? own : [...new Set([...own, ...inProgramOf(path)])]
   }
 
   /** Does work once for all transforms, and again when a file that it read has changed. */

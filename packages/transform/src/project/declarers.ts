@@ -1,6 +1,6 @@
 // A global type, or an addition to a module, may be written in any file of a program, and no import leads to it.
-import { createHash } from 'node:crypto'
 import { statSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { addTo } from '../source/declarations.ts'
 import { DECLARATION_FILE, isDependency, isRelative, TYPESCRIPT_FILE } from '../source/file-kinds.ts'
@@ -144,6 +144,8 @@ function summarise(scanned: Map<string, Scanned>): Declarers {
   const files = [...scanned.keys()].filter((path) => scanned.get(path)?.names).sort()
   if (files.length === 0) return NONE
   const byName = new Map<string, string[]>()
+  // It is slow to load, and most programs declare nothing.
+  const { createHash }: typeof import('node:crypto') = createRequire(import.meta.url)('node:crypto')
   const hash = createHash('sha256')
   for (const path of files) {
     const names = scanned.get(path)?.names ?? []

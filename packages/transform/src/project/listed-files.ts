@@ -21,14 +21,14 @@ export function listedFiles({ path, lists, compilerOptions }: Tsconfig): string[
     include.map((pattern) => (/[*?]/.test(pattern) ? dirname(pattern.replace(/[*?].*/, '_')) : pattern)),
   )
   const found = [...starts].flatMap((start) =>
-    TYPESCRIPT_FILE.test(start) ? start : typeScriptIn(start, Infinity, isExcluded),
+    TYPESCRIPT_FILE.test(start) ? resolve(start) : typeScriptIn(resolve(start), Infinity, isExcluded),
   )
   const included = found.filter((file) => isIncluded(file) && !isExcluded(file))
   const all = [
-    ...files.filter((file) => TYPESCRIPT_FILE.test(file)),
+    ...files.filter((file) => TYPESCRIPT_FILE.test(file)).map((file) => resolve(file)),
     ...included.filter((file) => !hasSource(file)),
   ]
-  return [...new Set(all.map((file) => resolve(file)))]
+  return [...new Set(all)]
 }
 
 /** The TypeScript files that seem to belong to a package. */
@@ -81,8 +81,10 @@ function hasSource(file: string): boolean {
 }
 
 function typeScriptIn(folder: string, depth: number, isSkipped: (folder: string) => boolean): string[] {
+  // `join` would normalise the whole path again for each file.
+  const prefix = join(folder, sep)
   return entriesOf(folder).flatMap((entry) => {
-    const path = join(folder, entry.name)
+    const path = prefix + entry.name
     if (!entry.isDirectory()) return TYPESCRIPT_FILE.test(path) ? path : []
     const enters = depth > 0 && !NEVER_INCLUDED.test(entry.name) && !isSkipped(path)
     return enters ? typeScriptIn(path, depth - 1, isSkipped) : []

@@ -37,6 +37,8 @@ export class Resolver {
   readonly #factories = new Map<string, ResolverFactory>()
   readonly #files = new Map<string, Surroundings>()
   readonly #folders = new Map<string, { own: OwnPackage | undefined; top: string }>()
+  /** Where each relative import points, by folder and specifier. Neighbouring files have much the same ones. */
+  readonly #targets = new Map<string, string>()
   #generation = 0
 
   constructor(tsconfigs: Tsconfigs) {
@@ -97,7 +99,7 @@ export class Resolver {
   /** Equal for imports that are sure to lead to the same module, so that one answer serves them all. */
   key(specifier: string, importer: string): string {
     const { id } = this.#surroundingsOf(importer)
-    if (isRelative(specifier)) return `${id}\0${join(dirname(importer), withFolderSlash(specifier))}`
+    if (isRelative(specifier)) return `${id}\0${this.#targetOf(specifier, importer)}`
     // The importer's format, which its extension may set, chooses among the targets of `imports`.
     return `${id}\0${HAS_FORMAT.exec(importer)?.[1] ?? ''}\0${specifier}`
   }
@@ -119,6 +121,14 @@ export class Resolver {
     return find()
   }
 
+  #targetOf(specifier: string, importer: string): string {
+    const folder = dirname(importer)
+    const id = `${folder}\0${specifier}`
+    const target = this.#targets.get(id) ?? join(folder, withFolderSlash(specifier))
+    this.#targets.set(id, target)
+    return target
+  }
+
   #findTypes(specifier: string, importer: string): ResolveResult {
     const { tsconfig, own } = this.#surroundingsOf(importer)
     if (isRelative(specifier)) return this.#findRelativeTypes(specifier, importer, tsconfig)
@@ -137,7 +147,7 @@ export class Resolver {
 
   #findRelativeTypes(specifier: string, importer: string, tsconfig: Tsconfig | undefined): ResolveResult {
     const resolver = this.#factory(packageTypeConditions({}), tsconfig)
-    const target = join(dirname(importer), withFolderSlash(specifier))
+    const target = this.#targetOf(specifier, importer)
     // The resolver would take `users.ts` for `./users/`, which can only mean the folder.
     const find = (path: string) =>
       resolver.resolveDtsSync(

@@ -14,11 +14,11 @@ export type Callable = FunctionNode | ArrowFunctionExpression
 export type Target = Callable | Class
 
 /** Visits parents before children, and links each child to its parent. Deep trees can't overflow the stack. */
-export function walk(program: Program, visit: (node: Node) => void): void {
+export function walk(program: Program, visit?: (node: Node) => void): void {
   const stack: Node[] = [program]
   for (let node = stack.pop(); node; node = stack.pop()) {
     const { type } = node
-    visit(node)
+    visit?.(node)
     // A third of all nodes are plain names.
     if (type === 'Identifier' && !node.typeAnnotation && !node.decorators?.length) continue
     const keys = visitorKeys[type] ?? []

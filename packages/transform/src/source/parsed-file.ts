@@ -1,6 +1,7 @@
 import type { CallExpression, Class, Node, Program, TSTypeReference } from 'oxc-parser'
 import { type Binding, lookUp } from './bindings.ts'
 import { addTo } from './declarations.ts'
+import { DECLARATION_FILE } from './file-kinds.ts'
 import { type Callable, constructorOf, keyName, walk } from './nodes.ts'
 import { parse } from './parse.ts'
 import type { SourceFile } from './source-file.ts'
@@ -32,7 +33,8 @@ export class ParsedFile {
     this.file = file
     this.program = parse(file).program
     ;(this.program as Top)[TREE] = this
-    walk(this.program, (node) => this.#gather(node))
+    // A declaration file is never rewritten, so its nodes need only their parents.
+    walk(this.program, DECLARATION_FILE.test(file.path) ? undefined : (node) => this.#gather(node))
   }
 
   /**
