@@ -14,8 +14,9 @@ export function signClasses(plan: Plan): void {
   for (const target of classes) {
     const mark = marks.get(target)
     if (!mark && !plan.supplied.has(target) && hasMarkedConstructor(module, target)) described.add(target)
-    if ((mark || described.has(target) || indirect.has(target)) && keySource(mark?.options) !== 'deps')
-      describeAncestors(plan, target)
+    if (keySource(mark?.options) === 'deps') continue
+    if (mark || described.has(target)) describeAncestors(plan, target)
+    else if (indirect.has(target)) describeAncestors(plan, target, indirect)
   }
   for (const target of classes) {
     const mark = marks.get(target)

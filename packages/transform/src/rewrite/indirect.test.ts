@@ -20,6 +20,7 @@ function outcomes(list: string, before = '') {
       class Direct implements Mailer {}
       class Near implements Mailer { static create(): Near { return new Near() }
         static mailer(): Mailer { return new Near() } }
+      class Nearer extends Near {}
       class Mixed extends Mailing(class {}) {}
       class Both extends Mailing(class {}) implements Mailer {}
       @injectable class Marked implements Mailer {}
@@ -49,6 +50,7 @@ test.for([
   ['a mixin', 'Mixed, Direct', 'Direct'],
   ['a merged interface', 'Merged, Direct', 'Direct'],
   ['a condition', '...(isOn ? [Near] : []), Direct', 'Direct'],
+  ['a condition, whose subclass is behind one too', '...(isOn ? [Near] : [Nearer]), Direct', 'Direct'],
   ['a table', "table[isOn ? 'far' : 'near'], Direct", 'Direct'],
   ['a function', '...more(), named({ direct: Direct })', 'Direct'],
   ["a factory's condition", 'factory(isOn ? Near : Far), Direct', 'Direct'],

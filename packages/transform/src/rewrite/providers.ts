@@ -142,10 +142,15 @@ export function findAutowired(plan: Plan): void {
 }
 
 /** A class with no constructor inherits its parameters, so the class that has them must describe itself. */
-export function describeAncestors(plan: Plan, target: Class, context: Context = EVERYWHERE): void {
+export function describeAncestors(
+  plan: Plan,
+  target: Class,
+  into: Set<Target> = plan.described,
+  context: Context = EVERYWHERE,
+): void {
   const base = ownConstructor(target) ? undefined : parentClass(plan.module.reader, target, context)
   const parent = base?.declaration?.node
   if (!base || !parent || !isClass(parent) || context.given.has(parent)) return
-  if (plan.module.has(parent) && !parent.declare) plan.described.add(parent)
-  describeAncestors(plan, parent, enter(parent, base))
+  if (plan.module.has(parent) && !parent.declare) into.add(parent)
+  describeAncestors(plan, parent, into, enter(parent, base))
 }
