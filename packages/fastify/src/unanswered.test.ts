@@ -14,3 +14,27 @@ test('a request that is never answered, with nothing to close, does not delay ap
   await app.close()
   expect(reports).toEqual([])
 })
+
+test.each([
+  ['is not delayed by a handler that only awaits its reply', (reply) => reply, []],
+  [
+    'waits for a handler that listens to its reply, and is still at work',
+    (reply) => new Promise(() => reply.then(() => {})),
+    ['CLOSE_TIMEOUT'],
+  ],
+])('once the client has left, app.close() %s', async (_, rest, expected) => {
+  const reports = []
+  const client = new AbortController()
+  const app = Fastify({ forceCloseConnections: true })
+  const closeTimeout = expected.length > 0 ? 20 : 3000
+  app.register(wireupFastify(createContainer({ closeTimeout, onError: ({ code }) => reports.push(code) })))
+  app.get('/', async (_request, reply) => {
+    await null
+    client.abort()
+    return rest(reply)
+  })
+  const url = await app.listen({ host: '127.0.0.1', port: 0 })
+  await expect(fetch(url, { signal: client.signal })).rejects.toThrow(/aborted/)
+  await app.close()
+  expect(reports).toEqual(expected)
+})

@@ -85,7 +85,7 @@ export interface LiveOvertime {
   begin(): void
   add(step: LiveStep): void
   /** Calls back once the response is over and has been given, whichever comes last. */
-  whenAnswered(listener: () => void): void
+  whenAnswered(listener: () => void, isAwaited: boolean): void
 }
 
 export interface WaitingResponse {

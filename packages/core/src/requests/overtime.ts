@@ -29,6 +29,8 @@ export class Overtime implements LiveOvertime {
   /** The steps that have returned, and have yet to call back or respond. */
   private readonly steps = new Set<LiveStep>()
   private readonly listeners: (() => void)[] = []
+  /** The step whose promise was pending when something awaited the answer, as `return reply` does. */
+  private awaitsAnswer: LiveStep | undefined
   private watching = false
   private timer: ReturnType<typeof setTimeout> | undefined
 
@@ -58,9 +60,12 @@ export class Overtime implements LiveOvertime {
     this.steps.delete(step)
   }
 
-  whenAnswered(listener: () => void): void {
+  whenAnswered(listener: () => void, isAwaited: boolean): void {
+    const { step, over } = this.scope.exchange
+    if (isAwaited && step?.awaiting) this.awaitsAnswer = step
     this.listeners.push(listener)
     this.awaitAnswer()
+    if (over) this.review()
   }
 
   /** A timeout may have written this. So the waiting steps are finished only once the response has ended. */
@@ -80,7 +85,8 @@ export class Overtime implements LiveOvertime {
   review(): void {
     const { life, owner, exchange } = this.scope
     if (life.closed) return
-    const onlyWaits = life.holds === this.steps.size && (exchange.over || this.steps.size > 0)
+    const promises = exchange.over && this.listeners.length > 0 && this.awaitsAnswer?.awaiting ? 1 : 0
+    const onlyWaits = life.holds === this.steps.size + promises && (exchange.over || this.steps.size > 0)
     const idle = onlyWaits && !life.resources?.length && life.commit?.stage !== 'running'
     if (idle === this.uncounted) return
     if (idle) {

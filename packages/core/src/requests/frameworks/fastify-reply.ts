@@ -115,6 +115,8 @@ function watchingMethods(inner: Watched): Watched {
         return
       }
       scope.exchange.expectCallback()
+      // `await` and `return` pass both callbacks. Code that only listens for the end goes on with its work.
+      const isAwaited = rejected !== undefined
       new Promise<void>((resolve, reject) => {
         // Up to 5.12.5, Fastify fulfils it as soon as the client leaves, though the handler has yet to answer.
         then.call(this, () => (this.sent || !scope.exchange.aborted) && resolve(), rejected && reject)
@@ -123,7 +125,7 @@ function watchingMethods(inner: Watched): Watched {
           // Unless the reply counts as sent, a hook that answered 401 and returned it would let the handler run.
           hijack.call(this)
           resolve()
-        })
+        }, isAwaited)
       }).then(fulfilled, rejected)
     },
   }
