@@ -1,5 +1,5 @@
 import { factory, injected } from '@wireup/core'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { setUp, type Transaction } from './fixtures/services.ts'
 import type { Injected } from './index.ts'
 
@@ -42,8 +42,9 @@ test('an onSend hook can still use the transaction, and its error rolls it back'
 })
 
 test('a handler that returns its reply may answer from a connection that a hook opened', async () => {
+  using warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
   const { app, log } = setUp()
-  const queried = Promise.withResolvers<() => void>()
+  let queried = Promise.withResolvers<() => void>()
   app.addHook('onRequest', async () => void queried.promise.then((callback) => setImmediate(callback)))
   app.get('/', async (_request, reply, _transaction: Injected<Transaction>) => {
     queried.resolve(() => reply.send('rows'))
@@ -51,6 +52,10 @@ test('a handler that returns its reply may answer from a connection that a hook 
   })
   expect(await app.inject('/')).toMatchObject({ statusCode: 200, body: 'rows' })
   expect(log.events[0]).toBe('committed')
+  // A timeout that the hook had set would look the same. One warning serves the app.
+  queried = Promise.withResolvers()
+  await app.inject('/')
+  expect(warn.mock.calls.map(([, , code]) => code)).toEqual(['UNKNOWN_RESPONDER'])
 })
 
 test('a response that cannot be serialized rolls back', async () => {

@@ -5,7 +5,7 @@ import type { LiveExchange, LiveRequest, LiveStep } from './contract.ts'
 import { holdNodeResponse } from './node/held-response.ts'
 import { beginOvertimeSoon, Overtime } from './overtime.ts'
 import { clientLeft, failedByStatus, overtaken, responseHasBegun } from './request-errors.ts'
-import { findResponder, REQUEST_TIMEOUT, type Responder } from './responder.ts'
+import { findResponder, REQUEST_TIMEOUT, type Responder, warnIfGuessed } from './responder.ts'
 import { ResponseGate } from './response-gate.ts'
 
 const WORKING = 0
@@ -263,6 +263,7 @@ export class Exchange implements LiveExchange {
     const { scope, step } = this
     const responder = findResponder(scope, step, status, this.responder)
     if (!step?.hasRequest) return
+    if (responder !== 'step') warnIfGuessed(scope, step, status, this.responder)
     this.responder = responder
     // A step that has given a promise may be about to settle it, so it is judged later.
     if (responder === 'other' && !step.awaiting) scope.life.fail(overtaken(status), 'imposed')

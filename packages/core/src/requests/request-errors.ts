@@ -21,6 +21,10 @@ export function overtaken(status: number): WireupError {
   )
 }
 
+export function unknownResponder(scope: LiveRequest, status: number): string {
+  return `${nameOf(scope)} was answered with status ${status} from outside its handler's async context. Wireup can't tell a timeout from the handler's own callback there, so it may commit half of the work, or roll back all of it.\n  Fix: In the handler, await the work and then respond. Have a timeout answer 408 or 503.`
+}
+
 export function clientLeft(): WireupError {
   return new WireupError('REQUEST_ABORTED', 'The client left before the response was complete.')
 }

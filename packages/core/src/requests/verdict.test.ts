@@ -4,7 +4,7 @@ import { connect } from 'node:net'
 import { PassThrough, Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { setImmediate } from 'node:timers/promises'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import {
   describeNodeRequest,
   joinScope,
@@ -199,6 +199,37 @@ describe('a timeout that answers while the handler is at work', () => {
     )
     const passOn = (_request, _response, next) => next()
     expect([await statusOf([container, passOn, handler]), ...events]).toEqual([status, 'commit'])
+  })
+})
+
+describe('an answer from outside the context of the handler', () => {
+  const shared = AsyncLocalStorage.snapshot()
+  const earlier = (answer) => answer()
+  const pending = (note) => inject([Transaction], (_request, _response, _tx) => note('debit') ?? never())
+  const callingBack = (note) => inject([Transaction], (_request, _response, _next, _tx) => note('debit'))
+  const settling = (note, answered) =>
+    inject([Transaction], (_request, _response, _tx) => note('debit') ?? answered)
+
+  test.each([
+    ['warns if a shared timer overtakes a promise', shared, pending, 202, 'commit', 1],
+    ['warns if an earlier function answers for callbacks', earlier, callingBack, 202, 'commit', 1],
+    ['warns if that is a 4xx', earlier, callingBack, 404, 'rollback: REQUEST_FAILED', 1],
+    ['does not warn of a 408', earlier, callingBack, 408, 'rollback: REQUEST_FAILED', 0],
+    ["does not warn of a shared pool's callback", shared, callingBack, 200, 'commit', 0],
+    ['does not warn if the promise settles with it', shared, settling, 200, 'commit', 0],
+  ])('%s', async (_, from, handler, status, outcome, warnings) => {
+    using warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+    const { container, note, until } = setUp()
+    const answered = Promise.withResolvers()
+    const answer = (_request, response, next) => {
+      until(/debit/)
+        .then(setImmediate)
+        .then(() => from(() => answered.resolve(response.writeHead(status).end())))
+      next()
+    }
+    expect(await statusOf([container, answer, handler(note, answered.promise)])).toBe(status)
+    expect(await until(/rollback|commit/)).toEqual(['debit', outcome])
+    expect(warn.mock.calls.map(([, , code]) => code)).toEqual(Array(warnings).fill('UNKNOWN_RESPONDER'))
   })
 })
 

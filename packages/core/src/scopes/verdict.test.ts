@@ -49,6 +49,8 @@ describe.each([
       'that was never handed the transaction': () => inject([Scope], failLater)().catch(() => {}),
       'whose caller deals with it': () =>
         inject([Transaction], (_tx) => inject([Transaction], failLater)().catch(() => {}))(),
+      'whose caller is an injected function under waitUntil, and deals with it': (scope) =>
+        scope.waitUntil(inject([Scope], (_scope) => inject([Transaction], failLater)().catch(() => {}))()),
       'whose caller is joined work, and deals with it': (scope) =>
         joinScope(scope, () => inject([Transaction], failLater)().catch(() => {})),
     }),
