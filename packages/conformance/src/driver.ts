@@ -37,6 +37,8 @@ export interface DriverTraits {
 
 export interface Server {
   readonly port: number
+  /** Calls the app without a socket, where it is a function from a `Request` to a `Response`. */
+  readonly fetch?: ((request: Request) => Response | Promise<Response>) | undefined
   /** Shuts down as the adapter's manual says to: the requests drain, and then the container closes. */
   close(): Promise<void>
 }
@@ -122,6 +124,10 @@ export interface Answer {
   readonly via?: string | undefined
   /** Send nothing, and pass this on without throwing, as `next(error)` does. Throw it if there is no such way. */
   readonly error?: Error
+  /** Give the framework this, in place of the status, headers and body. */
+  readonly response?: Response
+  /** Return without responding or passing the request on, as a long poll does. */
+  readonly unanswered?: boolean
   /** What the function goes on to do once it has responded, or has made the response that it will return. */
   afterwards?(): Promise<void>
 }

@@ -15,6 +15,7 @@ import { scopes } from './scenarios/scopes.ts'
 import { stalls } from './scenarios/stalls.ts'
 import { timing } from './scenarios/timing.ts'
 import { transports } from './scenarios/transports.ts'
+import { undelivered } from './scenarios/undelivered.ts'
 import { verdict } from './scenarios/verdict.ts'
 
 /** Declares the whole suite for one driver. */
@@ -59,6 +60,7 @@ export function conformance(driver: Driver | RemoteDriver): void {
       commits,
       verdict,
       stalls,
+      undelivered,
       guards,
       timing,
       transports,
@@ -104,6 +106,6 @@ function closedAfterTest(driver: Driver): Serve {
       return closing
     }
     onTestFinished(close, 30_000)
-    return { port: server.port, close }
+    return { ...server, close }
   }
 }
