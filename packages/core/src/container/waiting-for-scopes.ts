@@ -1,5 +1,5 @@
 import { WireupError } from '../errors/wireup-error.ts'
-import { ambient, ambientScope } from '../scopes/ambient.ts'
+import { ambientScope, currentContext } from '../scopes/ambient.ts'
 import type { OpenScopes } from './open-scopes.ts'
 
 /** Waits for the scopes that these containers have open now. */
@@ -47,5 +47,5 @@ function awaitedInside(): WireupError {
 function runsInScopeOf(containers: readonly object[]): boolean {
   const scope = ambientScope()?.outer
   if (!scope || scope.shared || !containers.includes(scope.owner)) return false
-  return scope.closed && !scope.life.finished ? ambient.storage.getStore()?.inCleanup === true : !scope.closed
+  return scope.closed && !scope.life.finished ? currentContext()?.inCleanup === true : !scope.closed
 }

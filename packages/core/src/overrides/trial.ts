@@ -4,7 +4,7 @@ import { Pending } from '../resolvers/pending.ts'
 import { planOf } from '../resolvers/plan.ts'
 import { EMPTY } from '../resolvers/slots.ts'
 import { after, waitForOther } from '../resolvers/waiting.ts'
-import { ambient, runIn } from '../scopes/ambient.ts'
+import { currentContext, runIn } from '../scopes/ambient.ts'
 import type { LiveScope } from '../scopes/contract.ts'
 import type { ReadRouter, SingletonScope } from '../scopes/singleton-scope.ts'
 import { tryLink } from './inheritance.ts'
@@ -51,7 +51,7 @@ export class Trials {
       const waiting = this.startAll(child, scope, nodes, now)
       if (waiting.length > 0) {
         // A factory that is asking must still be known as the one that asks, after the wait.
-        const context = ambient.storage.getStore()
+        const context = currentContext()
         const again = (): unknown => this.runBefore(child, scope, now, choose, resolve)
         const next = context?.scope === scope ? (): unknown => runIn(context, again) : again
         return after(planOf(nodes[0] as Node), scope, waiting, next)

@@ -2,7 +2,7 @@ import { internals, WiredContainer } from '../container/container.ts'
 import { checkDuration, Deadline } from '../container/time-limit.ts'
 import type { Container } from '../container/types.ts'
 import { WireupError } from '../errors/wireup-error.ts'
-import { ambient, runInNew, scopeOn } from '../scopes/ambient.ts'
+import { ambient, ambientScope, runInNew, scopeOn } from '../scopes/ambient.ts'
 import type { LiveScope } from '../scopes/contract.ts'
 import type { RequestSettings } from './contract.ts'
 import { Deadlines } from './deadlines.ts'
@@ -76,9 +76,7 @@ export class Engine implements RequestEngine<object>, RequestSettings {
       const { framework } = this
       const nodeResponse = framework.nodeResponse?.(response)
       if (nodeResponse) watchNodeResponse(scope, nodeResponse.req, nodeResponse)
-      return framework.run
-        ? (runInNew(scope, framework.run.bind(framework, scope), next) as T)
-        : runInNew(scope, next)
+      return framework.run ? (runInNew(scope, runFramework, next) as T) : runInNew(scope, next)
     } finally {
       scope.exchange.endWork()
     }
@@ -127,4 +125,10 @@ export class Engine implements RequestEngine<object>, RequestSettings {
     raw.end('Service Unavailable')
     return undefined
   }
+}
+
+// It reads its scope from the context that was just entered, which saves each request a closure.
+function runFramework(next: () => unknown): unknown {
+  const scope = ambientScope() as LiveRequestScope
+  return scope.settings.framework.run?.(scope, next)
 }

@@ -3,7 +3,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { WireupError } from '../errors/wireup-error.ts'
 import type { Node } from '../graph/node.ts'
-import { runWith } from './context-frames.ts'
+import { runWith, storeOf } from './context-frames.ts'
 import type { LiveScope } from './contract.ts'
 
 /** What the async context carries: a scope, or one call of a factory or a function in it, or its cleanups. */
@@ -52,14 +52,18 @@ function share(): Ambient {
   )
 }
 
+export function currentContext(): Context | undefined {
+  return storeOf(ambient.storage)
+}
+
 /** The scope that is current, which may be a container's own. */
 export function ambientScope(): LiveScope | undefined {
-  return ambient.resolving ?? ambient.storage.getStore()?.scope ?? ambient.fallback
+  return ambient.resolving ?? currentContext()?.scope ?? ambient.fallback
 }
 
 /** Calls `fn(argument)` in a context. With the argument, a hot path needs no closure. */
 export function runIn<T, A = undefined>(context: Context, fn: (argument: A) => T, argument?: A): T {
-  if (ambient.storage.getStore() !== context) return runInNew(context, fn, argument)
+  if (currentContext() !== context) return runInNew(context, fn, argument)
   return ambient.resolving === undefined ? fn(argument as A) : switchTo(undefined, fn, argument as A)
 }
 

@@ -8,7 +8,7 @@ import type { Plan } from '../resolvers/plan.ts'
 import { isSupplied } from '../resolvers/prepare.ts'
 import { resolve } from '../resolvers/resolve.ts'
 import { NO_SLOTS, read, write } from '../resolvers/slots.ts'
-import { ambient, ambientScope, type Context, runIn, runInNew } from './ambient.ts'
+import { ambient, ambientScope, type Context, currentContext, runIn, runInNew } from './ambient.ts'
 import { afterCommit, waitUntil } from './background.ts'
 import { asCall, invokeInScope, joinWork, runAndClose, runUnit } from './call.ts'
 import { delayCommitForRunningCall } from './call-context.ts'
@@ -137,7 +137,7 @@ export class BaseScope implements LiveScope {
   // Running code in it
 
   isAmbient(): boolean {
-    const scope = ambient.storage.getStore()?.scope
+    const scope = currentContext()?.scope
     if (scope === undefined || (ambient.resolving ?? scope) !== scope) return false
     return scope === this || scope.outer === this
   }

@@ -1,5 +1,5 @@
 import type { Node } from '../graph/node.ts'
-import { ambient, ambientScope, type Context, runInNew } from './ambient.ts'
+import { ambient, ambientScope, type Context, currentContext, runInNew } from './ambient.ts'
 import type { LiveScope } from './contract.ts'
 
 /**
@@ -24,7 +24,7 @@ export class CallContext implements Context {
   /** Make it where its scope is ambient. The commit never waits for a request's step, which responds or passes on. */
   constructor(kind: 'step' | 'call') {
     this.scope = ambientScope() as LiveScope
-    this.caller = ambient.storage.getStore()
+    this.caller = currentContext()
     this.origin = isCallContext(this.caller) ? this.caller.origin : this.caller
     this.kind = kind
     this.delaysCommit = kind === 'call'
@@ -112,7 +112,7 @@ function countOpenCalls(change: number): void {
 
 /** The running code has asked for a `before-response` resource, or a dependent of one, of a scope that it works for. */
 export function delayCommitForRunningCall(scope: LiveScope): void {
-  const context = ambient.openCalls ? ambient.storage.getStore() : undefined
+  const context = ambient.openCalls ? currentContext() : undefined
   if (!isCallContext(context)) return
   const { verdict } = scope.life
   if (context.scope !== scope && (!verdict || verdict !== context.scope.life.verdict)) return
@@ -123,13 +123,13 @@ export function delayCommitForRunningCall(scope: LiveScope): void {
 /** The running code is responding. The calls that it is part of count as finished, or they might wait for themselves. */
 export function finishRunningCalls(): void {
   if (!ambient.openCalls) return
-  for (let each = ambient.storage.getStore(); isCallContext(each); each = each.caller) each.finish()
+  for (let each = currentContext(); isCallContext(each); each = each.caller) each.finish()
 }
 
 /** The calls that the running code is part of, from the innermost out. */
 export function runningCalls(): CallContext[] {
   const calls: CallContext[] = []
-  for (let each = ambient.storage.getStore(); isCallContext(each); each = each.caller) calls.push(each)
+  for (let each = currentContext(); isCallContext(each); each = each.caller) calls.push(each)
   return calls
 }
 

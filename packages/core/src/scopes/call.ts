@@ -1,6 +1,7 @@
 // The ways in which a scope calls user code.
 
 import type { Node } from '../graph/node.ts'
+import type { Callable } from '../providers/parameters.ts'
 import { IS_AMBIENT } from '../resolvers/flags.ts'
 import { Pending } from '../resolvers/pending.ts'
 import { CallContext } from './call-context.ts'
@@ -139,27 +140,28 @@ export function applyCall(
   values: unknown[],
 ): unknown {
   if (handler) return target.call(values[0], args)
-  // The common lengths are spelt out, so that a call needs no further array, and the commonest no spread.
-  if (own === 1 || own === 2) {
-    const first = args[0]
-    const second = args[1]
-    if (values.length === 1)
-      return own === 1 ? target.call(self, first, values[0]) : target.call(self, first, second, values[0])
-    if (values.length === 2)
-      return own === 1
-        ? target.call(self, first, values[0], values[1])
-        : target.call(self, first, second, values[0], values[1])
-  }
-  switch (own) {
-    case 0:
-      return target.apply(self, values)
-    case 1:
-      return target.call(self, args[0], ...values)
-    case 2:
-      return target.call(self, args[0], args[1], ...values)
-    case 3:
-      return target.call(self, args[0], args[1], args[2], ...values)
-    default:
-      return target.call(self, ...Array.from({ length: own }, (_, index) => args[index]), ...values)
-  }
+  // The common lengths are spelt out, as a further array or a spread costs several times as much as the call.
+  if (own === 1) return callAfterOne(target, self, args[0], values)
+  if (own === 2) return callAfterTwo(target, self, args[0], args[1], values)
+  if (own === 0) return target.apply(self, values)
+  if (own === 3) return target.call(self, args[0], args[1], args[2], ...values)
+  return target.call(self, ...Array.from({ length: own }, (_, index) => args[index]), ...values)
+}
+
+function callAfterOne(target: Callable, self: unknown, a: unknown, values: unknown[]): unknown {
+  const { length } = values
+  if (length === 1) return target.call(self, a, values[0])
+  if (length === 2) return target.call(self, a, values[0], values[1])
+  if (length === 3) return target.call(self, a, values[0], values[1], values[2])
+  if (length === 4) return target.call(self, a, values[0], values[1], values[2], values[3])
+  return target.call(self, a, ...values)
+}
+
+function callAfterTwo(target: Callable, self: unknown, a: unknown, b: unknown, values: unknown[]): unknown {
+  const { length } = values
+  if (length === 1) return target.call(self, a, b, values[0])
+  if (length === 2) return target.call(self, a, b, values[0], values[1])
+  if (length === 3) return target.call(self, a, b, values[0], values[1], values[2])
+  if (length === 4) return target.call(self, a, b, values[0], values[1], values[2], values[3])
+  return target.call(self, a, b, ...values)
 }

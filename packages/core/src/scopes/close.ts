@@ -1,6 +1,6 @@
 // The ways to ask a scope to close, and to wait for that.
 import type { Failure } from '../resolvers/contract.ts'
-import { ambient } from './ambient.ts'
+import { currentContext } from './ambient.ts'
 import { CloseWaiters, type Expectation } from './close-waiters.ts'
 import type { LiveScope } from './contract.ts'
 import { closedFromInside, commitFailed, stillWaiting } from './scope-errors.ts'
@@ -78,7 +78,7 @@ function closeWouldDeadlock(scope: LiveScope): 'yes' | 'maybe' | 'no' {
   const { holds, closed, cleaning } = scope.life
   if (holds === 0 && !cleaning) return 'no'
   if (scope.building) return 'yes'
-  const context = ambient.storage.getStore()
+  const context = currentContext()
   if (!context || (context.scope !== scope && context.scope.outer !== scope)) return 'no'
   if (context.factory || context.inCleanup) return 'yes'
   if (closed) return 'no'

@@ -16,9 +16,15 @@ interface Frames {
 interface Storage<Value> {
   run<T, A>(value: Value, fn: (argument: A) => T, argument: A): T
   enterWith(value: Value): void
+  getStore(): Value | undefined
 }
 
 const frames = /* @__PURE__ */ findFrames()
+
+/** Does `storage.getStore()`, with one look-up in place of two. */
+export function storeOf<Value>(storage: Storage<Value>): Value | undefined {
+  return frames ? (frames.current()?.get(storage) as Value | undefined) : storage.getStore()
+}
 
 /** Does `storage.run(value, fn, argument)`. */
 export function runWith<Value, T, A>(
@@ -39,7 +45,7 @@ export function runWith<Value, T, A>(
   }
 }
 
-/** Gives the class only once it has been seen to do all that `runWith` relies on. */
+/** Gives the class only once it has been seen to do all that this file relies on. */
 function findFrames(): Frames | undefined {
   // In an older Node, to use a storage at all slows every promise.
   if (!(Number(globalThis.navigator?.userAgent?.match(/^Node\.js\/(\d+)/)?.[1]) >= 24)) return undefined

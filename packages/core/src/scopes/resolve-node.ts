@@ -5,7 +5,7 @@ import { MustWait, Pending } from '../resolvers/pending.ts'
 import { planOf } from '../resolvers/plan.ts'
 import { resolve } from '../resolvers/resolve.ts'
 import { EMPTY, read } from '../resolvers/slots.ts'
-import { ambient } from './ambient.ts'
+import { ambient, currentContext } from './ambient.ts'
 import type { LiveScope } from './contract.ts'
 import { HiddenDependencies } from './hidden-dependencies.ts'
 import { MAX_NESTING, mustBeAwaited, nestedTooDeep } from './scope-errors.ts'
@@ -51,7 +51,7 @@ export function resolveNode(scope: LiveScope, node: Node, now: boolean, isAmbien
 /** The constructor or factory of this scope that the running code is part of, if it has yet to give its value. */
 export function askerIn({ building, outer }: LiveScope): Node | undefined {
   if (building || outer.builds === 0) return building
-  const context = ambient.storage.getStore()
+  const context = currentContext()
   return context?.scope.outer === outer ? context.factory : undefined
 }
 

@@ -5,7 +5,7 @@ import { Pending } from '../resolvers/pending.ts'
 import type { Plan } from '../resolvers/plan.ts'
 import { resolve } from '../resolvers/resolve.ts'
 import { EMPTY } from '../resolvers/slots.ts'
-import { ambient, type Context } from './ambient.ts'
+import { type Context, currentContext } from './ambient.ts'
 import { BaseScope } from './base-scope.ts'
 import { delayCommitForRunningCall } from './call-context.ts'
 import type { LiveScope } from './contract.ts'
@@ -31,7 +31,7 @@ export class UnitScope extends BaseScope {
   constructor(opener: LiveScope) {
     super(opener.owner)
     this.parent = opener.outer
-    const context = ambient.storage.getStore()
+    const context = currentContext()
     if (context?.scope.outer === this.parent)
       this.startedBy = context.factory ? context : (context.scope as UnitScope).startedBy
     // With extras, `resolve` asks for the current unit.
