@@ -8,8 +8,8 @@ export type GeneratorResult = IteratorResult<unknown, unknown>
 
 /** Whether what a factory has returned is to be run up to its `yield`. */
 export function isResourceGenerator(result: unknown, { declaredResult }: Recipe): result is AnyGenerator {
-  if (declaredResult === 'value' || !hasGeneratorMethods(result)) return false
-  return declaredResult === 'generator' || isMadeByGeneratorFunction(result)
+  if (declaredResult) return declaredResult === 'generator' && hasGeneratorMethods(result)
+  return hasGeneratorMethods(result) && isMadeByGeneratorFunction(result)
 }
 
 /**

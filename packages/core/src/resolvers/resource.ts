@@ -9,8 +9,8 @@ import { warnIfTransaction } from './shared-transaction.ts'
 export type { Failure, Resource } from './contract.ts'
 
 class GeneratorResource implements Resource {
-  readonly node: Node
-  private readonly generator: AnyGenerator
+  declare readonly node: Node
+  declare private readonly generator: AnyGenerator
   private readonly claimed: object | undefined = undefined
 
   constructor(node: Node, generator: AnyGenerator, value: unknown) {

@@ -1,18 +1,36 @@
 import type { CallContext } from '../../scopes/call-context.ts'
 import type { Call } from '../../scopes/contract.ts'
 
+interface Resumable {
+  resume(failed: boolean, outcome: unknown): void
+}
+
 /** The call of an injected function that waits for a dependency, and the promise that the framework got for it. */
 export class LateCall {
-  resolve: ((value: unknown) => void) | undefined = undefined
-  reject: ((error: unknown) => void) | undefined = undefined
+  // Declared and then assigned, so that each field is written once.
+  declare readonly call: Call
+  declare readonly self: unknown
+  declare readonly args: unknown[]
+  declare readonly unpause: (() => void) | undefined
+  declare resolve: ((value: unknown) => void) | undefined
+  declare reject: ((error: unknown) => void) | undefined
+  declare private readonly step: Resumable
 
   constructor(
-    private readonly step: { resume(failed: boolean, outcome: unknown): void },
-    readonly call: Call,
-    readonly self: unknown,
-    readonly args: unknown[],
-    readonly unpause: (() => void) | undefined,
-  ) {}
+    step: Resumable,
+    call: Call,
+    self: unknown,
+    args: unknown[],
+    unpause: (() => void) | undefined,
+  ) {
+    this.step = step
+    this.call = call
+    this.self = self
+    this.args = args
+    this.unpause = unpause
+    this.resolve = undefined
+    this.reject = undefined
+  }
 
   promise(): Promise<unknown> {
     return new Promise(this.keepResolvers.bind(this))
