@@ -56,9 +56,10 @@ function listenToArguments(gatherer: Gatherer): void {
   }
 }
 
-/** One has arrived. If it was the last, this puts their values in their places. */
-function hasAllArguments(gatherer: Gatherer): boolean {
-  if (gatherer.missing <= 0 || --gatherer.missing > 0) return false
+/** One has settled. Says whether all have now arrived, and if so puts their values in their places. */
+function takeArgument(gatherer: Gatherer, failed: boolean, outcome: unknown): boolean {
+  if (failed) argumentFailed(gatherer, outcome)
+  if (failed || gatherer.missing <= 0 || --gatherer.missing > 0) return false
   const { args } = gatherer
   for (let index = gatherer.from; index < args.length; index++) {
     const arg = args[index]
@@ -100,8 +101,7 @@ export class PendingArguments extends Pending implements Gatherer {
   }
 
   wake(failed: boolean, outcome: unknown): void {
-    if (failed) argumentFailed(this, outcome)
-    else if (hasAllArguments(this)) this.proceed()
+    if (takeArgument(this, failed, outcome)) this.proceed()
   }
 
   private proceed(): void {
@@ -133,8 +133,7 @@ export class PendingInputs extends PendingBuild implements Gatherer {
   }
 
   wake(failed: boolean, outcome: unknown): void {
-    if (failed) argumentFailed(this, outcome)
-    else if (hasAllArguments(this)) this.proceed()
+    if (takeArgument(this, failed, outcome)) this.proceed()
   }
 
   private proceed(): void {
