@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { globSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 
 export interface Manifest {
   name: string
@@ -24,8 +24,9 @@ export function manifestIn(folder: string): Manifest {
 }
 
 /** The packages that are published. */
-export const PACKAGES = readdirSync(join(repository, 'packages'))
-  .map((name) => join(repository, 'packages', name))
+export const PACKAGES = globSync('packages/*/package.json', { cwd: repository })
+  .sort()
+  .map((manifest) => join(repository, dirname(manifest)))
   .map((folder) => ({ ...manifestIn(folder), folder }))
   .filter((manifest) => !manifest.private)
 

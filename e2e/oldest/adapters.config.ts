@@ -33,6 +33,8 @@ const SKIPPED = [
 
 export default defineConfig({
   root: join(import.meta.dirname, '../../packages'),
+  // By default it would be packages/node_modules.
+  cacheDir: join(import.meta.dirname, 'node_modules/.vite'),
   plugins: [oldest, wireup()],
   test: {
     include: ['{fastify,express,hono}/src/*.test.ts'],
