@@ -3,12 +3,19 @@ import Fastify from 'fastify'
 import { expect, test } from 'vitest'
 import { wireupFastify } from './index.ts'
 
-test('a request that is never answered, with nothing to close, does not delay app.close()', async () => {
+test.each([
+  ['returns', () => {}],
+  ['hijacks its reply', (reply) => reply.hijack()],
+  ['sends what Fastify refuses', (reply) => expect(() => reply.type('text/html').send({})).toThrow(/type/)],
+])('a request whose handler only %s, with nothing to close, does not delay app.close()', async (_, act) => {
   const reports = []
   const reached = Promise.withResolvers()
   const app = Fastify()
   app.register(wireupFastify(createContainer({ onError: (error) => reports.push(error) })))
-  app.get('/', (_request, _reply) => reached.resolve())
+  app.get('/', (_request, reply) => {
+    act(reply)
+    reached.resolve()
+  })
   app.inject('/', () => {})
   await reached.promise
   await app.close()

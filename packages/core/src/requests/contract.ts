@@ -81,6 +81,8 @@ export interface LiveStep {
 }
 
 export interface LiveOvertime {
+  /** The response may never end, and no client can leave. Once nothing is at work or open, it delays no shutdown. */
+  expectNoEnd(): void
   /** The response is over, and the grace period begins. */
   begin(): void
   add(step: LiveStep): void

@@ -32,6 +32,7 @@ export class Overtime implements LiveOvertime {
   /** The step whose promise was pending when something awaited the answer, as `return reply` does. */
   private awaitsAnswer: LiveStep | undefined
   private watching = false
+  private mayNeverEnd = false
   private timer: ReturnType<typeof setTimeout> | undefined
 
   constructor(scope: LiveRequest) {
@@ -68,6 +69,11 @@ export class Overtime implements LiveOvertime {
     if (over) this.review()
   }
 
+  expectNoEnd(): void {
+    this.mayNeverEnd = true
+    this.review()
+  }
+
   /** A timeout may have written this. So the waiting steps are finished only once the response has ended. */
   answered(): void {
     const { nodeResponse } = this.scope
@@ -86,7 +92,8 @@ export class Overtime implements LiveOvertime {
     const { life, owner, exchange } = this.scope
     if (life.closed) return
     const promises = exchange.over && this.listeners.length > 0 && this.awaitsAnswer?.awaiting ? 1 : 0
-    const onlyWaits = life.holds === this.steps.size + promises && (exchange.over || this.steps.size > 0)
+    const mayBeDropped = exchange.over || this.steps.size > 0 || this.mayNeverEnd
+    const onlyWaits = life.holds === this.steps.size + promises && mayBeDropped
     const idle = onlyWaits && !life.resources?.length && life.commit?.stage !== 'running'
     if (idle === this.uncounted) return
     if (idle) {

@@ -5,6 +5,7 @@ import { FAILURE_BODY } from '../node/failure-response.ts'
 import { type HeaderStore, holdWithHeaders } from '../node/held-response.ts'
 import type { AnyResponse, IncomingMessage } from '../node/types.ts'
 import type { RequestScope } from '../types.ts'
+import { hasNoClient } from './light-my-request.ts'
 
 /** The part of Fastify's reply that Wireup uses. */
 export interface FastifyReplyLike extends HeaderStore {
@@ -97,11 +98,18 @@ function watchingMethods(inner: Watched): Watched {
         } else if (isStream(payload)) watchStream(scope, payload, this)
       }
       scope?.answered()
-      return inner.send.call(this, payload)
+      try {
+        return inner.send.call(this, payload)
+      } catch (error) {
+        leftUnsent(scope, this)
+        throw error
+      }
     },
 
     hijack(this: FastifyReplyLike): unknown {
-      ;(scopeOn(this.request) as LiveRequest | undefined)?.answered()
+      const scope = scopeOn(this.request) as LiveRequest | undefined
+      scope?.answered()
+      leftUnsent(scope, this)
       return inner.hijack.call(this)
     },
 
@@ -129,6 +137,11 @@ function watchingMethods(inner: Watched): Watched {
       }).then(fulfilled, rejected)
     },
   }
+}
+
+/** Fastify may send nothing more. A server waits for its own connections, but a made-up request would delay only us. */
+function leftUnsent(scope: LiveRequest | undefined, reply: FastifyReplyLike): void {
+  if (scope && !scope.closed && hasNoClient(reply.raw)) scope.exchange.overtime.expectNoEnd()
 }
 
 function isStream(payload: object): payload is IncomingMessage {
